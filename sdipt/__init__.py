@@ -1,0 +1,40 @@
+"""Solvers for the sum of root-leaf distance interdiction problem on trees.
+
+The names below are the library's public surface. They load on first use, so that the command line
+starts without NumPy and Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sdipt.errors import InputError, Notice, TooLarge, WrongAnswer
+
+if TYPE_CHECKING:
+    from sdipt.formats.reading import read
+    from sdipt.solution import Solution
+    from sdipt.solving import solve
+    from sdipt.tree import Tree
+    from sdipt.verifier import verify
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Notice", "Solution", "TooLarge", "Tree", "WrongAnswer", "read", "solve", "verify"]
+
+_HOMES = {
+    "Solution": "solution",
+    "Tree": "tree",
+    "read": "formats.reading",
+    "solve": "solving",
+    "verify": "verifier",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'sdipt' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"sdipt.{_HOMES[name]}"), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, "__version__"})

@@ -1,0 +1,20 @@
+"""Array types. In a kernel's signature, only those named ``...Out`` may be written to."""
+
+from typing import Annotated, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Nodes: TypeAlias = NDArray[np.int32]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Values: TypeAlias = Ints | Floats
+
+IntsOut: TypeAlias = Annotated[Ints, "written"]
+MaskOut: TypeAlias = Annotated[Mask, "written"]
+MatrixOut: TypeAlias = Annotated[Ints, "written, two dimensions"]
+BitsOut: TypeAlias = Annotated[NDArray[np.uint32], "written, two dimensions"]
+CellsOut: TypeAlias = Annotated[NDArray[np.signedinteger], "written, 32 or 64 bits"]
+
+LARGEST = 2**63 - 1

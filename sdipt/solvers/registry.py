@@ -1,0 +1,94 @@
+"""The built-in solvers: what each supports and takes. Importing this compiles nothing."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from numbers import Real
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.problems import Costs, Problem
+
+TABLE_MEMORY_MB = 2048
+EPSILON = 0.1
+
+_ALL: tuple[Costs, ...] = ("l1", "weighted", "unit")
+_EASY: tuple[Costs, ...] = ("l1", "unit")
+_HARD: tuple[Costs, ...] = ("weighted",)
+_WHOLE: tuple[Costs, ...] = ("weighted", "unit")
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    module: str
+    costs: tuple[Costs, ...]
+    summary: str
+    defaults: Mapping[str, float | str | None] = field(default_factory=dict)
+    #: The outside package that it needs, if any.
+    package: str | None = None
+
+    def supports(self, problem: Problem) -> bool:
+        return problem.costs in self.costs
+
+    def check(self, problem: Problem | None, params: Mapping[str, Any]) -> None:
+        """Raise ``InputError`` unless the solver can run on the problem with these parameters."""
+        if problem is not None and not self.supports(problem):
+            able = ", ".join(s.name for s in SOLVERS.values() if s.supports(problem))
+            raise InputError(f"solver {self.name} does not solve {problem.name}. These do: {able}.")
+        for key, value in params.items():
+            if key not in self.defaults:
+                raise unknown(f"parameter of solver {self.name}:", key, self.defaults)
+            if key == "method":
+                if value not in ORTOOLS_METHODS:
+                    raise unknown("method", value, ORTOOLS_METHODS)
+            elif value is not None or self.defaults[key] is not None:
+                most = 1 if key == "epsilon" else math.inf
+                if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < most:
+                    wanted = "between 0 and 1" if key == "epsilon" else "above 0"
+                    raise InputError(f"{key} of solver {self.name} must be a number {wanted}, not {value!r}")
+        if self.package and not _installed(self.package):
+            raise InputError(
+                f"solver {self.name} needs the package {self.package}. "
+                "Install the peers extra: pip install '.[peers]' in the sdipt folder."
+            )
+
+    def load(self) -> Callable[..., Any]:
+        """Import the solver, which compiles it or loads it from the cache."""
+        return _load(self.module)
+
+
+ORTOOLS_METHODS = ("branch-and-bound", "divide-and-conquer")
+_TABLE = {"memory_mb": TABLE_MEMORY_MB}
+_TIMED = {"time_limit": None}
+
+SOLVERS = {
+    solver.name: solver
+    for solver in (
+        Solver("auto", "auto", _ALL, "the fastest exact solver for the instance"),
+        Solver("selection", "selection", _EASY, "O(n) selection: the paper's Algorithms 1 and 3"),
+        Solver("sort", "sort", _EASY, "O(n log n) sort and search: the paper's Algorithms 2 and 4"),
+        Solver("dp", "dp", _HARD, "the exact O(nK) table", _TABLE),
+        Solver("greedy", "greedy", _HARD, "within a factor of 2"),
+        Solver("exhaustive", "exhaustive", _WHOLE, "enumeration, for tiny instances"),
+    )
+}
+
+
+def find_solver(name: str) -> Solver:
+    if not isinstance(name, str) or name not in SOLVERS:
+        raise unknown("solver", name, SOLVERS)
+    return SOLVERS[name]
+
+
+@cache
+def _load(module: str) -> Any:
+    return import_module(f"sdipt.solvers.{module}").choose
+
+
+@cache
+def _installed(package: str) -> bool:
+    return find_spec(package) is not None

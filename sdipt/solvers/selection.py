@@ -1,0 +1,107 @@
+"""The paper's Algorithms 1 and 3, in O(n) in the worst case, and the same idea for the other four easy problems.
+
+The paper finds q, the K-th largest reduction (its line 5), then takes all that are above q and as many equal
+to q as fit (line 6). Here K is a room and each item has a measure, which also covers targets and l1 costs.
+A budget above the number of items, which the paper calls infeasible, takes all that help.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdipt.arrays import Ints, Mask
+from sdipt.jit import kernel, step
+from sdipt.knapsack import Choice, Knapsack
+from sdipt.solvers.median import weighted_select
+from sdipt.solvers.prefix import finish, room_of, take_down_to
+
+_UNIT_COSTS = np.empty(0, np.int64)
+_FEW = 400  # below this, clearing the histogram costs more than it saves
+_BUCKETS = 128 * 64  # 64 to each doubling, for ratios from 2^-64 to 2^64
+_FIRST_BUCKET = (1023 - 64) * 64
+
+
+@dataclass(eq=False, slots=True)
+class Prefix:
+    chosen: Mask
+    critical: int
+    spare: int
+    comparisons: int
+
+
+def choose(knapsack: Knapsack) -> Choice:
+    cost = _UNIT_COSTS if knapsack.costs == "unit" else knapsack.cost
+    prefix = best_prefix(knapsack.profit, cost, knapsack.covering, room_of(knapsack))
+    return finish(knapsack, prefix.chosen, prefix.critical, prefix.spare, {"comparisons": prefix.comparisons})
+
+
+def best_prefix(profit: Ints, cost: Ints, covering: bool, room: int) -> Prefix:
+    """Find the prefix that ``sdipt.solvers.prefix`` describes. Empty costs stand for all ones."""
+    return Prefix(*_best_prefix(profit, cost, covering, room))
+
+
+@step
+def _bucket(profit: int, cost: int) -> int:
+    """Give the leading bits of the ratio as a float, which rise with it."""
+    bits = np.float64(profit / cost if profit else 0.0).view(np.int64)
+    return int(min(max((bits >> 46) - _FIRST_BUCKET, 0), _BUCKETS - 1))
+
+
+@step
+def _narrow(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, Ints, int]:
+    """Settle most items by a histogram of their ratios. Gives those taken, those in doubt and the room left.
+
+    Rounding can move a ratio into the next bucket, so the critical bucket's neighbours stay in doubt too.
+    """
+    n, unit = len(profit), len(cost) == 0
+    buckets = np.empty(n, np.uint16)
+    totals = np.zeros(_BUCKETS, np.int64)
+    if unit:
+        for i in range(n):
+            buckets[i] = _bucket(profit[i], 1)
+    else:
+        for i in range(n):
+            buckets[i] = _bucket(profit[i], cost[i])
+    if unit and not covering:
+        for i in range(n):
+            totals[buckets[i]] += 1
+    else:
+        measure = profit if covering else cost
+        for i in range(n):
+            totals[buckets[i]] += measure[i]
+    critical, left = _BUCKETS - 1, room
+    while critical > 0 and totals[critical] <= left:
+        left -= totals[critical]
+        critical -= 1
+    low, high = max(critical - 1, 1), critical + 1  # bucket 0 holds the useless items
+    if high < _BUCKETS:
+        left += totals[high]
+    chosen = np.empty(n, np.bool_)
+    count = 0
+    for i in range(n):
+        chosen[i] = buckets[i] > high
+        count += (buckets[i] >= low) & (buckets[i] <= high)
+    doubtful = np.empty(count + 1, np.int64)
+    count = 0
+    for i in range(n):
+        doubtful[np.uint64(count)] = i
+        count += (buckets[i] >= low) & (buckets[i] <= high)
+    return chosen, doubtful[:count], left
+
+
+@kernel
+def _best_prefix(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, int, int, int]:
+    n = len(profit)
+    if n < _FEW:
+        chosen, doubtful = np.empty(n, np.bool_), np.arange(n)
+    else:
+        chosen, doubtful, room = _narrow(profit, cost, covering, room)
+    profits, costs = np.empty(len(doubtful), np.int64), np.empty(len(doubtful), np.int64)
+    for at in range(len(doubtful)):
+        profits[at], costs[at] = profit[doubtful[at]], cost[doubtful[at]] if len(cost) else 1
+    measure = profits if covering else costs
+    pivot, comparisons = weighted_select(profits, costs, measure, room)  # line 5
+    taken, critical, spare = take_down_to(profits, costs, measure, pivot, room)  # line 6
+    for at in range(len(doubtful)):
+        chosen[doubtful[at]] = taken[at]
+    return chosen, doubtful[critical] if critical >= 0 else -1, spare, n + comparisons
