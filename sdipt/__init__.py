@@ -11,13 +11,14 @@ from sdipt.errors import InputError, Notice, TooLarge, WrongAnswer
 
 if TYPE_CHECKING:
     from sdipt.formats.reading import read
+    from sdipt.formats.writing import write
     from sdipt.solution import Solution
     from sdipt.solving import solve
     from sdipt.tree import Tree
     from sdipt.verifier import verify
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Notice", "Solution", "TooLarge", "Tree", "WrongAnswer", "read", "solve", "verify"]
+__all__ = ["InputError", "Notice", "Solution", "TooLarge", "Tree", "WrongAnswer", "read", "solve", "verify", "write"]
 
 _HOMES = {
     "Solution": "solution",
@@ -25,6 +26,7 @@ _HOMES = {
     "read": "formats.reading",
     "solve": "solving",
     "verify": "verifier",
+    "write": "formats.writing",
 }
 
 if not TYPE_CHECKING:

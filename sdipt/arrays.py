@@ -12,6 +12,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Values: TypeAlias = Ints | Floats
 
 IntsOut: TypeAlias = Annotated[Ints, "written"]
+NodesOut: TypeAlias = Annotated[Nodes, "written"]
 MaskOut: TypeAlias = Annotated[Mask, "written"]
 MatrixOut: TypeAlias = Annotated[Ints, "written, two dimensions"]
 BitsOut: TypeAlias = Annotated[NDArray[np.uint32], "written, two dimensions"]

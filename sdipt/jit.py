@@ -31,6 +31,7 @@ _TYPES: dict[object, list[Any]] = {
     arrays.Floats: [types.Array(types.float64, 1, "C", readonly=True)],
     arrays.Mask: [types.Array(types.boolean, 1, "C", readonly=True)],
     arrays.IntsOut: [types.int64[::1]],
+    arrays.NodesOut: [types.int32[::1]],
     arrays.MaskOut: [types.boolean[::1]],
     arrays.MatrixOut: [types.int64[:, ::1]],
     arrays.BitsOut: [types.uint32[:, ::1]],

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sdipt.arrays import LARGEST, Ints, Mask, Nodes, Values
+from sdipt.arrays import LARGEST, Ints, IntsOut, Mask, Nodes, Values
 from sdipt.errors import InputError
 from sdipt.exact import Exact, plain, plain_total, ratio
 from sdipt.jit import kernel
@@ -111,7 +111,9 @@ class Reduction:
         tree = self.tree
         # The kernel only copies, so floats pass through it as their bits.
         high, low = tree.weight.view(np.int64), tree.lower.view(np.int64)
-        return _lower_edges(high, low, chosen, tree.parent, self.problem.on_nodes).view(tree.weight.dtype)
+        new = np.empty_like(tree.weight)
+        _lower_edges(high, low, chosen, tree.parent, self.problem.on_nodes, new.view(np.int64))
+        return new
 
     def _true_cost(self, edges: Ints) -> Exact:
         """Give the l1 cost of lowering edges all the way, in Python's unbounded integers."""
@@ -124,9 +126,11 @@ class Reduction:
 def reduce(tree: Tree, problem: Problem) -> Reduction:
     """Work out every upgrade's profit and cost in O(n). Nothing is kept for the next call."""
     leaves = leaves_below(tree.parent, tree._order)
-    profit, distance, total = _edge_profits(leaves, tree._weight.units, tree._lower.units)
+    # Large arrays come from NumPy, which asks for huge pages. Numba's own take far more page faults.
+    profit = np.empty(len(leaves), np.int64)
+    distance, total = _edge_profits(leaves, tree._weight.units, tree._lower.units, profit)
     if problem.on_nodes:
-        profit = _node_profits(tree.parent, profit)
+        profit = _node_profits(tree.parent, profit, np.zeros(len(profit), np.int64))
     scale: Exact
     rounded = False
     if problem.costs == "unit":
@@ -167,21 +171,19 @@ def _l1_costs(tree: Tree) -> tuple[Ints, Exact, bool]:
 
 
 @kernel
-def _edge_profits(leaves: Nodes, weight: Ints, lower: Ints) -> tuple[Ints, int, int]:
-    """Give Q(e), the present distance and the sum of Q."""
-    profit = np.empty(len(leaves), np.int64)
+def _edge_profits(leaves: Nodes, weight: Ints, lower: Ints, profit: IntsOut) -> tuple[int, int]:
+    """Fill in Q(e), and give the present distance and the sum of Q."""
     distance = total = 0
     for v in range(len(leaves)):
         gain = leaves[v] * (weight[v] - lower[v])
         profit[v] = gain
         total += gain
         distance += leaves[v] * weight[v]
-    return profit, distance, total
+    return distance, total
 
 
 @kernel
-def _node_profits(parent: Nodes, edge_profit: Ints) -> Ints:
-    profit = np.zeros(len(parent), np.int64)
+def _node_profits(parent: Nodes, edge_profit: Ints, profit: IntsOut) -> Ints:
     for v in range(len(parent)):
         if parent[v] >= 0:
             profit[np.uint32(parent[v])] += edge_profit[v]
@@ -203,25 +205,28 @@ def _full_costs(cost: Ints, weight: Ints, lower: Ints) -> tuple[Ints, int]:
 
 @kernel
 def _tally(chosen: Mask, profit: Ints, cost: Ints) -> tuple[Ints, int, int]:
-    """List the useful chosen items, with their profit and cost. Empty costs stand for all ones."""
+    """List the useful chosen items, and add up their profit and cost. Empty costs stand for all ones."""
     count = 0
     for v in range(len(chosen)):
         count += chosen[v]
-    listed = np.empty(count + 1, np.int64)
-    count = gained = 0
+    listed = np.empty(count + 1, np.int64)  # the spare slot lets the loop run without a branch
+    count = 0
     for v in range(len(chosen)):
         listed[np.uint64(count)] = v
-        count += chosen[v] & (profit[v] > 0)
-        gained += profit[v] * chosen[v]
-    spent = 0 if len(cost) else count
-    for v in range(len(cost)):
-        spent += cost[v] * (chosen[v] & (profit[v] > 0))
-    return listed[:count], gained, spent
+        count += chosen[v]
+    useful = gained = spent = 0
+    for at in range(count):
+        v = np.uint64(listed[at])
+        if profit[v] > 0:
+            listed[np.uint64(useful)] = v
+            useful += 1
+            gained += profit[v]
+            spent += cost[v] if len(cost) else 1
+    return listed[:useful], gained, spent
 
 
 @kernel
-def _lower_edges(weight: Ints, lower: Ints, chosen: Mask, parent: Nodes, on_nodes: bool) -> Ints:
-    new = np.empty(len(weight), np.int64)
+def _lower_edges(weight: Ints, lower: Ints, chosen: Mask, parent: Nodes, on_nodes: bool, new: IntsOut) -> None:
     if on_nodes:
         for v in range(len(weight)):
             high, low = weight[v], lower[v]  # both 0 at a root, so any flag serves it
@@ -230,4 +235,3 @@ def _lower_edges(weight: Ints, lower: Ints, chosen: Mask, parent: Nodes, on_node
         for v in range(len(weight)):
             high, low = weight[v], lower[v]
             new[v] = low if chosen[v] else high
-    return new

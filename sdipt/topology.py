@@ -5,7 +5,7 @@ An ``order`` lists the nodes with parents before children. It is empty when the 
 
 import numpy as np
 
-from sdipt.arrays import LARGEST, Ints, Nodes
+from sdipt.arrays import LARGEST, Ints, Nodes, NodesOut
 from sdipt.jit import kernel
 from sdipt.wide import exceeds
 
@@ -45,20 +45,24 @@ def parents_first(parent: Nodes) -> tuple[Nodes, int]:
     return order, -1
 
 
-@kernel
 def leaves_below(parent: Nodes, order: Nodes) -> Nodes:
     """Count the leaves under each node, |L(e)| in the paper, in O(n). A leaf counts itself.
 
     Parents precede their children, so one backward pass sees every subtree complete.
     """
     leaves = np.zeros(len(parent), np.int32)
+    _count_leaves(parent, order, leaves)
+    return leaves
+
+
+@kernel
+def _count_leaves(parent: Nodes, order: Nodes, leaves: NodesOut) -> None:
     for at in range(len(parent) - 1, -1, -1):
         v = np.uint32(order[at] if len(order) else at)
         count = max(leaves[v], np.int32(1))
         leaves[v] = count
         if parent[v] >= 0:
             leaves[np.uint32(parent[v])] += count
-    return leaves
 
 
 @kernel

@@ -14,7 +14,7 @@ from sdipt.errors import InputError, Notice
 from sdipt.exact import Exact, Number, to_exact
 from sdipt.topology import first_overflow, leaves_below, parents_first
 
-MOST_NODES = 100_000_000
+MOST_NODES = 50_000_000
 _ONCE_EACH = np.empty(0, np.int32)
 
 Namer = Callable[[int], str]

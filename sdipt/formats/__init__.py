@@ -1,0 +1,1 @@
+"""Reading and writing instances. Formats are told apart by content."""

@@ -8,6 +8,7 @@ A budget above the number of items, which the paper calls infeasible, takes all 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdipt.arrays import Ints, Mask
 from sdipt.jit import kernel, step
@@ -41,10 +42,26 @@ def best_prefix(profit: Ints, cost: Ints, covering: bool, room: int) -> Prefix:
 
 
 @step
-def _bucket(profit: int, cost: int) -> int:
-    """Give the leading bits of the ratio as a float, which rise with it."""
-    bits = np.float64(profit / cost if profit else 0.0).view(np.int64)
+def _bucket(ratio: float) -> int:
+    """Give the leading bits of a ratio, which rise with it."""
+    bits = np.float64(ratio).view(np.int64)
     return int(min(max((bits >> 46) - _FIRST_BUCKET, 0), _BUCKETS - 1))
+
+
+@step
+def _positions(flags: NDArray[np.uint8]) -> Ints:
+    """List where flags are 1, quickly when few are: eight at a time, so their number is a multiple of 8."""
+    words = flags.view(np.uint64)
+    busy, count = np.empty(len(words) + 1, np.uint32), 0
+    for word in range(len(words)):
+        busy[np.uint64(count)] = word
+        count += words[word] != 0
+    positions, found = np.empty(8 * count + 1, np.int64), 0
+    for word in busy[:count]:
+        for i in range(8):
+            positions[np.uint64(found)] = 8 * word + i
+            found += flags[np.uint64(8 * word + i)]
+    return positions[:found]
 
 
 @step
@@ -58,10 +75,10 @@ def _narrow(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, 
     totals = np.zeros(_BUCKETS, np.int64)
     if unit:
         for i in range(n):
-            buckets[i] = _bucket(profit[i], 1)
+            buckets[i] = _bucket(float(profit[i]))
     else:
         for i in range(n):
-            buckets[i] = _bucket(profit[i], cost[i])
+            buckets[i] = _bucket(profit[i] / cost[i] if profit[i] else 0.0)
     if unit and not covering:
         for i in range(n):
             totals[buckets[i]] += 1
@@ -76,17 +93,11 @@ def _narrow(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, 
     low, high = max(critical - 1, 1), critical + 1  # bucket 0 holds the useless items
     if high < _BUCKETS:
         left += totals[high]
-    chosen = np.empty(n, np.bool_)
-    count = 0
+    chosen, doubt = np.empty(n, np.bool_), np.zeros((n + 7) // 8 * 8, np.uint8)
     for i in range(n):
         chosen[i] = buckets[i] > high
-        count += (buckets[i] >= low) & (buckets[i] <= high)
-    doubtful = np.empty(count + 1, np.int64)
-    count = 0
-    for i in range(n):
-        doubtful[np.uint64(count)] = i
-        count += (buckets[i] >= low) & (buckets[i] <= high)
-    return chosen, doubtful[:count], left
+        doubt[i] = (buckets[i] >= low) & (buckets[i] <= high)
+    return chosen, _positions(doubt), left
 
 
 @kernel

@@ -1,0 +1,26 @@
+"""Writing a file whole or not at all."""
+
+import os
+from pathlib import Path
+
+from sdipt.errors import InputError
+
+
+def save(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace the file in one step, so that a failed write leaves what was there."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():
+            target.write_bytes(data)  # a device or a pipe cannot be replaced
+            return
+        target = target.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.name}.{os.getpid()}")
+        try:
+            draft.write_bytes(data)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

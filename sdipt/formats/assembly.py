@@ -1,0 +1,79 @@
+"""The last step of every reader: defaults, the lower ratio, negative lengths, and validation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sdipt.errors import InputError
+from sdipt.exact import to_exact
+from sdipt.formats.options import ReadOptions
+from sdipt.tree import Namer, Tree, build_tree, with_limits
+
+NUMBER_COLUMNS = ("weight", "lower", "cost", "node_cost")
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A tree as read, not yet validated. ``name`` says where in the file a node is."""
+
+    parent: ArrayLike
+    columns: dict[str, NDArray[Any]]
+    labels: Sequence[str] | None
+    name: Namer
+    budget: object = None
+    target: object = None
+
+
+def listing(entries: Sequence[object], most: int = 8) -> str:
+    """Join the first few entries, and count the rest."""
+    shown = [str(entry) for entry in entries[:most]]
+    if len(entries) > most:
+        return f"{', '.join(shown)} and {len(entries) - most:,} more"
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def assemble(draft: Draft, options: ReadOptions, notices: list[str]) -> Tree:
+    columns = dict(draft.columns)
+    if "weight" in columns:
+        columns["weight"] = _without_negatives(draft, options.repair, notices)
+    else:
+        assumed = ["weight 1"] + ["lower bound 0"] * ("lower" not in columns and options.lower_ratio is None)
+        assumed += ["cost 1"] * ("cost" not in columns)
+        notices.append(f"there are no weights, so every edge gets {listing(assumed)}.")
+    if options.lower_ratio is not None:
+        if columns.pop("lower", None) is not None:
+            notices.append("the lower bounds given were replaced, as the lower ratio asks.")
+        weights = build_tree(draft.parent, columns, draft.labels, draft.name)
+        columns["lower"] = _share_of_weights(weights, Fraction(to_exact(options.lower_ratio, "the lower ratio")))
+    tree = with_limits(build_tree(draft.parent, columns, draft.labels, draft.name), draft.budget, draft.target)
+    return replace(tree, notices=(*notices, *tree.notices))
+
+
+def _without_negatives(draft: Draft, repair: bool, notices: list[str]) -> NDArray[Any]:
+    weight = draft.columns["weight"]
+    negative = np.flatnonzero(weight < 0)
+    if len(negative) and len(weight) == np.size(draft.parent):
+        negative = negative[np.asarray(draft.parent)[negative] != -1]
+        if len(negative) and not repair:
+            named = listing([f"{draft.name(v)} ({weight[v]})" for v in negative.tolist()])
+            raise InputError(f"negative weights at {named}. Correct them, or pass --repair to raise them to 0.")
+        notices += [f"repair: {draft.name(v)}: raised the weight {weight[v]} to 0." for v in negative.tolist()]
+        weight = weight.copy()
+        weight[negative] = 0
+    return weight
+
+
+def _share_of_weights(tree: Tree, share: Fraction) -> NDArray[Any]:
+    """Multiply exactly: 0.1 of 3 is 0.3."""
+    weight = tree._weight
+    scale = share.denominator * 10**weight.places
+    if weight.rounded:
+        return tree.weight * float(share)
+    places = next((k for k in range(16) if 10**k % scale == 0), None)
+    if places is not None and max(1, int(weight.units.max())) * share.numerator * (10**places // scale) < 10**15:
+        return weight.units * share.numerator / scale
+    return np.array([Fraction(units * share.numerator, scale) for units in weight.units.tolist()], dtype=object)

@@ -1,0 +1,99 @@
+"""Numbers as people write them, read without losing a digit."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sdipt.decimals import Column
+from sdipt.errors import InputError
+
+#: An Arrow array of strings. A million Python strings would cost more than all the rest of a solve.
+Cells: TypeAlias = Any
+Describe = Callable[[int], str]
+
+_NUMBER = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+_COULD_BE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_GROUPED = {
+    mark: re.compile(rf"-?[1-9]\d{{0,2}}(?:[{other} '\u2019\u202f]\d{{3}})+(?:[{mark}]\d*)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def to_cells(texts: Sequence[str]) -> Cells:
+    try:
+        return pa.array(texts, pa.large_string())
+    except UnicodeError as error:
+        raise InputError(f"the text is not valid Unicode: {error}") from None
+
+
+def matching(cells: Cells, pattern: str) -> NDArray[np.intp]:
+    return np.flatnonzero(pc.match_substring_regex(cells, pattern))
+
+
+def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
+    """Tell the decimal mark from the first number that shows it. ``1,234`` does not.
+
+    Where none does, the ``usual`` mark of this kind of file is assumed if no other occurs.
+    """
+    doubtful = None
+    for cells, describe in columns:
+        for part in (cells[:100], cells):  # the first few usually tell
+            marked = matching(part, "[.,]")
+            unclear = matching(part, _COULD_BE_THOUSANDS) if len(marked) else marked
+            if len(clear := np.setdiff1d(marked, unclear, assume_unique=True)):
+                cell = cells[clear[0]].as_py()
+                last = cell[max(cell.rfind("."), cell.rfind(","))]
+                return str(last) if cell.count(last) == 1 else ".,".replace(last, "")
+        if len(unclear) and doubtful is None and len(odd := matching(cells, "," if usual == "." else r"\.")):
+            doubtful = f"{describe(int(odd[0]))} is {cells[odd[0]]}"
+    if doubtful:
+        raise InputError(
+            f"{doubtful}, which could be a decimal or have a thousands separator. "
+            "Pass --decimal . or --decimal , to name the decimal mark."
+        )
+    return usual
+
+
+def parse_numbers(cells: Cells, describe: Describe, mark: str = ".") -> NDArray[Any]:
+    """Give integers if all are, else floats if those keep every digit, else ``Decimal`` objects."""
+    plain = cells if mark == "." else pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
+    if len(matching(plain, _NUMBER)) < len(cells):
+        plain = to_cells([_clean(cell, mark, describe, i) for i, cell in enumerate(cells.to_pylist())])
+    try:
+        pc.cast(plain[:100], pa.int64())  # fail early: Arrow makes a message for every bad cell
+        return np.asarray(pc.cast(plain, pa.int64()))
+    except pa.ArrowInvalid:
+        floats = np.asarray(pc.cast(plain, pa.float64()))
+    long = matching(plain, r"^.{16}|[eE][+-]?...")
+    pairs = zip(plain.take(long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
+    if np.all(floats < 2**53) and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
+        return floats
+    return np.array([Decimal(cell) for cell in plain.to_pylist()], dtype=object)
+
+
+def _clean(cell: str, mark: str, describe: Describe, i: int) -> str:
+    text = cell.replace("\u2212", "-").removeprefix("'").removeprefix("+")
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(rf"[^\d{mark}-]", "", text)
+    stray = "." if mark == "," else ","
+    if stray in text or not re.fullmatch(_NUMBER, text := text.replace(",", ".")):
+        found = f"{cell[:40]!r}, which is not a number" if cell else "empty"
+        hint = f" with the decimal mark {mark!r} (see --decimal)" if stray in cell else ""
+        raise InputError(f"{describe(i)} is {found}{hint}")
+    return text
+
+
+def write_numbers(column: Column) -> list[str]:
+    """Give each number as text that reads back as the same value."""
+    if column.rounded:
+        return list(map(repr, column.values.tolist()))
+    if not column.places:
+        return list(map(str, column.units.tolist()))
+    digits = (str(units).zfill(column.places + 1) for units in column.units.tolist())
+    return [f"{d[: -column.places]}.{d[-column.places :]}".rstrip("0").rstrip(".") for d in digits]

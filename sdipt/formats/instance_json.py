@@ -1,0 +1,79 @@
+"""The JSON instance format, which holds everything a ``Tree`` does."""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.exact import Exact
+from sdipt.formats.assembly import NUMBER_COLUMNS, Draft
+from sdipt.formats.cells import parse_numbers, to_cells, write_numbers
+from sdipt.tree import Tree
+
+VERSION = 1
+_KEYS = ("format", "version", "parent", *NUMBER_COLUMNS, "labels", "budget", "target")
+
+
+def read_json(text: str) -> Draft:
+    try:
+        # Decimals stay text, so that no digit is lost on the way through a float.
+        document = json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"not a usable JSON instance: {error}") from None
+    version = document.get("version", VERSION)
+    if document.get("format", "sdipt") != "sdipt" or str(version) not in ("1", "1.0"):
+        raise InputError(f"expected format 'sdipt', version {VERSION}. A later version needs a later sdipt.")
+    for key, value in document.items():
+        if key not in _KEYS:
+            raise unknown("key", key, _KEYS)
+        if key in ("parent", *NUMBER_COLUMNS, "labels") and value is not None and not isinstance(value, list):
+            raise InputError(f"{key} must be a list with one entry per node")
+    if document.get("parent") is None:
+        raise InputError("the key parent is missing")
+    parent = [-1 if above is None else above for above in document["parent"]]
+    labels = None if document.get("labels") is None else [str(label) for label in document["labels"]]
+
+    def name(v: int) -> str:
+        return f"node {labels[v] if labels and v < len(labels) else v}"
+
+    columns = {}
+    for key in NUMBER_COLUMNS:
+        if document.get(key) is not None:
+            ignored = {v for v, above in enumerate(parent) if above == -1} if key != "node_cost" else set()
+            cells = ["0" if v in ignored else str(value).strip() for v, value in enumerate(document[key])]
+            columns[key] = parse_numbers(to_cells(cells), lambda v, key=key: f"{name(v)}: {key}")  # type: ignore[misc]
+    return Draft(parent, columns, labels, name, _limit(document.get("budget")), _limit(document.get("target")))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise ValueError(f"the key {key} occurs twice")
+        document[key] = value
+    return document
+
+
+def _limit(value: object) -> object:
+    return Fraction(value) if isinstance(value, str) and re.fullmatch(r"-?\d{1,99}/[1-9]\d{0,99}", value) else value
+
+
+def _write_limit(limit: Exact) -> str:
+    if limit.denominator == 1:
+        return str(limit)
+    return repr(float(limit)) if Fraction(repr(float(limit))) == limit else f'"{limit}"'
+
+
+def write_json(tree: Tree) -> str:
+    entries = {"format": '"sdipt"', "version": str(VERSION), "parent": json.dumps(tree.parent.tolist())}
+    for key in NUMBER_COLUMNS:
+        entries[key] = f"[{', '.join(write_numbers(getattr(tree, f'_{key}')))}]"
+    if tree.labels is not None:
+        entries["labels"] = json.dumps(list(tree.labels))
+    for key, limit in (("budget", tree.budget), ("target", tree.target)):
+        if limit is not None:
+            entries[key] = _write_limit(limit)
+    return "{\n" + ",\n".join(f'  "{key}": {value}' for key, value in entries.items()) + "\n}\n"

@@ -1,0 +1,60 @@
+"""How a file is to be read."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.exact import Number, to_exact
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The keywords of ``sdipt.read``, the flags of ``sdipt solve`` and the keys of the ``file`` generator."""
+
+    parent_column: str | None = None
+    child_column: str | None = None
+    weight_column: str | None = None
+    lower_column: str | None = None
+    cost_column: str | None = None
+    node_cost_column: str | None = None
+    tree_column: str | None = None
+    lower_ratio: Number | None = None
+    repair: bool = False
+    tree: int | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    complement: bool = False
+    root: object = None
+
+    def __post_init__(self) -> None:
+        if self.lower_ratio is not None and not 0 <= to_exact(self.lower_ratio, "the lower ratio") <= 1:
+            raise InputError(f"the lower ratio must be between 0 and 1, not {self.lower_ratio}")
+        if self.tree is not None and (not isinstance(self.tree, int) or self.tree < 1):
+            raise InputError(f"trees are counted from 1, so tree cannot be {self.tree!r}")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+        for flag in ("repair", "complement"):
+            if not isinstance(getattr(self, flag), bool):
+                raise InputError(f"{flag} must be true or false, not {getattr(self, flag)!r}")
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+        except (LookupError, TypeError):
+            raise InputError(f"unknown encoding {self.encoding!r}. Examples: utf-8, cp1250, cp932.") from None
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        names = [field.name for field in fields(cls)]
+        for key in given:
+            if key not in names:
+                raise unknown("reading option", key, names)
+        return cls(**given)
+
+    def refuse_except(self, kind: str, *applicable: str) -> None:
+        """Refuse an option that this kind of input would ignore. A name ending in ``column`` covers them all."""
+        for field in fields(self):
+            harmless = field.name in ("lower_ratio", "repair", "encoding", "decimal")
+            if getattr(self, field.name) != field.default and not harmless and not field.name.endswith(applicable):
+                raise InputError(f"--{field.name.replace('_', '-')} does not apply to {kind}")

@@ -1,0 +1,72 @@
+"""``sdipt.write``: save an instance in the format that the file's suffix names."""
+
+import csv
+import io
+import os
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from sdipt.errors import InputError, unknown
+from sdipt.files import save
+from sdipt.formats.assembly import NUMBER_COLUMNS
+from sdipt.formats.cells import write_numbers
+from sdipt.formats.instance_json import write_json
+from sdipt.formats.names import MISSING
+from sdipt.formats.newick import write_newick
+from sdipt.formats.reading import NEWICK_SUFFIXES
+from sdipt.formats.text import tidy
+from sdipt.tree import Tree
+
+_EXCEL_ROWS = 2**20
+
+
+def write(tree: Tree, path: str | os.PathLike[str]) -> None:
+    """Write ``.json``, ``.csv``, ``.tsv``, ``.xlsx`` or ``.nwk``, so that ``read`` gives the same instance.
+
+    Only JSON keeps the order of the nodes and the tree's own budget and target.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix == ".json":
+        return save(path, write_json(tree))
+    if suffix not in (".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES):
+        raise unknown("file type", suffix, [".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES])
+    for label, uses in Counter(tree.labels or ()).items():
+        if uses > 1 or label in MISSING or label != tidy(label).strip() or not label.isprintable():
+            raise InputError(f"the label {label!r} would not read back from {suffix}. Write .json instead.")
+    if suffix in NEWICK_SUFFIXES:
+        return save(path, write_newick(tree))
+    if suffix == ".xlsx":
+        return save(path, _workbook(tree))
+    text = io.StringIO()
+    csv.writer(text, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n").writerows(_rows(tree))
+    return save(path, text.getvalue())
+
+
+def _rows(tree: Tree) -> Iterator[list[str]]:
+    yield ["parent", "child", *NUMBER_COLUMNS]
+    numbers = zip(*(write_numbers(getattr(tree, f"_{key}")) for key in NUMBER_COLUMNS), strict=True)
+    for v, (parent, values) in enumerate(zip(tree.parent.tolist(), numbers, strict=True)):
+        yield [tree.label(parent) if parent >= 0 else "", tree.label(v), *values]
+
+
+def _workbook(tree: Tree) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(tree.parent) >= _EXCEL_ROWS:
+        raise InputError(f"a worksheet holds {_EXCEL_ROWS:,} rows. Write .csv instead.")
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("tree")
+    for number, row in enumerate(_rows(tree)):
+        cells = []
+        for at, text in enumerate(row):
+            # Excel keeps 15 digits. Longer numbers stay text, as labels do, even those that start with "=".
+            numeric = number > 0 and at >= 2 and len(text) <= 15
+            cells.append(WriteOnlyCell(sheet, float(text) if numeric else text))
+            if not numeric:
+                cells[-1].data_type = "s"
+        sheet.append(cells)
+    file = io.BytesIO()
+    workbook.save(file)
+    return file.getvalue()
