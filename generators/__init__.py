@@ -1,0 +1,5 @@
+"""Seeded instances. The same arguments give the same tree on every machine."""
+
+from sdipt.generators.catalogue import generate
+
+__all__ = ["generate"]

@@ -1,0 +1,91 @@
+"""The built-in generators by name, the check of their parameters, and their seeding."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from sdipt.errors import InputError, unknown
+from sdipt.generators import shapes, weights
+from sdipt.tree import Tree, check_size
+
+Maker = Callable[..., Any]
+
+GENERATORS: dict[str, Maker] = {
+    "random": shapes.random,
+    "uniform": shapes.uniform,
+    "star": shapes.star,
+    "path": shapes.path,
+    "caterpillar": shapes.caterpillar,
+    "balanced": shapes.balanced,
+    "preferential": shapes.preferential,
+    "outbreak": shapes.outbreak,
+}
+WEIGHTS: dict[str, Maker] = {
+    "uncorrelated": weights.uncorrelated,
+    "weak": weights.weak,
+    "strong": weights.strong,
+    "inverse": weights.inverse,
+    "subset-sum": weights.subset_sum,
+}
+_LEAST = {"legs": 0, "max_lower": 0, "r0": 0.01, "dispersion": 0.001}  # 1 for the others
+_MOST = {"r0": 10**6, "dispersion": 10**9}  # 10^18 for the others
+
+
+def generate(
+    generator: str,
+    n: int,
+    seed: int = 0,
+    *,
+    weights: str = "uncorrelated",
+    params: Mapping[str, Any] | None = None,
+    weight_params: Mapping[str, Any] | None = None,
+) -> Tree:
+    """Make the instance with ``n`` edges that a sweep makes from the same names, parameters and seed."""
+    check_whole("n", n, 1)
+    check_whole("seed", seed, 0)
+    check_size(n + 1)
+    params = changed_params("generator", generator, GENERATORS, params or {})
+    weight_params = changed_params("weights", weights, WEIGHTS, weight_params or {})
+    return build(GENERATORS[generator], n, seed, params, weights, weight_params)
+
+
+def build(
+    maker: Maker, n: int, seed: int, params: Mapping[str, Any], weights: str, weight_params: Mapping[str, Any]
+) -> Tree:
+    """Run a maker, which gives a parent array to be weighted, or a whole tree."""
+    # RandomState's methods are frozen across NumPy versions (NEP 19), and Generator's are not.
+    for_shape, for_weights = (np.random.RandomState(np.random.PCG64([seed, n, stream])) for stream in range(2))
+    made = maker(n, for_shape, **params)
+    if isinstance(made, Tree):
+        return made
+    tree: Tree = WEIGHTS[weights](np.asarray(made), for_weights, **weight_params)
+    return tree
+
+
+def defaults(maker: Maker) -> dict[str, Any]:
+    return {p.name: p.default for p in inspect.signature(maker).parameters.values() if p.default is not p.empty}
+
+
+def changed_params(kind: str, name: str, known: Mapping[str, Maker], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Check a built-in's parameters, and give those that differ from its defaults."""
+    if name not in known:
+        raise unknown(kind, name, known)
+    usual = defaults(known[name])
+    for key, value in given.items():
+        if key not in usual:
+            raise unknown(f"parameter of {kind} {name}:", key, usual)
+        least, most = _LEAST.get(key, 1), _MOST.get(key, 10**18)
+        if isinstance(usual[key], int):
+            check_whole(f"{kind}.{name}.{key}", value, int(least), most)
+        elif isinstance(usual[key], float) and (type(value) not in (int, float) or not least <= value <= most):
+            raise InputError(f"{kind}.{name}.{key} must be a number from {least} to {most}, not {value!r}")
+    return {key: type(usual[key])(value) for key, value in given.items() if value != usual[key]}
+
+
+def check_whole(key: str, value: object, least: int, most: float = math.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+        reach = f"at least {least}" if most == math.inf else f"from {least} to {most:,}"
+        raise InputError(f"{key} must be a whole number, {reach}, not {value!r}")

@@ -1,0 +1,40 @@
+"""Files as instances."""
+
+import glob
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from sdipt.errors import InputError
+from sdipt.tree import Tree
+
+
+def find_files(patterns: Sequence[str]) -> dict[str, Path]:
+    """Expand globs and folders. Each file is named by as much of its path's end as tells it from the rest."""
+    found: dict[Path, None] = {}
+    for pattern in patterns:
+        given = Path(pattern).expanduser()
+        matches = (
+            [given] if given.is_file() else glob.glob(str(given / "*" if given.is_dir() else given), recursive=True)
+        )
+        if not (files := sorted(Path(match).absolute() for match in matches if Path(match).is_file())):
+            raise InputError(f"generator.file.path: no file matches {pattern}")
+        found.update(dict.fromkeys(files))
+    depth = dict.fromkeys(found, 1)
+    while True:
+        names = {path: Path(*path.parts[-depth[path] :]).as_posix() for path in found}
+        uses = Counter(names.values())
+        if len(uses) == len(names):
+            return {name: path for path, name in names.items()}
+        depth = {path: depth[path] + (uses[names[path]] > 1) for path in found}
+
+
+def fingerprint(tree: Tree) -> str:
+    """Digest a tree's structure and numbers, so that sweeps can tell whether they met the same instance."""
+    digest = hashlib.sha256(tree.parent.data)
+    for column in (tree._weight, tree._lower, tree._cost, tree._node_cost):
+        digest.update(column.units.data)
+        digest.update(str(column.places).encode())
+    digest.update(f"{tree.budget} {tree.target}".encode())
+    return digest.hexdigest()[:16]
