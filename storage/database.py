@@ -1,0 +1,150 @@
+"""Opening a database, migrating it, and transactions that outlast an outage."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self, TypeVar
+
+import sqlalchemy as sa
+
+from sdipt.errors import InputError, Stopped
+from sdipt.storage.secrets import hide_passwords
+
+T = TypeVar("T")
+
+HEAD = "1"
+_LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
+_POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
+
+
+class Database:
+    """A SQLite or PostgreSQL database at the current schema. A bare path means a SQLite file."""
+
+    def __init__(self, url: str, *, create: bool = False) -> None:
+        self.shown = hide_passwords(str(url))
+        #: How long a transaction waits for an absent database, and who is told of the wait.
+        self.patience = 0.0
+        self.notify: Callable[[str], None] = lambda _: None
+        self._engine = _engine(str(url), self.shown, create)
+        try:
+            self._migrate(create)
+        except BaseException as error:
+            self._engine.dispose()
+            if isinstance(error, Stopped):
+                raise InputError(str(error)) from None
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: type | None, __: BaseException | None, ___: TracebackType | None) -> None:
+        self._engine.dispose()
+
+    def read(self, work: Callable[[sa.Connection], T]) -> T:
+        return self._transact(work, writing=False, alone=False)
+
+    def write(self, work: Callable[[sa.Connection], T], *, alone: bool = False) -> T:
+        """Run ``work`` in a transaction, again after a lost connection, so it must be safe to repeat.
+
+        With ``alone``, no other such transaction runs at the same time.
+        """
+        return self._transact(work, writing=True, alone=alone)
+
+    def _transact(self, work: Callable[[sa.Connection], T], writing: bool, alone: bool) -> T:
+        since = None
+        while True:
+            try:
+                with self._engine.begin() as connection:
+                    if connection.dialect.name == "sqlite":
+                        # Taking the write lock first makes a second writer wait. Taken midway, it would fail.
+                        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+                    elif alone:
+                        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_LOCK)))
+                    return work(connection)
+            except sa.exc.DBAPIError as error:
+                cause = self._cause(error)
+                passing = isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError)
+                passing = passing and not any(sign in cause for sign in ("is full", "No space", "I/O error"))
+                if since is None and passing and self.patience:
+                    self.notify(f"{self.shown} is unavailable; waiting up to {self.patience:g} s. ({cause})")
+                since = since or time.monotonic()
+                if not passing or time.monotonic() - since >= self.patience:
+                    raise Stopped(f"cannot use the database {self.shown}: {cause}") from None
+                time.sleep(0.5)
+
+    def _cause(self, error: sa.exc.DBAPIError) -> str:
+        return hide_passwords(str(error.orig).strip().partition("\n")[0])
+
+    def _migrate(self, create: bool) -> None:
+        revision = self.read(_revision)
+        if revision is None and not create:
+            raise InputError(f"{self.shown} holds no sdipt results. Run a sweep first, or pass --db.")
+        if revision is not None and not (revision.isdigit() and int(revision) <= int(HEAD)):
+            raise InputError(f"{self.shown} has schema {revision}: it belongs to a later sdipt or another program")
+        if revision != HEAD:
+            self.write(_upgrade, alone=True)
+
+
+def _revision(connection: sa.Connection) -> str | None:
+    if not sa.inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+
+
+def _upgrade(connection: sa.Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+    command.upgrade(config, "head")
+
+
+def _engine(text: str, shown: str, create: bool) -> sa.Engine:
+    try:
+        url = sa.make_url(text if "://" in text else f"sqlite:///{text}")
+    except (sa.exc.ArgumentError, ValueError):
+        raise InputError(f"{shown} is not a database URL, such as sqlite:///results.db") from None
+    if "@" in (url.host or "") or (url.password and "@" in (url.database or "")):
+        raise InputError(f"{shown}: write an @ in the password as %40")
+    if url.get_backend_name() == "sqlite":
+        return _sqlite(url, create)
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError(f"{shown}: the database must be SQLite or PostgreSQL")
+    try:
+        settings = {key: value for key, value in _POSTGRESQL.items() if key not in url.query}
+        return sa.create_engine(url.set(drivername="postgresql+psycopg"), connect_args=settings)
+    except ImportError:
+        raise InputError(
+            "PostgreSQL needs the postgres extra: pip install '.[postgres]' in the sdipt folder."
+        ) from None
+
+
+def _sqlite(url: sa.URL, create: bool) -> sa.Engine:
+    if url.database in (None, "", ":memory:"):
+        raise InputError("an in-memory database would lose the results. Name a file: sqlite:///results.db")
+    file = Path(str(url.database)).expanduser()
+    if not create and not file.exists():
+        raise InputError(f"there is no database at {file}. Run a sweep first, or pass --db.")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder of {file}: {error.strerror}") from None
+    settings = {"timeout": 60, "isolation_level": None}
+    engine = sa.create_engine(url.set(drivername="sqlite", database=str(file)), connect_args=settings)
+
+    @sa.event.listens_for(engine, "connect")
+    def configure(connection: Any, _: Any) -> None:
+        connection.execute("PRAGMA foreign_keys = ON")
+        # Write-ahead logging lets readers work during a sweep. Switching to it does not wait for a lock.
+        for attempts_left in range(100 if create else 0, 0, -1):
+            try:
+                connection.execute("PRAGMA journal_mode = WAL")
+                break
+            except connection.OperationalError as error:
+                if "locked" not in str(error) or attempts_left == 1:
+                    raise
+                time.sleep(0.1)
+
+    return engine

@@ -1,0 +1,132 @@
+"""The tables as they are today. A change here needs a migration; a test compares the two."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+class Amount(sa.types.UserDefinedType[float]):
+    """A NUMERIC that keeps a 64-bit integer whole and a float as it was, on SQLite and PostgreSQL alike."""
+
+    cache_ok = True
+
+    def get_col_spec(self, **_: Any) -> str:
+        return "NUMERIC"
+
+    def bind_processor(self, dialect: sa.Dialect) -> Callable[[Any], Any]:
+        if dialect.name == "sqlite":
+            return lambda value: float(value) if type(value) is int and abs(value) >= 2**63 else value
+        # PostgreSQL would keep only 15 digits of a float.
+        return lambda value: Decimal(repr(value)) if isinstance(value, float) else value
+
+    def result_processor(self, dialect: sa.Dialect, coltype: object) -> Callable[[Any], Any] | None:
+        if dialect.name == "sqlite":
+            return None
+        return lambda value: None if value is None else int(value) if value == int(value) else float(value)
+
+
+_ID = sa.BigInteger().with_variant(sa.Integer, "sqlite")
+
+sweeps = sa.Table(
+    "sweeps",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("tag", sa.Text),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("planned", sa.BigInteger, nullable=False),
+    sa.Column("fingerprint", sa.Text, nullable=False),
+    sa.Column("identity", sa.JSON, nullable=False),
+    sa.Column("config", sa.JSON, nullable=False),
+    sa.Column("code_version", sa.Text, nullable=False),
+    sa.Column("packages", sa.JSON, nullable=False),
+    sa.Column("driver", sa.Text, nullable=False),
+    sa.Column("started_at", sa.DateTime, nullable=False),
+    sa.Column("updated_at", sa.DateTime, nullable=False),
+    sa.Column("accepted", sa.Boolean, nullable=False),
+)
+launches = sa.Table(
+    "launches",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("sweep_id", sa.Integer, sa.ForeignKey("sweeps.id"), nullable=False),
+    sa.Column("config", sa.JSON, nullable=False),
+    sa.Column("started_at", sa.DateTime, nullable=False),
+)
+workers = sa.Table(
+    "workers",
+    metadata,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("sweep_id", sa.Integer, sa.ForeignKey("sweeps.id"), nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("host", sa.Text, nullable=False),
+    sa.Column("hardware", sa.Text, nullable=False),
+    sa.Column("details", sa.Text, nullable=False),
+    sa.UniqueConstraint("sweep_id", "name"),
+)
+instances = sa.Table(
+    "instances",
+    metadata,
+    sa.Column("id", _ID, primary_key=True),
+    sa.Column("sweep_id", sa.Integer, sa.ForeignKey("sweeps.id"), nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("generator", sa.Text, nullable=False),
+    sa.Column("generator_params", sa.Text, nullable=False),
+    sa.Column("weights", sa.Text),
+    sa.Column("n", sa.BigInteger, nullable=False),
+    sa.Column("seed", sa.BigInteger),
+    sa.Column("digest", sa.Text),
+    sa.UniqueConstraint("sweep_id", "name"),
+)
+runs = sa.Table(
+    "runs",
+    metadata,
+    sa.Column("id", _ID, primary_key=True),
+    sa.Column("instance_id", _ID, sa.ForeignKey("instances.id"), nullable=False),
+    sa.Column("worker_id", sa.Integer, sa.ForeignKey("workers.id"), nullable=False),
+    sa.Column("problem", sa.Text, nullable=False),
+    sa.Column("budget", sa.Text, nullable=False),
+    sa.Column("solver", sa.Text, nullable=False),
+    sa.Column("solver_params", sa.Text, nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("message", sa.Text),
+    sa.Column("limit_value", Amount),
+    sa.Column("distance_before", Amount),
+    sa.Column("distance", Amount),
+    sa.Column("reduction", Amount),
+    sa.Column("cost", Amount),
+    sa.Column("bound", Amount),
+    sa.Column("seconds", sa.Double),
+    sa.Column("cpu_seconds", sa.Double),
+    sa.Column("reference_seconds", sa.Double),
+    sa.Column("wall_times", sa.Text),
+    sa.Column("cpu_times", sa.Text),
+    sa.Column("peak_memory_mb", sa.Double),
+    sa.Column("work", sa.BigInteger),
+    sa.Column("work_counts", sa.Text),
+    sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params"),
+)
+
+#: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.
+results = sa.table(
+    "results",
+    sa.column("sweep", sa.Integer),
+    sa.column("instance", sa.Text),
+    *(sa.column(c.name, c.type) for c in instances.c if c.name not in ("id", "sweep_id", "name")),
+    sa.column("problem", sa.Text),
+    sa.column("budget_fraction", sa.Double),
+    *(sa.column(c.name, c.type) for c in list(runs.c)[5:]),
+    sa.column("host", sa.Text),
+    sa.column("hardware", sa.Text),
+)

@@ -1,0 +1,24 @@
+"""Keeping passwords out of everything that is printed or stored."""
+
+import re
+from typing import Any
+
+HIDDEN = "***"
+# Greedy up to the last "@", so that a password with an unescaped "@" or "/" is hidden whole.
+_IN_AUTHORITY = re.compile(r"(://[^:/@\s]*:)[^\n]*(@)")
+_IN_QUERY = re.compile(r"((?:password|pwd|passphrase)=)[^&\s'\"]*()", re.IGNORECASE)
+
+
+def hide_passwords(text: str) -> str:
+    for pattern in (_IN_QUERY, _IN_AUTHORITY):
+        text = pattern.sub(rf"\1{HIDDEN}\2", text)
+    return text
+
+
+def hide_all(value: Any) -> Any:
+    """Hide the passwords in every string of a nested config."""
+    if isinstance(value, dict):
+        return {key: hide_all(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [hide_all(entry) for entry in value]
+    return hide_passwords(value) if isinstance(value, str) else value

@@ -1,0 +1,132 @@
+"""Sweeps as a whole: finding, starting and describing them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from sdipt.errors import InputError
+from sdipt.storage import schema
+from sdipt.storage.database import Database
+from sdipt.storage.records import FAILED
+
+
+@dataclass(frozen=True, kw_only=True)
+class Launch:
+    """What one ``sdipt run`` records. ``identity`` is what decides its runs, and ``fingerprint`` digests that."""
+
+    name: str
+    tag: str | None
+    planned: int
+    fingerprint: str
+    identity: dict[str, Any]
+    config: dict[str, Any]
+    code_version: str
+    packages: dict[str, str]
+    driver: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Launch):
+    """``state`` is ``running`` until the driver records ``finished`` or ``stopped``. Times are in UTC."""
+
+    id: int
+    state: str
+    started_at: datetime
+    updated_at: datetime
+    accepted: bool
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def list_sweeps(database: Database, *where: sa.ColumnElement[bool]) -> list[Sweep]:
+    query = sa.select(schema.sweeps).where(*where).order_by(schema.sweeps.c.id)
+    return [Sweep(**row) for row in database.read(lambda c: c.execute(query).mappings().all())]
+
+
+def unfinished_like(database: Database, launch: Launch) -> list[Sweep]:
+    return list_sweeps(database, schema.sweeps.c.fingerprint == launch.fingerprint, schema.sweeps.c.state != "finished")
+
+
+def find_sweep(database: Database, reference: int | str | None) -> Sweep:
+    """Find a sweep by number, or the newest with a tag. ``None`` and ``latest`` mean the newest of all."""
+    every = list_sweeps(database)
+    text = "latest" if reference is None else str(reference)
+    found = [s for s in every if text in ("latest", str(s.id), s.tag)]
+    if not found:
+        wanted = "sweeps" if text == "latest" else f"sweep {text}"
+        raise InputError(f"{database.shown} has no {wanted}. 'sdipt sweeps' lists what there is.")
+    return found[-1]
+
+
+def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) -> int | None:
+    """Record a new sweep, or take an old one over. Gives ``None`` if another driver got to it first."""
+    table = schema.sweeps
+
+    def start(connection: sa.Connection) -> int | None:
+        values = {**asdict(launch), "state": "running", "updated_at": now()}
+        if continuing is None:
+            # Not a sequence: sweeps count from 1 with no gaps, also after a rolled-back start.
+            number: int = connection.execute(sa.select(sa.func.coalesce(sa.func.max(table.c.id), 0) + 1)).scalar_one()
+            connection.execute(table.insert().values(id=number, started_at=now(), accepted=False, **values))
+        else:
+            number = continuing.id
+            values["tag"] = launch.tag or continuing.tag
+            untouched = table.update().where(table.c.id == number, table.c.updated_at == continuing.updated_at)
+            if not connection.execute(untouched.values(**values)).rowcount:
+                return None
+        connection.execute(schema.launches.insert().values(sweep_id=number, config=launch.config, started_at=now()))
+        return number
+
+    return database.write(start, alone=True)
+
+
+def update_sweep(database: Database, sweep: int, **values: Any) -> None:
+    database.write(lambda c: c.execute(schema.sweeps.update().where(schema.sweeps.c.id == sweep).values(**values)))
+
+
+def status_counts(database: Database, sweep: int) -> dict[str, int]:
+    view = schema.results.c
+    query = sa.select(view.status, sa.func.count()).where(view.sweep == sweep).group_by(view.status)
+    return dict(database.read(lambda c: c.execute(query).all()))
+
+
+def solver_summary(database: Database, sweep: int) -> Sequence[Any]:
+    """Give per problem, solver and status the number of runs, and their mean and longest time."""
+    view = schema.results.c
+    keys = (view.problem, view.solver, view.solver_params, view.status)
+    figures = (
+        sa.func.count().label("runs"),
+        sa.func.avg(view.seconds).label("mean"),
+        sa.func.max(view.seconds).label("longest"),
+    )
+    query = sa.select(*keys, *figures).where(view.sweep == sweep).group_by(*keys)
+    return database.read(lambda c: c.execute(query).all())
+
+
+def failure_summary(database: Database, sweep: int) -> Sequence[Any]:
+    """Give per solver and kind of failure the number of runs, and one of them with its cause."""
+    runs, instances = schema.runs, schema.instances
+    groups = (
+        sa.select(sa.func.min(runs.c.id).label("first"), sa.func.count().label("runs"))
+        .join_from(instances, runs)
+        .where(instances.c.sweep_id == sweep, runs.c.status.in_(FAILED))
+        .group_by(runs.c.solver, runs.c.status)
+        .subquery()
+    )
+    query = (
+        sa.select(runs.c.solver, runs.c.status, groups.c.runs, instances.c.name, runs.c.problem, runs.c.message)
+        .join_from(groups, runs, runs.c.id == groups.c.first)
+        .join(instances)
+        .order_by(runs.c.solver, runs.c.status)
+    )
+    return database.read(lambda c: c.execute(query).all())
+
+
+def sweep_workers(database: Database, sweep: int) -> Sequence[Any]:
+    query = sa.select(schema.workers).where(schema.workers.c.sweep_id == sweep).order_by(schema.workers.c.id)
+    return database.read(lambda c: c.execute(query).all())

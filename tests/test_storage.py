@@ -1,0 +1,119 @@
+"""The schema, its migrations and exact numbers, on SQLite and on PostgreSQL."""
+
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import sqlalchemy as sa
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from samples import launch, measured, record
+
+import sdipt
+from sdipt.storage import load, schema
+from sdipt.storage.database import HEAD, Database
+from sdipt.storage.runs import flag_disagreements, stored_runs, write_runs
+from sdipt.storage.secrets import hide_passwords
+from sdipt.storage.sweeps import find_sweep, start_sweep
+
+PROMISED = "sweep instance generator n seed problem budget_fraction solver solver_params status distance reduction cost"
+
+
+@pytest.fixture
+def database(url):
+    with Database(url, create=True) as database:
+        start_sweep(database, launch(), None)
+        yield database
+
+
+def test_the_migrations_give_the_declared_schema(database):
+    def inspect(connection):
+        context = MigrationContext.configure(connection, opts={"compare_type": False})
+        view = [column["name"] for column in sa.inspect(connection).get_columns("results")]
+        return compare_metadata(context, schema.metadata), context.get_current_revision(), view
+
+    differences, revision, view = database.read(inspect)
+    assert (differences, revision, view) == ([], HEAD, list(schema.results.c.keys()))
+    assert {*PROMISED.split(), "seconds"} <= set(view)
+
+
+def test_large_integers_stay_whole_beside_nulls_and_decimals(database, url):
+    big = 2**63 - 1
+    runs = [record("a", distance=big, cost=big, reduction=0.1 + 0.2), record("b", status="timeout")]
+    write_runs(database, 1, [measured("i", [*runs, record("c", distance=2**53 + 1, cost=0.5, reduction=2)])])
+    rows = load(url).set_index("solver")
+    assert (str(rows.distance.dtype), rows.distance["a"], rows.distance["c"]) == ("Int64", big, 2**53 + 1)
+    assert (rows.cost["a"], rows.cost["c"], rows.reduction["a"]) == (big, 0.5, 0.1 + 0.2)
+    assert rows.distance.isna()["b"]
+    assert rows.budget_fraction["a"] == 0.5
+
+
+def test_a_batch_written_twice_leaves_one_row_each(database, url):
+    batch = [measured("i", [record("a"), record("b", status="crashed")])]
+    write_runs(database, 1, batch)
+    write_runs(database, 1, batch)
+    assert len(load(url)) == 2
+    assert [key.solver for key in stored_runs(database, 1, ["i", "j"], with_failures=False)["i"]] == ["a"]
+
+
+def test_the_exact_solver_with_the_worse_answer_is_flagged(database, url):
+    big = 2**60  # a float could not tell these apart
+    packing = [record("good", distance=big), record("bad", distance=big + 1)]
+    packing.append(record("rough", status="feasible", distance=big + 5, bound=big))
+    covering = [record("good", "mcsdipt-un", cost=3, distance=9), record("tie", "mcsdipt-un", cost=3, distance=7)]
+    covering.append(record("boast", "mcsdipt-un", status="feasible", cost=5, bound=4))
+    write_runs(database, 1, [measured("i", packing + covering), measured("j", [record("bad", distance=1)])])
+    flag_disagreements(database, 1)
+    wrong = load(url).query("status == 'wrong'").sort_values("solver")
+    assert wrong[["instance", "solver"]].values.tolist() == [["i", "bad"], ["i", "boast"]]
+    assert f"good reached {big}" in wrong.message.iloc[0]
+
+
+def test_sweeps_that_start_together_on_an_empty_database_count_from_one(url):
+    def start(_):
+        with Database(url, create=True) as database:
+            number = start_sweep(database, launch(), None)
+            for batch in range(10):
+                write_runs(database, number, [measured(f"i{batch}", [record("a")])])
+            return number
+
+    with ThreadPoolExecutor(4) as pool:
+        assert sorted(pool.map(start, range(4))) == [1, 2, 3, 4]
+    assert len(load(url)) == 40
+
+
+def test_only_one_of_two_drivers_takes_a_sweep_over(database):
+    seen = find_sweep(database, 1)
+    assert [start_sweep(database, launch(), seen) for _ in range(2)] == [1, None]
+
+
+def test_a_database_from_a_later_version_is_refused(database, url):
+    database.write(lambda c: c.exec_driver_sql("UPDATE alembic_version SET version_num = '999'"))
+    with pytest.raises(sdipt.InputError, match="later sdipt"):
+        load(url)
+
+
+def test_reading_neither_makes_nor_changes_a_file(tmp_path):
+    with pytest.raises(sdipt.InputError, match="no database at"):
+        load(f"sqlite:///{tmp_path}/none.db")
+    sqlite3.connect(tmp_path / "other.db").execute("CREATE TABLE t (x)").connection.close()
+    (tmp_path / "text.db").write_text("not a database " * 100)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    for name, message in (("other.db", "holds no sdipt results"), ("text.db", "not a database")):
+        with pytest.raises(sdipt.InputError, match=message):
+            load(str(tmp_path / name))
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [
+        ("postgresql://me:pw@host/db", "postgresql://me:***@host/db"),
+        ("postgresql://me:p@s/s w@host:5/db", "postgresql://me:***@host:5/db"),
+        ("postgresql://me@host/db?password=pw&x=1", "postgresql://me@host/db?password=***&x=1"),
+        ("postgresql://host:5432/db", "postgresql://host:5432/db"),
+        ("sqlite:///a@b.db", "sqlite:///a@b.db"),
+    ],
+)
+def test_passwords_are_hidden(given, shown):
+    assert hide_passwords(given) == shown
