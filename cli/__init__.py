@@ -1,0 +1,19 @@
+"""The command line: arguments and printing. Each command imports what it needs, so ``--help`` is quick."""
+
+import os
+import sys
+
+from sdipt.errors import InputError, Stopped, WrongAnswer
+
+
+def main() -> None:
+    from sdipt.cli.app import app
+    from sdipt.storage.secrets import hide_passwords
+
+    try:
+        app(prog_name="sdipt")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, Stopped, WrongAnswer, MemoryError) as error:
+        print(f"sdipt: {hide_passwords(str(error) or 'out of memory')}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1 if isinstance(error, WrongAnswer) else 3)

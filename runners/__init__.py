@@ -1,0 +1,1 @@
+"""Planning, measuring, limiting, distributing and resuming sweeps."""

@@ -16,6 +16,10 @@ class WrongAnswer(Exception):
     """An answer failed verification."""
 
 
+class Stopped(Exception):
+    """The database or the cluster failed. What was stored is kept, and the sweep can be resumed."""
+
+
 class Notice(UserWarning):
     """The input was rounded, repaired or completed with defaults."""
 

@@ -216,12 +216,12 @@ def _tally(chosen: Mask, profit: Ints, cost: Ints) -> tuple[Ints, int, int]:
         count += chosen[v]
     useful = gained = spent = 0
     for at in range(count):
-        v = np.uint64(listed[at])
-        if profit[v] > 0:
-            listed[np.uint64(useful)] = v
+        item = np.uint64(listed[at])
+        if profit[item] > 0:
+            listed[np.uint64(useful)] = item
             useful += 1
-            gained += profit[v]
-            spent += cost[v] if len(cost) else 1
+            gained += profit[item]
+            spent += cost[item] if len(cost) else 1
     return listed[:useful], gained, spent
 
 

@@ -43,8 +43,7 @@ class Forest:
         for size in range(len(options) + 1):
             for subset in combinations(options, size):
                 new = [
-                    self.lower[v] if (self.parent[v] if on_nodes else v) in subset else self.weight[v]
-                    for v in nodes
+                    self.lower[v] if (self.parent[v] if on_nodes else v) in subset else self.weight[v] for v in nodes
                 ]
                 plans.append((sum(price[v] for v in subset), sum(new[v] for path in paths for v in path)))
         return plans

@@ -75,5 +75,5 @@ def _share_of_weights(tree: Tree, share: Fraction) -> NDArray[Any]:
         return tree.weight * float(share)
     places = next((k for k in range(16) if 10**k % scale == 0), None)
     if places is not None and max(1, int(weight.units.max())) * share.numerator * (10**places // scale) < 10**15:
-        return weight.units * share.numerator / scale
+        return np.asarray(weight.units * share.numerator / scale)
     return np.array([Fraction(units * share.numerator, scale) for units in weight.units.tolist()], dtype=object)

@@ -85,8 +85,9 @@ def find_solver(name: str) -> Solver:
 
 
 @cache
-def _load(module: str) -> Any:
-    return import_module(f"sdipt.solvers.{module}").choose
+def _load(module: str) -> Callable[..., Any]:
+    choose: Callable[..., Any] = import_module(f"sdipt.solvers.{module}").choose
+    return choose
 
 
 @cache

@@ -44,8 +44,8 @@ def best_prefix(profit: Ints, cost: Ints, covering: bool, room: int) -> Prefix:
 @step
 def _bucket(ratio: float) -> int:
     """Give the leading bits of a ratio, which rise with it."""
-    bits = np.float64(ratio).view(np.int64)
-    return int(min(max((bits >> 46) - _FIRST_BUCKET, 0), _BUCKETS - 1))
+    bits = int(np.float64(ratio).view(np.int64))
+    return min(max((bits >> 46) - _FIRST_BUCKET, 0), _BUCKETS - 1)
 
 
 @step

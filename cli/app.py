@@ -1,0 +1,36 @@
+"""The commands, in the order in which ``--help`` lists them."""
+
+from typing import Annotated
+
+import typer
+
+from sdipt import __version__
+from sdipt.cli import listing, run, solve, sweeps
+
+app = typer.Typer(
+    help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"sdipt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+app.command()(solve.solve)
+app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.run)
+app.command()(sweeps.sweeps)
+app.command()(sweeps.status)
+app.command("list")(listing.list_all)

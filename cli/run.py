@@ -1,0 +1,79 @@
+"""``sdipt run``."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from sdipt.cli.printing import notify
+from sdipt.cli.sweeps import print_status
+from sdipt.errors import Stopped
+
+if TYPE_CHECKING:
+    from sdipt.runners.config import Config
+
+_RESUME = "Finished runs are stored; the same command resumes the sweep."
+
+
+def run(context: typer.Context) -> None:
+    """Run a sweep. Takes Hydra's overrides and flags."""
+    from sdipt.runners.application import launch
+
+    wrong: list[bool] = []
+    try:
+        launch(context.args, lambda config, folders: wrong.append(_sweep(config, folders)))
+    except KeyboardInterrupt:
+        notify(f"Interrupted. {_RESUME}")
+        raise typer.Exit(130) from None
+    except Stopped as error:
+        raise Stopped(f"{error}. {_RESUME}") from None
+    if any(wrong):
+        notify("The sweep has wrong answers.")
+        raise typer.Exit(1)
+
+
+def _sweep(config: "Config", folders: list[Path]) -> bool:
+    """Run one sweep, and tell whether it has a wrong answer."""
+    from sdipt.runners.config import check
+    from sdipt.runners.grid import build_grid
+
+    check(config)
+    grid = build_grid(config, folders, notify)
+    if config.sweep.dry_run:
+        runs = grid.count_runs()
+        print(f"{runs} runs on {grid.count_instances()} instances: {runs * config.timing.repeats} timed solves")
+        return False
+
+    from sdipt.runners.sweep import Observer, run_sweep
+    from sdipt.storage.database import Database
+    from sdipt.storage.sweeps import find_sweep
+
+    with Database(config.storage.url, create=True) as database:
+        with _progress(grid.count_runs()) as progress:
+            sweep = run_sweep(config, grid, database, Observer(notify, progress))
+        return "wrong" in print_status(database, find_sweep(database, sweep))
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[int], None]]:
+    """Show a bar on a terminal. A log gets a line every half minute, and the finished bar."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
+    logged = time.monotonic()
+    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2, redirect_stdout=False) as bar:
+        task = bar.add_task("runs", total=total)
+
+        def advance(done: int) -> None:
+            nonlocal logged
+            bar.update(task, completed=done)
+            if not sys.stderr.isatty() and time.monotonic() - logged > 30:
+                notify(f"{done:,} of {total:,} runs")
+                logged = time.monotonic()
+
+        yield advance

@@ -1,0 +1,92 @@
+"""``sdipt solve``."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sdipt.cli import options
+from sdipt.cli.printing import notify, number, print_table
+
+if TYPE_CHECKING:
+    from sdipt.solution import Solution
+    from sdipt.tree import Tree
+
+
+def solve(
+    context: typer.Context,
+    file: options.File,
+    problem: options.Problem,
+    budget: Annotated[str | None, typer.Option(metavar="K", help="The most to spend, for sdipt-*.")] = None,
+    target: Annotated[str | None, typer.Option(metavar="D", help="The distance to reach, for mcsdipt-*.")] = None,
+    solver: Annotated[str, typer.Option(metavar="S")] = "auto",
+    epsilon: Annotated[float | None, typer.Option(metavar="E", help="The accuracy of an FPTAS.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then give the best so far.")] = None,
+    as_json: options.Json = False,
+    top: Annotated[int, typer.Option(min=0, metavar="N", help="How many upgrades to print.")] = 25,
+    parent_column: options.Column = None,
+    child_column: options.Column = None,
+    weight_column: options.Column = None,
+    lower_column: options.Column = None,
+    cost_column: options.Column = None,
+    node_cost_column: options.Column = None,
+    tree_column: options.TreeColumn = None,
+    lower_ratio: options.LowerRatio = None,
+    repair: options.Repair = False,
+    tree: options.TreeNumber = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    decimal: options.DecimalMark = None,
+    complement: options.Complement = False,
+) -> None:
+    """Solve one problem on one tree, and verify the answer."""
+    import sdipt
+    from sdipt.plan import summary
+    from sdipt.problems import find_problem
+    from sdipt.solvers.registry import find_solver
+
+    params = {key: value for key, value in (("epsilon", epsilon), ("time_limit", time_limit)) if value is not None}
+    find_solver(solver).check(find_problem(problem), params)
+    instance = options.read_tree(context, file)
+    solution = sdipt.solve(instance, problem, budget=budget, target=target, solver=solver, **params)
+    sdipt.verify(instance, solution)
+    for notice in solution.notices:
+        notify(notice)
+    if as_json:
+        print(json.dumps(summary(instance, solution)))
+    else:
+        _print_solution(instance, solution, top)
+    if solution.status == "infeasible":
+        notify(f"The target cannot be reached. The least distance is {solution.least_distance}.")
+        raise typer.Exit(1)
+
+
+def _print_solution(tree: "Tree", solution: "Solution", top: int) -> None:
+    from sdipt.plan import ranked_upgrades
+    from sdipt.problems import PROBLEMS
+
+    proof = {"optimal": "optimal (proved)", "infeasible": "infeasible"}.get(
+        solution.status, "feasible, not proved optimal"
+    )
+    if solution.status == "feasible" and solution.gap is not None:
+        proof += f" (within {solution.gap:.3%} of the bound {number(solution.bound)})"
+    share = f" ({solution.reduction / solution.distance_before:.1%})" if solution.distance_before else ""
+    print(f"status           {proof}\ndistance before  {number(solution.distance_before)}")
+    if solution.status == "infeasible":
+        print(f"least distance   {number(solution.least_distance)}")
+        return
+    print(f"distance after   {number(solution.distance)}\nreduction        {number(solution.reduction)}{share}")
+    print(f"cost             {number(solution.cost)}\nupgrades         {len(solution.upgraded)}")
+    if not (upgrades := ranked_upgrades(tree, solution, top)):
+        return
+    print()
+    if PROBLEMS[solution.problem].on_nodes:
+        header = ["node", "reduction", "cost"]
+        print_table(header, [(u.label, u.reduction, u.cost) for u in upgrades], header[1:])
+    else:
+        header = ["edge to", "from", "reduction", "cost", "weight", "new weight"]
+        print_table(
+            header, [(u.label, u.parent, u.reduction, u.cost, u.weight, u.new_weight) for u in upgrades], header[2:]
+        )
+    if len(solution.upgraded) > top:
+        print(f"... and {len(solution.upgraded) - top:,} more; see --top, --out or --json.")

@@ -1,0 +1,2 @@
+balanced:
+  arity: 2

@@ -1,0 +1,2 @@
+caterpillar:
+  legs: 2

@@ -1,0 +1,18 @@
+file:
+  path: null  # a file, a folder, a glob, or a list of them
+  budget: null  # absolute, in place of the file's own
+  target: null
+  parent_column: null
+  child_column: null
+  weight_column: null
+  lower_column: null
+  cost_column: null
+  node_cost_column: null
+  tree_column: null
+  lower_ratio: null
+  repair: false
+  tree: null
+  sheet: null
+  encoding: null
+  decimal: null
+  complement: false

@@ -1,0 +1,2 @@
+dp:
+  memory_mb: 2048

@@ -1,0 +1,3 @@
+strong:
+  max_drop: 100
+  max_lower: 100

@@ -1,0 +1,3 @@
+subset-sum:
+  max_drop: 100
+  max_lower: 100

@@ -1,0 +1,3 @@
+weak:
+  max_drop: 100
+  max_lower: 100

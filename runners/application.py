@@ -1,0 +1,88 @@
+"""``sdipt run`` as a Hydra application."""
+
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, cast
+
+import hydra
+import yaml
+from hydra.core.config_store import ConfigStore
+from hydra.core.hydra_config import HydraConfig
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from sdipt.errors import InputError, unknown
+from sdipt.runners.config import Config
+from sdipt.storage.secrets import hide_passwords
+
+_URL = re.compile(r"\+{0,2}storage\.url=(['\"]?)(?!\$\{)(.*)\1", re.DOTALL)
+_BARE_PATH = re.compile(r"(generator\.file\.path=)([^\['\"].*)")
+
+
+def launch(arguments: Sequence[str], run: Callable[[Config, list[Path]], None]) -> None:
+    """Compose the config from Hydra's flags and overrides, and pass it to ``run`` with the config folders."""
+    ConfigStore.instance().store(name="schema", node=Config)
+    overrides, url = _prepare(arguments)
+
+    @hydra.main(config_path="pkg://sdipt.conf", config_name="config", version_base="1.3")
+    def application(composed: DictConfig) -> None:
+        runtime = HydraConfig.get().runtime
+        # Merging plain values checks them afresh, also the keys that "+key=value" slipped past the schema.
+        plain = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
+        config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), cast(Any, plain))))
+        config.storage.url = url or config.storage.url
+        config.sweep.name = config.sweep.name or runtime.choices.get("experiment") or "default"
+        run(config, [Path(source.path) for source in runtime.config_sources if source.schema == "file"])
+
+    saved, sys.argv = sys.argv, ["sdipt run", *overrides]
+    # With --multirun Hydra insists on saving the config. It goes to a private folder that does not last.
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ.update(HYDRA_FULL_ERROR="1", SDIPT_HYDRA_SCRATCH=scratch)  # errors come to us, not to sys.exit
+        try:
+            application()
+        except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+            raise _explained(error) from None
+        finally:
+            sys.argv = saved
+
+
+def _prepare(arguments: Sequence[str]) -> tuple[list[str], str | None]:
+    """Keep the password from Hydra, which prints and saves overrides, and quote what its grammar would refuse."""
+    flags: list[str] = []
+    overrides: list[str] = []
+    url = None
+    for argument in arguments:
+        if given := _URL.fullmatch(argument):
+            url = given[2]
+            argument = f"storage.url={_quoted(hide_passwords(url))}"
+        elif path := _BARE_PATH.fullmatch(argument):
+            argument = path[1] + _quoted(path[2])
+        elif argument == "--dry-run":
+            argument = "sweep.dry_run=true"
+        # Hydra's parser takes overrides only as one unbroken run.
+        is_override = not argument.startswith("-") and ("=" in argument or argument.startswith("~"))
+        (overrides if is_override else flags).append(argument)
+    return overrides + flags, url
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "\\'") + "'"
+
+
+def _explained(error: BaseException) -> InputError:
+    if isinstance(error, MissingConfigException) and "/" in (error.missing_cfg_file or ""):
+        group, _, name = str(error.missing_cfg_file).rpartition("/")
+        if (folder := files("sdipt.conf") / group).is_dir():
+            built_in = sorted(file.name.removesuffix(".yaml") for file in folder.iterdir())
+            return InputError(f"{unknown(group, name, error.options or built_in)} For your own, pass --config-dir.")
+    causes = [error, error.__cause__] if error.__cause__ else [error]
+    lines = [line.strip() for cause in causes for line in str(cause).splitlines()]
+    noise = ("reference_type", "object_type", "To append to your config", "Config search path", "provider=")
+    kept = dict.fromkeys(line for line in lines if line and not line.startswith(noise))
+    return InputError(hide_passwords("\n  ".join(kept)))

@@ -1,0 +1,84 @@
+"""The work not yet sent: streamed from the grid, less what is stored, and cut into batches by expected cost."""
+
+import random
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+
+from sdipt.runners.grid import Grid
+from sdipt.runners.messages import Instance, Job, Report
+from sdipt.runners.sources import with_content
+from sdipt.storage.records import RunKey
+
+Stored = Callable[[Sequence[str]], Mapping[str, set[RunKey]]]
+
+_MOST_RUNS = 5_000
+_LOOKED_UP_AT_ONCE = 200
+
+
+def missing_jobs(grid: Grid, stored: Stored | None) -> Iterator[Job]:
+    """Give each instance's missing runs, shuffled so that no solver always goes first or follows another."""
+    instances = grid.instances()
+    while chunk := list(islice(instances, _LOOKED_UP_AT_ONCE)):
+        done = stored([instance.name for instance in chunk]) if stored else {}
+        for instance in chunk:
+            have = done.get(instance.name, ())
+            if runs := [run for run in grid.runs(instance.source) if run not in have]:
+                random.Random(instance.name).shuffle(runs)
+                yield Job(instance, runs)
+
+
+class Backlog:
+    def __init__(self, jobs: Iterator[Job]) -> None:
+        self._jobs = jobs
+        self._returned: deque[Job] = deque()
+        self._seconds_per_run: dict[tuple[str, int], float] = {}
+
+    def empty(self) -> bool:
+        if not self._returned:
+            self._returned.extend(islice(self._jobs, 1))
+        return not self._returned
+
+    def take(self, seconds: float) -> list[Job]:
+        """Give jobs expected to take about this long. One of a kind not yet measured goes alone."""
+        batch: list[Job] = []
+        runs = 0
+        while not self.empty() and runs < _MOST_RUNS:
+            job = self._returned[0]
+            seconds -= len(job.runs) * self._seconds_per_run.get(_kind(job.instance), float("inf"))
+            if batch and seconds < 0:
+                break
+            self._returned.popleft()
+            batch.append(Job(with_content(job.instance), job.runs))
+            runs += len(job.runs)
+        return batch
+
+    def settle(self, jobs: list[Job], report: Report | None) -> None:
+        """Learn from a batch's times, and put back at the front whatever of it has no record."""
+        measured, seconds = (report.measured, report.seconds) if report else ([], [])
+        left = []
+        for job, done, taken in zip(jobs, measured, seconds, strict=False):
+            if done.runs:
+                latest = taken / len(done.runs)
+                kind = _kind(job.instance)
+                self._seconds_per_run[kind] = (self._seconds_per_run.get(kind, latest) + latest) / 2
+            if rest := job.runs[len(done.runs) :]:
+                left.append(Job(job.instance, rest))
+        self._returned.extendleft(reversed(left + jobs[len(measured) :]))
+
+    def spread(self, idle: int) -> None:
+        """At the very end, split an instance that proved slow, so that its runs do not wait for one worker."""
+        self._returned.extend(islice(self._jobs, max(0, idle - len(self._returned))))
+        while 0 < len(self._returned) < idle:
+            job = max(self._returned, key=self._known_seconds)
+            if len(job.runs) < 2 or self._known_seconds(job) < 2:
+                return
+            self._returned.remove(job)
+            self._returned.extend(Job(job.instance, job.runs[half::2]) for half in range(2))
+
+    def _known_seconds(self, job: Job) -> float:
+        return len(job.runs) * self._seconds_per_run.get(_kind(job.instance), 0)
+
+
+def _kind(instance: Instance) -> tuple[str, int]:
+    return instance.source.name, instance.n

@@ -1,0 +1,88 @@
+"""A worker's handle on its solver process.
+
+Dask's workers are daemons, which ``multiprocessing`` forbids to have children, so this uses ``subprocess``.
+The child shares a process group with a small shell that waits on a pipe from the worker. However the worker
+ends, the pipe closes, and the shell kills the group: the child, and any executable that it started.
+"""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import psutil
+
+_GUARD = 'trap "" INT TERM HUP; read -r _; rm -rf "$1"; kill -s KILL 0'
+_THREAD_COUNTS = "OMP OPENBLAS MKL NUMBA NUMEXPR BLIS RAYON"
+
+
+class Child:
+    def __init__(self) -> None:
+        self._scratch = Path(tempfile.mkdtemp(prefix="sdipt-"))
+        self._guard = subprocess.Popen(
+            ["sh", "-c", _GUARD, "sdipt-guard", self._scratch],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            process_group=0,
+        )
+        (its_input, our_output), (our_input, its_output) = os.pipe(), os.pipe()
+        one_thread = {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS.split()}
+        self._log = (self._scratch / "log").open("a+b", buffering=0)
+        # -P keeps the working folder off the import path, so that nothing in it shadows a library.
+        command = [sys.executable, "-P", "-m", "sdipt.runners.solver_process"]
+        self._process = subprocess.Popen(
+            [*command, str(its_input), str(its_output), str(self._scratch)],
+            stdin=subprocess.DEVNULL,
+            stdout=self._log,
+            stderr=self._log,
+            pass_fds=(its_input, its_output),
+            process_group=self._guard.pid,
+            env={**os.environ, **one_thread, "VECLIB_MAXIMUM_THREADS": "1"},
+        )
+        os.close(its_input)
+        os.close(its_output)
+        self.outgoing, self.incoming = Connection(our_output, readable=False), Connection(our_input, writable=False)
+        self._probe = psutil.Process(self._process.pid)
+
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def resident(self, with_descendants: bool) -> int:
+        total = 0
+        with contextlib.suppress(psutil.Error):
+            for process in [self._probe, *(self._probe.children(recursive=True) if with_descendants else ())]:
+                total += process.memory_info().rss
+        return total
+
+    def clear_log(self) -> None:
+        self._log.truncate(0)
+
+    def cause_of_death(self) -> str:
+        """Give the signal or the exit status, and the last thing printed."""
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(5)
+        code = self._process.returncode or 0
+        cause = f"exited with status {code}"
+        if code < 0:
+            with contextlib.suppress(ValueError):
+                cause = f"was killed by {signal.Signals(-code).name} ({signal.strsignal(-code)})"
+        self._log.seek(max(0, os.fstat(self._log.fileno()).st_size - 8000))
+        printed = self._log.read().decode(errors="replace").partition("\nExtension modules:")[0]
+        _, fatal, stack = printed.rpartition("(most recent call first):")
+        last = stack.strip().partition("\n")[0] if fatal else " ".join(printed.split())[-400:]
+        return f"the solver process {cause}" + (f": {last}" if last else "")
+
+    def kill(self) -> None:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self._guard.pid, signal.SIGKILL)
+        self._process.wait()
+        self._guard.communicate()
+        for handle in (self.outgoing, self.incoming, self._log):
+            handle.close()
+        shutil.rmtree(self._scratch, ignore_errors=True)

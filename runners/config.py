@@ -1,0 +1,107 @@
+"""The structured config of ``sdipt run``. Hydra checks keys and types against it; ``check`` does the ranges.
+
+Axes are typed ``Any`` because each takes one value or a list; ``sdipt.runners.grid`` checks those.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.storage import DEFAULT_URL
+
+
+@dataclass
+class Timing:
+    repeats: int = 3
+    reference: bool = False
+
+
+@dataclass
+class Limits:
+    seconds: float | None = 60.0
+    memory_mb: float | None = 4096.0
+    setup_seconds: float = 900.0
+
+    def breach(self, seconds: float, memory_mb: float) -> tuple[str, str] | None:
+        """Give the status and the cause for a solve that has taken this much, if that is too much."""
+        if self.memory_mb and memory_mb > self.memory_mb:
+            return "out_of_memory", f"used more than limits.memory_mb={self.memory_mb:g}"
+        if self.seconds and seconds > self.seconds:
+            return "timeout", f"ran past limits.seconds={self.seconds:g}"
+        return None
+
+
+@dataclass
+class Tls:
+    ca_file: str | None = None
+    cert: str | None = None
+    key: str | None = None
+
+
+@dataclass
+class Cluster:
+    engine: str = "local"
+    workers: int | None = None
+    address: str | None = None
+    wait_seconds: float | None = 600.0
+    tls: Tls = field(default_factory=Tls)
+    slurm: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Storage:
+    url: str = DEFAULT_URL
+    wait_seconds: float = 600.0
+
+
+@dataclass
+class SweepSettings:
+    name: str | None = None
+    tag: str | None = None
+    extend: str | None = None
+    retry: bool = False
+    fresh: bool = False
+    dry_run: bool = False
+
+
+@dataclass
+class Config:
+    generator: dict[str, Any] = field(default_factory=dict)
+    weights: dict[str, Any] = field(default_factory=dict)
+    solver: dict[str, Any] = field(default_factory=dict)
+    problem: Any = "all"
+    sizes: Any = field(default_factory=lambda: [16, 200, 2000])
+    seeds: Any = 2
+    budgets: Any = "auto"
+    timing: Timing = field(default_factory=Timing)
+    limits: Limits = field(default_factory=Limits)
+    cluster: Cluster = field(default_factory=Cluster)
+    storage: Storage = field(default_factory=Storage)
+    sweep: SweepSettings = field(default_factory=SweepSettings)
+
+
+_ENGINES = ("local", "remote", "slurm")
+
+
+def check(config: Config) -> None:
+    cluster, sweep = config.cluster, config.sweep
+    positive = {
+        "timing.repeats": config.timing.repeats,
+        "limits.seconds": config.limits.seconds,
+        "limits.memory_mb": config.limits.memory_mb,
+        "limits.setup_seconds": config.limits.setup_seconds,
+        "cluster.workers": cluster.workers,
+        "cluster.wait_seconds": cluster.wait_seconds,
+        "storage.wait_seconds": config.storage.wait_seconds,
+    }
+    for key, value in positive.items():
+        if value is not None and not 0 < value < float("inf"):
+            raise InputError(f"{key} must be a finite number above 0, not {value}")
+    if cluster.engine not in _ENGINES:
+        raise unknown("cluster.engine", cluster.engine, _ENGINES)
+    if (cluster.engine == "remote") != bool(cluster.address):
+        raise InputError("cluster=remote and cluster.address=tcp://HOST:PORT go together")
+    if sweep.tag is not None and (sweep.tag.isdigit() or sweep.tag in ("", "latest")):
+        raise InputError(f"sweep.tag={sweep.tag} would be mistaken for a sweep's number or for 'latest'")
+    if sweep.fresh and (sweep.extend or sweep.retry):
+        raise InputError("sweep.fresh starts a new sweep, so it cannot go with sweep.extend or sweep.retry")

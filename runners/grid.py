@@ -1,0 +1,157 @@
+"""The grid of a sweep: every instance, and the runs on each. It is never held whole."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.generators.catalogue import check_whole
+from sdipt.problems import PROBLEMS, find_problem
+from sdipt.runners.axes import axis, canonical, combinations, settings_of, whole
+from sdipt.runners.config import Config
+from sdipt.runners.messages import Instance, OwnSolver, Source
+from sdipt.runners.plugins import Plugin, check_call, gather
+from sdipt.runners.sources import configured_sources
+from sdipt.solvers.registry import SOLVERS
+from sdipt.storage.records import OWN_LIMIT, RunKey
+from sdipt.tree import MOST_NODES
+
+AUTO_BUDGETS = ("0.1", "0.5")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A solver with one setting of its parameters, and the chosen problems that it supports."""
+
+    solver: str
+    params: str
+    problems: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """All axes are sorted, so nothing depends on the order in which the config lists them."""
+
+    sources: list[Source]
+    sizes: list[int]
+    seeds: Sequence[int]
+    #: Fractions as text and ``OWN_LIMIT``, or ``None`` for an instance's own limit, else ``AUTO_BUDGETS``.
+    budgets: list[str] | None
+    variants: list[Variant]
+    own_solvers: dict[str, OwnSolver]
+    own_generators: dict[str, Plugin]
+
+    def instances(self) -> Iterator[Instance]:
+        """Go seed by seed, so that an unfinished sweep covers the grid evenly."""
+        generated = [source for source in self.sources if source.path is None]
+        yield from (Instance(source, source.n, None) for source in self.sources if source.path)
+        for seed in self.seeds if generated else ():
+            yield from (Instance(source, n, seed) for n in reversed(self.sizes) for source in generated)
+
+    def runs(self, source: Source) -> list[RunKey]:
+        return self._runs[source.has_budget, source.has_target]
+
+    def count_instances(self) -> int:
+        return sum(map(self._copies, self.sources))
+
+    def count_runs(self) -> int:
+        return sum(self._copies(source) * len(self.runs(source)) for source in self.sources)
+
+    def _copies(self, source: Source) -> int:
+        return 1 if source.path else len(self.sizes) * len(self.seeds)
+
+    @cached_property
+    def _runs(self) -> dict[tuple[bool, bool], list[RunKey]]:
+        def budgets(has_own: bool) -> Sequence[str]:
+            if self.budgets is None:
+                return [OWN_LIMIT] if has_own else AUTO_BUDGETS
+            return [budget for budget in self.budgets if has_own or budget != OWN_LIMIT]
+
+        return {
+            (has_budget, has_target): [
+                RunKey(problem, budget, variant.solver, variant.params)
+                for variant in self.variants
+                for problem in variant.problems
+                for budget in budgets(has_target if PROBLEMS[problem].covering else has_budget)
+            ]
+            for has_budget in (False, True)
+            for has_target in (False, True)
+        }
+
+
+def build_grid(config: Config, folders: Sequence[Path], notify: Callable[[str], None]) -> Grid:
+    """Check every name and value, and raise ``InputError`` for the first that is wrong."""
+    problems = list(PROBLEMS) if config.problem == "all" else axis("problem", config.problem)
+    problems = sorted(find_problem(problem).name for problem in problems)
+    sizes = [whole(n) for n in axis("sizes", config.sizes)]
+    for n in sizes:
+        check_whole("each of sizes", n, 1, MOST_NODES // 2)
+    own_solvers: dict[str, OwnSolver] = {}
+    variants = _variants(config, problems, folders, own_solvers)
+    generators: dict[str, Plugin] = {}
+    seeds, budgets = _seeds(config.seeds), _budgets(config.budgets)
+    sources = configured_sources(config, folders, generators, notify)
+    grid = Grid(sources, sorted(set(sizes)), seeds, budgets, variants, own_solvers, generators)
+    if not grid.count_runs():
+        raise InputError("there is nothing to run: budgets=own needs instances that have a budget or a target")
+    for problem in set(problems).difference(*(variant.problems for variant in variants)):
+        notify(f"none of the chosen solvers supports {problem}.")
+    return grid
+
+
+def _seeds(seeds: Any) -> Sequence[int]:
+    if not isinstance(seeds, list):
+        check_whole("seeds", whole(seeds), 1, 2**62)
+        return range(whole(seeds))
+    for seed in axis("seeds", seeds):
+        check_whole("each of seeds", seed, 0, 2**62)
+    return sorted(set(seeds))
+
+
+def _budgets(budgets: Any) -> list[str] | None:
+    if budgets == "auto":
+        return None
+    for budget in axis("budgets", budgets):
+        if budget != OWN_LIMIT and (type(budget) not in (int, float) or not 0 <= budget <= 1):
+            raise InputError(f"each of budgets must be a fraction from 0 to 1, or {OWN_LIMIT}, not {budget!r}")
+    return sorted({budget if budget == OWN_LIMIT else repr(abs(float(budget))) for budget in axis("budgets", budgets)})
+
+
+def _variants(config: Config, problems: list[str], folders: Sequence[Path], own: dict[str, OwnSolver]) -> list[Variant]:
+    variants = set()
+    for name, entry in config.solver.items():
+        key = f"solver.{name}"
+        settings = settings_of(key, entry)
+        if name in SOLVERS:
+            supported = [problem for problem in problems if SOLVERS[name].supports(PROBLEMS[problem])]
+            settings = {**SOLVERS[name].defaults, **settings}
+        elif "function" in settings or "command" in settings:
+            own[name], able = _own_solver(key, settings, folders)
+            supported = [problem for problem in problems if problem in able]
+        else:
+            raise unknown("solver", name, SOLVERS)
+        for params in combinations(key, settings):
+            if name in SOLVERS:
+                SOLVERS[name].check(None, params)
+                params = {param: whole(value) for param, value in params.items() if value is not None}
+            if supported:
+                variants.add(Variant(name, canonical(params), tuple(supported)))
+    if not variants:
+        raise InputError(f"none of the solvers ({', '.join(config.solver)}) supports {', '.join(problems)}")
+    return sorted(variants, key=lambda variant: (variant.solver, variant.params))
+
+
+def _own_solver(key: str, settings: dict[str, Any], folders: Sequence[Path]) -> tuple[OwnSolver, list[str]]:
+    """Take the keys that describe the solver out of its settings. What remains are its parameters."""
+    plugin = gather(key, settings, folders)
+    takes, exact = settings.pop("takes", "knapsack"), settings.pop("exact", False)
+    if takes not in (choices := ["knapsack"] if plugin.command else ["knapsack", "tree"]):
+        raise unknown(f"{key}.takes", takes, choices)
+    if not isinstance(exact, bool):
+        raise InputError(f"{key}.exact must be true or false, not {exact!r}")
+    able = settings.pop("problems", [name for name, problem in PROBLEMS.items() if problem.costs != "l1"])
+    able = [find_problem(name).name for name in (PROBLEMS if able == "all" else axis(f"{key}.problems", able))]
+    check_call(key, plugin, 3 if takes == "tree" else 1, settings)
+    return OwnSolver(plugin, takes == "tree", exact), able

@@ -1,0 +1,53 @@
+"""A user's function or executable, fitted to the interface of the built-in solvers."""
+
+import subprocess
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from sdipt.answers import listed_choice, to_indices, useful_items
+from sdipt.errors import WrongAnswer
+from sdipt.exact import Exact
+from sdipt.knapsack import Choice, Knapsack
+from sdipt.runners.messages import OwnSolver
+from sdipt.tree import Tree
+
+
+def load_own(solver: OwnSolver, scratch: Path) -> Callable[..., Any]:
+    if solver.plugin.command:
+        return partial(_run_command, solver.plugin.command, solver.plugin.unpack(scratch))
+    return solver.plugin.load(scratch)
+
+
+def adapt(
+    solver: OwnSolver, function: Callable[..., Any], tree: Tree, problem: str, limit: Exact
+) -> Callable[..., Choice]:
+    def choose(knapsack: Knapsack, /, **params: Any) -> Choice:
+        if solver.takes_tree:
+            nodes = to_indices(function(tree, problem, limit, **params), len(tree.parent))
+        else:
+            items, nodes = useful_items(knapsack)
+            nodes = nodes[to_indices(function(items, **params), len(nodes))] if len(nodes) else nodes
+        return listed_choice(knapsack, nodes, solver.exact)
+
+    return choose
+
+
+def _run_command(command: tuple[str, ...], folder: Path, knapsack: Knapsack, /, **params: Any) -> list[int]:
+    """Exchange files with an executable, in the format that docs/extending.md gives."""
+    question, answer = folder / ".input.txt", folder / ".output.txt"
+    items = "".join(f"{p} {c}\n" for p, c in zip(knapsack.profit.tolist(), knapsack.cost.tolist(), strict=True))
+    question.write_text(f"{'cover' if knapsack.covering else 'pack'} {len(knapsack.profit)} {knapsack.limit}\n{items}")
+    answer.unlink(missing_ok=True)
+    words = list(command) if any("{input}" in word for word in command) else [*command, "{input}", "{output}"]
+    for key, value in {**params, "input": question, "output": answer}.items():
+        words = [word.replace(f"{{{key}}}", str(value)) for word in words]
+    done = subprocess.run(words, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    if done.returncode:
+        said = done.stderr.decode(errors="replace").strip()[-500:]
+        raise RuntimeError(f"{command[0]} exited with status {done.returncode}: {said}")
+    try:
+        return [int(word) for word in answer.read_text().split()]
+    except (OSError, ValueError) as error:
+        raise WrongAnswer(f"{command[0]} left no readable list of items: {error}") from None

@@ -1,0 +1,93 @@
+"""Which code, packages and hardware produced a measurement."""
+
+import contextlib
+import hashlib
+import json
+import os
+import platform
+import re
+import socket
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import psutil
+
+import sdipt
+from sdipt.storage.records import WorkerRecord
+
+_PACKAGES = "numpy numba llvmlite scipy pandas pyarrow dask distributed hydra-core sqlalchemy ortools highspy"
+_CORE = Path(sdipt.__file__).parent
+
+
+def _digest_code() -> str:
+    """Digest all code that a measurement passes through: the library, the generators and the runners."""
+    runners = Path(__file__).parent
+    files = [*_CORE.glob("*.py"), *(_CORE / "solvers").rglob("*.py"), *(_CORE / "formats").glob("*.py")]
+    files += [*runners.glob("*.py"), *runners.with_name("generators").glob("*.py")]
+    files.append(runners.with_name("storage") / "records.py")
+    digests = sorted(hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).digest() for file in files)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
+
+
+#: Taken at import, so that it describes the code in memory even if the files change later.
+CODE_DIGEST = _digest_code()
+
+
+def code_version() -> str:
+    """Give the version, the git commit where there is one, and the digest."""
+    commit = ""
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        git = ["git", "-C", str(_CORE)]
+        subprocess.run([*git, "ls-files", "--error-unmatch", "tree.py"], check=True, capture_output=True)
+        commit = subprocess.check_output([*git, "describe", "--always", "--dirty"], text=True).strip()
+    with contextlib.suppress(metadata.PackageNotFoundError, KeyError):
+        origin = json.loads(metadata.distribution("sdipt").read_text("direct_url.json") or "{}")
+        commit = commit or origin["vcs_info"]["commit_id"][:7]
+    return " ".join(filter(None, [sdipt.__version__, commit, f"code:{CODE_DIGEST}"]))
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for name in _PACKAGES.split():
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def usable_cores() -> int:
+    """Count physical cores, or fewer where affinity or a container's quota allows fewer."""
+    from dask.system import CPU_COUNT
+
+    return int(min(CPU_COUNT, psutil.cpu_count(logical=False) or CPU_COUNT))
+
+
+@cache
+def this_worker(address: str) -> WorkerRecord:
+    cpu, memory = _processor(), round(psutil.virtual_memory().total / 2**30)
+    details = {
+        "cpu": cpu,
+        "architecture": platform.machine(),
+        "physical_cores": psutil.cpu_count(logical=False),
+        "logical_cores": psutil.cpu_count(),
+        "memory_gb": memory,
+        "system": platform.platform(),
+        "packages": package_versions(),
+    }
+    hardware = f"{cpu}, {psutil.cpu_count()} CPUs, {memory} GB"
+    return WorkerRecord(f"{address} pid {os.getpid()}", socket.gethostname(), hardware, json.dumps(details))
+
+
+def _processor() -> str:
+    """Name the processor, with its family and model: virtual machines often give just the brand."""
+    with contextlib.suppress(OSError):
+        first = Path("/proc/cpuinfo").read_text().partition("\n\n")[0]
+        facts = dict(re.findall(r"^(.*?)\s*: (.*)$", first, re.MULTILINE))
+        if "model name" in facts and "cpu family" in facts:
+            return f"{facts['model name']} (family {facts['cpu family']}, model {facts.get('model')})"
+        return f"{platform.machine()} {facts.get('CPU implementer', '')} {facts.get('CPU part', '')}".strip()
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+    return platform.machine()

@@ -1,0 +1,97 @@
+"""Which sweep a launch belongs to: a new one, an unfinished one like it, or one that it extends."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import psutil
+
+from sdipt.errors import InputError
+from sdipt.runners.axes import canonical
+from sdipt.runners.config import Config
+from sdipt.runners.grid import Grid
+from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
+from sdipt.storage.database import Database
+from sdipt.storage.drivers import driver_name, has_driver
+from sdipt.storage.secrets import hide_all
+from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_sweep, unfinished_like
+
+
+def describe_launch(config: Config, grid: Grid) -> Launch:
+    generated = any(source.path is None for source in grid.sources)
+    code = {"sdipt": CODE_DIGEST, **{name: package_versions().get(name) for name in ("numpy", "numba")}}
+    code |= {
+        f"solver {name}": f"{own.plugin.digest} {own.takes_tree} {own.exact}" for name, own in grid.own_solvers.items()
+    }
+    code |= {f"instance source {source.name}": source.digest for source in grid.sources}
+    seeds = [[grid.seeds[0], grid.seeds[0]]]
+    if isinstance(grid.seeds, range):
+        seeds[0][1] = grid.seeds[-1]
+    else:
+        for seed in grid.seeds[1:]:
+            seeds[-1:] = [[seeds[-1][0], seed]] if seed == seeds[-1][1] + 1 else [seeds[-1], [seed, seed]]
+    identity = {
+        "code": code,
+        "timing": asdict(config.timing),
+        "sizes": grid.sizes if generated else [],
+        "seed_ranges": seeds if generated else [],
+        "runs": sorted({" ".join(run) for source in grid.sources for run in grid.runs(source)}),
+    }
+    decisive = canonical([identity, asdict(config.limits), config.sweep.name, config.sweep.tag])
+    return Launch(
+        name=config.sweep.name or "default",
+        tag=config.sweep.tag,
+        planned=grid.count_runs(),
+        fingerprint=hashlib.sha256(decisive.encode()).hexdigest()[:24],
+        identity=identity,
+        config=hide_all(asdict(config)),
+        code_version=code_version(),
+        packages=package_versions(),
+        driver=driver_name(psutil.Process()),
+    )
+
+
+def claim(database: Database, launch: Launch, config: Config, notify: Callable[[str], None]) -> tuple[int, bool]:
+    """Give the sweep's number, and whether it may already have runs."""
+    settings = config.sweep
+    if settings.extend or settings.retry:
+        old = find_sweep(database, settings.extend) if settings.extend else _to_retry(database, launch)
+        if conflict := _conflict(old.identity, launch.identity):
+            raise InputError(f"sweep {old.id} cannot be continued: {conflict}")
+        if has_driver(database, old) or start_sweep(database, launch, old) is None:
+            raise InputError(f"sweep {old.id} is still running ({old.driver})")
+        return old.id, True
+    for old in [] if settings.fresh else reversed(unfinished_like(database, launch)):
+        if not has_driver(database, old) and start_sweep(database, launch, old) is not None:
+            return old.id, True
+    for old in list_sweeps(database)[-1:]:
+        if old.state != "finished" and old.config == launch.config and old.fingerprint != launch.fingerprint:
+            notify(f"not resuming sweep {old.id}: {_conflict(old.identity, launch.identity) or 'its files differ.'}")
+    return start_sweep(database, launch, None) or 0, False
+
+
+def _to_retry(database: Database, launch: Launch) -> Sweep:
+    same = [sweep for sweep in list_sweeps(database) if sweep.identity == launch.identity]
+    if not same:
+        raise InputError("sweep.retry found no sweep of this grid and code. Name one with sweep.extend=N.")
+    return same[-1]
+
+
+def _conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
+    """Say why runs of the new launch must not join the old sweep, if they must not."""
+    if changed := [name for name, digest in old["code"].items() if new["code"].get(name, digest) != digest]:
+        return f"{', '.join(changed[:5])} changed since it began, and old and new results would be mixed."
+    if old["timing"] != new["timing"]:
+        return f"it was measured with timing {old['timing']}."
+    lacking = [name for name in old["code"] if name not in new["code"]]
+    lacking += [f"size {n}" for n in old["sizes"] if n not in new["sizes"]]
+    lacking += [
+        f"seeds {low} to {high}"
+        for low, high in old["seed_ranges"]
+        if not any(a <= low and high <= b for a, b in new["seed_ranges"])
+    ]
+    lacking += sorted(set(old["runs"]) - set(new["runs"]))
+    if lacking:
+        return f"the new grid lacks {'; '.join(lacking[:3])}. Repeat its command, and add to the lists."
+    return None

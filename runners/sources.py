@@ -1,0 +1,106 @@
+"""Where a sweep's instances come from: their descriptions from the config, and the trees from those."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from sdipt.errors import InputError, Stopped, unknown
+from sdipt.generators.catalogue import GENERATORS, WEIGHTS, Maker, build, changed_params
+from sdipt.generators.files import find_files
+from sdipt.runners.axes import axis, combinations, settings_of, titled, whole
+from sdipt.runners.config import Config
+from sdipt.runners.messages import Instance, Source
+from sdipt.runners.plugins import Plugin, check_call, gather
+from sdipt.tree import Tree, with_limits
+
+
+def with_content(instance: Instance) -> Instance:
+    """Attach a file's bytes, which must still be those that the sweep began with."""
+    path = instance.source.path
+    if path is None or instance.content is not None:
+        return instance
+    from sdipt.formats.reading import load
+
+    content = load(path)
+    if hashlib.sha256(content).hexdigest() != instance.source.digest:
+        raise Stopped(f"{path} changed during the sweep. Put it back as it was")
+    return replace(instance, content=content)
+
+
+def make(instance: Instance, own: Maker | None) -> Tree:
+    source = instance.source
+    if instance.content is not None:
+        return _parse(instance.content, str(source.path), source.params)
+    maker, seed = own or GENERATORS[source.generator], instance.seed or 0
+    return build(maker, instance.n, seed, source.params, source.weights or "", source.weight_params)
+
+
+def configured_sources(
+    config: Config, folders: Sequence[Path], plugins: dict[str, Plugin], notify: Callable[[str], None]
+) -> list[Source]:
+    """Expand the ``generator`` and ``weights`` groups. A user's generators are added to ``plugins``."""
+    weights = [
+        (name, changed_params("weights", name, WEIGHTS, {key: whole(value) for key, value in params.items()}))
+        for name, entry in config.weights.items()
+        for params in combinations(f"weights.{name}", settings_of(f"weights.{name}", entry))
+    ]
+    if not config.generator or not weights:
+        raise InputError("a sweep needs at least one generator and one kind of weights")
+    sources: list[Source] = []
+    for name, entry in config.generator.items():
+        key = f"generator.{name}"
+        settings = settings_of(key, entry)
+        if name == "file":
+            sources += _files(settings, notify)
+            continue
+        if name not in GENERATORS:
+            if "function" not in settings:
+                raise unknown("generator", name, [*GENERATORS, "file"])
+            plugins[key] = gather(key, settings, folders)
+            check_call(key, plugins[key], 2, settings)
+        for params in combinations(key, settings):
+            if name in GENERATORS:
+                params = changed_params("generator", name, GENERATORS, {k: whole(v) for k, v in params.items()})
+            digest = plugins[key].digest if key in plugins else ""
+            sources += (
+                Source(f"{titled(name, params)}/{titled(*chosen)}", name, params, *chosen, digest=digest)
+                for chosen in weights
+            )
+    return sorted({source.name: source for source in sources}.values(), key=lambda source: source.name)
+
+
+def _files(settings: dict[str, Any], notify: Callable[[str], None]) -> Iterator[Source]:
+    """Read every file once here, so that a bad one stops the sweep before it starts."""
+    from sdipt.formats.reading import load
+
+    if (patterns := settings.pop("path", None)) is None:
+        raise InputError("the file generator needs generator.file.path, such as 'trees/*.csv'")
+    for name, path in find_files([str(pattern) for pattern in axis("generator.file.path", patterns)]).items():
+        content = load(path)
+        for options in combinations("generator.file", settings):
+            options = {key: value for key, value in options.items() if value is not None and value is not False}
+            tree = _parse(content, str(path), options)
+            for notice in tree.notices:
+                if not notice.startswith("read as a knapsack"):
+                    notify(f"{name}: {notice}")
+            yield Source(
+                titled(name, options),
+                "file",
+                options,
+                path=path,
+                n=tree.n_edges,
+                digest=hashlib.sha256(content).hexdigest(),
+                has_budget=tree.budget is not None,
+                has_target=tree.target is not None,
+            )
+
+
+def _parse(content: bytes, name: str, options: dict[str, Any]) -> Tree:
+    from sdipt.formats.options import ReadOptions
+    from sdipt.formats.reading import read_bytes
+
+    reading = {key: value for key, value in options.items() if key not in ("budget", "target")}
+    tree = read_bytes(content, name, ReadOptions.of(reading))
+    return with_limits(tree, options.get("budget", tree.budget), options.get("target", tree.target))

@@ -1,0 +1,71 @@
+"""Whole sweeps on a real local cluster."""
+
+import json
+import statistics
+from fractions import Fraction
+
+import pytest
+from oracles import Forest, best
+from support import sdipt_command
+
+from sdipt.generators import generate
+from sdipt.problems import PROBLEMS
+from sdipt.solvers.registry import SOLVERS
+from sdipt.storage import load
+from sdipt.storage.database import Database
+from sdipt.storage.sweeps import find_sweep, sweep_workers
+
+
+@pytest.fixture(scope="module")
+def default(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("default")
+    return folder, sdipt_command("run", cwd=folder), load(str(folder / "results.db"))
+
+
+def test_the_default_sweep_runs_every_built_in_solver_on_every_problem_it_supports(default):
+    folder, done, rows = default
+    expected = {
+        (p, s) for p in PROBLEMS for s in SOLVERS if SOLVERS[s].supports(PROBLEMS[p]) and not SOLVERS[s].package
+    }
+    solved = rows[rows.status.isin(["optimal", "feasible"])]
+    assert set(zip(solved.problem, solved.solver, strict=True)) == expected
+    assert set(rows.generator) == {"random", "star", "path", "caterpillar"}
+    assert set(rows.drop(solved.index).apply(lambda row: (row.solver, row.status), axis=1)) == {
+        ("exhaustive", "skipped")
+    }
+    assert f"finished: {len(rows)} of {len(rows)} runs" in done.stdout
+    assert "100%" in done.stderr
+    assert [file.name for file in folder.iterdir()] == ["results.db"]
+
+
+def test_every_repeat_is_kept_and_the_median_is_the_time(default):
+    for row in default[2].dropna(subset="seconds").itertuples():
+        wall, cpu = json.loads(row.wall_times), json.loads(row.cpu_times)
+        assert (len(wall), len(cpu), row.seconds) == (3, 3, statistics.median(wall))
+        assert row.work == (sum(json.loads(row.work_counts).values()))
+
+
+def test_a_sweep_records_its_config_code_packages_and_hardware(default):
+    with Database(str(default[0] / "results.db")) as database:
+        sweep, workers = find_sweep(database, 1), sweep_workers(database, 1)
+    assert (sweep.config["seeds"], sweep.config["solver"]["dp"]) == (2, {"memory_mb": 2048})
+    assert "code:" in sweep.code_version
+    assert {"python", "numba", "dask"} <= set(sweep.packages)
+    assert workers
+    assert all(json.loads(worker.details)["logical_cores"] >= 1 for worker in workers)
+
+
+def test_workers_solve_the_seeded_instances_at_the_stated_fractions(tmp_path, url):
+    grid = ["generator=uniform", "sizes=8", "seeds=[3,9]", "problem=[sdipt-un,mcsdipt-ue-h]", "budgets=[0,0.3,1]"]
+    sdipt_command("run", *grid, "solver=dp", f"storage.url={url}", cwd=tmp_path)
+    rows = load(url, 1)
+    assert len(rows) == 12
+    for row in rows.itertuples():
+        tree = generate("uniform", 8, int(row.seed))
+        forest = Forest(*(a.tolist() for a in (tree.parent, tree.weight, tree.lower, tree.cost, tree.node_cost)))
+        plans, share = forest.plans(row.problem.split("-", 1)[1]), Fraction(str(row.budget_fraction))
+        (_, before), (whole_cost, least) = plans[0], plans[-1]
+        if row.problem == "sdipt-un":
+            assert row.distance == best(plans, False, share * whole_cost)
+        else:
+            assert row.cost == best(plans, True, before - share * (before - least))
