@@ -1,0 +1,41 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(abspath $(VENV))/bin
+INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
+FLAT := build/flat
+
+.PHONY: run test lint clean
+
+# The default sweep. Pass overrides as: make run ARGS="seeds=5"
+run: $(VENV)/.base
+	"$(BIN)/sdipt" run $(ARGS)
+
+test: $(VENV)/.dev
+	"$(BIN)/pytest" $(ARGS)
+
+# mypy and import-linter do not follow setuptools' package-dir, so they check an installed copy.
+lint: $(VENV)/.dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	rm -rf build
+	$(INSTALL) --no-deps --target $(FLAT) .
+	cp benchmarks/*.py $(FLAT)
+	cd $(FLAT) && "$(BIN)/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache \
+		-p sdipt $(patsubst benchmarks/%.py,-m %,$(wildcard benchmarks/*.py))
+	cd $(FLAT) && "$(BIN)/lint-imports" --config ../../pyproject.toml --no-cache
+
+clean:
+	rm -rf $(VENV) build *.egg-info
+
+$(VENV)/.made:
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "sdipt needs Python 3.11+: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	touch $@
+
+$(VENV)/.base: pyproject.toml constraints.txt | $(VENV)/.made
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml constraints.txt | $(VENV)/.made
+	$(INSTALL) -e '.[dev,postgres,peers,hpc]'
+	touch $@ $(VENV)/.base
