@@ -4,7 +4,7 @@ defaults:
   - _self_
   - generator: [random, star, path, caterpillar]
   - weights: [uncorrelated]
-  - solver: [auto, selection, sort, dp, greedy, exhaustive]
+  - solver: [auto, selection, sort, dp, core, fptas, fptas-scaling, greedy, exhaustive]
   - cluster: local
   - experiment: null
   - override hydra/job_logging: none

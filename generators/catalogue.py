@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import InputError, unknown
-from sdipt.generators import shapes, weights
+from sdipt.generators import knapsacks, shapes, weights
 from sdipt.tree import Tree, check_size
 
 Maker = Callable[..., Any]
@@ -22,6 +22,7 @@ GENERATORS: dict[str, Maker] = {
     "balanced": shapes.balanced,
     "preferential": shapes.preferential,
     "outbreak": shapes.outbreak,
+    "knapsack": knapsacks.knapsack,
 }
 WEIGHTS: dict[str, Maker] = {
     "uncorrelated": weights.uncorrelated,
@@ -31,7 +32,7 @@ WEIGHTS: dict[str, Maker] = {
     "subset-sum": weights.subset_sum,
 }
 _LEAST = {"legs": 0, "max_lower": 0, "r0": 0.01, "dispersion": 0.001}  # 1 for the others
-_MOST = {"r0": 10**6, "dispersion": 10**9}  # 10^18 for the others
+_MOST = {"r0": 10**6, "dispersion": 10**9, "max_size": 10**12}  # 10^18 for the others
 
 
 def generate(
@@ -78,6 +79,8 @@ def changed_params(kind: str, name: str, known: Mapping[str, Maker], given: Mapp
         if key not in usual:
             raise unknown(f"parameter of {kind} {name}:", key, usual)
         least, most = _LEAST.get(key, 1), _MOST.get(key, 10**18)
+        if key == "kind" and not (isinstance(value, str) and value in knapsacks.KINDS):
+            raise unknown("kind of knapsack", value, knapsacks.KINDS)
         if isinstance(usual[key], int):
             check_whole(f"{kind}.{name}.{key}", value, int(least), most)
         elif isinstance(usual[key], float) and (type(value) not in (int, float) or not least <= value <= most):

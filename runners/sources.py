@@ -63,6 +63,9 @@ def configured_sources(
         for params in combinations(key, settings):
             if name in GENERATORS:
                 params = changed_params("generator", name, GENERATORS, {k: whole(v) for k, v in params.items()})
+            if name == "knapsack":  # it brings its own numbers and budget
+                sources.append(Source(titled(name, params), name, params, has_budget=True))
+                continue
             digest = plugins[key].digest if key in plugins else ""
             sources += (
                 Source(f"{titled(name, params)}/{titled(*chosen)}", name, params, *chosen, digest=digest)

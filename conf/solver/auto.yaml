@@ -1,1 +1,3 @@
-auto: {}
+auto:
+  time_limit: null
+  memory_mb: 3072

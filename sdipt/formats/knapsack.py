@@ -6,9 +6,12 @@ edge and its hub both cost the item's size, so edge and node problems alike have
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sdipt.arrays import Ints
 from sdipt.errors import InputError
 from sdipt.exact import to_exact
 from sdipt.formats.assembly import Draft
@@ -48,14 +51,19 @@ def read_knapsack(text: str, options: ReadOptions, notices: list[str]) -> Draft:
     if options.complement:
         profit, size, budget, target = size, profit, None, budget  # type: ignore[assignment]
     n = len(items)
-    parent = np.full(2 * n, -1)
-    parent[1::2] = np.arange(0, 2 * n, 2)
-    cost, node_cost = np.repeat(size, 2), np.repeat(size, 2)
-    node_cost[1::2] = 0
+    parent, columns = hub_forest(profit, size)
     labels = [f"{kind}{i}" for i in range(1, n + 1) for kind in ("hub", "item")]
-    columns = {"weight": np.repeat(profit, 2), "cost": cost, "node_cost": node_cost}
     notices.append(f"read as a knapsack of {n:,} items with capacity {capacity.cells[-1]}.")
     return Draft(parent, columns, labels, lambda v: f"line {items[v // 2].number}", budget, target)
+
+
+def hub_forest(profit: NDArray[Any], size: NDArray[Any]) -> tuple[Ints, dict[str, Any]]:
+    """Give the parents and the columns of the forest, in which each hub is followed by its item."""
+    parent = np.full(2 * len(size), -1)
+    parent[1::2] = np.arange(0, len(parent), 2)
+    cost, node_cost = np.repeat(size, 2), np.repeat(size, 2)
+    node_cost[1::2] = 0
+    return parent, {"weight": np.repeat(profit, 2), "cost": cost, "node_cost": node_cost}
 
 
 def _layout(lines: list[_Line]) -> tuple[_Line, list[_Line]]:

@@ -1,10 +1,11 @@
-"""The fastest exact solver for the instance."""
+"""The fastest exact solver for the instance: ``selection``, or ``core`` with ``dp``'s table as a fallback."""
 
 from sdipt.knapsack import Choice, Knapsack
-from sdipt.solvers import dp, exhaustive, selection
+from sdipt.solvers import core, selection
+from sdipt.solvers.registry import STATE_MEMORY_MB
 
 
-def choose(knapsack: Knapsack) -> Choice:
-    if knapsack.costs != "weighted":
-        return selection.choose(knapsack)
-    return (exhaustive if (knapsack.profit > 0).sum() <= 16 else dp).choose(knapsack)
+def choose(knapsack: Knapsack, time_limit: float | None = None, memory_mb: float = STATE_MEMORY_MB) -> Choice:
+    if knapsack.costs == "weighted":
+        return core.choose(knapsack, time_limit, memory_mb, tables=True)
+    return selection.choose(knapsack)

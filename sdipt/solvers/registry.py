@@ -13,6 +13,7 @@ from sdipt.errors import InputError, unknown
 from sdipt.problems import Costs, Problem
 
 TABLE_MEMORY_MB = 2048
+STATE_MEMORY_MB = 3072
 EPSILON = 0.1
 
 _ALL: tuple[Costs, ...] = ("l1", "weighted", "unit")
@@ -64,16 +65,25 @@ class Solver:
 ORTOOLS_METHODS = ("branch-and-bound", "divide-and-conquer")
 _TABLE = {"memory_mb": TABLE_MEMORY_MB}
 _TIMED = {"time_limit": None}
+_STATES = {**_TIMED, "memory_mb": STATE_MEMORY_MB}
+_ORTOOLS: dict[str, str | None] = {**_TIMED, "method": ORTOOLS_METHODS[0]}
+_SCHEME = {"epsilon": EPSILON, **_TABLE}
 
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("auto", "auto", _ALL, "the fastest exact solver for the instance"),
+        Solver("auto", "auto", _ALL, "the fastest exact solver for the instance", _STATES),
         Solver("selection", "selection", _EASY, "O(n) selection: the paper's Algorithms 1 and 3"),
         Solver("sort", "sort", _EASY, "O(n log n) sort and search: the paper's Algorithms 2 and 4"),
         Solver("dp", "dp", _HARD, "the exact O(nK) table", _TABLE),
+        Solver("core", "core", _HARD, "expanding-core dynamic programme; exact at any K", _STATES),
+        Solver("fptas", "fptas", _HARD, "Ibarra-Kim and Lawler's scheme, with a large/small split", _SCHEME),
+        Solver("fptas-scaling", "fptas_scaling", _HARD, "the textbook profit-scaling scheme", _SCHEME),
         Solver("greedy", "greedy", _HARD, "within a factor of 2"),
         Solver("exhaustive", "exhaustive", _WHOLE, "enumeration, for tiny instances"),
+        Solver("highs", "peers.highs", _ALL, "HiGHS, as a MIP or an LP", _TIMED, "highspy"),
+        Solver("ortools", "peers.ortools", _WHOLE, "OR-Tools' knapsack solver", _ORTOOLS, "ortools"),
+        Solver("cp-sat", "peers.cp_sat", _WHOLE, "OR-Tools' CP-SAT", _TIMED, "ortools"),
     )
 }
 

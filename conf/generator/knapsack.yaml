@@ -1,0 +1,3 @@
+knapsack:
+  kind: uncorrelated
+  max_size: 10000

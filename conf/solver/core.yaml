@@ -1,0 +1,3 @@
+core:
+  time_limit: null
+  memory_mb: 3072

@@ -1,0 +1,2 @@
+cp-sat:
+  time_limit: null

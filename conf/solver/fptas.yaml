@@ -1,0 +1,3 @@
+fptas:
+  epsilon: 0.1
+  memory_mb: 2048

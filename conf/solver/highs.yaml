@@ -1,0 +1,2 @@
+highs:
+  time_limit: null

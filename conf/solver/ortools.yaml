@@ -1,0 +1,3 @@
+ortools:
+  time_limit: null
+  method: branch-and-bound  # or divide-and-conquer

@@ -1,0 +1,78 @@
+"""The classes of knapsack in Kellerer, Pferschy and Pisinger (2004, section 5.5), with the constants of kplib."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import RandomState
+
+from sdipt.arrays import Ints
+from sdipt.formats.knapsack import hub_forest
+from sdipt.tree import Tree
+
+#: Gives the profits and sizes of n items, for a range R.
+Kind = Callable[[int, RandomState, int], tuple[Ints, Ints]]
+
+
+def knapsack(n: int, rng: RandomState, kind: str = "uncorrelated", max_size: int = 10_000) -> Tree:
+    """A classic knapsack of n items, with a budget of 50/101 of their total size."""
+    profit, size = KINDS[kind](n, rng, max_size)
+    parent, columns = hub_forest(profit, size)
+    return Tree.from_parents(
+        parent, columns["weight"], None, columns["cost"], columns["node_cost"], budget=sum(size.tolist()) * 50 // 101
+    )
+
+
+def _between(rng: RandomState, low: int, high: int, n: int) -> Ints:
+    return rng.randint(low, high + 1, n, dtype=np.int64)
+
+
+def _of_size(profit: Callable[[Ints, int], Ints], spread: float = 0) -> Kind:
+    """Draw sizes from 1 to R. A profit is a function of its size, give or take ``spread`` times R."""
+
+    def draw(n: int, rng: RandomState, top: int) -> tuple[Ints, Ints]:
+        size, reach = _between(rng, 1, top, n), int(spread * top)
+        return np.maximum(profit(size, top) + _between(rng, -reach, reach, n), 1 if spread else 0), size
+
+    return draw
+
+
+def _uncorrelated(n: int, rng: RandomState, top: int) -> tuple[Ints, Ints]:
+    return _between(rng, 1, top, n), _between(rng, 1, top, n)
+
+
+def _spanner(base: Callable[[RandomState, int], tuple[Ints, Ints]]) -> Kind:
+    """Every item is 1 to 10 times one of two."""
+
+    def draw(n: int, rng: RandomState, top: int) -> tuple[Ints, Ints]:
+        profit, size = base(rng, top)
+        which, times = _between(rng, 0, 1, n), _between(rng, 1, 10, n)
+        return profit[which] * times, size[which] * times
+
+    return draw
+
+
+def _small_pair(rng: RandomState, top: int, low: float, high: float) -> tuple[Ints, Ints]:
+    """Give two items of a size up to R / 10, with a profit above it by ``low`` to ``high`` times R."""
+    size = _between(rng, 1, max(1, top // 10), 2)
+    return np.maximum(size + _between(rng, int(low * top), int(high * top), 2), 1), size
+
+
+_strong = _of_size(lambda size, top: size + top // 10)
+
+KINDS: dict[str, Kind] = {
+    "uncorrelated": _uncorrelated,
+    "weak": _of_size(lambda size, top: size, 0.1),
+    "strong": _strong,
+    "inverse": lambda n, rng, top: _strong(n, rng, top)[::-1],
+    "almost-strong": _of_size(lambda size, top: size + top // 10, 0.002),
+    "subset-sum": _of_size(lambda size, top: size),
+    "similar-sizes": lambda n, rng, top: (_between(rng, 1, 1000, n), _between(rng, 100_000, 100_100, n)),
+    "spanner-uncorrelated": _spanner(lambda rng, top: _uncorrelated(2, rng, max(1, top // 10))),
+    "spanner-weak": _spanner(lambda rng, top: _small_pair(rng, top, -0.1, 0.1)),
+    "spanner-strong": _spanner(lambda rng, top: _small_pair(rng, top, 0.1, 0.1)),
+    "multiple-strong": _of_size(lambda size, top: size + np.where(size % 6, 2, 3) * (top // 10)),
+    # kplib rounds these profits down, and its circle is nearly a line. Pisinger's own circle is the last.
+    "profit-ceiling": _of_size(lambda size, top: size // 3 * 3),
+    "kplib-circle": _of_size(lambda size, top: (2 / 3 * size * np.sqrt(top - 1)).astype(np.int64)),
+    "circle": _of_size(lambda size, top: (2 / 3 * np.sqrt(size * (4.0 * top - size))).astype(np.int64)),
+}
