@@ -5,6 +5,7 @@ import json
 import pytest
 from support import sdipt_command
 
+import sdipt
 from sdipt.storage import load
 
 
@@ -15,14 +16,6 @@ def test_solve_reproduces_every_pisinger_optimum(public, optima, cli):
         for problem in ("sdipt-ue-h", "sdipt-un"):
             answer = json.loads(cli("solve", file, "--problem", problem, "--json").out)
             assert (answer["status"], round(answer["reduction"], 4)) == ("optimal", optima[f"pisinger/{file.name}"])
-
-
-def test_a_file_sweep_reproduces_every_pisinger_optimum(public, optima, tmp_path):
-    files = ["generator=file", f"generator.file.path={public}/knapsack/pisinger/*"]
-    sdipt_command("run", *files, "problem=[sdipt-ue-h,sdipt-un]", "solver=auto", "timing.repeats=1", cwd=tmp_path)
-    rows = load(str(tmp_path / "results.db"))
-    assert len(rows) == 62
-    assert [round(value, 4) for value in rows.reduction] == [optima[f"pisinger/{name}"] for name in rows.instance]
 
 
 def test_a_file_sweep_reproduces_the_measles_figures(public, tmp_path):
@@ -60,3 +53,22 @@ def test_solve_reproduces_the_figures_of_real_trees(public, cli, name, flags, be
 def test_dirty_files_are_refused_with_the_rows_or_nodes_named(public, cli, name, named):
     message = cli("solve", public / "trees" / name, "--problem", "sdipt-un-u", "--budget", 5, expect=2).err
     assert [text for text in [name, *named] if text not in message] == []
+
+
+def test_auto_proves_every_optimum_on_edges_on_nodes_and_as_a_complement(public, optima, tmp_path):
+    sdipt_command("run", "experiment=optima", "timing.repeats=1", cwd=tmp_path, env={"SDIPT_PUBLIC_DATA": str(public)})
+    rows, known = load(str(tmp_path / "results.db")), {name.partition("/")[2]: value for name, value in optima.items()}
+    assert (len(rows), set(rows.status)) == (4 * (31 + 39), {"optimal"})
+    total = {row.instance: row.distance_before for row in rows.itertuples()}
+    for row in rows.itertuples():
+        name, complement, _ = row.instance.partition("(complement")
+        assert round(total[name] - row.cost if complement else row.reduction, 4) == known[name], row.instance
+
+
+def test_auto_proves_the_hard_instances_of_capacity_a_million(public, optima):
+    files = sorted(public.glob("knapsack/jooken/*_c_1000000_*"))
+    assert len(files) == 8
+    for file in files:
+        with pytest.warns(sdipt.Notice):
+            found = sdipt.solve(sdipt.read(file), "sdipt-ue-h")
+        assert (found.status, found.reduction) == ("optimal", optima[f"jooken/{file.name}"])

@@ -17,11 +17,15 @@ from sdipt.solvers.table import Row
 
 
 def choose(knapsack: Knapsack, epsilon: float = EPSILON, memory_mb: float = TABLE_MEMORY_MB) -> Choice:
-    return approximate(knapsack, epsilon, partial(scheme, memory_mb=memory_mb))
+    return approximate(knapsack, epsilon, partial(_scheme, memory_mb=memory_mb))
 
 
-def scheme(task: Task, memory_mb: float, trust_greedy: bool = True) -> tuple[Mask, int]:
-    if trust_greedy and abs(task.greedy.value - task.greedy.bound) <= task.error:
+def _greedy_suffices(task: Task) -> bool:
+    return abs(task.greedy.value - task.greedy.bound) <= task.error
+
+
+def _scheme(task: Task, memory_mb: float) -> tuple[Mask, int]:
+    if _greedy_suffices(task):
         return task.greedy.taken, 0
     large, steps, unit = _round_large(task)
     small = _SmallItems(task, np.flatnonzero(task.value <= _threshold(task)))
@@ -37,7 +41,7 @@ def scheme(task: Task, memory_mb: float, trust_greedy: bool = True) -> tuple[Mas
 def _grain(task: Task) -> tuple[int, int]:
     """Give a unit, and a count q with q units at most half the error. Rounding to 1 / q then loses that at most."""
     half = task.error // 2
-    count = -(-task.most // half) if half else 1
+    count = max(1, -(-task.most // half)) if half else 1
     return max(1, half // count), min(count, half)
 
 

@@ -23,5 +23,7 @@ def _scheme(task: Task, memory_mb: float) -> tuple[Mask, int]:
     need = task.limit - int(task.size @ taken)
     table = rounded_table(task, items, steps[items], unit, memory_mb)
     table.refuse_if_large("fptas-scaling", "Raise epsilon, or use fptas.")
-    taken[items] = table.solve(lambda row: int(np.argmax(row >= need) if task.covering else np.flatnonzero(row >= 0)[-1]))
+    taken[items] = table.solve(
+        lambda row: int(np.argmax(row >= need) if task.covering else np.flatnonzero(row >= 0)[-1])
+    )
     return taken, table.cells

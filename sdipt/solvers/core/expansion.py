@@ -24,8 +24,8 @@ class Expansion(Search):
         problem = relaxed.problem
         weight, profit = problem.capacity - relaxed.spare, relaxed.value - problem.base
         super().__init__(problem, best, relaxed.taken, weight, profit)
-        self._origin = (relaxed.count, weight, profit)
-        self._below, self._above = relaxed.count - 1, relaxed.count
+        self._origin = (relaxed.critical, weight, profit)
+        self._below, self._above = relaxed.critical - 1, relaxed.critical
         #: A value that no solution exceeds. Reaching it ends the search.
         self.ceiling = relaxed.bound
 
@@ -107,7 +107,9 @@ def _expand(
         item_of_step[steps] = item
         visited += 2 * count
         change = (sign * weight[item], sign * profit[item], 1 << steps % EPOCH)
-        count, fitting = branch(rows, count, spare_rows, change, (capacity, wanted), _slopes(profit, weight, below, above))
+        count, fitting = branch(
+            rows, count, spare_rows, change, (capacity, wanted), _slopes(profit, weight, below, above)
+        )
         rows, spare_rows = spare_rows, rows
         if fitting and rows[fitting - 1, PROFIT] >= wanted:
             registers[FOUND], registers[FOUND_TRAIL] = rows[fitting - 1, PROFIT], rows[fitting - 1, TRAIL]

@@ -76,7 +76,9 @@ def can_improve(gain: int, room: int, slope_profit: int, slope_weight: int) -> b
 
 
 @kernel
-def flippable(profit: Ints, weight: Ints, taken: Mask, gain: int, spare: int, slope_profit: int, slope_weight: int) -> Mask:
+def flippable(
+    profit: Ints, weight: Ints, taken: Mask, gain: int, spare: int, slope_profit: int, slope_weight: int
+) -> Mask:
     """Mark the items that a better solution could treat otherwise than the relaxation does.
 
     The relaxation takes ``taken``, leaves ``spare`` capacity, and has ``gain`` over the value to reach.

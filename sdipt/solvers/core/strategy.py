@@ -13,9 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdipt.arrays import Ints, Mask
+from sdipt.solvers.core.cardinality import counts_matter, split_by_count
 from sdipt.solvers.core.expansion import Expansion
 from sdipt.solvers.core.heavy_first import HeavyFirst
-from sdipt.solvers.core.relaxation import Relaxation, hold_count, relax, relax_sorted
+from sdipt.solvers.core.relaxation import Relaxation, fix_items, relax, relax_sorted
 from sdipt.solvers.core.residual import Residual
 from sdipt.solvers.core.search import Best, Search
 from sdipt.solvers.table import Table
@@ -23,6 +24,7 @@ from sdipt.solvers.table import Table
 _SORT_ALL_BELOW = 3000
 _WINDOW = 200
 _FIRST_EFFORT = 4000
+_SPLIT_AFTER = 50_000
 _SECOND_SEARCH_AFTER = 4_000_000
 _SLICE = 1_000_000  # states between looks at the clock
 _CELLS_PER_STATE = 40  # about how many cells of the table take as long as one state
@@ -39,7 +41,9 @@ class Outcome:
 
 
 class Strategy:
-    def __init__(self, profit: Ints, weight: Ints, capacity: int, deadline: float, memory_mb: float, tables: bool) -> None:
+    def __init__(
+        self, profit: Ints, weight: Ints, capacity: int, deadline: float, memory_mb: float, tables: bool
+    ) -> None:
         self._whole = Residual(profit, weight, capacity)
         self._deadline, self._memory_mb, self._tables = deadline, memory_mb, tables
         self._best = Best(-1, self._whole, np.empty(0, np.bool_))
@@ -53,16 +57,16 @@ class Strategy:
             self._best.offer(relaxed.value, self._whole, relaxed.taken)
             if relaxed.bound > self._best.value:
                 self._try_window(relaxed, _WINDOW, 20 * _FIRST_EFFORT)
-            problem = self._reduced(relaxed)
+            problem = fix_items([relaxed], self._best.value)
         proven = problem is None or self._search(problem.sorted())
         return Outcome(self._best.problem.lift(self._best.taken), None if proven else self._ceiling, self._work)
 
     def _search(self, problem: Residual) -> bool:
         """Tell whether the best was proven optimal."""
-        best, effort, counted = self._best, _FIRST_EFFORT, None
+        best, effort = self._best, _FIRST_EFFORT
         relaxed = self._relaxed(problem)
         self._ceiling = relaxed.bound
-        core, second, fresh = Expansion(relaxed, best), None, True
+        core, second, cases = Expansion(relaxed, best), None, [relaxed]
         while best.value < self._ceiling:
             core.ceiling = self._ceiling
             searches = [core] if second is None else [core, second]
@@ -70,22 +74,25 @@ class Strategy:
             if self._finished(searches):
                 return True
             core.pair()
-            if fresh and best.value < self._ceiling:
-                counted = hold_count(relaxed, best.value)
-                self._ceiling = min(self._ceiling, counted.bound) if counted else self._ceiling
-            if counted and best.value < self._ceiling:
-                self._try_window(counted, 32, effort)
-            smaller = self._reduced(counted or relaxed)
+            if best.value >= self._ceiling:
+                return True
+            if cases == [relaxed] and (core.visited > _SPLIT_AFTER or counts_matter(problem)):
+                cases = split_by_count(relaxed, best.value)
+            self._ceiling = min(self._ceiling, max(case.bound for case in cases))
+            for case in cases:
+                if case is not relaxed and min(case.bound, self._ceiling) > best.value:
+                    self._try_window(case, 32, effort)
+            smaller = fix_items(cases, best.value) if best.value < self._ceiling else None
             if smaller is None or (self._tables and self._try_table(smaller)):
                 return True
             if not moving or time.perf_counter() > self._deadline:
                 self._ceiling = min(self._ceiling, *(search.bound() for search in searches))
                 return best.value >= self._ceiling
-            smaller, fresh, effort = smaller.merged(), False, 3 * effort
+            smaller, effort = smaller.merged(), 3 * effort
             if 3 * len(smaller.profit) < 2 * len(problem.profit) - core.steps:
-                problem, relaxed, fresh = smaller, self._relaxed(smaller), True
+                problem, relaxed = smaller, self._relaxed(smaller)
                 self._ceiling = min(self._ceiling, relaxed.bound)
-                core, second = Expansion(relaxed, best), None
+                core, second, cases = Expansion(relaxed, best), None, [relaxed]
             elif second is None and core.visited > _SECOND_SEARCH_AFTER:
                 second = HeavyFirst(problem, best, self._ceiling)
         return True
@@ -111,13 +118,6 @@ class Strategy:
             if time.perf_counter() > self._deadline:
                 break
         return True
-
-    def _reduced(self, relaxed: Relaxation) -> Residual | None:
-        """Fix the items that no better solution flips. Gives ``None`` if there is no better solution."""
-        if relaxed.bound <= self._best.value:
-            return None
-        smaller = relaxed.problem.restricted(relaxed.free(self._best.value), relaxed.taken)
-        return smaller if smaller.capacity >= 0 else None
 
     def _try_window(self, relaxed: Relaxation, size: int, effort: int) -> None:
         """Look for a better solution among the relaxation's most doubtful items. This proves nothing."""
