@@ -17,6 +17,8 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
+	"$(BIN)/hadolint" docker/Dockerfile
+	"$(BIN)/check-jsonschema" --builtin-schema vendor.compose-spec docker/compose.yaml
 	rm -rf build
 	$(INSTALL) --no-deps --target $(FLAT) .
 	cp benchmarks/*.py $(FLAT)

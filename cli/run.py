@@ -21,11 +21,10 @@ _RESUME = "Finished runs are stored; the same command resumes the sweep."
 
 def run(context: typer.Context) -> None:
     """Run a sweep. Takes Hydra's overrides and flags."""
-    from sdipt.runners.application import launch
+    from sdipt.runners.application import compose
 
-    wrong: list[bool] = []
     try:
-        launch(context.args, lambda config, folders: wrong.append(_sweep(config, folders)))
+        wrong = [_sweep(config, folders) for config, folders in compose(context.args)]
     except KeyboardInterrupt:
         notify(f"Interrupted. {_RESUME}")
         raise typer.Exit(130) from None

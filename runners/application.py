@@ -4,7 +4,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, cast
@@ -25,20 +25,25 @@ _URL = re.compile(r"\+{0,2}storage\.url=(['\"]?)(?!\$\{)(.*)\1", re.DOTALL)
 _BARE_PATH = re.compile(r"(generator\.file\.path=)([^\['\"].*)")
 
 
-def launch(arguments: Sequence[str], run: Callable[[Config, list[Path]], None]) -> None:
-    """Compose the config from Hydra's flags and overrides, and pass it to ``run`` with the config folders."""
+def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
+    """Give the config that Hydra's flags and overrides describe, with its config folders.
+
+    There are several under ``--multirun``, and none where Hydra only prints, as for ``--cfg``.
+    """
     ConfigStore.instance().store(name="schema", node=Config)
     overrides, url = _prepare(arguments)
 
+    composed: list[tuple[Config, list[Path]]] = []
+
     @hydra.main(config_path="pkg://sdipt.conf", config_name="config", version_base="1.3")
-    def application(composed: DictConfig) -> None:
+    def application(given: DictConfig) -> None:
         runtime = HydraConfig.get().runtime
         # Merging plain values checks them afresh, also the keys that "+key=value" slipped past the schema.
-        plain = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
+        plain = OmegaConf.to_container(given, resolve=True, throw_on_missing=True)
         config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), cast(Any, plain))))
         config.storage.url = url or config.storage.url
         config.sweep.name = config.sweep.name or runtime.choices.get("experiment") or "default"
-        run(config, [Path(source.path) for source in runtime.config_sources if source.schema == "file"])
+        composed.append((config, [Path(source.path) for source in runtime.config_sources if source.schema == "file"]))
 
     saved, sys.argv = sys.argv, ["sdipt run", *overrides]
     # With --multirun Hydra insists on saving the config. It goes to a private folder that does not last.
@@ -50,6 +55,7 @@ def launch(arguments: Sequence[str], run: Callable[[Config, list[Path]], None]) 
             raise _explained(error) from None
         finally:
             sys.argv = saved
+    return composed
 
 
 def _prepare(arguments: Sequence[str]) -> tuple[list[str], str | None]:

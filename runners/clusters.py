@@ -21,8 +21,9 @@ _SETTINGS = {"distributed.worker.profile.enabled": False, "distributed.admin.lar
 
 @contextmanager
 def connect(config: Cluster, notify: Callable[[str], None]) -> Iterator[Client]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures reach the user as our own messages
     with ExitStack() as stack:
+        logging.disable(logging.ERROR)  # failures reach the user as our own messages
+        stack.callback(logging.disable, logging.NOTSET)
         stack.enter_context(dask.config.set(_SETTINGS))
         target: Any = config.address
         try:
@@ -51,6 +52,8 @@ def _security(config: Cluster) -> Security | None:
     """With no ``cluster.tls``, Dask's own ``distributed.comm.tls`` settings apply."""
     tls = config.tls
     if not (tls.ca_file or tls.cert or tls.key):
+        if str(config.address).startswith("tls://") and not Security().tls_ca_file:
+            raise ValueError("it needs cluster.tls.ca_file, cluster.tls.cert and cluster.tls.key")
         return None
     for key, path in vars(tls).items():
         if path and not os.path.isfile(path):
@@ -73,6 +76,8 @@ def _local(config: Cluster, notify: Callable[[str], None]) -> LocalCluster:
         worker_dashboard_address="127.0.0.1:0",
         memory_limit=0,
         silence_logs=logging.CRITICAL,
+        # Ctrl-C reaches every process of the terminal. It is the driver's job to close the workers.
+        preload=["import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"],
     )
 
 

@@ -56,8 +56,10 @@ class Dispatcher:
                 continue
             sent = self._sent.pop(future)
             report = self._outcome(future, sent)
+            future.release()
             self._backlog.settle(sent.jobs, report)
             try:
+                self._look()
                 self._fill(sent.worker)  # before the caller spends time on storing
             finally:
                 yield [measured for measured in report.measured if measured.runs] if report else []
@@ -73,6 +75,9 @@ class Dispatcher:
         except (OSError, AttributeError, CancelledError) as error:
             raise Stopped(f"lost the Dask scheduler ({error})") from None
         self._looked = time.monotonic()
+        # Dask would not move these to a worker that joins later, even if they were allowed other workers.
+        for future in [future for future, sent in self._sent.items() if sent.worker not in present]:
+            future.cancel()
         self._threads = {worker: count for worker, count in present.items() if worker not in self._refused}
         if self._threads:
             self._alone_since = None
@@ -88,18 +93,14 @@ class Dispatcher:
         """Send to idle threads. The worker that just reported goes first, since it may still hold its instance."""
         idle = list((Counter(self._threads) - Counter(sent.worker for sent in self._sent.values())).elements())
         idle.sort(key=lambda worker: worker != first)
-        total = sum(self._threads.values())
-        idle = idle[: max(0, total - len(self._sent))]  # a lost worker's batch is now on one of the others
         self._backlog.spread(len(idle))
-        seconds = max(_BATCH_SECONDS, total * _DRIVER_SECONDS_PER_BATCH)
+        seconds = max(_BATCH_SECONDS, sum(self._threads.values()) * _DRIVER_SECONDS_PER_BATCH)
         for worker in idle:
             if not (jobs := self._backlog.take(seconds)):
                 return
             payload = pickle.dumps(replace(self._empty, jobs=jobs, slice_seconds=4 * seconds))
             try:
-                future = self._client.submit(
-                    run_batch, CODE_DIGEST, payload, workers=[worker], allow_other_workers=True, pure=False
-                )
+                future = self._client.submit(run_batch, CODE_DIGEST, payload, workers=[worker], pure=False)
             except Exception as error:  # Dask raises a bare Exception on a closed client
                 raise Stopped(f"lost the Dask scheduler ({error})") from None
             self._sent[future] = _Sent(worker, jobs)
@@ -107,7 +108,8 @@ class Dispatcher:
 
     def _outcome(self, future: "Future[Any]", sent: _Sent) -> Report | None:
         """Give the batch's report, or ``None`` if it must be sent again."""
-        self._looked -= 0 if future.status == "finished" else _LOOK_SECONDS
+        if future.status != "finished":
+            self._looked = 0.0
         try:
             result = future.result(timeout=30)
         except (KilledWorker, CancelledError, OSError) as error:
@@ -115,7 +117,6 @@ class Dispatcher:
             self._losses[name] += 1
             if self._losses[name] > _MOST_LOSSES:
                 raise Stopped(f"the batch that starts with {name} was lost again and again ({error})") from None
-            future.cancel() if self._client.status == "running" else None
             return None
         except Exception as error:
             self._refuse(sent.worker, f"it cannot run sdipt: {error}")

@@ -12,15 +12,29 @@ from sdipt.errors import InputError, Notice, TooLarge, WrongAnswer
 if TYPE_CHECKING:
     from sdipt.formats.reading import read
     from sdipt.formats.writing import write
+    from sdipt.knapsack import Knapsack
     from sdipt.solution import Solution
     from sdipt.solving import solve
     from sdipt.tree import Tree
     from sdipt.verifier import verify
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Notice", "Solution", "TooLarge", "Tree", "WrongAnswer", "read", "solve", "verify", "write"]
+__all__ = [
+    "InputError",
+    "Knapsack",
+    "Notice",
+    "Solution",
+    "TooLarge",
+    "Tree",
+    "WrongAnswer",
+    "read",
+    "solve",
+    "verify",
+    "write",
+]
 
 _HOMES = {
+    "Knapsack": "knapsack",
     "Solution": "solution",
     "Tree": "tree",
     "read": "formats.reading",

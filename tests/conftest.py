@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from processes import Processes
 from support import Postgres
 
 
@@ -51,3 +52,19 @@ def cli(capsys, monkeypatch, tmp_path):
         return printed
 
     return run
+
+
+@pytest.fixture
+def processes(tmp_path):
+    with Processes(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    """Overrides for a scheduler and two workers, which stay warm and share no folder with any driver."""
+    with Processes(tmp_path_factory.mktemp("cluster")) as started:
+        _, address = started.scheduler()
+        for _ in range(2):
+            started.worker(address)
+        yield ["cluster=remote", f"cluster.address={address}"]

@@ -88,6 +88,16 @@ class Postgres:
         self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "sdipt", f"d{self.databases}")
         return f"postgresql://sdipt:{self.password}@127.0.0.1:{self.port}/d{self.databases}"
 
+    def count_results(self, url):
+        import psycopg
+
+        with psycopg.connect(url) as connection:
+            made = connection.execute("SELECT to_regclass('results')").fetchone()[0]
+            return connection.execute("SELECT count(*) FROM results").fetchone()[0] if made else 0
+
+    def dump(self, url):
+        return subprocess.check_output([self.bin / "pg_dump", url], text=True)
+
     def remove(self):
         self.stop()
         shutil.rmtree(self.folder)

@@ -1,0 +1,3 @@
+broom:
+  function: my_solvers.py:broom
+  handle: 0.5

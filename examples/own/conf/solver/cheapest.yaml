@@ -1,0 +1,2 @@
+cheapest:
+  command: [./cheapest.sh]

@@ -1,0 +1,70 @@
+"""Solvers and a generator that misbehave, or that let a test watch and pace a sweep."""
+
+import ctypes
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+
+
+def first_that_fit(knapsack):
+    if knapsack.covering:
+        return range(len(knapsack.cost))
+    return np.flatnonzero(knapsack.cost.cumsum() <= knapsack.limit)
+
+
+def paced(knapsack, gate):
+    """Take a little time, and ten times more while the gate file exists."""
+    time.sleep(0.2 if os.path.exists(gate) else 0.02)
+    return first_that_fit(knapsack)
+
+
+def hang(knapsack):
+    subprocess.Popen(["sleep", "600"])
+    lock = ctypes.create_string_buffer(128)
+    for _ in range(2):  # a deadlock in C that holds the GIL and heeds no signal
+        ctypes.PyDLL(None).pthread_mutex_lock(lock)
+
+
+def segfault(knapsack):
+    ctypes.string_at(0)
+
+
+def glutton(knapsack):
+    eaten = [np.ones(2**20) for _ in range(125)]  # 1,000 MB
+    time.sleep(600)
+    return eaten
+
+
+def hungry(knapsack):
+    return first_that_fit(knapsack) if np.ones(10 * 2**20).all() else []  # 80 MB
+
+
+def raises(knapsack):
+    raise RuntimeError("no <b>luck</b>")
+
+
+def overspend(knapsack):
+    return range(len(knapsack.cost))
+
+
+def idle(knapsack):
+    return []
+
+
+def threads(knapsack):
+    assert (os.environ["OMP_NUM_THREADS"], os.environ["OPENBLAS_NUM_THREADS"]) == ("1", "1")
+    return []
+
+
+def fails_while(knapsack, gate):
+    assert not os.path.exists(gate)
+    return []
+
+
+def logged_star(n, rng, log):
+    with Path(log).open("a") as file:
+        print(rng.randint(2**31), file=file)
+    return [-1] + [0] * n

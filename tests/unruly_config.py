@@ -1,0 +1,15 @@
+"""Overrides that bring tests/plugins/unruly.py into a sweep."""
+
+from support import ROOT
+
+
+def own(name, group="solver", **settings):
+    settings = {"function": f"{ROOT}/tests/plugins/unruly.py:{name}", **settings}
+    return [f"+{group}.{name}.{key}='{value}'".replace("'True'", "true") for key, value in settings.items()]
+
+
+def remote(address):
+    return ["cluster=remote", f"cluster.address={address}"]
+
+
+ONE_PROBLEM = ["generator=star", "sizes=20", "problem=sdipt-ue-h", "budgets=0.5", "timing.repeats=1"]
