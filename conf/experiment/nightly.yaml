@@ -1,0 +1,12 @@
+# @package _global_
+# A fixed suite for 'sdipt compare': about five minutes on two cores.
+defaults:
+  - override /generator: [random, preferential]
+  - override /weights: [uncorrelated, strong]
+  - override /solver: [auto, selection, sort, dp, core, fptas, fptas-scaling, greedy]
+sizes: [1000, 10000]
+seeds: 12
+budgets: 0.2
+timing:
+  repeats: 7
+  reference: true
