@@ -6,9 +6,9 @@ FLAT := build/flat
 
 .PHONY: run test lint clean
 
-# The default sweep. Pass overrides as: make run ARGS="seeds=5"
+# The default sweep and its report. Pass overrides as: make run ARGS="seeds=5"
 run: $(VENV)/.base
-	"$(BIN)/sdipt" run $(ARGS)
+	"$(BIN)/sdipt" run report=report.html $(ARGS)
 
 test: $(VENV)/.dev
 	"$(BIN)/pytest" $(ARGS)

@@ -1,0 +1,45 @@
+"""From stored runs to findings. The two functions here are the public surface; they import on first use."""
+
+from typing import TYPE_CHECKING
+
+from sdipt.errors import InputError
+from sdipt.storage import DEFAULT_URL
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from sdipt.analysis.comparison import Comparison
+
+__all__ = ["compare", "table"]
+
+
+def table(name: str, sweep: int | str | None = None, *, url: str = DEFAULT_URL) -> "pd.DataFrame":
+    """Give one of the report's tables, as ``sdipt export --table`` names them, for a sweep or the latest."""
+    from sdipt.analysis.study import Study
+    from sdipt.storage.database import Database
+    from sdipt.storage.sweeps import find_sweep
+
+    with Database(url) as database:
+        return Study(database, find_sweep(database, sweep))[name]
+
+
+def compare(
+    base: int | str | None = None,
+    new: int | str | None = None,
+    *,
+    url: str = DEFAULT_URL,
+    min_effect: float | None = None,
+) -> "Comparison":
+    """Compare a sweep, by default the latest, with a base sweep, by default the recent history of its experiment."""
+    from sdipt.analysis.comparison import compare_sweeps, compare_with_history
+    from sdipt.analysis.verdicts import MIN_EFFECT
+    from sdipt.storage.database import Database
+    from sdipt.storage.sweeps import find_sweep
+
+    effect = MIN_EFFECT if min_effect is None else min_effect
+    if not 0 <= effect < float("inf"):
+        raise InputError(f"the minimum effect must be a share from 0 up, such as 0.1, not {effect}")
+    with Database(url) as database:
+        if base is None:
+            return compare_with_history(database, find_sweep(database, new), effect)
+        return compare_sweeps(database, find_sweep(database, base), find_sweep(database, new), effect)

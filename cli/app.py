@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sdipt import __version__
-from sdipt.cli import listing, run, solve, sweeps
+from sdipt.cli import compare, listing, report, run, solve, sweeps
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
@@ -31,6 +31,10 @@ def _options(
 
 app.command()(solve.solve)
 app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.run)
+app.command()(report.report)
+app.command()(report.export)
+app.command()(compare.compare)
+app.command()(compare.accept)
 app.command()(sweeps.sweeps)
 app.command()(sweeps.status)
 app.command("list")(listing.list_all)

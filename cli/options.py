@@ -15,7 +15,7 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="A table (CSV, TSV, x
 Problem = Annotated[str, typer.Option(help="One of the ten problems; 'sdipt list' shows them.", metavar="P")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
-Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number or a tag. Default: the latest.")]
+Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number, tag or name. Default: the latest.")]
 
 Column = Annotated[str | None, typer.Option(metavar="NAME", help="Use this column.")]
 TreeColumn = Annotated[str | None, typer.Option(metavar="NAME", help="Separates trees whose names repeat.")]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from sdipt.cli.printing import notify
+from sdipt.cli.report import check_report_name, report
 from sdipt.cli.sweeps import print_status
 from sdipt.errors import Stopped
 
@@ -41,6 +42,8 @@ def _sweep(config: "Config", folders: list[Path]) -> bool:
     from sdipt.runners.grid import build_grid
 
     check(config)
+    if config.report is not None:
+        check_report_name(Path(config.report))
     grid = build_grid(config, folders, notify)
     if config.sweep.dry_run:
         runs = grid.count_runs()
@@ -54,7 +57,10 @@ def _sweep(config: "Config", folders: list[Path]) -> bool:
     with Database(config.storage.url, create=True) as database:
         with _progress(grid.count_runs()) as progress:
             sweep = run_sweep(config, grid, database, Observer(notify, progress))
-        return "wrong" in print_status(database, find_sweep(database, sweep))
+        counts = print_status(database, find_sweep(database, sweep))
+    if config.report is not None:
+        report(str(sweep), config.storage.url, Path(config.report))
+    return "wrong" in counts
 
 
 @contextmanager

@@ -78,6 +78,7 @@ class Config:
     cluster: Cluster = field(default_factory=Cluster)
     storage: Storage = field(default_factory=Storage)
     sweep: SweepSettings = field(default_factory=SweepSettings)
+    report: str | None = None
 
 
 _ENGINES = ("local", "remote", "slurm")

@@ -53,10 +53,10 @@ def unfinished_like(database: Database, launch: Launch) -> list[Sweep]:
 
 
 def find_sweep(database: Database, reference: int | str | None) -> Sweep:
-    """Find a sweep by number, or the newest with a tag. ``None`` and ``latest`` mean the newest of all."""
+    """Find a sweep by number, or the newest with that tag or else name. ``None`` and ``latest`` mean the newest."""
     every = list_sweeps(database)
     text = "latest" if reference is None else str(reference)
-    found = [s for s in every if text in ("latest", str(s.id), s.tag)]
+    found = [s for s in every if text in ("latest", str(s.id), s.tag)] or [s for s in every if s.name == text]
     if not found:
         wanted = "sweeps" if text == "latest" else f"sweep {text}"
         raise InputError(f"{database.shown} has no {wanted}. 'sdipt sweeps' lists what there is.")
@@ -130,3 +130,11 @@ def failure_summary(database: Database, sweep: int) -> Sequence[Any]:
 def sweep_workers(database: Database, sweep: int) -> Sequence[Any]:
     query = sa.select(schema.workers).where(schema.workers.c.sweep_id == sweep).order_by(schema.workers.c.id)
     return database.read(lambda c: c.execute(query).all())
+
+
+def earlier_sweeps(database: Database, sweep: Sweep) -> list[Sweep]:
+    """Give the finished sweeps of the same experiment that came before, on hardware that this one also used."""
+    table, workers = schema.sweeps.c, schema.workers.c
+    hardware = {worker.hardware for worker in sweep_workers(database, sweep.id)}
+    alike = table.id.in_(sa.select(workers.sweep_id).where(workers.hardware.in_(hardware)))
+    return list_sweeps(database, table.name == sweep.name, table.id < sweep.id, table.state == "finished", alike)

@@ -13,3 +13,4 @@ problem: [sdipt-ue-h, mcsdipt-ue-h, sdipt-un, mcsdipt-un]
 sizes: [10, 100, 1000]
 seeds: 5
 budgets: [0.02, 0.3, 0.9]
+report: approximation.html

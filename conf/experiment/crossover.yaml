@@ -11,3 +11,4 @@ timing:
   repeats: 5
 cluster:
   workers: 1  # large trees are bound by memory, which workers share
+report: crossover.html

@@ -7,3 +7,4 @@ problem: [sdipt-ue-uh, mcsdipt-ue-uh, sdipt-un-u, mcsdipt-un-u]
 sizes: [1000, 5000, 10000, 30000, 50000, 100000]
 seeds: 500
 budgets: 0.5  # the paper does not give its budgets and targets
+report: paper.html

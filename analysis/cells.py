@@ -1,0 +1,64 @@
+"""Tables as text for people: the report, LaTeX, Markdown and the terminal."""
+
+import math
+from numbers import Integral, Real
+
+import pandas as pd
+
+_SHARES = ("solved", "fastest", "share", "mean_error", "worst_error")
+_RATIOS = ("guarantee", "worst", "mean", "median")
+_EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value")
+_IDENTIFIERS = ("sweep", "seed")
+
+
+def duration(seconds: float) -> str:
+    scale, unit = (1, "s") if seconds >= 0.9995 else (1e3, "ms") if seconds >= 0.9995e-3 else (1e6, "µs")
+    return f"{_three_digits(seconds * scale)} {unit}"
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            str(name).replace("_seconds", " time").replace("_", " "): [_cell(str(name), v) for v in table[name]]
+            for name in table
+        },
+        dtype=object,
+    )
+
+
+def numeric(table: pd.DataFrame) -> list[bool]:
+    """Tell which columns are aligned right."""
+    return [pd.api.types.is_numeric_dtype(table[name]) for name in table]
+
+
+def _cell(column: str, value: object) -> str:
+    if value is None or value is pd.NA or value != value:
+        return ""
+    if isinstance(value, bool):
+        return "yes" * value
+    if not isinstance(value, Real) or column in (*_EXACT, *_IDENTIFIERS):
+        return "".join(c if c.isprintable() else " " for c in str(value))
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    number = float(value)
+    if column == "budget":
+        return "own" if number < 0 else f"{number:g}"
+    if math.isinf(number):
+        return "unsolved" if column.endswith("seconds") else "∞"
+    if column.endswith("seconds"):
+        return duration(number)
+    if column in _SHARES:
+        return f"{_three_digits(number * 100) if number < 0.9995 or number >= 1 else '>99.9'}%"
+    return (
+        f"{number:.5f}"
+        if column in _RATIOS
+        else f"{number:g}"
+        if column in ("epsilon", "expected")
+        else _three_digits(number)
+    )
+
+
+def _three_digits(number: float) -> str:
+    if number == 0 or abs(number) >= 99.95:
+        return f"{number:,.0f}"
+    return f"{number:#.3g}"

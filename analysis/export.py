@@ -1,0 +1,65 @@
+"""Tables as CSV, Parquet and LaTeX files. Names and messages stay text in each."""
+
+import io
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from sdipt.analysis.cells import as_text, numeric
+from sdipt.errors import unknown
+from sdipt.files import as_cell, save
+
+_LATEX = str.maketrans(
+    {
+        **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+        **{sign: f"{{{sign}}}" for sign in "[*"},  # after a row's end, either would be read as its argument
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        **{sign: f"${sign}$" for sign in "<>|"},
+        **{"µ": r"$\mu$", "ε": r"$\varepsilon$", "∞": r"$\infty$", "∝": r"$\propto$"},
+        **{"²": "$^2$", "⁴": "$^4$", "ⁿ": "$^n$"},
+    }
+)
+
+
+def check_type(path: str | os.PathLike[str]) -> str:
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
+        raise unknown("file type", suffix, _WRITERS)
+    return suffix
+
+
+def export(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    save(path, _WRITERS[check_type(path)](table))
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    texts = [str(name) for name in table if pd.api.types.infer_dtype(table[name]) == "string"]
+    safe = {name: table[name].map(as_cell, na_action="ignore") for name in texts}
+    return table.assign(**safe).to_csv(index=False).encode()
+
+
+def _parquet(table: pd.DataFrame) -> bytes:
+    """No Parquet type holds both decimals and integers past 2^53, so such a column becomes text."""
+    file = io.BytesIO()
+    table.astype({name: "string" for name in table if table[name].dtype == object}).to_parquet(file, index=False)
+    return file.getvalue()
+
+
+def _latex(table: pd.DataFrame) -> bytes:
+    """Give a booktabs ``tabular``. pandas' own escaping leaves ``<``, ``|`` and a leading ``[`` as they are."""
+    notes = []
+    if "hardware" in table and table["hardware"].nunique() == 1:
+        notes = [f"% Hardware: {as_text(table[['hardware']].head(1)).iloc[0, 0]}"]
+        table = table.drop(columns="hardware")
+    text = as_text(table)
+    header, *rows = (
+        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in [list(text), *text.to_numpy()]
+    )
+    start = r"\begin{tabular}{" + "".join("r" if right else "l" for right in numeric(table)) + "}"
+    lines = [r"% Needs \usepackage{booktabs}.", *notes, start, r"\toprule", header, r"\midrule", *rows]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""]).encode()
+
+
+_WRITERS = {".csv": _csv, ".parquet": _parquet, ".tex": _latex}

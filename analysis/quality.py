@@ -1,0 +1,83 @@
+"""How near the approximate answers come to the optimum, and whether their guarantees hold."""
+
+import numpy as np
+import pandas as pd
+
+from sdipt.analysis.runs import floats
+
+_ROUNDING = 1e-12  # amounts are exact, but their ratios are floats
+
+
+def ratios(runs: pd.DataFrame) -> pd.DataFrame:
+    """Give a row for each answer and measure: ``reduction`` and ``distance`` under a budget, ``cost`` for a target.
+
+    ``ratio`` is against the proven optimum, or else against the best bound, which can only overstate the error.
+    A guarantee is ``broken`` only where another verified answer shows it. A run marked wrong for its false bound
+    still has a verified answer, so it is judged too.
+    """
+    runs = runs[runs["value"].notna() & (runs["status"] != "infeasible")]
+    case, reduction = runs["case"], floats(runs["reduction"])
+    best, most = runs["value"].groupby(case).transform("min"), reduction.groupby(case).transform("max")
+    bound = floats(runs["bound"]).where(runs["status"] != "wrong").groupby(case).transform("max")
+    proved = (runs["status"] == "optimal").groupby(case).transform("any") | (bound >= best)
+    # With no bound at all, the best answer of any solver is all there is.
+    reference = np.select([proved, bound.notna()], ["optimum", "bound"], "best answer")
+    least = bound.where(~proved, best).fillna(best)
+
+    epsilon = runs["epsilon"].where(runs["method"].isin(["fptas", "fptas-scaling"]))
+    greedy, covering = runs["method"] == "greedy", runs["covering"]
+    kept = runs[["hardware", "instance", "family", "n", "problem", "budget", "solver", "method", "kind", "epsilon"]]
+    kept = kept.assign(seconds=runs["seconds"], reference=pd.Categorical(reference))
+    rising = kept.assign(
+        measure=pd.Categorical(np.where(covering, "cost", "distance"), ["reduction", "distance", "cost"]),
+        ratio=_share(runs["value"], least),
+        guarantee=(1 + epsilon).mask(greedy & covering, 2.0),
+    )
+    rising["broken"] = _share(runs["value"], best) > rising["guarantee"] + _ROUNDING
+    falling = rising.assign(ratio=_share(reduction, most + (best - least)), guarantee=(1 - epsilon).mask(greedy, 0.5))
+    falling["measure"] = pd.Categorical.from_codes(np.zeros(len(falling), int), dtype=rising["measure"].dtype)
+    falling["broken"] = _share(reduction, most) < falling["guarantee"] - _ROUNDING
+    both = pd.concat([falling[~covering], rising], ignore_index=True)
+    return both.assign(error=(both["ratio"] - 1).abs())
+
+
+def quality(judged: pd.DataFrame, by: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Give the worst and the typical ratio of each approximate solver, and of any exact one that stopped short."""
+    short = (judged["error"] > 0).groupby(judged["solver"], observed=True).transform("any")
+    groups = judged[(judged["kind"] == "approximate") | short].groupby(
+        ["measure", *by, "method", "epsilon", "solver", "reference"], observed=True, dropna=False, as_index=False
+    )
+    table = groups.agg(
+        runs=("ratio", "size"),
+        guarantee=("guarantee", "first"),
+        worst=("ratio", "max"),
+        least=("ratio", "min"),
+        mean=("ratio", "mean"),
+        median=("ratio", "median"),
+        broken=("broken", "sum"),
+    )
+    table["worst"] = table["worst"].mask(table["measure"] == "reduction", table["least"])
+    return table.drop(columns="least")
+
+
+def quality_against_time(judged: pd.DataFrame) -> pd.DataFrame:
+    """Give each solver's mean error and mean time, on the problems that have an approximate solver."""
+    studied = judged["problem"].isin(judged["problem"][judged["kind"] == "approximate"].unique())
+    groups = judged[studied & (judged["measure"] != "distance")].groupby(
+        ["hardware", "problem", "method", "solver"], observed=True, as_index=False
+    )
+    return groups.agg(
+        runs=("error", "size"),
+        mean_error=("error", "mean"),
+        worst_error=("error", "max"),
+        mean_seconds=("seconds", "mean"),
+    )
+
+
+def broken_guarantees(judged: pd.DataFrame) -> pd.DataFrame:
+    columns = ["solver", "instance", "problem", "budget", "measure", "ratio", "guarantee"]
+    return judged[judged["broken"]].sort_values("error", ascending=False)[columns].reset_index(drop=True)
+
+
+def _share(value: "pd.Series[float]", reference: "pd.Series[float]") -> "pd.Series[float]":
+    return (value / reference).mask(value == reference, 1.0)

@@ -1,0 +1,126 @@
+"""The report: one HTML file that needs no network."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from importlib.resources import files
+
+import altair as alt
+import jinja2
+import pandas as pd
+import vl_convert
+import yaml
+
+from sdipt.analysis import charts
+from sdipt.analysis.cells import as_text, numeric
+from sdipt.analysis.figures import VEGA_LITE, Figure, figure
+from sdipt.analysis.findings import alarms, findings
+from sdipt.analysis.paper import PUBLISHED_ON
+from sdipt.analysis.study import Study
+from sdipt.files import save
+from sdipt.storage.sweeps import sweep_workers
+
+_MOST_ROWS = 300
+_MOST_POINTS = 36_000  # in all charts together, which keeps the file under 10 MB
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A table's first rows as text. A cell that repeats the one above it in a leading column is blank."""
+
+    name: str
+    header: list[str]
+    rows: list[list[str]]
+    right: list[bool]
+    total: int
+
+
+@dataclass
+class _Page:
+    study: Study
+    figures: dict[str, list[Figure]] = field(default_factory=dict)
+
+    def table(self, name: str, grouped: int = 0, without: tuple[str, ...] = ("method",)) -> Shown:
+        table = self.study[name].drop(columns=list(without), errors="ignore")
+        if "hardware" in table and self.study.runs["hardware"].nunique() == 1:
+            table = table.drop(columns="hardware")
+        elif "hardware" in table:
+            grouped += 1
+        text = as_text(table.head(_MOST_ROWS))
+        repeated = (text.iloc[:, :grouped] == text.iloc[:, :grouped].shift()).cummin(axis=1)
+        text.iloc[:, :grouped] = text.iloc[:, :grouped].mask(repeated, "")
+        return Shown(name, list(text), text.to_numpy().tolist(), numeric(table), len(table))
+
+    def draw(
+        self, name: str, title: str, rows: pd.DataFrame, chart: Callable[[pd.DataFrame], alt.TopLevelMixin]
+    ) -> None:
+        """Make one figure for each kind of hardware, so that no chart pools their times."""
+        parts = list(rows.groupby("hardware")) if "hardware" in rows else [("", rows)] * bool(len(rows))
+        self.figures[name] = []
+        for number, (hardware, part) in enumerate(parts, 1):
+            part = part.drop(columns="hardware", errors="ignore")
+            own_name = f"{name}-{number}" if len(parts) > 1 else name
+            self.figures[name].append(figure(own_name, chart(part), part, title, str(hardware)))
+
+
+def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
+    """Write the page, and give its figures."""
+    page = _Page(study)
+    _draw(page)
+    drawn = [one for several in page.figures.values() for one in several]
+    workers = pd.DataFrame(sweep_workers(study.database, study.sweep.id))
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    html = environment.from_string(files("sdipt.analysis").joinpath("report.html.jinja").read_text("utf-8")).render(
+        sweep=study.sweep,
+        has_runs=not study.runs.empty,
+        alarms=list(alarms(study)),
+        findings=list(findings(study)),
+        table=page.table,
+        figures=page.figures,
+        specs={one.name: one.spec for one in _within_budget(drawn)},
+        published_on=PUBLISHED_ON,
+        hardware=dict(workers.groupby("hardware")["host"].nunique()) if len(workers) else {},
+        config=yaml.safe_dump(study.sweep.config, sort_keys=False, allow_unicode=True),
+        vega=vl_convert.javascript_bundle(None, VEGA_LITE) if drawn else "",
+    )
+    save(path, html)
+    return drawn
+
+
+def _within_budget(drawn: list[Figure]) -> Iterator[Figure]:
+    """Embed the figures from the smallest up, while there is room. The page says how to get the others."""
+    room = _MOST_POINTS
+    for one in sorted(drawn, key=lambda one: len(one.spec["datasets"]["rows"])):
+        room -= len(one.spec["datasets"]["rows"])
+        if room >= 0:
+            yield one
+
+
+def _draw(page: _Page) -> None:
+    study = page.study
+    colours = charts.palette(study.runs["solver"].unique())
+    profiles = study["profiles"]
+    contested = profiles.groupby(["hardware", "problem", "kind"])["solver"].transform("nunique") > 1
+    for kind in ("exact", "approximate"):
+        rows = profiles[contested & (profiles["kind"] == kind)].drop(columns="kind")
+        page.draw(
+            f"profile-{kind}", f"Performance profiles: {kind} solvers", rows, lambda r: charts.profile(r, colours)
+        )
+    sized = study["scaling"][(study["scaling"]["n"] > 0) & (study["scaling"]["median_seconds"] < float("inf"))]
+    page.draw("scaling", "Time against size", sized, lambda rows: charts.scaling(rows, colours))
+    page.draw("dp-budget", "dp: time against K", study["dp-budget"], charts.dp_budget)
+    page.draw("ratios", "Achieved ratio beside the guarantee", charts.ratio_rows(study["quality"]), charts.ratios)
+    page.draw("quality-time", "Quality against time", study["quality-time"], charts.quality_against_time)
+    crossover = study["crossover"] if study["crossover"]["n"].nunique() > 3 else study["crossover"].iloc[:0]
+    page.draw(
+        "crossover", "Below the dashed line, O(n) selection beats O(n log n) sorting", crossover, charts.crossover
+    )
+    history = study["history"]
+    history = history.assign(
+        started=history["started"].astype(str).str[:16],
+        code=[
+            str(version).split()[1:2] or [version] for version in history["code_version"].where(history["change"], "")
+        ],
+    ).explode("code")
+    page.draw("history", "Time over the sweeps of this experiment", history, lambda rows: charts.history(rows, colours))

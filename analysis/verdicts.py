@@ -1,0 +1,90 @@
+"""For each problem, solver and size: whether it got slower, and whether anything else got worse."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from sdipt.analysis.inference import Interval, trimmed_mean
+from sdipt.analysis.pairing import GROUP, Side, beside, clock_for, log_ratios, per_instance
+from sdipt.storage.records import FAILED
+
+ALPHA = 0.05
+MIN_EFFECT = 0.1
+_WORK_GROWTH = 1.01
+
+
+def judge(new: Side, bases: Sequence[Side], min_effect: float) -> pd.DataFrame:
+    """Set times against the median of the bases, and all that is free of noise against the last of them."""
+    old = beside(new, bases[-1])
+    for base in reversed(bases[:-1]):
+        lacking = old["status"].isna()
+        if lacking.any():
+            old = pd.concat([old[~lacking], beside(new, base)[lacking]]).reindex(old.index)
+    shared = old["status"].notna()
+    table = _changes(new.runs[shared], old[shared])
+    table = table.merge(_timings(new, bases, len(table), min_effect), on=GROUP, how="left")
+    table["instances"] = table["instances"].fillna(0).astype(int)
+    table["verdict"] = table["verdict"].fillna("inconclusive")
+    table["regression"] = (table["verdict"] == "slower") | (table["worse"] != "")
+    return table[[*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse", "regression"]]
+
+
+def _timings(new: Side, bases: Sequence[Side], cases: int, min_effect: float) -> pd.DataFrame:
+    rows = []
+    for keys, group in per_instance(log_ratios(new, bases, clock_for([new, *bases]))).groupby(GROUP):
+        mean, low, high = trimmed_mean(group["log"], ALPHA / cases)  # Bonferroni: all intervals hold at once
+        # Solvers feel a changed machine more or less than the reference does, so the correction is in doubt too.
+        doubt = abs(float(group["drift"].median()))
+        found = Interval(mean, low - doubt, high + doubt)
+        with np.errstate(over="ignore"):
+            rows.append((*keys, _verdict(found, math.log1p(min_effect)), *np.exp(found), len(group)))
+    table = pd.DataFrame(rows, columns=[*GROUP, "verdict", "ratio", "low", "high", "instances"])
+    return table.astype({"n": "int64", **dict.fromkeys(["ratio", "low", "high", "instances"], float)})
+
+
+def _verdict(found: Interval, effect: float) -> str:
+    if found.low > effect or found.high < -effect:
+        return "slower" if found.low > 0 else "faster"
+    return "unchanged" if -effect <= found.low and found.high <= effect else "inconclusive"
+
+
+def _changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
+    """Count the runs whose optimum changed, that newly fail, or whose answer or work count got worse."""
+    answered = new["value"].notna() & old["value"].notna() & (new["status"] != "wrong") & (old["status"] != "wrong")
+    proved = answered & (new["status"] != "feasible") & (old["status"] != "feasible")
+    steady = answered & new["steady"] & old["steady"].eq(True)
+    ours, theirs = new["exact"].where(answered, 0), old["exact"].where(answered, 0)
+    counted = steady & new["work"].notna() & old["work"].notna()
+    flags = pd.DataFrame(
+        {
+            "optima": proved & ((ours != theirs) | (new["status"] != old["status"])),
+            "failures": (~new["solved"] & old["solved"].eq(True))
+            | (new["status"].isin(FAILED) & ~old["status"].isin(FAILED))
+            | ((new["status"] == "wrong") & (old["status"] != "wrong")),
+            "answers": steady & ~proved & (ours > theirs),
+            "better": steady & ~proved & (ours < theirs),
+            "work": new["work"].where(counted, 0),
+            "old_work": old["work"].where(counted, 0).astype(float),
+            "n": new["n"],
+        }
+    )
+    table = flags.groupby(GROUP).sum().reset_index()
+    table["work_ratio"] = table["work"] / table["old_work"]
+    table["worse"] = [", ".join(_complaints(row, len(table))) for _, row in table.iterrows()]
+    return table
+
+
+def _complaints(row: "pd.Series[float]", cases: int) -> list[str]:
+    worse, better = int(row["answers"]), int(row["better"])
+    # A random solver is sometimes better and sometimes worse. Then a sign test decides.
+    declined = worse > 0 and (better == 0 or bdtrc(worse - 1, worse + better, 0.5) < ALPHA / cases)
+    found = {
+        f"changed optima: {row['optima']}": row["optima"] > 0,
+        f"new failures: {row['failures']}": row["failures"] > 0,
+        f"worse answers: {worse}": declined,
+        f"more work: {row['work_ratio']:.2f}x": row["work_ratio"] > _WORK_GROWTH,
+    }
+    return [text for text, holds in found.items() if holds]

@@ -1,0 +1,68 @@
+"""``sdipt compare`` and ``sdipt accept``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sdipt.cli import options
+from sdipt.cli.printing import print_table, printable
+from sdipt.errors import InputError, unknown
+from sdipt.storage import DEFAULT_URL
+
+
+def compare(
+    sweeps: Annotated[list[str] | None, typer.Argument(metavar="[BASE] [NEW]", help="Numbers, tags or names.")] = None,
+    history: Annotated[
+        bool, typer.Option("--history", help="Set NEW, or the latest sweep, against its experiment's recent sweeps.")
+    ] = False,
+    db: options.Db = DEFAULT_URL,
+    min_effect: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="The least change in time that counts. Default: 0.1.")
+    ] = None,
+    as_json: options.Json = False,
+    out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Also write .md or .json. Repeatable.")] = None,
+) -> None:
+    """Say what got slower, faster or worse. Exits 1 on a regression."""
+    given = sweeps or []
+    if len(given) not in ((0, 1) if history else (2,)):
+        raise InputError("use 'sdipt compare BASE NEW', or 'sdipt compare --history [NEW]'")
+
+    from sdipt import analysis
+    from sdipt.analysis import cells, summaries
+    from sdipt.files import save
+
+    writers = {".md": summaries.markdown, ".json": summaries.as_json}
+    for path in out or ():
+        if path.suffix.lower() not in writers:
+            raise unknown("file type", path.suffix, writers)
+    found = analysis.compare(None if history else given[0], given[-1] if given else None, url=db, min_effect=min_effect)
+    for path in out or ():
+        save(path, writers[path.suffix.lower()](found))
+    if as_json:
+        print(summaries.as_json(found), end="")
+    else:
+        if len(table := summaries.worst_first(found)):
+            text = cells.as_text(table)
+            right = [name for name, numeric in zip(text, cells.numeric(table), strict=True) if numeric]
+            print_table(list(text), text.to_numpy().tolist(), right)
+            print()
+        print(printable("\n".join([*found.notes, summaries.headline(found)])))
+    raise typer.Exit(int(found.regression))
+
+
+def accept(
+    sweep: options.Sweep = None,
+    db: options.Db = DEFAULT_URL,
+    undo: Annotated[bool, typer.Option("--undo", help="Take the acceptance back.")] = False,
+) -> None:
+    """Make a sweep the new baseline of its experiment, after an intended change."""
+    from sdipt.storage.database import Database
+    from sdipt.storage.sweeps import find_sweep, update_sweep
+
+    with Database(db) as database:
+        found = find_sweep(database, sweep)
+        if found.state != "finished" and not undo:
+            raise InputError(f"sweep {found.id} is unfinished, so it cannot be a baseline")
+        update_sweep(database, found.id, accepted=not undo)
+    print(printable(f"Sweep {found.id} is {'no longer a' if undo else 'the new'} baseline of experiment {found.name}."))
