@@ -6,7 +6,7 @@ from numbers import Integral, Real
 import pandas as pd
 
 _SHARES = ("solved", "fastest", "share", "mean_error", "worst_error")
-_RATIOS = ("guarantee", "worst", "mean", "median")
+_RATIOS = ("guarantee", "achieved", "worst", "mean", "median")
 _EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value")
 _IDENTIFIERS = ("sweep", "seed")
 
@@ -47,6 +47,8 @@ def _cell(column: str, value: object) -> str:
         return "unsolved" if column.endswith("seconds") else "∞"
     if column.endswith("seconds"):
         return duration(number)
+    if column in ("exponent", "low", "high", "ratio", "work_ratio", "slowdown"):
+        return f"{number:,.2f}"
     if column in _SHARES:
         return f"{_three_digits(number * 100) if number < 0.9995 or number >= 1 else '>99.9'}%"
     return (

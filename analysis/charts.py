@@ -36,7 +36,11 @@ def _filtered(rows: pd.DataFrame, colours: Palette, field: str = "solver") -> tu
     scale = alt.Scale(domain=names, range=[colours[name] for name in names])
     picked = alt.selection_point(name="picked", fields=[field], bind="legend")
     opacity = alt.when(picked).then(alt.value(1)).otherwise(alt.value(0.05))
-    return alt.Chart().encode(color=alt.Color(f"{field}:N", scale=scale)), picked, opacity
+    return (
+        alt.Chart().encode(color=alt.Color(f"{field}:N", scale=scale, title="solver" if field == "method" else field)),
+        picked,
+        opacity,
+    )
 
 
 def _by_problem(rows: pd.DataFrame, *layers: alt.Chart) -> alt.FacetChart:
@@ -52,7 +56,7 @@ def _log_axis(values: "pd.Series[float]", title: str, seconds: bool = False) -> 
     """Put ticks at powers of ten, and at 2 and 5 times them where the range is short."""
     shown = values[np.isfinite(values) & (values > 0)]
     low, high = (shown.min() / 1.15, shown.max() * 1.15) if len(shown) else (1, 10)
-    factors = (1,) if high / low > 60 else (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 5, 7)
+    factors = (1,) if high / low > 100 else (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 5, 7)
     ticks = [t for power in range(-9, 20) for f in factors if low <= (t := float(f"{f}e{power}")) <= high]
     labels: dict[str, Any] = {"labelExpr": _SECONDS} if seconds else {"format": "~s" if low > 0.6 else "~g"}
     axis = alt.Axis(title=title, values=ticks or [float(f"{low * 1.15:.3g}")], **labels)
@@ -70,7 +74,9 @@ def profile(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
         x=alt.X("tau:Q", scale=alt.Scale(type="log", nice=False), title="τ: time over the fastest").axis(
             tickCount=4, format="~s", grid=False
         ),
-        y=alt.Y("share:Q", scale=alt.Scale(domain=[0, 1]), title="cases solved within τ").axis(format="%", tickCount=5),
+        y=alt.Y("share:Q", scale=alt.Scale(domain=[0, 1.03], nice=False), title="cases solved within τ").axis(
+            format="%", tickCount=5
+        ),
     )
     line = base.mark_line(interpolate="step-after").encode(opacity=opacity).add_params(picked)
     spots = base.mark_circle(size=70).encode(opacity=alt.value(0), tooltip=_tips("solver", tau=".3~g", share=".1%"))
@@ -108,15 +114,15 @@ def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
     """Give a row for each line of the ratio chart. A solver with no epsilon is level across the whole range."""
     epsilons = quality["epsilon"][quality["epsilon"] > 0]
     across = [epsilons.min() / 1.3, epsilons.max() * 1.3] if len(epsilons) else [0.01, 0.5]
-    level = quality[~(quality["epsilon"] > 0)].assign(method=quality["solver"])
+    level = quality[~(quality["epsilon"] > 0)].assign(method=lambda rows: rows["solver"])
     rows = pd.concat([quality[quality["epsilon"] > 0], *(level.assign(epsilon=end) for end in across)])
-    rows = rows.assign(measure=rows["measure"].map(_MEASURES), level=~rows["epsilon"].isin(epsilons))
-    keys = ["measure", "method", "solver", "epsilon", "level", "reference", "runs", "broken"]
+    rows = rows.assign(measure=rows["measure"].map(_MEASURES))
+    keys = ["measure", "method", "solver", "epsilon", "reference", "runs", "broken"]
     return rows.melt(keys, ["guarantee", "worst", "mean"], "line", "ratio").dropna(subset="ratio")
 
 
-def ratios(rows: pd.DataFrame) -> alt.FacetChart:
-    base, picked, opacity = _filtered(rows, palette(rows["method"].unique()), "method")
+def ratios(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+    base, picked, opacity = _filtered(rows, colours, "method")
     base = base.encode(
         x=alt.X("epsilon:Q", **_log_axis(rows["epsilon"], "ε")),
         y=alt.Y("ratio:Q", scale=alt.Scale(zero=False, padding=8), title="ratio"),
@@ -125,22 +131,26 @@ def ratios(rows: pd.DataFrame) -> alt.FacetChart:
         tooltip=_tips("solver", "line", "reference", ratio=".6~f", runs=",", broken=","),
     )
     dashes = alt.Scale(domain=["guarantee", "worst", "mean"], range=[[2, 3], [1, 0], [8, 3]])
-    lines = base.mark_line().encode(strokeDash=alt.StrokeDash("line:N", scale=dashes, title=None))
-    shapes = alt.Scale(domain=["optimum", "bound", "best answer"], range=["circle", "triangle-up", "square"])
+    lines = base.mark_line().encode(
+        strokeDash=alt.StrokeDash("line:N", scale=dashes, title="line").legend(symbolSize=700)
+    )
+    marks = {"optimum": "circle", "bound": "triangle-up", "best answer": "square"}
+    used = [name for name in marks if name in set(rows["reference"])]
+    shapes = alt.Scale(domain=used, range=[marks[name] for name in used])
     points = base.mark_point(filled=True, size=40).encode(shape=alt.Shape("reference:N", scale=shapes, title="against"))
     alarm = base.mark_point(size=400, strokeWidth=3).encode(color=alt.value("red"))
     layered = alt.layer(
         lines.add_params(picked),
-        points.transform_filter(~alt.datum.level),
-        alarm.transform_filter((alt.datum.broken > 0) & (alt.datum.line == "worst")),
+        points.transform_filter(alt.datum.line != "guarantee"),
+        *[alarm.transform_filter((alt.datum.broken > 0) & (alt.datum.line == "worst"))] * bool(rows["broken"].any()),
         data=ROWS,
     )
     facet = alt.Facet("measure:N", title=None, sort=list(_MEASURES.values()), header=alt.Header(labelFontSize=11))
     return layered.properties(width=240, height=260).facet(facet, columns=3).resolve_scale(y="independent")
 
 
-def quality_against_time(rows: pd.DataFrame) -> alt.FacetChart:
-    base, picked, opacity = _filtered(rows, palette(rows["method"].unique()), "method")
+def quality_against_time(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+    base, picked, opacity = _filtered(rows, colours, "method")
     ticks = [0, *(t for t in (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1) if t <= 10 * rows["mean_error"].max())]
     base = base.encode(
         x=alt.X("mean_seconds:Q", **_log_axis(rows["mean_seconds"], "mean time", True)),

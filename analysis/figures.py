@@ -24,7 +24,7 @@ _STYLE = {
     "background": "white",
     "view": {"stroke": "#ccc"},
     "axis": {"gridColor": "#eee", "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
-    "legend": {"labelFontSize": 12, "labelLimit": 260, "symbolLimit": 60, "symbolStrokeWidth": 3},
+    "legend": {"labelFontSize": 12, "labelLimit": 260, "symbolLimit": 60, "symbolStrokeWidth": 2, "symbolOpacity": 1},
     "header": {"labelFontSize": 13, "labelFontWeight": "bold", "labelPadding": 4},
     "title": {"anchor": "start", "subtitleColor": "#555", "offset": 12},
 }

@@ -36,7 +36,7 @@ _PUBLISHED = {
 def paper_table(runs: pd.DataFrame) -> pd.DataFrame:
     """Give Table 2 in its layout, in CPU milliseconds, each measured row above the published one.
 
-    It is empty unless the sweep ran all four algorithms on random trees of at least three of the paper's sizes.
+    It is empty unless the sweep ran all four algorithms on random trees of at least four of the paper's sizes.
     """
     runs = runs[(runs["generator"] == "random") & runs["n"].isin(SIZES) & runs["solved"]]
     rows = []
@@ -45,7 +45,7 @@ def paper_table(runs: pd.DataFrame) -> pd.DataFrame:
             group[(group["method"] == method) & (group["problem"] == problem)].groupby("n")["cpu_seconds"]
             for _, _, method, problem in _PUBLISHED
         ]
-        if min(by_size.ngroups for by_size in times) < 3:
+        if min(by_size.ngroups for by_size in times) < 4:
             continue
         for by_size, ((complexity, name, _, _), published) in zip(times, _PUBLISHED.items(), strict=True):
             for statistic, theirs in zip(("mean", "max", "min"), published, strict=True):

@@ -76,7 +76,12 @@ def quality_against_time(judged: pd.DataFrame) -> pd.DataFrame:
 
 def broken_guarantees(judged: pd.DataFrame) -> pd.DataFrame:
     columns = ["solver", "instance", "problem", "budget", "measure", "ratio", "guarantee"]
-    return judged[judged["broken"]].sort_values("error", ascending=False)[columns].reset_index(drop=True)
+    return (
+        judged[judged["broken"]]
+        .sort_values("error", ascending=False)[columns]
+        .rename(columns={"ratio": "achieved"})
+        .reset_index(drop=True)
+    )
 
 
 def _share(value: "pd.Series[float]", reference: "pd.Series[float]") -> "pd.Series[float]":

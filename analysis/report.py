@@ -110,8 +110,17 @@ def _draw(page: _Page) -> None:
     sized = study["scaling"][(study["scaling"]["n"] > 0) & (study["scaling"]["median_seconds"] < float("inf"))]
     page.draw("scaling", "Time against size", sized, lambda rows: charts.scaling(rows, colours))
     page.draw("dp-budget", "dp: time against K", study["dp-budget"], charts.dp_budget)
-    page.draw("ratios", "Achieved ratio beside the guarantee", charts.ratio_rows(study["quality"]), charts.ratios)
-    page.draw("quality-time", "Quality against time", study["quality-time"], charts.quality_against_time)
+    methods = charts.palette(
+        {*study.runs["method"].unique(), *study["quality"]["solver"][study["quality"]["epsilon"].isna()]}
+    )
+    ratios = charts.ratio_rows(study["quality"])
+    page.draw("ratios", "Achieved ratio beside the guarantee", ratios, lambda rows: charts.ratios(rows, methods))
+    page.draw(
+        "quality-time",
+        "Quality against time",
+        study["quality-time"],
+        lambda rows: charts.quality_against_time(rows, methods),
+    )
     crossover = study["crossover"] if study["crossover"]["n"].nunique() > 3 else study["crossover"].iloc[:0]
     page.draw(
         "crossover", "Below the dashed line, O(n) selection beats O(n log n) sorting", crossover, charts.crossover

@@ -6,6 +6,18 @@ import os
 import psutil
 
 _TRIM_AFTER = 4 << 20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+
+
+def settle_allocator() -> None:
+    """Fix glibc's thresholds at the values to which they grow in a long-running process.
+
+    Left alone they follow the largest block freed so far. A solve's page faults, which can be most of its time,
+    would then depend on what ran before it.
+    """
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
 
 
 class Gauge:

@@ -24,7 +24,7 @@ from sdipt.generators.files import fingerprint
 from sdipt.problems import PROBLEMS
 from sdipt.reduction import reduce
 from sdipt.runners.measure import Meter, failure
-from sdipt.runners.memory import Gauge
+from sdipt.runners.memory import Gauge, settle_allocator
 from sdipt.runners.messages import Batch, Instance, Made, Phase
 from sdipt.runners.own_solvers import adapt, load_own
 from sdipt.runners.provenance import CODE_DIGEST
@@ -133,6 +133,7 @@ def main() -> None:
     with contextlib.suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")  # if the system runs out, it spares the worker
     faulthandler.enable()
+    settle_allocator()
     warnings.simplefilter("ignore")
     server = _Server(outgoing.send, Path(sys.argv[3]))
     outgoing.send(CODE_DIGEST)
