@@ -36,7 +36,9 @@ class Figure:
     spec: dict[str, Any]
 
 
-def figure(name: str, chart: alt.TopLevelMixin, rows: pd.DataFrame, title: str, subtitle: str = "") -> Figure:
+def figure(
+    name: str, chart: alt.TopLevelMixin, rows: pd.DataFrame, title: str, subtitle: str | list[str] = ""
+) -> Figure:
     spec = chart.to_dict()
     rows = rows.replace([np.inf, -np.inf], np.nan)
     records = json.loads(rows.to_json(orient="records", date_format="iso", double_precision=10))

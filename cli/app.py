@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sdipt import __version__
-from sdipt.cli import compare, listing, report, run, solve, sweeps
+from sdipt.cli import compare, frontier, listing, report, run, solve, sweeps
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
@@ -30,6 +30,7 @@ def _options(
 
 
 app.command()(solve.solve)
+app.command()(frontier.frontier)
 app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.run)
 app.command()(report.report)
 app.command()(report.export)

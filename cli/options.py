@@ -1,12 +1,15 @@
 """Options that several commands share."""
 
+import inspect
 import warnings
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sdipt.cli.printing import notify
+from sdipt.errors import InputError, Notice
 
 if TYPE_CHECKING:
     from sdipt.tree import Tree
@@ -16,29 +19,64 @@ Problem = Annotated[str, typer.Option(help="One of the ten problems; 'sdipt list
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
 Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number, tag or name. Default: the latest.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Save it as .csv or .json.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as .pdf, .svg or .png.")]
 
-Column = Annotated[str | None, typer.Option(metavar="NAME", help="Use this column.")]
-TreeColumn = Annotated[str | None, typer.Option(metavar="NAME", help="Separates trees whose names repeat.")]
-LowerRatio = Annotated[str | None, typer.Option(metavar="R", help="Set each lower bound to R times the weight.")]
-Repair = Annotated[bool, typer.Option("--repair", help="Mend faulty links and negative lengths, and say how.")]
-TreeNumber = Annotated[int | None, typer.Option(metavar="N", help="Which tree of a Newick file, from 1.")]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="Which sheet of a workbook.")]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The text encoding, such as cp1250.")]
-DecimalMark = Annotated[str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,")]
-Complement = Annotated[bool, typer.Option("--complement", help="Pose a knapsack file as what to leave out.")]
+# For each reading flag: its type, the name of its value, and its help.
+_READING: dict[str, tuple[type, str | None, str]] = {
+    "parent_column": (str, "NAME", "The column of parents, such as infectors."),
+    "child_column": (str, "NAME", "The column of children, such as cases."),
+    "weight_column": (str, "NAME", "The column of edge weights."),
+    "lower_column": (str, "NAME", "The column of weights once upgraded."),
+    "cost_column": (str, "NAME", "The column of edge costs."),
+    "node_cost_column": (str, "NAME", "The column of the children's costs as nodes."),
+    "tree_column": (str, "NAME", "Separates trees whose names repeat."),
+    "lower_ratio": (str, "R", "Set each lower bound to R times the weight."),
+    "repair": (bool, None, "Mend faulty links and negative lengths, and say how."),
+    "tree": (int, "N", "Which tree of a Newick file, from 1."),
+    "sheet": (str, "NAME", "Which sheet of a workbook."),
+    "encoding": (str, "NAME", "The text encoding, such as cp1250."),
+    "decimal": (str, "MARK", "The decimal mark: . or ,"),
+    "complement": (bool, None, "Pose a knapsack file as what to leave out."),
+}
 
 
-def read_tree(context: typer.Context, file: Path) -> "Tree":
-    """Read with the command's reading flags, and print the notices."""
-    from dataclasses import fields
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the reading flags in place of the command's ``**reading``."""
+    signature = inspect.signature(command)
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if kind is bool else None,
+            annotation=Annotated[kind, typer.Option("--" + name.replace("_", "-"), metavar=value, help=text)],
+        )
+        for name, (kind, value, text) in _READING.items()
+    ]
+    vars(command)["__signature__"] = signature.replace(parameters=[*list(signature.parameters.values())[:-1], *flags])
+    return command
 
-    from sdipt.errors import Notice
-    from sdipt.formats.options import ReadOptions
+
+def read_tree(file: Path, reading: dict[str, Any]) -> "Tree":
+    """Read with the reading flags, and print the notices."""
     from sdipt.formats.reading import read
 
     warnings.simplefilter("ignore", Notice)
-    names = {field.name for field in fields(ReadOptions)}
-    tree = read(file, **{name: value for name, value in context.params.items() if name in names})
+    tree = read(file, **reading)
     for notice in tree.notices:
         notify(f"{file.name}: {notice}")
     return tree
+
+
+def check_outputs(file: Path, out: Path | None, plot: Path | None) -> None:
+    """Refuse before any work a name that cannot be written, or that would replace the input."""
+    if out is not None:
+        from sdipt.formats.results import check_type
+
+        check_type(out)
+        if out.exists() and file.exists() and out.samefile(file):
+            raise InputError(f"--out would replace {file}. Choose another name.")
+    if plot is not None:
+        from sdipt.analysis.figures import check_format
+
+        check_format(plot)

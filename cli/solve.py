@@ -1,7 +1,7 @@
 """``sdipt solve``."""
 
 import json
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from sdipt.tree import Tree
 
 
+@options.with_reading_flags
 def solve(
-    context: typer.Context,
     file: options.File,
     problem: options.Problem,
     budget: Annotated[str | None, typer.Option(metavar="K", help="The most to spend, for sdipt-*.")] = None,
@@ -24,20 +24,9 @@ def solve(
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then give the best so far.")] = None,
     as_json: options.Json = False,
     top: Annotated[int, typer.Option(min=0, metavar="N", help="How many upgrades to print.")] = 25,
-    parent_column: options.Column = None,
-    child_column: options.Column = None,
-    weight_column: options.Column = None,
-    lower_column: options.Column = None,
-    cost_column: options.Column = None,
-    node_cost_column: options.Column = None,
-    tree_column: options.TreeColumn = None,
-    lower_ratio: options.LowerRatio = None,
-    repair: options.Repair = False,
-    tree: options.TreeNumber = None,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    decimal: options.DecimalMark = None,
-    complement: options.Complement = False,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    **reading: Any,
 ) -> None:
     """Solve one problem on one tree, and verify the answer."""
     import sdipt
@@ -47,7 +36,8 @@ def solve(
 
     params = {key: value for key, value in (("epsilon", epsilon), ("time_limit", time_limit)) if value is not None}
     find_solver(solver).check(find_problem(problem), params)
-    instance = options.read_tree(context, file)
+    options.check_outputs(file, out, plot)
+    instance = options.read_tree(file, reading)
     solution = sdipt.solve(instance, problem, budget=budget, target=target, solver=solver, **params)
     sdipt.verify(instance, solution)
     for notice in solution.notices:
@@ -59,6 +49,17 @@ def solve(
     if solution.status == "infeasible":
         notify(f"The target cannot be reached. The least distance is {solution.least_distance}.")
         raise typer.Exit(1)
+    if out is not None:
+        from sdipt.formats.results import save_plan
+
+        save_plan(instance, solution, out)
+        notify(f"plan: {out}")
+    if plot is not None:
+        from sdipt.analysis.drawings import draw_tree
+        from sdipt.analysis.figures import save_figure
+
+        save_figure(draw_tree(instance, solution), plot)
+        notify(f"plot: {plot}")
 
 
 def _print_solution(tree: "Tree", solution: "Solution", top: int) -> None:

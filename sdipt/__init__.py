@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from sdipt.knapsack import Knapsack
     from sdipt.solution import Solution
     from sdipt.solving import solve
+    from sdipt.tradeoff import Frontier, frontier
     from sdipt.tree import Tree
     from sdipt.verifier import verify
 
 __version__ = "0.1.0"
 __all__ = [
+    "Frontier",
     "InputError",
     "Knapsack",
     "Notice",
@@ -27,6 +29,7 @@ __all__ = [
     "TooLarge",
     "Tree",
     "WrongAnswer",
+    "frontier",
     "read",
     "solve",
     "verify",
@@ -34,9 +37,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Frontier": "tradeoff",
     "Knapsack": "knapsack",
     "Solution": "solution",
     "Tree": "tree",
+    "frontier": "tradeoff",
     "read": "formats.reading",
     "solve": "solving",
     "verify": "verifier",

@@ -22,7 +22,7 @@ from sdipt.topology import leaves_below
 from sdipt.tree import Tree
 from sdipt.wide import exceeds
 
-_L1_ROUNDED = (
+L1_ROUNDED = (
     "cost times weight has more digits than fit in 64 bits and was rounded up. "
     "Budgets and targets still hold; 'optimal' refers to the rounded numbers."
 )
@@ -104,7 +104,7 @@ class Reduction:
             new_weight=new_weight,
             partial=partial,
             work=choice.work,
-            notices=(_L1_ROUNDED,) if self.cost_rounded else (),
+            notices=(L1_ROUNDED,) if self.cost_rounded else (),
         )
 
     def _lowered(self, chosen: Mask) -> Values:

@@ -61,7 +61,7 @@ class Table:
         if self._bits_fit(n, self.size):
             self._trace(taken, 0, n, self.size, pick)
             return taken
-        pending = [(0, n, pick(self._row(0, n, self.size)) if pick else self.size)]
+        pending = [(0, n, pick(self.last_row()) if pick else self.size)]
         while pending:
             low, high, cell = pending.pop()
             if self._bits_fit(high - low, cell):
@@ -71,6 +71,9 @@ class Table:
                 left = _best_split(self._row(low, middle, cell), self._row(middle, high, cell))
                 pending += [(low, middle, left), (middle, high, cell - left)]
         return taken
+
+    def last_row(self) -> Row:
+        return self._row(0, len(self.steps), self.size)
 
     def _bits_fit(self, items: int, size: int) -> bool:
         spare = self.memory_mb * 2**20 - size * self._type.itemsize * 2

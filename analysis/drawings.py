@@ -1,0 +1,130 @@
+"""Drawing one tree with its upgrades, and one frontier."""
+
+from collections import defaultdict
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from sdipt.analysis.figures import ROWS, Figure, figure
+from sdipt.plan import rank
+from sdipt.problems import PROBLEMS
+from sdipt.solution import Solution
+from sdipt.topology import leaves_below
+from sdipt.tradeoff import Frontier, spread
+from sdipt.tree import Tree
+
+MOST_NODES = 300
+_MOST_UPGRADES = 100
+_MOST_LABELS = 40
+_MOST_POINTS = 1_000
+_UPGRADED, _PLAIN = "#d62728", "#8c8c8c"
+
+
+def draw_tree(tree: Tree, solution: Solution) -> Figure:
+    """Draw roots on the left and a step to the right for each edge, with the upgrades in red."""
+    on_nodes, ranked = PROBLEMS[solution.problem].on_nodes, rank(tree, solution)[0]
+    leaves = leaves_below(tree.parent, tree._order)
+    rows = _layout(_thinned(tree, ranked, leaves), leaves)
+    nodes = rows["node"].to_numpy()
+    upgraded = np.isin(nodes, solution.upgraded)
+    direct = (rows["above"] == tree.parent[nodes]).to_numpy()
+    places = {node: place for place, node in enumerate(ranked[:_MOST_LABELS], 1)}
+    named = len(rows) <= 60
+    rows = rows.assign(
+        marked=upgraded & (on_nodes | direct),
+        lowered=direct & (np.isin(tree.parent[nodes], solution.upgraded) if on_nodes else upgraded),
+        direct=direct,
+        leaves=leaves[nodes],
+        label=[f"{places[v]}. {tree.label(v)}" if v in places else tree.label(v) * named for v in nodes.tolist()],
+    )
+    things = ("node" if on_nodes else "edge") + "s" * (len(ranked) != 1)
+    before, after, cost = (f"{x:,.10g}" for x in (solution.distance_before, solution.distance, solution.cost))
+    title = f"{solution.problem}: distance {before} to {after} at a cost of {cost}"
+    notes = [f"Red: the {len(ranked):,} upgraded {things}, numbered by effect. A dot's size shows the leaves below it."]
+    if len(rows) < len(tree.parent):
+        notes.append(
+            f"Thinned to {len(rows)} of {len(tree.parent):,} nodes, with {rows['marked'].sum()} of the upgrades. "
+            "A dashed line stands for a longer path."
+        )
+    return figure("tree", _tree_chart(rows), rows.drop(columns=["node", "above"]), title, notes)
+
+
+def _thinned(tree: Tree, ranked: list[int], leaves: np.ndarray) -> dict[int, int]:
+    """Keep the best upgrades with their parents, then the largest subtrees. Gives each its nearest kept ancestor."""
+    parent = tree.parent
+    n = len(parent)
+    best = np.array(ranked[:_MOST_UPGRADES], dtype=np.int64)
+    kept = np.zeros(n + 1, np.bool_)  # the last entry stands for "no parent"
+    kept[best] = kept[parent[best]] = kept[n] = True
+    # Along a chain all have the same leaves, so its inner nodes come last, and roots go first among equals.
+    inner = (np.bincount(parent[parent >= 0], minlength=n) == 1) & (parent >= 0)
+    worth = np.where(kept[:n], np.inf, np.where(inner, 1 - 1 / (1.0 + leaves), leaves + 0.5 * (parent < 0)))
+    kept[np.argpartition(-worth, min(n, MOST_NODES) - 1)[:MOST_NODES]] = True
+    above = np.append(parent, -1)
+    while len(moving := np.flatnonzero(~kept[above])):  # each pass doubles the distance jumped
+        above[moving] = above[above[moving]]
+    return {int(v): int(above[v]) for v in np.flatnonzero(kept[:n])}
+
+
+def _layout(above: dict[int, int], leaves: np.ndarray) -> pd.DataFrame:
+    """Give each drawn leaf a row of its own, and put a parent midway between its children."""
+    children = defaultdict(list)
+    for node in sorted(above, key=lambda v: (leaves[v], -v)):
+        children[above[node]].append(node)
+    x, y, order, pending = {-1: -1}, {}, [], list(children[-1])
+    while pending:
+        order.append(node := pending.pop())
+        x[node] = x[above[node]] + 1
+        pending += children[node]
+        if not children[node]:
+            y[node] = float(len(y))
+    for node in reversed(order):
+        if children[node]:
+            y[node] = (y[children[node][0]] + y[children[node][-1]]) / 2
+    rows = [(v, above[v], x[v], y[v], max(x[v] - 1, 0), y.get(above[v], y[v])) for v in order]
+    return pd.DataFrame(rows, columns=["node", "above", "x", "y", "from_x", "from_y"])
+
+
+def _tree_chart(rows: pd.DataFrame) -> alt.LayerChart:
+    base = alt.Chart().encode(
+        x=alt.X("x:Q", axis=None, scale=alt.Scale(nice=False, domain=[0, max(1, int(rows["x"].max()))])),
+        y=alt.Y("y:Q", axis=None, scale=alt.Scale(nice=False, domain=[float(rows["y"].max()) + 1, -1])),
+    )
+
+    def red_if(flag: str) -> alt.Then:  # type: ignore[type-arg]
+        return alt.when(alt.datum[flag]).then(alt.value(_UPGRADED)).otherwise(alt.value(_PLAIN))
+
+    lines = base.mark_rule().encode(
+        x2="from_x:Q",
+        y2="from_y:Q",
+        color=red_if("lowered"),
+        strokeWidth=alt.when(alt.datum.lowered).then(alt.value(1.6)).otherwise(alt.value(0.7)),
+        strokeDash=alt.when(alt.datum.direct).then(alt.value([1, 0])).otherwise(alt.value([4, 3])),
+    )
+    size = alt.Size(
+        "leaves:Q",
+        legend=None,
+        scale=alt.Scale(range=[14, 260], domainMin=0, domainMax=max(10, int(rows["leaves"].max()))),
+    )
+    dots = base.mark_circle(opacity=1).encode(color=red_if("marked"), size=size)
+    style = {"align": "left", "dx": 9, "dy": -7, "fontSize": 12, "limit": 220}
+    labels = (base.mark_text(stroke="white", strokeWidth=4, **style), base.mark_text(**style))
+    height = min(max(22 * (rows["y"].max() + 2), 120), 1100)
+    chart = alt.layer(lines, dots, *(label.encode(text="label:N") for label in labels), data=ROWS)
+    return chart.properties(width=720, height=height, view=alt.ViewBackground(stroke=None))
+
+
+def draw_frontier(found: Frontier, problem: str) -> Figure:
+    rows = pd.DataFrame({"cost": found.cost, "distance": found.distance}).iloc[spread(found, _MOST_POINTS)]
+    every = len(rows) == len(found.cost)
+    line = alt.Chart(ROWS).mark_line(
+        interpolate="step-after" if every and not found.continuous else "linear", point=len(rows) <= 60
+    )
+    whole = {"tickMinStep": 1} if found.cost.dtype.kind == "i" else {}
+    chart = line.encode(
+        x=alt.X("cost:Q", title="budget", axis=alt.Axis(tickCount=10, **whole)),
+        y=alt.Y("distance:Q", title="least sum of root-leaf distances", scale=alt.Scale(zero=False)),
+    )
+    note = "" if every else f"{len(rows):,} of {len(found.cost):,} points"
+    return figure("frontier", chart.properties(width=600, height=340), rows, f"{problem}: the frontier", note)
