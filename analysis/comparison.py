@@ -87,7 +87,7 @@ def _compare(new: Side, bases: Sequence[Side], min_effect: float, notes: list[st
         f"{changed:,} runs are not compared: their instances have the same name but other content.": changed,
         f"{alone:,} runs are in only one of sweeps {last.sweep.id} and {new.sweep.id}.": alone,
         f"The times of {elsewhere:,} runs are not compared: they ran on different hardware.": elsewhere,
-        "Solvers had to wait for a core, so CPU time is compared, not wall time.": clock_for(sides) != "seconds",
+        "Solvers had to wait for a core, so CPU time is compared, not wall time.": clock_for(sides) == "cpu",
         "Machine drift is not cancelled: run every sweep with timing.reference=true.": any(
             side.runs["reference_seconds"].isna().all() for side in sides
         ),

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.inference import change_points, trimmed_mean
+from sdipt.analysis.inference import change_points
 from sdipt.analysis.pairing import GROUP, clock_for, load_side, log_ratios, per_instance
-from sdipt.analysis.verdicts import MIN_EFFECT
+from sdipt.analysis.verdicts import MIN_EFFECT, estimate
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import Sweep, earlier_sweeps
 
@@ -31,7 +31,7 @@ def history(database: Database, sweep: Sweep) -> pd.DataFrame:
     for old in earlier:
         side = load_side(database, old)
         for keys, group in per_instance(log_ratios(side, [latest], clock_for([side, latest]))).groupby(GROUP):
-            found = trimmed_mean(group["log"], _ONE_ERROR)
+            found = estimate(group, _ONE_ERROR)
             rows.append((*keys, old.id, found.estimate, found.high - found.estimate))
         if len(rows) > _MOST_POINTS:
             break

@@ -54,28 +54,22 @@ def common_slope(x: ArrayLike, y: ArrayLike, groups: ArrayLike) -> Interval:
 
 
 def change_points(values: ArrayLike, error: float, least_step: float) -> list[int]:
-    """Give the positions at which a series moves to a new level, by binary segmentation.
+    """Give the positions at which a series moves to a new level, by merging neighbouring stretches.
 
-    A step counts if the medians on its two sides differ by ``least_step`` and by four standard errors. The noise
+    A step counts if the means on its two sides differ by ``least_step`` and by four standard errors. The noise
     is the larger of ``error`` and what successive differences show. A lone outlier inside the series is no step.
     """
     series = np.array(values, dtype=float)
     if len(series) > 3:
         error = max(error, float(np.median(np.abs(np.diff(series)))) / (0.6745 * math.sqrt(2)))
         series[1:-1] = np.median([series[:-2], series[1:-1], series[2:]], axis=0)
-    found, pending = [], [(0, len(series))]
-    while pending:
-        low, high = pending.pop()
-        if high - low < 2:
-            continue
-        misfit = [_misfit(series[low:at]) + _misfit(series[at:high]) for at in range(low + 1, high)]
-        at = low + 1 + int(np.argmin(misfit))
-        step = abs(np.median(series[at:high]) - np.median(series[low:at]))
-        if step > max(least_step, _CHANGE_IN_ERRORS * error * math.sqrt(1 / (at - low) + 1 / (high - at))):
-            found.append(at)
-            pending += [(low, at), (at, high)]
-    return sorted(found)
-
-
-def _misfit(segment: np.ndarray) -> float:
-    return float(np.sum((segment - segment.mean()) ** 2))
+    starts = list(range(len(series)))
+    while len(starts) > 1:
+        sizes = np.diff([*starts, len(series)])
+        steps = np.abs(np.diff(np.add.reduceat(series, starts) / sizes))
+        scores = steps / np.sqrt(1 / sizes[:-1] + 1 / sizes[1:])
+        doubtful = (steps <= least_step) | (scores <= _CHANGE_IN_ERRORS * error)
+        if not doubtful.any():
+            break
+        del starts[1 + int(np.argmin(np.where(doubtful, scores, np.inf)))]
+    return starts[1:]

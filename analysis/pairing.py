@@ -15,7 +15,7 @@ from sdipt.storage.sweeps import Sweep
 GROUP = ["problem", "solver", "n"]
 
 _RUN = ["instance", "problem", "budget", "solver"]
-_CONTENDED = 1.05
+_CONTENDED = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +29,9 @@ class Side:
 
 def load_side(database: Database, sweep: Sweep) -> Side:
     runs = load_runs(database, sweep, ["digest", "reference_seconds", "wall_times", "cpu_times"])
-    totals = pd.DataFrame(
-        {clock: runs.pop(f"{clock}_times").map(_total, na_action="ignore") for clock in ("wall", "cpu")}
-    )
-    totals = totals.astype(float).groupby(runs["method"], observed=True).sum()
+    for clock in ("wall", "cpu"):
+        runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
+    totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()
     waiting = (totals["wall"] > _CONTENDED * totals["cpu"])[totals["cpu"] > 0]
     exact = {name: runs[name].astype(object) for name in ("cost", "distance")}
     runs = runs.assign(
@@ -45,10 +44,6 @@ def load_side(database: Database, sweep: Sweep) -> Side:
     return Side(sweep, runs.astype(dict.fromkeys(text, object)).set_index(_RUN), bool(waiting.mean() > 0.5))
 
 
-def _total(times: str) -> float:
-    return float(sum(json.loads(times)))
-
-
 def beside(new: Side, base: Side) -> pd.DataFrame:
     """Give the base's runs in the order of the new ones, blank where it lacks one or had another instance."""
     runs = base.runs.reindex(new.runs.index)
@@ -58,26 +53,30 @@ def beside(new: Side, base: Side) -> pd.DataFrame:
 
 def clock_for(sides: Sequence[Side]) -> str:
     """Wall time also sees a solver that waits. But where cores were shared, it mostly sees the neighbours."""
-    return "cpu_seconds" if any(side.contended for side in sides) else "seconds"
+    return "cpu" if any(side.contended for side in sides) else "wall"
 
 
 def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
     """Give per run the log of its time over its median in the bases, and the same for the reference workload.
 
+    A run's time is its fastest repeat, since noise only adds, of as many repeats on both sides.
     Only solved runs on the same hardware are paired. ``drift`` is 0 where a side has no reference.
     """
     times, drifts = [], []
     for base in bases:
         old = beside(new, base)
         paired = new.runs["solved"] & old["solved"].eq(True) & (old["hardware"] == new.runs["hardware"])
-        paired &= (new.runs[clock] > 0) & (old[clock] > 0)
-        drift = np.log((new.runs["reference_seconds"] / old["reference_seconds"]).where(paired).astype(float))
-        drifts.append(drift.fillna(0).where(paired))
-        times.append(np.log((new.runs[clock] / old[clock]).where(paired).astype(float)) - drifts[-1])
-    both = {"log": pd.concat(times, axis=1), "drift": pd.concat(drifts, axis=1)}
-    found = both["log"].notna().any(axis=1)
-    table = pd.DataFrame({name: columns[found].median(axis=1) for name, columns in both.items()})
-    return table.assign(n=new.runs["n"][found]).reset_index()
+        ours, theirs = new.runs[paired], old[paired]
+        ratios = [_ratio(a, b) for a, b in zip(ours[clock], theirs[clock], strict=True)]
+        drifts.append(np.log((ours["reference_seconds"] / theirs["reference_seconds"]).fillna(1).astype(float)))
+        times.append(np.log(pd.Series(ratios, ours.index, float)) - drifts[-1])
+    medians = {name: pd.concat(logs).groupby(_RUN).median() for name, logs in (("log", times), ("drift", drifts))}
+    return pd.DataFrame(medians).dropna().join(new.runs["n"]).reset_index()
+
+
+def _ratio(ours: list[float], theirs: list[float]) -> float:
+    fastest = min(ours[: len(theirs)], default=0), min(theirs[: len(ours)], default=0)
+    return fastest[0] / fastest[1] if all(fastest) else np.nan
 
 
 def per_instance(logs: pd.DataFrame) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from sdipt.storage.records import FAILED
 ALPHA = 0.05
 MIN_EFFECT = 0.1
 _WORK_GROWTH = 1.01
+_DOUBT = 0.25
 
 
 def judge(new: Side, bases: Sequence[Side], min_effect: float) -> pd.DataFrame:
@@ -35,19 +36,26 @@ def judge(new: Side, bases: Sequence[Side], min_effect: float) -> pd.DataFrame:
 def _timings(new: Side, bases: Sequence[Side], cases: int, min_effect: float) -> pd.DataFrame:
     rows = []
     for keys, group in per_instance(log_ratios(new, bases, clock_for([new, *bases]))).groupby(GROUP):
-        mean, low, high = trimmed_mean(group["log"], ALPHA / cases)  # Bonferroni: all intervals hold at once
-        # Solvers feel a changed machine more or less than the reference does, so the correction is in doubt too.
-        doubt = abs(float(group["drift"].median()))
-        found = Interval(mean, low - doubt, high + doubt)
+        found = estimate(group, ALPHA / cases)  # Bonferroni: all intervals hold at once
         with np.errstate(over="ignore"):
             rows.append((*keys, _verdict(found, math.log1p(min_effect)), *np.exp(found), len(group)))
     table = pd.DataFrame(rows, columns=[*GROUP, "verdict", "ratio", "low", "high", "instances"])
     return table.astype({"n": "int64", **dict.fromkeys(["ratio", "low", "high", "instances"], float)})
 
 
+def estimate(instances: pd.DataFrame, alpha: float) -> Interval:
+    """Give a case's log ratio. Solvers feel a changed machine more or less than the reference does, so a quarter
+    of the drift that was cancelled is added to each side of the interval.
+    """
+    mean, low, high = trimmed_mean(instances["log"], alpha)
+    doubt = _DOUBT * abs(float(instances["drift"].median()))
+    return Interval(mean, low - doubt, high + doubt)
+
+
 def _verdict(found: Interval, effect: float) -> str:
-    if found.low > effect or found.high < -effect:
-        return "slower" if found.low > 0 else "faster"
+    """A change must be estimated at the minimum effect or more, and be surely half of it."""
+    if abs(found.estimate) > effect and max(found.low, -found.high) > effect / 2:
+        return "slower" if found.estimate > 0 else "faster"
     return "unchanged" if -effect <= found.low and found.high <= effect else "inconclusive"
 
 

@@ -69,7 +69,7 @@ class Meter:
             bound=solution.bound,
             seconds=statistics.median(self.wall),
             cpu_seconds=statistics.median(self.cpu),
-            reference_seconds=statistics.median(self.reference) if self.reference else None,
+            reference_seconds=min(self.reference, default=None),
             wall_times=repr(self.wall),
             cpu_times=repr(self.cpu),
             peak_memory_mb=round(self.peak_mb, 3),

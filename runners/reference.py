@@ -1,20 +1,32 @@
-"""A fixed workload, timed beside each solve, by which comparisons cancel changes in the machine's speed.
+"""A fixed workload, timed before each solve, by which comparisons cancel changes in the machine's speed.
 
-It shares no code with the solvers, so no change to them can move it. Changing it breaks every history.
+It shares no code with the solvers, so no change to them can move it. It is small, so that it leaves their data
+in the cache, and mixed as they are, so that a busy neighbour slows it as much. Changing it breaks every history.
 """
 
 import time
+from fractions import Fraction
 
 import numpy as np
 
-_KEYS = np.random.RandomState(0).randint(0, 2**40, 20_000, dtype=np.int64)
-_PLACES = _KEYS % len(_KEYS)
+_KEYS = np.random.RandomState(0).randint(1, 1000, 1000, dtype=np.int64)
+_ROW = np.arange(8192, dtype=np.int32)
+_NEXT_ROW = _ROW.copy()
 
 
 def time_reference() -> float:
-    """Time a mix like the solvers' own: sorting, scattered reads, vector arithmetic and interpreted code."""
+    """Time interpreted code, short array passes and vector arithmetic."""
     start = time.perf_counter()
-    np.sort(_KEYS)
-    np.bincount(_PLACES, _KEYS[_PLACES]).cumsum()
-    sum(value % 7 for value in range(2_000))
+    total = Fraction(0)
+    for k in range(1, 9):
+        total = max(total, total / 2 + Fraction(k, k + 3))
+    sum(value % 7 for value in range(400))
+    chosen = _KEYS > 500
+    places, gains = np.flatnonzero(chosen), np.where(chosen, _KEYS * 3, 0).cumsum()
+    np.bincount(_KEYS, minlength=1000).argmax()
+    np.sort(_KEYS[places]).searchsorted(gains[:20])
+    np.concatenate((gains, places)).astype(np.float64).sum()
+    for _ in range(6):
+        np.add(_ROW, 3, out=_NEXT_ROW)
+        np.maximum(_ROW, _NEXT_ROW, out=_NEXT_ROW)
     return time.perf_counter() - start

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 from processes import Processes
-from support import Postgres
+from support import Postgres, sdipt_command
+
+from sdipt.storage import load
 
 
 @pytest.fixture(scope="session")
@@ -52,6 +54,13 @@ def cli(capsys, monkeypatch, tmp_path):
         return printed
 
     return run
+
+
+@pytest.fixture(scope="session")
+def default(tmp_path_factory):
+    """What `make run` leaves: its folder, its output and its rows."""
+    folder = tmp_path_factory.mktemp("default")
+    return folder, sdipt_command("run", "report=report.html", cwd=folder), load(str(folder / "results.db"))
 
 
 @pytest.fixture

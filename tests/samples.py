@@ -1,7 +1,12 @@
 """Made-up records, for tests of what is stored and what is concluded from it."""
 
+import random
+from itertools import product
+
+from sdipt.storage.database import Database
 from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord, WorkerRecord
-from sdipt.storage.sweeps import Launch
+from sdipt.storage.runs import write_runs
+from sdipt.storage.sweeps import Launch, start_sweep, update_sweep
 
 
 def launch(**changes):
@@ -18,3 +23,33 @@ def record(solver, problem="sdipt-ue-h", status="optimal", params="{}", budget="
 def measured(name, runs, n=100, hardware="cpu", generator="random", digest="d"):
     instance = InstanceRecord(name, generator, "{}", "uncorrelated", n, 0, digest)
     return Measured(WorkerRecord(hardware, "host", hardware, "{}"), instance, runs)
+
+
+def store(url, entries, state="finished", **changes):
+    """Store a whole sweep, and give its number."""
+    with Database(str(url), create=True) as database:
+        planned = sum(len(entry.runs) for entry in entries)
+        sweep = start_sweep(database, launch(**{"planned": planned, **changes}), None)
+        write_runs(database, sweep, entries)
+        update_sweep(database, sweep, state=state)
+    return sweep
+
+
+def night(url, seed, slow=None, machine=1.0, instances=24, hardware="cpu", edit=None, **changes):
+    """Store three solvers at two sizes, with 4% noise, rare stalls, and a machine whose speed wanders.
+
+    ``slow`` maps a solver to its slowdown, and ``edit`` may change any record.
+    """
+    rng, entries = random.Random(seed), []
+    for n, i in product((100, 1000), range(instances)):
+        runs, speed = [], machine * rng.lognormvariate(0, 0.1)
+        for solver in ("core", "dp", "greedy"):
+            seconds = n * (i + 1) * 1e-6 * speed * (slow or {}).get(solver, 1) * rng.lognormvariate(0, 0.04)
+            seconds *= 3 if rng.random() < 0.04 else 1
+            times = {"seconds": seconds, "cpu_seconds": seconds, "wall_times": f"[{seconds}]"}
+            times |= {"cpu_times": f"[{seconds}]", "reference_seconds": 1e-4 * speed * rng.lognormvariate(0, 0.02)}
+            status, distance = ("feasible", 2**60 + 9) if solver == "greedy" else ("optimal", 2**60)
+            run = record(solver, status=status, distance=distance, reduction=50, cost=5, work=n, **times)
+            runs.append(edit(run, n, i) if edit else run)
+        entries.append(measured(f"{n}/{i}", runs, n, hardware))
+    return store(url, entries, **changes)

@@ -4,7 +4,6 @@ import json
 import statistics
 from fractions import Fraction
 
-import pytest
 from oracles import Forest, best
 from support import sdipt_command
 
@@ -14,12 +13,6 @@ from sdipt.solvers.registry import SOLVERS
 from sdipt.storage import load
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import find_sweep, sweep_workers
-
-
-@pytest.fixture(scope="module")
-def default(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("default")
-    return folder, sdipt_command("run", cwd=folder), load(str(folder / "results.db"))
 
 
 def test_the_default_sweep_runs_every_built_in_solver_on_every_problem_it_supports(default):
@@ -35,7 +28,8 @@ def test_the_default_sweep_runs_every_built_in_solver_on_every_problem_it_suppor
     }
     assert f"finished: {len(rows)} of {len(rows)} runs" in done.stdout
     assert "100%" in done.stderr
-    assert [file.name for file in folder.iterdir()] == ["results.db"]
+    assert sorted(file.name for file in folder.iterdir()) == ["report.html", "results.db"]
+    assert done.stdout.endswith(f"report: {folder / 'report.html'}\n")
 
 
 def test_every_repeat_is_kept_and_the_median_is_the_time(default):

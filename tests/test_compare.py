@@ -1,0 +1,124 @@
+"""Regression verdicts, on seeded synthetic timings."""
+
+import json
+
+import pytest
+from samples import measured, night, record, store
+
+from sdipt.analysis import compare, table
+
+
+@pytest.fixture
+def db(tmp_path):
+    return str(tmp_path / "results.db")
+
+
+def accused(comparison):
+    return set(comparison.cases.solver[comparison.cases.regression])
+
+
+def test_unchanged_code_raises_no_alarm_on_a_machine_whose_speed_drifts(db):
+    night(db, 0)
+    found = [compare(1, night(db, seed, machine=(1, 1.5)[seed % 2]), url=db) for seed in range(1, 21)]
+    assert not any(comparison.regression for comparison in found)
+    assert set(found[1].cases.verdict) == {"unchanged"}
+
+
+def test_a_planted_slowdown_is_caught_and_only_its_solver_is_named(db):
+    for seed in range(10):
+        solver = ("core", "dp", "greedy")[seed % 3]
+        found = compare(night(db, 100 + seed), night(db, seed, {solver: 1.2}), url=db)
+        assert accused(found) == {solver}
+        assert all(row.low < 1.2 < row.high for row in found.cases.itertuples() if row.solver == solver)
+
+
+def test_the_four_verdicts_and_the_exit_status(url, cli):
+    night(url, 0, tag="before")
+    night(url, 1, {"dp": 1.5, "core": 0.5, "greedy": 1.02}, tag="after")
+    night(url, 2, {"dp": 1.5}, instances=2)
+    found = json.loads(cli("compare", "before", "after", "--db", url, "--json", expect=1).out)
+    verdicts = {(case["solver"], case["verdict"]) for case in found["cases"]}
+    assert verdicts == {("dp", "slower"), ("core", "faster"), ("greedy", "unchanged")}
+    assert "0 slower, 0 faster, 0 unchanged, 6 inconclusive. No regression" in cli("compare", 1, 3, "--db", url).out
+    assert "No regression" in cli("compare", 1, 2, "--db", url, "--min-effect", 0.8).out
+
+
+@pytest.mark.parametrize(
+    ("solver", "change", "complaint"),
+    [
+        ("dp", {"distance": 2**60 - 1}, "changed optima: 1"),
+        ("dp", {"work": 200}, "more work: 1.04x"),
+        ("dp", {"status": "timeout", "distance": None, "seconds": None}, "new failures: 1"),
+        ("dp", {"status": "skipped", "distance": None, "seconds": None}, "new failures: 1"),
+        ("core", {"status": "feasible"}, "new failures: 1"),
+        ("greedy", {"distance": 2**60 + 10}, "worse answers: 1"),
+    ],
+)
+def test_a_change_in_one_run_is_caught_without_statistics(db, solver, change, complaint):
+    night(db, 0)
+    night(db, 0, edit=lambda run, n, i: run._replace(**change) if (run.key.solver, n, i) == (solver, 100, 3) else run)
+    cases = compare(1, 2, url=db).cases
+    assert cases[cases.regression][["solver", "n", "worse"]].values.tolist() == [[solver, 100, complaint]]
+
+
+def test_times_on_other_hardware_are_inconclusive(db):
+    found = compare(night(db, 0), night(db, 1, {"dp": 3}, hardware="other"), url=db)
+    assert (set(found.cases.verdict), found.regression) == ({"inconclusive"}, False)
+    assert any("different hardware" in note for note in found.notes)
+
+
+def test_waiting_counts_against_one_solver_but_not_against_all(db):
+    def waiting(*solvers):
+        def edit(run, n, i):
+            longer = run._replace(seconds=2 * run.seconds, wall_times=f"[{2 * run.seconds}]")
+            return longer if run.key.solver in solvers else run
+
+        return edit
+
+    night(db, 0)
+    assert accused(compare(1, night(db, 1, edit=waiting("dp")), url=db)) == {"dp"}
+    assert accused(compare(1, night(db, 2, edit=waiting("dp", "core", "greedy")), url=db)) == set()
+
+
+def test_a_regression_is_reported_every_night_until_it_is_accepted(db, cli):
+    night(db, 0, code_version="0.1 old")
+    assert "is the first of experiment test" in cli("compare", "--history").out
+    night(db, 1, code_version="0.1 old")
+    night(db, 2, {"dp": 0.1}, hardware="other")
+    night(db, 3, {"dp": 0.1}, name="other")
+    night(db, 4, {"dp": 0.1}, state="stopped")
+    for seed in range(5, 11):
+        night(db, seed, {"dp": 1.4}, code_version="0.1 new")
+    assert "against sweeps 1, 2: 2 slower" in cli("compare", "--history", expect=1).out
+    changes = table("changes", url=db)
+    assert changes[["sweep", "code_version", "solver"]].values.tolist() == [[6, "0.1 new", "dp"]] * 2
+    assert list(changes.ratio) == pytest.approx([1.4, 1.4], rel=0.05)
+    cli("accept")
+    night(db, 11, {"dp": 1.4})
+    assert "Sweep 12 against sweep 11" in cli("compare", "--history").out
+    cli("accept", 11, "--undo")
+    cli("compare", "--history", expect=1)
+
+
+def test_names_stay_text_in_markdown(db, cli, tmp_path):
+    for _ in range(2):
+        store(db, [measured("a", [record("a|<b>*c*", distance=1, seconds=1)])])
+    cli("compare", 1, 2, "--out", "verdict.md", "--out", "verdict.json")
+    assert r"| a\|\<b\>\*c\* |" in (tmp_path / "verdict.md").read_text()
+    assert json.loads((tmp_path / "verdict.json").read_text())["cases"][0]["high"] is None
+
+
+def test_what_cannot_be_compared_is_refused(db, cli):
+    store(db, [measured("a", [record("dp", distance=1, seconds=1)])])
+    store(db, [measured("a", [record("dp", distance=2, seconds=1)], digest="another tree")])
+    store(db, [], state="stopped")
+    for arguments, message in [
+        ((1, 2), "share no run"),
+        ((3, 1), "share no run"),
+        (("--history",), "no runs yet"),
+        ((1, 9), "no sweep 9"),
+        ((1,), "BASE NEW"),
+        ((1, 1, "--min-effect", -1), "minimum effect"),
+        ((1, 1, "--out", "results.db"), "unknown file type"),
+    ]:
+        assert message in cli("compare", *arguments, expect=2).err

@@ -1,0 +1,136 @@
+"""The report in a real browser with no network, its figures, and exported tables."""
+
+import csv
+import re
+import shutil
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from samples import measured, night, record, store
+from support import missing
+
+from sdipt.analysis.study import TABLES
+
+NASTY = "=1+1</script><img src=x onerror=\"document.title='hit'\">[\\input{x} 100%_&\x07"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        missing("Chromium is not installed")
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a file. Any console error, and any request for something else, fails the test."""
+    context, faults = browser.new_context(offline=True, viewport={"width": 1250, "height": 900}), []
+
+    def open_page(file):
+        page = context.new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("request", lambda request: request.url != file.as_uri() and faults.append(request.url))
+        page.goto(file.as_uri())
+        if page.locator(".chart").count():
+            page.wait_for_selector("body[data-drawn]", timeout=90_000)
+        return page
+
+    yield open_page
+    context.close()
+    assert faults == []
+
+
+def test_charts_are_drawn_and_their_legends_and_tooltips_work(default, visit):
+    page = visit(default[0] / "report.html")
+    charts = {chart.get_attribute("data-figure"): chart for chart in page.locator(".chart").all()}
+    assert set(charts) == {"profile-exact", "profile-approximate", "scaling", "dp-budget", "ratios", "quality-time"}
+    for chart in charts.values():
+        marks = chart.locator(".role-mark path")
+        before = marks.evaluate_all("marks => marks.map(mark => mark.getAttribute('opacity'))")
+        assert len(before) > 8
+        chart.locator(".role-legend-label text").first.click(force=True)
+        expect(chart.locator(".role-mark path[opacity='0.05']").first).to_be_attached()
+        assert "0.05" not in before
+    charts["dp-budget"].locator(".role-mark path").last.hover(force=True)
+    expect(page.locator("#vg-tooltip-element")).to_contain_text("median seconds")
+    assert re.search("Fastest exact solver: .* on sdipt-ue-l1", page.inner_text("#findings"))
+
+
+@pytest.fixture
+def nasty(tmp_path):
+    times = {"seconds": 1, "cpu_seconds": 1}
+    runs = [record(NASTY, distance=20, reduction=2**60 + 1, **times), record("dp", status="crashed", message=NASTY)]
+    runs.append(record("greedy", status="feasible", distance=90.5, reduction=1, bound=20, **times))
+    entries = [measured(NASTY + cpu, runs, hardware=NASTY + cpu) for cpu in "xy"]
+    store(tmp_path / "results.db", entries, name=NASTY, tag=NASTY, config={"note": NASTY})
+
+
+def test_names_stay_text_and_alarms_come_first(nasty, cli, visit, tmp_path):
+    cli("report")
+    page = visit(tmp_path / "report.html")
+    assert (page.locator("img").count(), page.title().startswith("sdipt")) == (0, True)
+    assert NASTY[:-1] in page.inner_text("#failures")
+    assert page.locator("#findings p").first.inner_text() == "A guarantee is broken: greedy, in 2 runs."
+    assert "2 kinds of hardware" in page.inner_text("#findings")
+    assert page.locator("[data-figure^=profile-exact]").count() == 2
+
+
+def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tmp_path):
+    for name in ("runs.csv", "runs.parquet", "runs.tex"):
+        cli("export", "--out", name)
+    rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert {row["solver"] for row in rows} == {"'" + NASTY, "dp", "greedy"}
+    assert {row["reduction"] for row in rows} == {str(2**60 + 1), "", "1"}
+    frame = pd.read_parquet(tmp_path / "runs.parquet")
+    assert (frame.reduction.max(), set(frame.message.dropna())) == (2**60 + 1, {NASTY})
+    latex = (tmp_path / "runs.tex").read_text()
+    assert r"{[}\textbackslash{}input\{x\} 100\%\_\& " in latex
+    assert (r"\input" in latex, str(2**60 + 1) in latex) == (False, True)
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG"), ("svg", b"<svg")])
+def test_each_figure_can_be_saved(nasty, cli, tmp_path, kind, start):
+    cli("report", "--figures", "figures", "--format", kind)
+    saved = sorted((tmp_path / "figures").iterdir())
+    assert [file.name for file in saved][:2] == [f"profile-exact-{number}.{kind}" for number in (1, 2)]
+    assert {file.read_bytes()[:4] for file in saved} == {start}
+    if kind == "svg":
+        assert "Performance profiles" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
+
+
+@pytest.mark.parametrize(
+    ("statuses", "state", "said"),
+    [
+        ([], "running", "No run is stored yet"),
+        (["optimal"], "stopped", "unfinished: it has 1 of its 9 runs"),
+        (["timeout", "timeout"], "finished", "2 runs failed: core (1 timeout) and dp (1 timeout)"),
+    ],
+)
+def test_a_sweep_with_little_to_show_gets_a_sensible_report(cli, visit, tmp_path, statuses, state, said):
+    figures = {"optimal": {"distance": 0, "reduction": 0, "seconds": 1}, "timeout": {}}
+    runs = [record(solver, status=s, **figures[s]) for solver, s in zip(("core", "dp"), statuses, strict=False)]
+    store(tmp_path / "results.db", [measured("a", runs)] if runs else [], state, planned=9)
+    cli("report")
+    text = visit(tmp_path / "report.html").inner_text("body")
+    assert (said in text, "Fastest" in text, re.findall(r"\b(?:nan|NaN|inf)\b", text)) == (True, False, [])
+    for name in TABLES:
+        assert "rows" in cli("export", "--table", name, "--out", "table.tex").out
+
+
+def test_the_history_marks_a_change_with_its_code_version(cli, visit, tmp_path):
+    for seed in range(6):
+        night(tmp_path / "results.db", seed, {"dp": 1.5 if seed > 2 else 1}, code_version=f"0.1.0 commit{seed} code:x")
+    cli("report")
+    labels = visit(tmp_path / "report.html").locator("[data-figure=history] .role-mark text").all_text_contents()
+    assert labels == ["commit3"]
+
+
+def test_a_slip_cannot_replace_the_database(nasty, cli):
+    assert ".html" in cli("report", "--out", "results.db", expect=2).err
+    assert ".parquet" in cli("export", "--out", "results.db", expect=2).err
+    assert "Did you mean 'ranking'" in cli("export", "--table", "rankings", "--out", "a.csv", expect=2).err
