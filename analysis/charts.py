@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import cycle
-from typing import Any
+from typing import Any, TypeAlias
 
 import altair as alt
 import numpy as np
@@ -12,6 +12,8 @@ from sdipt.analysis.figures import ROWS
 from sdipt.problems import PROBLEMS
 
 Palette = Mapping[str, str]
+#: Altair declares most of its methods as returning anything.
+Chart: TypeAlias = Any
 
 # Tableau's ten colours, then their lighter partners.
 _COLOURS = (
@@ -43,7 +45,7 @@ def _filtered(rows: pd.DataFrame, colours: Palette, field: str = "solver") -> tu
     )
 
 
-def _by_problem(rows: pd.DataFrame, *layers: alt.Chart) -> alt.FacetChart:
+def _by_problem(rows: pd.DataFrame, *layers: alt.Chart) -> Chart:
     count = rows["problem"].nunique()
     columns = count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4
     width = {1: 560, 2: 370, 3: 250, 4: 185}[columns]
@@ -68,7 +70,7 @@ def _tips(*fields: str, **formats: str) -> list[alt.Tooltip]:
     return [*(alt.Tooltip(f"{name}:N", title=name.replace("_", " ")) for name in fields), *numbers]
 
 
-def profile(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+def profile(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = _filtered(rows, colours)
     base = base.encode(
         x=alt.X("tau:Q", scale=alt.Scale(type="log", nice=False), title="τ: time over the fastest").axis(
@@ -83,7 +85,7 @@ def profile(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
     return _by_problem(rows, line, spots.transform_filter(picked)).resolve_scale(x="independent")
 
 
-def scaling(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+def scaling(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = _filtered(rows, colours)
     times = _log_axis(pd.concat([rows["q1_seconds"], rows["median_seconds"], rows["q3_seconds"]]), "time", True)
     base = base.encode(x=alt.X("n:Q", **_log_axis(rows["n"], "edges")))
@@ -97,7 +99,7 @@ def scaling(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
     return _by_problem(rows, band, median.mark_line().add_params(picked), points)
 
 
-def dp_budget(rows: pd.DataFrame) -> alt.FacetChart:
+def dp_budget(rows: pd.DataFrame) -> Chart:
     picked = alt.selection_point(name="picked", fields=["n"], bind="legend")
     points = alt.Chart().mark_circle(size=45)
     points = points.encode(
@@ -121,7 +123,7 @@ def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
     return rows.melt(keys, ["guarantee", "worst", "mean"], "line", "ratio").dropna(subset="ratio")
 
 
-def ratios(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+def ratios(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = _filtered(rows, colours, "method")
     base = base.encode(
         x=alt.X("epsilon:Q", **_log_axis(rows["epsilon"], "ε")),
@@ -149,7 +151,7 @@ def ratios(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
     return layered.properties(width=240, height=260).facet(facet, columns=3).resolve_scale(y="independent")
 
 
-def quality_against_time(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = _filtered(rows, colours, "method")
     ticks = [0, *(t for t in (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1) if t <= 10 * rows["mean_error"].max())]
     base = base.encode(
@@ -165,7 +167,7 @@ def quality_against_time(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart
     return _by_problem(rows, base.mark_line().encode(order="mean_error:Q").add_params(picked), points)
 
 
-def crossover(rows: pd.DataFrame) -> alt.LayerChart:
+def crossover(rows: pd.DataFrame) -> Chart:
     base, picked, opacity = _filtered(rows, palette(rows["problem"].unique()), "problem")
     span = pd.concat([rows["ratio"], pd.Series([1.0])])
     ratio = _log_axis(span, "selection's time over sort's")
@@ -178,7 +180,7 @@ def crossover(rows: pd.DataFrame) -> alt.LayerChart:
     return alt.layer(*layers, data=ROWS).properties(width=600, height=300)
 
 
-def history(rows: pd.DataFrame, colours: Palette) -> alt.FacetChart:
+def history(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = _filtered(rows, colours)
     sizes = sorted(rows["n"].unique().tolist())
     first = rows["n"][rows["change"]].max() if rows["change"].any() else sizes[-1]

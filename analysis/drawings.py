@@ -1,6 +1,7 @@
 """Drawing one tree with its upgrades, and one frontier."""
 
 from collections import defaultdict
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -36,7 +37,8 @@ def draw_tree(tree: Tree, solution: Solution) -> Figure:
         lowered=direct & (np.isin(tree.parent[nodes], solution.upgraded) if on_nodes else upgraded),
         direct=direct,
         leaves=leaves[nodes],
-        label=[f"{places[v]}. {tree.label(v)}" if v in places else tree.label(v) * named for v in nodes.tolist()],
+        place=rows["node"].map(places),
+        label=[tree.label(v) if named or v in places else "" for v in nodes.tolist()],
     )
     things = ("node" if on_nodes else "edge") + "s" * (len(ranked) != 1)
     before, after, cost = (f"{x:,.10g}" for x in (solution.distance_before, solution.distance, solution.cost))
@@ -47,7 +49,7 @@ def draw_tree(tree: Tree, solution: Solution) -> Figure:
             f"Thinned to {len(rows)} of {len(tree.parent):,} nodes, with {rows['marked'].sum()} of the upgrades. "
             "A dashed line stands for a longer path."
         )
-    return figure("tree", _tree_chart(rows), rows.drop(columns=["node", "above"]), title, notes)
+    return figure("tree", _tree_chart(rows, named), rows.drop(columns=["node", "above"]), title, notes)
 
 
 def _thinned(tree: Tree, ranked: list[int], leaves: np.ndarray) -> dict[int, int]:
@@ -72,7 +74,8 @@ def _layout(above: dict[int, int], leaves: np.ndarray) -> pd.DataFrame:
     children = defaultdict(list)
     for node in sorted(above, key=lambda v: (leaves[v], -v)):
         children[above[node]].append(node)
-    x, y, order, pending = {-1: -1}, {}, [], list(children[-1])
+    y: dict[int, float] = {}
+    x, order, pending = {-1: -1}, [], list(children[-1])
     while pending:
         order.append(node := pending.pop())
         x[node] = x[above[node]] + 1
@@ -86,13 +89,13 @@ def _layout(above: dict[int, int], leaves: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["node", "above", "x", "y", "from_x", "from_y"])
 
 
-def _tree_chart(rows: pd.DataFrame) -> alt.LayerChart:
+def _tree_chart(rows: pd.DataFrame, named: bool) -> alt.TopLevelMixin:
     base = alt.Chart().encode(
         x=alt.X("x:Q", axis=None, scale=alt.Scale(nice=False, domain=[0, max(1, int(rows["x"].max()))])),
         y=alt.Y("y:Q", axis=None, scale=alt.Scale(nice=False, domain=[float(rows["y"].max()) + 1, -1])),
     )
 
-    def red_if(flag: str) -> alt.Then:  # type: ignore[type-arg]
+    def red_if(flag: str) -> Any:
         return alt.when(alt.datum[flag]).then(alt.value(_UPGRADED)).otherwise(alt.value(_PLAIN))
 
     lines = base.mark_rule().encode(
@@ -108,11 +111,24 @@ def _tree_chart(rows: pd.DataFrame) -> alt.LayerChart:
         scale=alt.Scale(range=[14, 260], domainMin=0, domainMax=max(10, int(rows["leaves"].max()))),
     )
     dots = base.mark_circle(opacity=1).encode(color=red_if("marked"), size=size)
-    style = {"align": "left", "dx": 9, "dy": -7, "fontSize": 12, "limit": 220}
-    labels = (base.mark_text(stroke="white", strokeWidth=4, **style), base.mark_text(**style))
-    height = min(max(22 * (rows["y"].max() + 2), 120), 1100)
-    chart = alt.layer(lines, dots, *(label.encode(text="label:N") for label in labels), data=ROWS)
-    return chart.properties(width=720, height=height, view=alt.ViewBackground(stroke=None))
+    layers = [lines, dots]
+    if named:
+        room = max(30, 720 // max(1, int(rows["x"].max())) - 20)
+        layers += _outlined(base.encode(text="label:N"), align="left", dx=10, limit=room)
+    if rows["place"].notna().any():
+        ranked = base.transform_filter("datum.place").transform_calculate(
+            tag="'#' + datum.place", entry="'#' + datum.place + '  ' + datum.label", line="datum.place * 17"
+        )
+        layers += _outlined(ranked.encode(text="tag:N"), dx=-6, dy=-14, fontWeight="bold", color=_UPGRADED)
+        key = ranked.encode(x=alt.value(900 if named else 750), y=alt.Y("line:Q", scale=None), text="entry:N")
+        layers.append(key.mark_text(align="left", fontSize=12, limit=520))
+    height = min(max(26 * (rows["y"].max() + 2), 120), 1100)
+    return alt.LayerChart(layer=layers, data=ROWS, width=720, height=height, view=alt.ViewBackground(stroke=None))
+
+
+def _outlined(text: alt.Chart, **style: Any) -> list[alt.Chart]:
+    """Draw text on a white outline of itself, so that it can be read across lines."""
+    return [text.mark_text(stroke="white", strokeWidth=4, fontSize=12, **style), text.mark_text(fontSize=12, **style)]
 
 
 def draw_frontier(found: Frontier, problem: str) -> Figure:
@@ -121,9 +137,8 @@ def draw_frontier(found: Frontier, problem: str) -> Figure:
     line = alt.Chart(ROWS).mark_line(
         interpolate="step-after" if every and not found.continuous else "linear", point=len(rows) <= 60
     )
-    whole = {"tickMinStep": 1} if found.cost.dtype.kind == "i" else {}
     chart = line.encode(
-        x=alt.X("cost:Q", title="budget", axis=alt.Axis(tickCount=10, **whole)),
+        x=alt.X("cost:Q", title="budget", axis=alt.Axis(tickCount=10, tickMinStep=int(found.cost.dtype.kind == "i"))),
         y=alt.Y("distance:Q", title="least sum of root-leaf distances", scale=alt.Scale(zero=False)),
     )
     note = "" if every else f"{len(rows):,} of {len(found.cost):,} points"

@@ -51,11 +51,11 @@ def _latex(table: pd.DataFrame) -> bytes:
     """Give a booktabs ``tabular``. pandas' own escaping leaves ``<``, ``|`` and a leading ``[`` as they are."""
     notes = []
     if "hardware" in table and table["hardware"].nunique() == 1:
-        notes = [f"% Hardware: {as_text(table[['hardware']].head(1)).iloc[0, 0]}"]
+        notes = [f"% Hardware: {as_text(table.head(1))['hardware'][0]}"]
         table = table.drop(columns="hardware")
     text = as_text(table)
     header, *rows = (
-        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in [list(text), *text.to_numpy()]
+        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in [list(text.columns), *text.to_numpy()]
     )
     start = r"\begin{tabular}{" + "".join("r" if right else "l" for right in numeric(table)) + "}"
     lines = [r"% Needs \usepackage{booktabs}.", *notes, start, r"\toprule", header, r"\midrule", *rows]

@@ -35,7 +35,7 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     )
     rising["broken"] = _share(runs["value"], best) > rising["guarantee"] + _ROUNDING
     falling = rising.assign(ratio=_share(reduction, most + (best - least)), guarantee=(1 - epsilon).mask(greedy, 0.5))
-    falling["measure"] = pd.Categorical.from_codes(np.zeros(len(falling), int), dtype=rising["measure"].dtype)
+    falling["measure"] = pd.Series("reduction", falling.index, rising["measure"].dtype)
     falling["broken"] = _share(reduction, most) < falling["guarantee"] - _ROUNDING
     both = pd.concat([falling[~covering], rising], ignore_index=True)
     return both.assign(error=(both["ratio"] - 1).abs())

@@ -49,7 +49,7 @@ class _Page:
         text = as_text(table.head(_MOST_ROWS))
         repeated = (text.iloc[:, :grouped] == text.iloc[:, :grouped].shift()).cummin(axis=1)
         text.iloc[:, :grouped] = text.iloc[:, :grouped].mask(repeated, "")
-        return Shown(name, list(text), text.to_numpy().tolist(), numeric(table), len(table))
+        return Shown(name, list(text.columns), text.to_numpy().tolist(), numeric(table), len(table))
 
     def draw(
         self, name: str, title: str, rows: pd.DataFrame, chart: Callable[[pd.DataFrame], alt.TopLevelMixin]
@@ -82,7 +82,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
         published_on=PUBLISHED_ON,
         hardware=dict(workers.groupby("hardware")["host"].nunique()) if len(workers) else {},
         config=yaml.safe_dump(study.sweep.config, sort_keys=False, allow_unicode=True),
-        vega=vl_convert.javascript_bundle(None, VEGA_LITE) if drawn else "",
+        vega=vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;", VEGA_LITE) if drawn else "",
     )
     save(path, html)
     return drawn
@@ -128,8 +128,7 @@ def _draw(page: _Page) -> None:
     history = study["history"]
     history = history.assign(
         started=history["started"].astype(str).str[:16],
-        code=[
-            str(version).split()[1:2] or [version] for version in history["code_version"].where(history["change"], "")
-        ],
-    ).explode("code")
+        # The word after the version is the commit, or else the digest.
+        code=history["code_version"].astype(str).str.replace(r"^\S+ (\S+).*", r"\1", regex=True),
+    )
     page.draw("history", "Time over the sweeps of this experiment", history, lambda rows: charts.history(rows, colours))

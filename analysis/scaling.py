@@ -45,7 +45,7 @@ def exponents(runs: pd.DataFrame) -> pd.DataFrame:
     points = kept.assign(log=np.log(kept["seconds"])).groupby(
         [*CURVE, "method", "family", "n", "instance"], observed=True
     )
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for (hardware, problem, solver, method), group in (
         points["log"].mean().reset_index().groupby([*CURVE, "method"], observed=True)
     ):

@@ -36,7 +36,7 @@ def markdown(comparison: Comparison) -> str:
     lines = [f"**{_escaped(headline(comparison))}**", "", *(f"- {_escaped(note)}" for note in comparison.notes), ""]
     if len(table):
         text = as_text(table)
-        header, *rows = ([_escaped(cell) for cell in row] for row in [list(text), *text.to_numpy()])
+        header, *rows = ([_escaped(cell) for cell in row] for row in [list(text.columns), *text.to_numpy()])
         rule = ["--:" if right else "---" for right in numeric(table)]
         lines += [f"| {' | '.join(row)} |" for row in [header, rule, *rows]]
     return "\n".join(lines) + "\n"

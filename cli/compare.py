@@ -44,8 +44,8 @@ def compare(
     else:
         if len(table := summaries.worst_first(found)):
             text = cells.as_text(table)
-            right = [name for name, numeric in zip(text, cells.numeric(table), strict=True) if numeric]
-            print_table(list(text), text.to_numpy().tolist(), right)
+            right = [name for name, numeric in zip(text.columns, cells.numeric(table), strict=True) if numeric]
+            print_table(list(text.columns), text.to_numpy().tolist(), right)
             print()
         print(printable("\n".join([*found.notes, summaries.headline(found)])))
     raise typer.Exit(int(found.regression))

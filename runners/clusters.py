@@ -52,7 +52,7 @@ def _security(config: Cluster) -> Security | None:
     """With no ``cluster.tls``, Dask's own ``distributed.comm.tls`` settings apply."""
     tls = config.tls
     if not (tls.ca_file or tls.cert or tls.key):
-        if str(config.address).startswith("tls://") and not Security().tls_ca_file:
+        if str(config.address).startswith("tls://") and not dask.config.get("distributed.comm.tls.ca-file", None):
             raise ValueError("it needs cluster.tls.ca_file, cluster.tls.cert and cluster.tls.key")
         return None
     for key, path in vars(tls).items():

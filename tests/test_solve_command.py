@@ -54,7 +54,11 @@ def test_an_unreachable_target_states_the_least_distance(cli):
 
 def test_the_plot_numbers_the_upgrades(cli, tmp_path):
     cli(*SOLVE, "--plot", "tree.svg")
-    assert set(re.findall(r">(\d\. \S+)</text>", (tmp_path / "tree.svg").read_text())) == {"1. =a", "2. e", "3. b"}
+    assert set(re.findall(r">#(\d) +(\S+)</text>", (tmp_path / "tree.svg").read_text())) == {
+        ("1", "=a"),
+        ("2", "e"),
+        ("3", "b"),
+    }
 
 
 @pytest.mark.parametrize("shape", ["path", "star", "outbreak"])
@@ -63,7 +67,7 @@ def test_a_large_tree_is_thinned_but_keeps_its_upgrades(shape):
     solution = sdipt.solve(tree, "sdipt-ue-uh", budget=7)
     rows = draw_tree(tree, solution).spec["datasets"]["rows"]
     assert len(rows) == MOST_NODES
-    assert sorted(int(row["label"].split()[1]) for row in rows if row["lowered"]) == solution.upgraded.tolist()
+    assert sorted(int(row["label"]) for row in rows if row["lowered"]) == solution.upgraded.tolist()
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,7 @@ class Expansion(Search):
         losing = profit[self._below] / weight[self._below] if self._below >= 0 else 0.0
         reach = room * np.where(room >= 0, gaining, losing)
         most = (rows[:, PROFIT] * (1 + 2.0**-50) + reach + np.abs(reach) * 2.0**-50).max(initial=0)
-        return problem.base + math.floor(most)
+        return problem.base + math.floor(float(most))
 
 
 @step

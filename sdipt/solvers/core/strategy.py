@@ -69,7 +69,7 @@ class Strategy:
         core, second, cases = Expansion(relaxed, best), None, [relaxed]
         while best.value < self._ceiling:
             core.ceiling = self._ceiling
-            searches = [core] if second is None else [core, second]
+            searches: list[Search] = [core] if second is None else [core, second]
             moving = [search for search in searches if self._advance(search, effort, searches)]
             if self._finished(searches):
                 return True
