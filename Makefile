@@ -19,6 +19,8 @@ lint: $(VENV)/.dev
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/hadolint" docker/Dockerfile
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.compose-spec docker/compose.yaml
+	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows examples/nightly/workflow.yml
+	"$(BIN)/check-jsonschema" --builtin-schema vendor.citation-file-format --force-filetype yaml CITATION.cff
 	rm -rf build
 	$(INSTALL) --no-deps --target $(FLAT) .
 	cp benchmarks/*.py $(FLAT)

@@ -1,0 +1,77 @@
+"""What a user waits for: start-up, a large table, and the report of a large sweep. Times are of whole processes.
+
+Run: python benchmarks/commands.py [start table report]
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+SDIPT = str(Path(sys.executable).with_name("sdipt"))
+SOLVE = [SDIPT, "solve", "tree.csv", "--problem", "sdipt-un-u", "--budget", "5"]
+# In a process of its own: a child's peak memory starts from that of its parent.
+WRITE_TREE = """
+import sys, numpy as np, pandas as pd
+rng, n = np.random.default_rng(0), int(sys.argv[1])
+names = np.char.add("case", rng.permutation(n + 1).astype(str))
+parent, weight = (rng.random(n) * np.arange(1, n + 1)).astype(int), rng.integers(100, 10_000, n) / 100
+table = {"parent": names[parent], "child": names[1:], "weight": weight, "cost": rng.integers(1, 100, n)}
+pd.DataFrame(table).sample(frac=1, random_state=0).to_csv("tree.csv", index=False)
+"""
+MILLION_RUNS = [
+    "generator=[random,star]",
+    "sizes=[20,50,100,200]",
+    "seeds=1737",
+    "solver=[auto,selection,sort,dp,fptas,greedy]",
+    "timing.repeats=1",
+]
+
+
+def measure(command: list[str]) -> tuple[float, float]:
+    """Give the seconds and the peak megabytes."""
+    began = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def side_by_side(title: str, command: list[str], baseline: str, rounds: int) -> None:
+    taken = [(*measure(command), measure([sys.executable, "-c", baseline])[0]) for _ in range(rounds)]
+    ours, peak, theirs = map(statistics.median, zip(*taken, strict=True))
+    print(f"{title}: {ours:.2f} s, {peak:.0f} MB; {ours / theirs:.1f}x the {theirs:.2f} s of `{baseline}`", flush=True)
+
+
+def write_tree(edges: int) -> None:
+    measure([sys.executable, "-c", WRITE_TREE, str(edges)])
+
+
+def start() -> None:
+    write_tree(100)
+    side_by_side("--help", [SDIPT, "--help"], "import typer", 11)
+    side_by_side("solve, 100 rows", SOLVE, "import numba, pandas", 11)
+
+
+def table() -> None:
+    for rows in (1_000_000, 3_000_000, 10_000_000):
+        write_tree(rows)
+        side_by_side(f"solve, {rows:,} rows", SOLVE, "import pandas; pandas.read_csv('tree.csv')", 3)
+
+
+def report() -> None:
+    measure([SDIPT, "run", *MILLION_RUNS])
+    read = "import pandas, sqlite3; pandas.read_sql('SELECT * FROM results', sqlite3.connect('results.db'))"
+    side_by_side("report of a million runs", [SDIPT, "report"], read, 3)
+    print(f"report.html: {Path('report.html').stat().st_size / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[1:] or ["start", "table", "report"]:
+            {"start": start, "table": table, "report": report}[name]()
