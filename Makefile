@@ -11,7 +11,7 @@ run: $(VENV)/.base
 	"$(BIN)/sdipt" run report=report.html $(ARGS)
 
 test: $(VENV)/.dev
-	"$(BIN)/pytest" $(ARGS)
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile $(ARGS)
 
 # mypy and import-linter do not follow setuptools' package-dir, so they check an installed copy.
 lint: $(VENV)/.dev

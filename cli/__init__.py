@@ -3,10 +3,16 @@
 import os
 import sys
 
+from sdipt.cli.startup import hasten
 from sdipt.errors import InputError, Stopped, WrongAnswer
 
 
 def main() -> None:
+    hasten(sys.argv[1:])
+    run_command()
+
+
+def run_command() -> None:
     from sdipt.cli.app import app
     from sdipt.storage.secrets import hide_passwords
 

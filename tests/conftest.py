@@ -41,14 +41,14 @@ def url(request, tmp_path):
 @pytest.fixture
 def cli(capsys, monkeypatch, tmp_path):
     """Run a command in this process and an empty folder. Quicker than a new process, but no good for sweeps."""
-    from sdipt.cli import main
+    from sdipt.cli import run_command
 
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments, expect=0):
         monkeypatch.setattr(sys, "argv", ["sdipt", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
-            main()
+            run_command()
         printed = capsys.readouterr()
         assert (stop.value.code or 0) == expect, printed
         return printed

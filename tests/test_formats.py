@@ -208,3 +208,14 @@ def test_a_damaged_file_gives_a_tree_or_a_clear_error(tmp_path, suffix):
             refused += 1
         file.write_bytes(whole)
     assert refused > 30
+
+
+def test_json_parents_may_be_saved_as_decimals_or_text(tmp_path):
+    (tmp_path / "tree.json").write_text('{"parent": [-1.0, 0.0, "1", null], "weight": [0, 1, 2, 0]}')
+    assert sdipt.read(tmp_path / "tree.json").parent.tolist() == [-1, 0, 1, -1]
+
+
+def test_json_after_a_comment_is_not_mistaken_for_a_table(tmp_path):
+    (tmp_path / "tree.json").write_text('// mine\n{"parent": [-1, 0]}')
+    with pytest.raises(sdipt.InputError, match="text before the opening brace"):
+        sdipt.read(tmp_path / "tree.json")

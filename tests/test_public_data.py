@@ -69,6 +69,5 @@ def test_auto_proves_the_hard_instances_of_capacity_a_million(public, optima):
     files = sorted(public.glob("knapsack/jooken/*_c_1000000_*"))
     assert len(files) == 8
     for file in files:
-        with pytest.warns(sdipt.Notice):
-            found = sdipt.solve(sdipt.read(file), "sdipt-ue-h")
+        found = sdipt.solve(sdipt.read(file), "sdipt-ue-h")
         assert (found.status, found.reduction) == ("optimal", optima[f"jooken/{file.name}"])

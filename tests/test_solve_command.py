@@ -80,3 +80,4 @@ def test_heavy_libraries_load_only_where_needed(tmp_path, arguments, spared):
     loaded = set(re.findall(r"\| +(\w+)$", log, re.MULTILINE))
     assert "typer" in loaded
     assert loaded & {"dask", "distributed", "sqlalchemy", "altair", "hydra", *spared} == set()
+    assert "pandas.core" not in log

@@ -23,9 +23,10 @@ def read_json(text: str) -> Draft:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"not a usable JSON instance: {error}") from None
-    version = document.get("version", VERSION)
-    if document.get("format", "sdipt") != "sdipt" or str(version) not in ("1", "1.0"):
-        raise InputError(f"expected format 'sdipt', version {VERSION}. A later version needs a later sdipt.")
+    if (name := document.get("format", "sdipt")) != "sdipt":
+        raise InputError(f"the format is {name!r}, not 'sdipt'")
+    if str(version := document.get("version", VERSION)) not in ("1", "1.0"):
+        raise InputError(f"the version is {version!r}, not {VERSION}. A later version needs a later sdipt.")
     for key, value in document.items():
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)
@@ -33,7 +34,7 @@ def read_json(text: str) -> Draft:
             raise InputError(f"{key} must be a list with one entry per node")
     if document.get("parent") is None:
         raise InputError("the key parent is missing")
-    parent = [-1 if above is None else above for above in document["parent"]]
+    parent = [_index(above) for above in document["parent"]]
     labels = None if document.get("labels") is None else [str(label) for label in document["labels"]]
 
     def name(v: int) -> str:
@@ -46,6 +47,13 @@ def read_json(text: str) -> Draft:
             cells = ["0" if v in ignored else str(value).strip() for v, value in enumerate(document[key])]
             columns[key] = parse_numbers(to_cells(cells), lambda v, key=key: f"{name(v)}: {key}")  # type: ignore[misc]
     return Draft(parent, columns, labels, name, _limit(document.get("budget")), _limit(document.get("target")))
+
+
+def _index(value: Any) -> Any:
+    """Accept a whole number that was saved as a decimal or as text, and null for a root."""
+    if isinstance(value, str) and (whole := re.fullmatch(r"(-?[0-9]{1,18})(?:\.0+)?", value)):
+        return int(whole[1])
+    return -1 if value is None else value
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -86,6 +86,8 @@ def _draft(data: bytes, suffix: str, options: ReadOptions, notices: list[str]) -
         return read_knapsack(text, options, notices)
     if start.startswith("[") and suffix == ".json":
         raise InputError("expected a JSON object with the keys parent and weight, not a list")
+    if suffix == ".json" and "{" in start:
+        raise InputError("line 1: not valid JSON: there is text before the opening brace")
     options.refuse_except("a table", "column")
     return read_table(open_delimited(text, options), options, notices)
 
