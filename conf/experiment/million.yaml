@@ -11,6 +11,6 @@ solver:
     epsilon: 0.01
 problem: [sdipt-ue-h, mcsdipt-ue-h, sdipt-un, mcsdipt-un]
 sizes: [1000000]
-seeds: 1
+seeds: 2
 # At the smallest budgets few items fit, greedy's bound certifies nothing, and the whole scheme must run.
 budgets: [0.0000001, 0.0001, 0.1, 0.5, 0.99999]

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from sdipt.arrays import Ints, Mask
+from sdipt.jit import kernel
 from sdipt.knapsack import Choice, Knapsack
 from sdipt.solvers.approximation import Task, approximate, candidates, rounded_table
 from sdipt.solvers.ratios import ratio_order
@@ -67,10 +68,30 @@ def _round_large(task: Task) -> tuple[Ints, Ints, int]:
 
 
 def _most_useful(task: Task, large: Ints, steps: Ints, cells: int) -> Ints:
-    """Of the items with one step, no solution holds more than fit in the table. Keep the best that many."""
-    order = np.lexsort((-task.size[large] if task.covering else task.size[large], steps))
-    rank = np.arange(len(order)) - np.searchsorted(steps[order], steps[order])
-    return order[rank < cells // steps[order]]
+    """Keep the items that fit in the table together with all that are as good in both step and size.
+
+    Exchanging an item for one as good does no harm, so some best solution holds only such items.
+    """
+    sign = 1 if task.covering else -1
+    order = np.lexsort((sign * steps, -sign * task.size[large]))
+    ranks = np.unique(sign * steps[order], return_inverse=True)[1]
+    return order[_sums_up_to(ranks, steps[order]) <= cells]
+
+
+@kernel
+def _sums_up_to(ranks: Ints, steps: Ints) -> Ints:
+    """Add to each step the earlier ones of no higher rank, with a Fenwick tree."""
+    tree, sums = np.zeros(len(ranks) + 1, np.int64), steps.copy()
+    for i in range(len(ranks)):
+        at = ranks[i] + 1
+        while at > 0:
+            sums[i] += tree[at]
+            at -= at & -at
+        at = ranks[i] + 1
+        while at < len(tree):
+            tree[at] += steps[i]
+            at += at & -at
+    return sums
 
 
 class _SmallItems:
