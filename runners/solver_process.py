@@ -107,7 +107,7 @@ class _Server:
             self._send(Phase("loading the solver", time.monotonic(), 0))
         try:
             choose = self._function(
-                identity, partial(load_own, own, self._scratch) if own else SOLVERS[key.solver].load
+                identity, partial(load_own, own, self._scratch) if own else SOLVERS[key.solver].load_whole
             )
             limit = current.limit(key)
         except (Exception, SystemExit) as error:

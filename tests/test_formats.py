@@ -4,6 +4,7 @@ import random
 import re
 
 import networkx as nx
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,6 +12,8 @@ from oracles import random_forest
 
 import sdipt
 from sdipt.formats import reading
+from sdipt.formats.cells import to_cells
+from sdipt.formats.numbering import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::sdipt.Notice")
 
@@ -219,3 +222,12 @@ def test_json_after_a_comment_is_not_mistaken_for_a_table(tmp_path):
     (tmp_path / "tree.json").write_text('// mine\n{"parent": [-1, 0]}')
     with pytest.raises(sdipt.InputError, match="text before the opening brace"):
         sdipt.read(tmp_path / "tree.json")
+
+
+@pytest.mark.parametrize(("alphabet", "longest"), [("01", 4), ("07é\0", 7), ("az", 12), ("aé日😀", 3), ("a~", 80)])
+def test_names_are_numbered_shortest_first_whether_or_not_they_fit_an_integer(alphabet, longest):
+    rng = np.random.default_rng(0)
+    names = ["".join(alphabet[i] for i in rng.integers(len(alphabet), size=n)) for n in rng.integers(0, longest, 999)]
+    distinct, codes = number(to_cells(["skipped", *names])[1:])
+    assert distinct.to_pylist() == sorted(set(names), key=lambda name: (len(name), name.encode()))
+    assert distinct.take(codes).to_pylist() == names

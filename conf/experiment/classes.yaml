@@ -1,5 +1,5 @@
 # @package _global_
-# The same race on new seeds of the 13 kplib classes. It needs no files.
+# auto against OR-Tools and HiGHS on new seeds of the 13 kplib classes. It needs no files.
 defaults:
   - override /generator: [knapsack]
   - override /solver: [auto, ortools, highs]

@@ -18,6 +18,7 @@ Cells: TypeAlias = Any
 Describe = Callable[[int], str]
 
 _NUMBER = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+_LONG = r"^.{16}|[eE][+-]?..."
 _COULD_BE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _GROUPED = {
     mark: re.compile(rf"-?[1-9]\d{{0,2}}(?:[{other} '\u2019\u202f]\d{{3}})+(?:[{mark}]\d*)?")
@@ -63,14 +64,15 @@ def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
 def parse_numbers(cells: Cells, describe: Describe, mark: str = ".") -> NDArray[Any]:
     """Give integers if all are, else floats if those keep every digit, else ``Decimal`` objects."""
     plain = cells if mark == "." else pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
-    if len(matching(plain, _NUMBER)) < len(cells):
+    simple = pc.all(pc.ascii_is_decimal(pc.replace_substring(plain, ".", "", max_replacements=1))).as_py()
+    if not simple and len(matching(plain, _NUMBER)) < len(cells):
         plain = to_cells([_clean(cell, mark, describe, i) for i, cell in enumerate(cells.to_pylist())])
     try:
         pc.cast(plain[:100], pa.int64())  # fail early: Arrow makes a message for every bad cell
         return np.asarray(pc.cast(plain, pa.int64()))
     except pa.ArrowInvalid:
         floats = np.asarray(pc.cast(plain, pa.float64()))
-    long = matching(plain, r"^.{16}|[eE][+-]?...")
+    long = np.flatnonzero(np.asarray(pc.binary_length(plain)) > 15) if simple else matching(plain, _LONG)
     pairs = zip(plain.take(long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
     if np.all(floats < 2**53) and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
         return floats

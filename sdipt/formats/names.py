@@ -18,6 +18,7 @@ from sdipt.errors import InputError
 from sdipt.formats.assembly import listing
 from sdipt.formats.cells import Cells, to_cells
 from sdipt.formats.links import Links
+from sdipt.formats.numbering import number
 
 MISSING = frozenset({"", "NA"})
 # These mark a root too, unless a case has that very name.
@@ -30,7 +31,7 @@ _WHOLE_FLOAT = re.compile(r"\d+[.,]0")
 
 @dataclass(frozen=True, eq=False)
 class _Coded:
-    """Both columns as positions in a list of distinct names."""
+    """Both columns as positions in an ordered list of distinct names."""
 
     names: Cells
     child: Ints
@@ -56,13 +57,9 @@ def link_names(
         parents = pc.if_else(pc.equal(parents, ""), "", pc.binary_join_element_wise(trees, parents, joint))
     if meaning or trees is not None:
         coded = _encode(children, parents)
-    lengths = np.asarray(pc.utf8_length(coded.names))
-    order = np.asarray(pc.sort_indices(coded.names)).astype(np.int64)
-    order = order[np.argsort(lengths[order], kind="stable")][np.count_nonzero(lengths == 0) :]
-    node = np.full(len(lengths), -1)
-    node[order] = np.arange(len(order))
-    labels = pc.replace_substring(coded.names.take(order), "\0", "/").to_pylist()
-    return Links(node[coded.child], node[coded.parent], rows[source], labels), source
+    blank_name = int(coded.names[0].as_py() == "")  # it comes first, and is no node
+    labels = pc.replace_substring(coded.names[blank_name:], "\0", "/").to_pylist()
+    return Links(coded.child - blank_name, coded.parent - blank_name, rows[source], labels), source
 
 
 def is_missing(cells: Cells) -> Cells:
@@ -70,27 +67,27 @@ def is_missing(cells: Cells) -> Cells:
 
 
 def _encode(children: Cells, parents: Cells) -> _Coded:
-    both = pa.concat_arrays([children, parents]).dictionary_encode()
-    codes = np.asarray(both.indices).astype(np.int64)
-    return _Coded(both.dictionary, codes[: len(children)], codes[len(children) :])
+    names, codes = number(pa.concat_arrays([children, parents]))
+    return _Coded(names, codes[: len(children)], codes[len(children) :])
 
 
 def _meanings(coded: _Coded, notices: list[str]) -> dict[str, list[str]]:
     """Interpret the parent cells that name no child: no parent, several, or just a root."""
-    children = int(coded.child.max()) + 1  # names are listed as first met, so the children's come first
-    strangers = sorted(filter(None, coded.names[children:].to_pylist()))
+    is_child = np.zeros(len(coded.names), np.bool_)
+    is_child[coded.child] = True
+    strangers = sorted(filter(None, coded.names.filter(~is_child).to_pylist()))
     meaning = {cell: [""] for cell in strangers if cell.casefold() in _USUALLY_MISSING}
     strangers = [cell for cell in strangers if cell not in meaning]
     all_names = cache(lambda: set(coded.names.to_pylist()))
     if (
-        coded.parent.min() >= children
+        not is_child[coded.parent].any()
         and all(map(_WHOLE_FLOAT.fullmatch, strangers))
         and any(cell[:-2] in all_names() for cell in strangers)
     ):
         notices.append(f"parents such as {strangers[0]} were saved as floats, and are read as {strangers[0][:-2]}.")
         return meaning | {cell: [cell[:-2]] for cell in strangers}
     meaning |= {cell: names for cell in strangers if (names := _several(cell, all_names))}
-    _warn_of_doubtful_roots([cell for cell in strangers if cell not in meaning], coded.names[:children], notices)
+    _warn_of_doubtful_roots([cell for cell in strangers if cell not in meaning], coded.names.filter(is_child), notices)
     return meaning
 
 

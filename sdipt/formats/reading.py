@@ -74,11 +74,12 @@ def _draft(data: bytes, suffix: str, options: ReadOptions, notices: list[str]) -
         raise InputError("the file is empty")
     if start.upper().startswith("#NEXUS"):
         raise InputError("this is a NEXUS file. Export its tree as Newick.")
-    table_by_name = suffix in (".csv", ".tsv") and not text.rstrip().endswith(("}", ");"))
+    end = (text[-1000:].rstrip() or text.rstrip())[-2:]
+    table_by_name = suffix in (".csv", ".tsv") and not end.endswith(("}", ");"))
     if start.startswith("{") and not table_by_name:
         options.refuse_except("JSON")
         return read_json(text)
-    if (looks_like_newick(text) and not table_by_name) or (suffix in NEWICK_SUFFIXES and text.rstrip()[-1] == ";"):
+    if (looks_like_newick(text) and not table_by_name) or (suffix in NEWICK_SUFFIXES and end[-1] == ";"):
         options.refuse_except("Newick", "tree")
         return read_newick(text, options, notices)
     if looks_like_knapsack(text):

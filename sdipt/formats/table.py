@@ -67,6 +67,7 @@ def read_table(table: Table, options: ReadOptions, notices: list[str]) -> Draft:
             nodes = np.flatnonzero(parent >= 0)
             if role == "node_cost":
                 nodes = _priced_nodes(parent, position, cells[role], links.labels, notices)
+            nodes = _by_row(nodes, position, len(rows))
             texts = cells.pop(role).take(position[nodes])
             wanted[role] = (nodes, texts, partial(describe, role, nodes))
     mark = options.decimal or decimal_mark((entry[1:] for entry in wanted.values()), table.usual_mark)
@@ -76,6 +77,13 @@ def read_table(table: Table, options: ReadOptions, notices: list[str]) -> Draft:
         numbers[role] = np.ones(len(parent), values.dtype)
         numbers[role][nodes] = values
     return Draft(parent, numbers, links.labels, name)
+
+
+def _by_row(nodes: Ints, position: Ints, rows: int) -> Ints:
+    """Put nodes in the order of their rows, in which cells are read fastest and the first bad one is named."""
+    placed = np.full(rows, -1)
+    placed[position[nodes]] = nodes
+    return placed[placed >= 0]
 
 
 def _priced_nodes(parent: Ints, position: Ints, cells: Cells, labels: Sequence[str], notices: list[str]) -> Ints:

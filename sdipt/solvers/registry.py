@@ -31,6 +31,8 @@ class Solver:
     defaults: Mapping[str, float | str | None] = field(default_factory=dict)
     #: The outside package that it needs, if any.
     package: str | None = None
+    #: A module that it imports only on the first problem that needs it.
+    deferred: str | None = None
 
     def supports(self, problem: Problem) -> bool:
         return problem.costs in self.costs
@@ -61,6 +63,11 @@ class Solver:
         """Import the solver, which compiles it or loads it from the cache."""
         return _load(self.module)
 
+    def load_whole(self) -> Callable[..., Any]:
+        """Leave nothing to be loaded during a timed solve."""
+        _load(self.deferred or self.module)
+        return self.load()
+
 
 ORTOOLS_METHODS = ("branch-and-bound", "divide-and-conquer")
 _TABLE = {"memory_mb": TABLE_MEMORY_MB}
@@ -72,7 +79,7 @@ _SCHEME = {"epsilon": EPSILON, **_TABLE}
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("auto", "auto", _ALL, "the fastest exact solver for the instance", _STATES),
+        Solver("auto", "auto", _ALL, "the fastest exact solver for the instance", _STATES, deferred="core"),
         Solver("selection", "selection", _EASY, "O(n) selection: the paper's Algorithms 1 and 3"),
         Solver("sort", "sort", _EASY, "O(n log n) sort and search: the paper's Algorithms 2 and 4"),
         Solver("dp", "dp", _HARD, "the exact O(nK) table", _TABLE),
