@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
 
 from sdipt.storage.database import Database
@@ -35,7 +36,7 @@ def results_frame(
 
 def _part(values: Sequence[Any], kind: Any) -> "pd.Series[Any]":
     if isinstance(kind, sa.Text):
-        return pd.Series(values, dtype=pd.StringDtype(na_value=np.nan))
+        return pd.Series(pa.array(values, pa.large_string()), dtype=pd.StringDtype("pyarrow", np.nan))
     if isinstance(kind, sa.Double):
         return pd.Series(np.array(values, dtype=float))
     if not isinstance(kind, Amount) or float not in set(map(type, values)):
@@ -52,6 +53,7 @@ def _join(parts: list["pd.Series[Any]"]) -> "pd.Series[Any]":
     """Give whole numbers as Int64. Mixed with decimals they become floats only if that loses nothing."""
     if not any(part.dtype == object for part in parts):
         return pd.concat(parts, ignore_index=True)
-    values = np.concatenate([np.where(part.isna(), np.array(None), part.astype(object)) for part in parts])
-    floats = values.astype(float)
-    return pd.Series(values if (np.abs(floats) >= 2**53).any() else floats)
+    floats = np.concatenate([part.to_numpy(float, na_value=np.nan) for part in parts])
+    if not (np.abs(floats) >= 2**53).any():
+        return pd.Series(floats)
+    return pd.Series(np.concatenate([np.where(part.isna(), np.array(None), part.astype(object)) for part in parts]))

@@ -4,8 +4,8 @@ defaults:
   - override /generator: [random, preferential]
   - override /weights: [uncorrelated, strong]
   - override /solver: [auto, selection, sort, dp, core, fptas, fptas-scaling, greedy]
-sizes: [1000, 10000]
-seeds: 12
+sizes: [1000, 8000]
+seeds: 10
 budgets: 0.2
 timing:
   repeats: 7
