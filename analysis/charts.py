@@ -60,7 +60,9 @@ def _log_axis(values: "pd.Series[float]", title: str, seconds: bool = False) -> 
     low, high = (shown.min() / 1.15, shown.max() * 1.15) if len(shown) else (1, 10)
     factors = (1,) if high / low > 100 else (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 5, 7)
     ticks = [t for power in range(-9, 20) for f in factors if low <= (t := float(f"{f}e{power}")) <= high]
-    labels: dict[str, Any] = {"labelExpr": _SECONDS} if seconds else {"format": "~s" if low > 0.6 else "~g"}
+    labels: dict[str, Any] = (
+        {"labelExpr": _SECONDS} if seconds else {"format": "~s" if high > 100 and low > 0.7 else "~g"}
+    )
     axis = alt.Axis(title=title, values=ticks or [float(f"{low * 1.15:.3g}")], **labels)
     return {"scale": alt.Scale(type="log", domain=[low, high], nice=False), "axis": axis}
 
@@ -170,7 +172,7 @@ def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
 def crossover(rows: pd.DataFrame) -> Chart:
     base, picked, opacity = _filtered(rows, palette(rows["problem"].unique()), "problem")
     span = pd.concat([rows["ratio"], pd.Series([1.0])])
-    ratio = _log_axis(span, "selection's time over sort's")
+    ratio = _log_axis(span, "time of selection / time of sort")
     base = base.encode(x=alt.X("n:Q", **_log_axis(rows["n"], "edges")), opacity=opacity)
     middle = base.encode(y=alt.Y("ratio:Q", **ratio))
     bars = base.mark_rule(clip=True).encode(y=alt.Y("low:Q", **ratio), y2="high:Q")
@@ -185,17 +187,16 @@ def history(rows: pd.DataFrame, colours: Palette) -> Chart:
     sizes = sorted(rows["n"].unique().tolist())
     first = rows["n"][rows["change"]].max() if rows["change"].any() else sizes[-1]
     size = alt.param(name="edges", value=int(first), bind=alt.binding_select(options=sizes, name="edges "))
+    sweeps = alt.Scale(domain=[int(rows["sweep"].min()), int(rows["sweep"].max())], nice=False, padding=8)
     base = base.transform_filter(alt.datum.n == size).encode(
-        x=alt.X("sweep:Q", scale=alt.Scale(zero=False, nice=False, padding=8)).axis(format="d", tickMinStep=1),
-        y=alt.Y("ratio:Q", **_log_axis(pd.concat([rows["ratio"], pd.Series([0.9, 1.1])]), "time over this sweep's")),
+        x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1),
+        y=alt.Y("ratio:Q", **_log_axis(pd.concat([rows["ratio"], pd.Series([0.9, 1.1])]), "time / this sweep's")),
         opacity=opacity,
         tooltip=_tips("solver", "sweep", "started", "code_version", "accepted", ratio=".3f"),
     )
     changes = base.transform_filter(alt.datum.change)
-    layers = (
-        base.mark_line(strokeWidth=1.5).add_params(picked),
-        base.mark_circle(size=20),
-        changes.mark_point(shape="diamond", size=160, strokeWidth=2),
-        changes.mark_text(align="right", dx=-8, dy=-8, fontSize=10).encode(text="code:N"),
-    )
+    layers = [base.mark_line(strokeWidth=1.5).add_params(picked), base.mark_circle(size=20)]
+    if rows["change"].any():
+        layers.append(changes.mark_point(shape="diamond", size=160, strokeWidth=2))
+        layers.append(changes.mark_text(align="right", dx=-8, dy=-8, fontSize=10).encode(text="code:N"))
     return _by_problem(rows, *layers).add_params(size)

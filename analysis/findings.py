@@ -96,11 +96,11 @@ def _crossover(study: Study, hardware: str) -> Iterator[str]:
         return
     largest = table[table["n"] == table["n"].max()]["ratio"]
     since = table["n"][table["n"] > max(table["n"][table["faster"] != "selection"], default=0)]
-    ahead = (
-        f"is faster than sort on every problem from {since.min():,} edges up"
-        if len(since)
-        else "does not always beat sort"
-    )
+    if len(since):
+        ahead = f"is faster than sort on every problem from {since.min():,} edges up"
+    else:
+        won, lost = ((table["faster"] == name).sum() for name in ("selection", "sort"))
+        ahead = f"is measurably faster than sort in {won} of {len(table)} cases, and slower in {lost}"
     yield (
         f"selection {ahead}. At {table['n'].max():,} edges it takes "
         f"{largest.min():.2f} to {largest.max():.2f} of sort's time."
