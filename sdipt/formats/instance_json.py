@@ -23,8 +23,8 @@ def read_json(text: str) -> Draft:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
     except (RecursionError, ValueError) as error:
         raise InputError(f"not a usable JSON instance: {error}") from None
-    if (name := document.get("format", "sdipt")) != "sdipt":
-        raise InputError(f"the format is {name!r}, not 'sdipt'")
+    if (kind := document.get("format", "sdipt")) != "sdipt":
+        raise InputError(f"the format is {kind!r}, not 'sdipt'")
     if str(version := document.get("version", VERSION)) not in ("1", "1.0"):
         raise InputError(f"the version is {version!r}, not {VERSION}. A later version needs a later sdipt.")
     for key, value in document.items():
