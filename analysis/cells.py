@@ -5,6 +5,8 @@ from numbers import Integral, Real
 
 import pandas as pd
 
+from sdipt.files import one_line
+
 _SHARES = ("solved", "fastest", "share", "mean_error", "worst_error")
 _RATIOS = ("guarantee", "achieved", "worst", "mean", "median")
 _EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value")
@@ -37,7 +39,7 @@ def _cell(column: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" * value
     if not isinstance(value, Real) or column in (*_EXACT, *_IDENTIFIERS):
-        return "".join(c if c.isprintable() else " " for c in str(value))
+        return one_line(str(value))
     if isinstance(value, Integral):
         return f"{int(value):,}"
     number = float(value)
@@ -51,13 +53,9 @@ def _cell(column: str, value: object) -> str:
         return f"{number:,.2f}"
     if column in _SHARES:
         return f"{_three_digits(number * 100) if number < 0.9995 or number >= 1 else '>99.9'}%"
-    return (
-        f"{number:.5f}"
-        if column in _RATIOS
-        else f"{number:g}"
-        if column in ("epsilon", "expected")
-        else _three_digits(number)
-    )
+    if column in _RATIOS:
+        return f"{number:.5f}"
+    return f"{number:g}" if column in ("epsilon", "expected") else _three_digits(number)
 
 
 def _three_digits(number: float) -> str:

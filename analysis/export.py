@@ -2,13 +2,11 @@
 
 import io
 import os
-from pathlib import Path
 
 import pandas as pd
 
 from sdipt.analysis.cells import as_text, numeric
-from sdipt.errors import unknown
-from sdipt.files import as_cell, save
+from sdipt.files import as_cell, file_type, save
 
 _LATEX = str.maketrans(
     {
@@ -25,9 +23,7 @@ _LATEX = str.maketrans(
 
 
 def check_type(path: str | os.PathLike[str]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
-        raise unknown("file type", suffix, _WRITERS)
-    return suffix
+    return file_type(path, _WRITERS)
 
 
 def export(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:

@@ -12,7 +12,7 @@ import pandas as pd
 import vl_convert
 
 from sdipt.errors import unknown
-from sdipt.files import save
+from sdipt.files import one_line, save
 
 FORMATS = ("pdf", "svg", "png")
 #: Charts name their data, and ``figure`` attaches it. Altair would check every row against its schema.
@@ -71,6 +71,4 @@ def _printable(value: Any) -> Any:
         return {key: _printable(entry) for key, entry in value.items()}
     if isinstance(value, list):
         return [_printable(entry) for entry in value]
-    if isinstance(value, str) and not value.isprintable():
-        return "".join(c if c.isprintable() else " " for c in value)
-    return value
+    return one_line(value) if isinstance(value, str) else value

@@ -7,7 +7,7 @@ import typer
 
 from sdipt.cli import options
 from sdipt.cli.printing import print_table, printable
-from sdipt.errors import InputError, unknown
+from sdipt.errors import InputError
 from sdipt.storage import DEFAULT_URL
 
 
@@ -30,15 +30,13 @@ def compare(
 
     from sdipt import analysis
     from sdipt.analysis import cells, summaries
-    from sdipt.files import save
+    from sdipt.files import file_type, save
 
     writers = {".md": summaries.markdown, ".json": summaries.as_json}
-    for path in out or ():
-        if path.suffix.lower() not in writers:
-            raise unknown("file type", path.suffix, writers)
+    outputs = {path: writers[file_type(path, writers)] for path in out or ()}
     found = analysis.compare(None if history else given[0], given[-1] if given else None, url=db, min_effect=min_effect)
-    for path in out or ():
-        save(path, writers[path.suffix.lower()](found))
+    for path, writer in outputs.items():
+        save(path, writer(found))
     if as_json:
         print(summaries.as_json(found), end="")
     else:

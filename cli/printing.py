@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Iterable, Sequence
 
+from sdipt.files import one_line
+
 
 def printable(text: object) -> str:
     """Keep a label or a message from sending control codes to the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
+    return "\n".join(map(one_line, str(text).split("\n")))
 
 
 def notify(text: str) -> None:

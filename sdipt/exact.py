@@ -31,6 +31,12 @@ def to_exact(value: object, what: str) -> Exact:
     return ratio(*decimal.as_integer_ratio())
 
 
+def to_budget(value: object) -> Exact:
+    if (budget := to_exact(value, "the budget")) < 0:
+        raise InputError(f"the budget is negative: {value}")
+    return budget
+
+
 def ratio(numerator: Exact, denominator: Exact) -> Exact:
     """Divide exactly, giving an ``int`` where the result is whole."""
     if denominator == 1 and type(numerator) is int:

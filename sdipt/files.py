@@ -1,9 +1,17 @@
-"""Writing a file whole or not at all."""
+"""Writing a file: its type, safe text for it, and saving it whole or not at all."""
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 
-from sdipt.errors import InputError
+from sdipt.errors import InputError, unknown
+
+
+def file_type(path: str | os.PathLike[str], known: Collection[str]) -> str:
+    """Give the suffix in lower case, which must be a known one."""
+    if (suffix := Path(path).suffix.lower()) not in known:
+        raise unknown("file type", suffix, known)
+    return suffix
 
 
 def save(path: str | os.PathLike[str], content: str | bytes) -> None:
@@ -24,6 +32,11 @@ def save(path: str | os.PathLike[str], content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def one_line(text: str) -> str:
+    """Put a space for each control character."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def as_cell(text: str) -> str:

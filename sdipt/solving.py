@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import InputError, Notice
-from sdipt.exact import Exact, Number, to_exact
+from sdipt.exact import Exact, Number, to_budget, to_exact
 from sdipt.knapsack import Choice
 from sdipt.problems import Problem, find_problem
 from sdipt.reduction import reduce
 from sdipt.solution import Solution
 from sdipt.solvers.registry import find_solver
-from sdipt.tree import Tree
+from sdipt.tree import Tree, check_tree
 
 
 def solve(
@@ -30,8 +30,7 @@ def solve(
     Where neither is given, the tree's own applies. Further keywords go to the solver, such as
     ``epsilon=0.01``. Raises ``InputError`` for a bad argument, and ``TooLarge`` if the solver refuses the size.
     """
-    if not isinstance(tree, Tree):
-        raise InputError(f"expected a Tree, not {type(tree).__name__}. Use sdipt.read or Tree.from_parents.")
+    check_tree(tree)
     posed = find_problem(problem)
     limit = _limit(tree, posed, budget, target)
     method = find_solver(solver)
@@ -66,7 +65,5 @@ def _limit(tree: Tree, problem: Problem, budget: Number | None, target: Number |
         raise InputError(f"{problem.name} takes a {wanted}, not a {other}")
     if given is None and own is None:
         raise InputError(f"{problem.name} needs a {wanted}")
-    limit = to_exact(own if given is None else given, f"the {wanted}")
-    if limit < 0 and not problem.covering:
-        raise InputError(f"the budget is negative: {given}")
-    return limit
+    limit = own if given is None else given
+    return to_exact(limit, "the target") if problem.covering else to_budget(limit)

@@ -10,12 +10,12 @@ import numpy as np
 
 from sdipt.arrays import LARGEST, Ints, Values
 from sdipt.errors import InputError, Notice
-from sdipt.exact import Exact, Number, plain_total, ratio, to_exact
+from sdipt.exact import Exact, Number, plain_total, ratio, to_budget, to_exact
 from sdipt.problems import find_problem
 from sdipt.reduction import L1_ROUNDED, Reduction, reduce
 from sdipt.solvers.pareto import undominated
 from sdipt.solvers.ratios import ratio_order
-from sdipt.tree import Tree
+from sdipt.tree import Tree, check_tree
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +45,7 @@ class Frontier:
 
     def distance_at(self, budget: Number) -> int | float:
         """Give the least distance within a budget, as ``solve`` would."""
-        limit = _budget(budget)
+        limit = to_budget(budget)
         if self.budget is not None and limit > self.budget:
             raise InputError(f"the frontier was worked out up to a budget of {self.budget}, not {budget}")
         spent = min(limit * self._reduction.cost_scale, LARGEST)
@@ -80,12 +80,11 @@ def frontier(tree: Tree, problem: str, *, budget: Number | None = None) -> Front
     For the NP-hard problems it raises ``TooLarge`` if the points are too many. Under l1 the last point may lie
     past the budget.
     """
-    if not isinstance(tree, Tree):
-        raise InputError(f"expected a Tree, not {type(tree).__name__}. Use sdipt.read or Tree.from_parents.")
+    check_tree(tree)
     reduction = reduce(tree, find_problem(problem))
     if reduction.cost_rounded:
         warnings.warn(L1_ROUNDED, Notice, stacklevel=2)
-    limit = None if budget is None else _budget(budget)
+    limit = None if budget is None else to_budget(budget)
     room = LARGEST if limit is None else min(math.floor(limit * reduction.cost_scale), LARGEST)
     paid = (reduction.profit > 0) & (reduction.cost > 0)
     profit, cost = reduction.profit[paid], reduction.cost[paid]
@@ -105,12 +104,6 @@ def spread(found: Frontier, most: int) -> Ints:
         return np.arange(len(found.cost))
     along = found._spent / found._spent[-1] + (found._gained - found._gained[0]) / np.ptp(found._gained)
     return np.unique([*along.searchsorted(np.linspace(0, 2, most)[:-1]), len(along) - 1])
-
-
-def _budget(budget: Number) -> Exact:
-    if (limit := to_exact(budget, "the budget")) < 0:
-        raise InputError(f"the budget is negative: {budget}")
-    return limit
 
 
 def _unscaled(units: Ints, scale: Exact) -> Values:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sdipt.arrays import LARGEST, Mask, Nodes, Values
 from sdipt.decimals import Column, Digits, places_that_fit, to_digits
 from sdipt.errors import InputError, Notice
-from sdipt.exact import Exact, Number, to_exact
+from sdipt.exact import Exact, Number, to_budget, to_exact
 from sdipt.topology import first_overflow, leaves_below, parents_first
 
 MOST_NODES = 50_000_000
@@ -92,11 +92,14 @@ class Tree:
 
 def with_limits(tree: Tree, budget: object, target: object) -> Tree:
     """Attach the instance's own budget and target."""
-    exact_budget = None if budget is None else to_exact(budget, "the budget")
-    if exact_budget is not None and exact_budget < 0:
-        raise InputError(f"the budget is negative: {budget}")
+    exact_budget = None if budget is None else to_budget(budget)
     exact_target = None if target is None else to_exact(target, "the target")
     return replace(tree, budget=exact_budget, target=exact_target)
+
+
+def check_tree(tree: object) -> None:
+    if not isinstance(tree, Tree):
+        raise InputError(f"expected a Tree, not {type(tree).__name__}. Use sdipt.read or Tree.from_parents.")
 
 
 def check_size(nodes: int) -> None:

@@ -5,11 +5,9 @@ import io
 import json
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sdipt.errors import unknown
-from sdipt.files import as_cell, save
+from sdipt.files import as_cell, file_type, save
 from sdipt.plan import ranked_upgrades, summary
 from sdipt.problems import PROBLEMS
 from sdipt.solution import Solution
@@ -20,9 +18,7 @@ if TYPE_CHECKING:
 
 
 def check_type(path: str | os.PathLike[str]) -> str:
-    if (suffix := Path(path).suffix.lower()) not in (".csv", ".json"):
-        raise unknown("file type", suffix, [".csv", ".json"])
-    return suffix
+    return file_type(path, (".csv", ".json"))
 
 
 def save_plan(tree: Tree, solution: Solution, path: str | os.PathLike[str]) -> None:

@@ -5,10 +5,9 @@ import io
 import os
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 
-from sdipt.errors import InputError, unknown
-from sdipt.files import save
+from sdipt.errors import InputError
+from sdipt.files import file_type, save
 from sdipt.formats.assembly import NUMBER_COLUMNS
 from sdipt.formats.cells import write_numbers
 from sdipt.formats.instance_json import write_json
@@ -26,11 +25,9 @@ def write(tree: Tree, path: str | os.PathLike[str]) -> None:
 
     Only JSON keeps the order of the nodes and the tree's own budget and target.
     """
-    suffix = Path(path).suffix.lower()
+    suffix = file_type(path, (".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES))
     if suffix == ".json":
         return save(path, write_json(tree))
-    if suffix not in (".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES):
-        raise unknown("file type", suffix, [".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES])
     for label, uses in Counter(tree.labels or ()).items():
         if uses > 1 or label in MISSING or label != tidy(label).strip() or not label.isprintable():
             raise InputError(f"the label {label!r} would not read back from {suffix}. Write .json instead.")
