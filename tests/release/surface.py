@@ -1,0 +1,130 @@
+"""The public surface of the installed sdipt, as one fact to a line.
+
+Each fact stays true when something is added beside it. After a release, add what is new to the record with
+`python tests/release/surface.py >tests/release/surface.txt`; the diff must remove no line.
+"""
+
+import dataclasses
+import inspect
+import json
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from importlib.resources import files
+from pathlib import Path
+
+import typer
+
+import sdipt
+from sdipt import analysis, generators, storage
+from sdipt.analysis.comparison import Comparison
+from sdipt.analysis.study import TABLES
+from sdipt.cli.app import app
+from sdipt.formats.options import ReadOptions
+from sdipt.problems import PROBLEMS
+from sdipt.runners.application import compose
+from sdipt.storage.database import Database
+
+
+def signature_facts(name, function):
+    parameters = list(inspect.signature(function).parameters.values())
+    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    yield f"{name} requires ({', '.join(p.name for p in named if p.default is p.empty)})"
+    for position, p in enumerate(named):
+        place = "by keyword" if p.kind is p.KEYWORD_ONLY else f"at position {position}"
+        place += " only" * (p.kind is p.POSITIONAL_ONLY)
+        yield f"{name} takes {p.name} {place}" + f", default {p.default!r}" * (p.default is not p.empty)
+    if any(p.kind is p.VAR_KEYWORD for p in parameters):
+        yield f"{name} takes further keywords"
+
+
+def class_facts(name, kind):
+    yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-1])
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    for member in {*fields, *vars(kind)}:
+        if not member.startswith("_"):
+            yield f"{name} has {member}"
+            if inspect.isfunction(value := getattr(kind, member, None)) or inspect.ismethod(value):
+                yield from signature_facts(f"{name}.{member}", value)
+
+
+def library_facts():
+    for module in (sdipt, generators, storage, analysis):
+        for short in module.__all__:
+            name, value = f"{module.__name__}.{short}", getattr(module, short)
+            yield f"{name} exists"
+            if inspect.isclass(value):
+                yield from class_facts(name, value)
+            elif callable(value):
+                yield from signature_facts(name, value)
+    yield from signature_facts("sdipt.Knapsack", sdipt.Knapsack)  # users make one to try their own solver
+    yield from class_facts("the result of sdipt.analysis.compare", Comparison)
+    yield from (f"sdipt.read takes option {f.name}, default {f.default!r}" for f in dataclasses.fields(ReadOptions))
+    yield from (f"problem {name} exists" for name in PROBLEMS)
+
+
+def command_facts(name, command):
+    yield f"'{name}' requires ({', '.join(p.name for p in command.params if p.required)})"
+    for position, argument in enumerate(p for p in command.params if p.param_type_name == "argument"):
+        yield f"'{name}' takes argument {position}" + ", repeatedly" * (argument.nargs == -1)
+    for option in (p for p in command.params if p.param_type_name == "option"):
+        kind = "a switch" if option.is_flag else "a value" + ", repeatedly" * option.multiple
+        for flag in option.opts:
+            yield f"'{name}' takes {flag} as {kind}, default {option.default}"
+            if option.envvar:
+                yield f"'{name}' reads {flag} from {option.envvar}"
+    for word, below in getattr(command, "commands", {}).items():
+        yield from command_facts(f"{name} {word}", below)
+
+
+def leaves(key, value):
+    if not isinstance(value, dict):
+        yield key, value
+        return
+    for name, entry in value.items():
+        yield from leaves(f"{key}.{name}".lstrip("."), entry)
+
+
+def config_facts():
+    def keys(*overrides):
+        [(config, _)] = compose(overrides)
+        return dict(leaves("", dataclasses.asdict(config)))
+
+    usual = keys()
+    yield from (f"config key {key} defaults to {json.dumps(value)}" for key, value in usual.items())
+    for group in ("cluster", "experiment", "generator", "solver", "weights"):
+        for file in (files("sdipt.conf") / group).iterdir():
+            choice = f"{group}={file.name.removesuffix('.yaml')}"
+            yield f"config {choice} exists"
+            for key, value in keys(choice).items() if group != "experiment" else ():
+                if key not in usual or usual[key] != value:
+                    yield f"config {choice} sets {key} to {json.dumps(value)}"
+
+
+def view_facts():
+    with tempfile.TemporaryDirectory() as folder:
+        with Database(f"{folder}/new.db", create=True):
+            pass
+        with closing(sqlite3.connect(f"{folder}/new.db")) as connection:
+            names = [column[0] for column in connection.execute("SELECT * FROM results").description]
+        types = storage.load(f"{folder}/new.db").dtypes
+    yield from (f"the view results has {name} at position {at}" for at, name in enumerate(names))
+    yield from (f"sdipt.storage.load gives {name} as {kind}" for name, kind in types.items())
+
+
+def table_facts():
+    with tempfile.TemporaryDirectory() as folder:
+        url = shutil.copy(Path(__file__).with_name("v1") / "results.sqlite", folder)
+        for name in TABLES:
+            yield from (f"table {name} has {column}" for column in analysis.table(name, "second", url=url))
+        yield from (f"a comparison's cases have {column}" for column in analysis.compare(1, 2, url=url).cases)
+
+
+def facts():
+    commands = command_facts("sdipt", typer.main.get_command(app))
+    return {*library_facts(), *commands, *config_facts(), *view_facts(), *table_facts()}
+
+
+if __name__ == "__main__":
+    print("\n".join(sorted(facts())))
