@@ -5,7 +5,7 @@ from numbers import Integral, Real
 
 import pandas as pd
 
-from sdipt.files import one_line
+from sdipt.formats.saving import one_line
 
 _SHARES = ("solved", "fastest", "share", "mean_error", "worst_error")
 _RATIOS = ("guarantee", "achieved", "worst", "mean", "median")

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.figures import ROWS, Figure, figure
-from sdipt.plan import rank
-from sdipt.problems import PROBLEMS
-from sdipt.solution import Solution
-from sdipt.topology import leaves_below
-from sdipt.tradeoff import Frontier, spread
-from sdipt.tree import Tree
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.frontier import Frontier, spread
+from sdipt.problems.solution import Solution
+from sdipt.total.ranking import rank
+from sdipt.trees.topology import leaves_below
+from sdipt.trees.tree import Tree
 
 MOST_NODES = 300
 _MOST_UPGRADES = 100

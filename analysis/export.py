@@ -6,7 +6,7 @@ import os
 import pandas as pd
 
 from sdipt.analysis.cells import as_text, numeric
-from sdipt.files import as_cell, file_type, save
+from sdipt.formats.saving import as_cell, file_type, save
 
 _LATEX = str.maketrans(
     {

@@ -12,7 +12,7 @@ import pandas as pd
 import vl_convert
 
 from sdipt.errors import unknown
-from sdipt.files import one_line, save
+from sdipt.formats.saving import one_line, save
 
 FORMATS = ("pdf", "svg", "png")
 #: Charts name their data, and ``figure`` attaches it. Altair would check every row against its schema.

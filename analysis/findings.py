@@ -7,7 +7,7 @@ import pandas as pd
 
 from sdipt.analysis.profiles import ranking
 from sdipt.analysis.study import Study
-from sdipt.problems import PROBLEMS
+from sdipt.problems.definitions import PROBLEMS
 
 _LEVEL = 1.1  # solvers this close share the lead
 _MOST_LISTED = 6

@@ -17,7 +17,7 @@ from sdipt.analysis.figures import VEGA_LITE, Figure, figure
 from sdipt.analysis.findings import alarms, findings
 from sdipt.analysis.paper import PUBLISHED_ON
 from sdipt.analysis.study import Study
-from sdipt.files import save
+from sdipt.formats.saving import save
 from sdipt.storage.sweeps import sweep_workers
 
 _MOST_ROWS = 300

@@ -6,7 +6,7 @@ import pandas as pd
 from sdipt.analysis.inference import common_slope
 from sdipt.analysis.profiles import quantiles
 from sdipt.analysis.runs import floats
-from sdipt.problems import PROBLEMS
+from sdipt.problems.definitions import PROBLEMS
 
 CURVE = ["hardware", "problem", "solver"]
 _MOST_SIZES = 24

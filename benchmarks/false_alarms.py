@@ -18,7 +18,7 @@ from sdipt.analysis import compare
 SHORT_NIGHTLY = ["experiment=nightly", "sizes=[500,2000]", "seeds=6"]
 PLANTED_IN = ["selection", "sort", "dp", "core", "fptas", "fptas-scaling", "greedy", "auto", "dp", "selection"]
 
-# Appended to a copy of sdipt/solving.py: one solver keeps its core busy for a fifth as long again.
+# Appended to a copy of sdipt/problems/solve.py: one solver keeps its core busy for a fifth as long again.
 SLOWDOWN = """
 
 import os, time

@@ -30,7 +30,7 @@ def compare(
 
     from sdipt import analysis
     from sdipt.analysis import cells, summaries
-    from sdipt.files import file_type, save
+    from sdipt.formats.saving import file_type, save
 
     writers = {".md": summaries.markdown, ".json": summaries.as_json}
     outputs = {path: writers[file_type(path, writers)] for path in out or ()}

@@ -9,7 +9,7 @@ from sdipt.cli import options
 from sdipt.cli.printing import notify, print_table
 
 if TYPE_CHECKING:
-    from sdipt.tradeoff import Frontier
+    from sdipt.problems.frontier import Frontier
 
 
 @options.with_reading_flags
@@ -25,8 +25,8 @@ def frontier(
 ) -> None:
     """Give the least distance at every budget."""
     import sdipt
-    from sdipt.formats.results import frontier_json, save_frontier
-    from sdipt.problems import find_problem
+    from sdipt.formats.plans import frontier_json, save_frontier
+    from sdipt.problems.definitions import find_problem
 
     find_problem(problem)
     options.check_outputs(file, out, plot)
@@ -51,7 +51,7 @@ def frontier(
 
 
 def _print_frontier(found: "Frontier", top: int) -> None:
-    from sdipt.tradeoff import spread
+    from sdipt.problems.frontier import spread
 
     shown = spread(found, top)
     header = ["budget", "distance"]

@@ -8,8 +8,8 @@ from sdipt.cli.printing import print_table
 def list_all() -> None:
     """List the problems, solvers, generators, weights and experiments."""
     from sdipt.generators.catalogue import GENERATORS, WEIGHTS, defaults
-    from sdipt.problems import PROBLEMS
-    from sdipt.solvers.registry import SOLVERS
+    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.solvers import SOLVERS
 
     kinds = {"l1": "l1", "weighted": "NP-hard", "unit": "unit"}
     generators, weights = (

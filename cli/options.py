@@ -12,7 +12,7 @@ from sdipt.cli.printing import notify
 from sdipt.errors import InputError, Notice
 
 if TYPE_CHECKING:
-    from sdipt.tree import Tree
+    from sdipt.trees.tree import Tree
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A table (CSV, TSV, xlsx), Newick, JSON or knapsack file.")]
 Problem = Annotated[str, typer.Option(help="One of the ten problems; 'sdipt list' shows them.", metavar="P")]
@@ -71,7 +71,7 @@ def read_tree(file: Path, reading: dict[str, Any]) -> "Tree":
 def check_outputs(file: Path, out: Path | None, plot: Path | None) -> None:
     """Refuse before any work a name that cannot be written, or that would replace the input."""
     if out is not None:
-        from sdipt.formats.results import check_type
+        from sdipt.formats.plans import check_type
 
         check_type(out)
         if out.exists() and file.exists() and out.samefile(file):

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Sequence
 
-from sdipt.files import one_line
+from sdipt.formats.saving import one_line
 
 
 def printable(text: object) -> str:

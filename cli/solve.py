@@ -9,8 +9,8 @@ from sdipt.cli import options
 from sdipt.cli.printing import notify, number, print_table
 
 if TYPE_CHECKING:
-    from sdipt.solution import Solution
-    from sdipt.tree import Tree
+    from sdipt.problems.solution import Solution
+    from sdipt.trees.tree import Tree
 
 
 @options.with_reading_flags
@@ -30,9 +30,9 @@ def solve(
 ) -> None:
     """Solve one problem on one tree, and verify the answer."""
     import sdipt
-    from sdipt.plan import summary
-    from sdipt.problems import find_problem
-    from sdipt.solvers.registry import find_solver
+    from sdipt.problems.definitions import find_problem
+    from sdipt.problems.solvers import find_solver
+    from sdipt.total.ranking import summary
 
     params = {key: value for key, value in (("epsilon", epsilon), ("time_limit", time_limit)) if value is not None}
     find_solver(solver).check(find_problem(problem), params)
@@ -50,7 +50,7 @@ def solve(
         notify(f"The target cannot be reached. The least distance is {solution.least_distance}.")
         raise typer.Exit(1)
     if out is not None:
-        from sdipt.formats.results import save_plan
+        from sdipt.formats.plans import save_plan
 
         save_plan(instance, solution, out)
         notify(f"plan: {out}")
@@ -63,8 +63,8 @@ def solve(
 
 
 def _print_solution(tree: "Tree", solution: "Solution", top: int) -> None:
-    from sdipt.plan import ranked_upgrades
-    from sdipt.problems import PROBLEMS
+    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.total.ranking import ranked_upgrades
 
     proof = {"optimal": "optimal (proved)", "infeasible": "infeasible"}.get(
         solution.status, "feasible, not proved optimal"

@@ -9,7 +9,7 @@ import numpy as np
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators import knapsacks, shapes, weights
-from sdipt.tree import Tree, check_size
+from sdipt.trees.tree import Tree, check_size
 
 Maker = Callable[..., Any]
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sdipt.errors import InputError
-from sdipt.tree import Tree
+from sdipt.trees.tree import Tree
 
 
 def find_files(patterns: Sequence[str]) -> dict[str, Path]:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import RandomState
 
-from sdipt.arrays import Ints
 from sdipt.formats.knapsack import hub_forest
-from sdipt.tree import Tree
+from sdipt.numbers.arrays import Ints
+from sdipt.trees.tree import Tree
 
 #: Gives the profits and sizes of n items, for a range R.
 Kind = Callable[[int, RandomState, int], tuple[Ints, Ints]]

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import RandomState
 
-from sdipt.arrays import Ints, IntsOut
-from sdipt.jit import kernel
+from sdipt.numbers.arrays import Ints, IntsOut
+from sdipt.numbers.jit import kernel
 
 
 def random(n: int, rng: RandomState) -> Ints:

@@ -10,10 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import RandomState
 
-from sdipt.arrays import Ints
-from sdipt.problems import PROBLEMS
-from sdipt.reduction import reduce
-from sdipt.tree import Tree
+from sdipt.numbers.arrays import Ints
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.total.reduction import reduce
+from sdipt.trees.tree import Tree
 
 
 def uncorrelated(

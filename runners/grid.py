@@ -8,15 +8,15 @@ from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import check_whole
-from sdipt.problems import PROBLEMS, find_problem
+from sdipt.problems.definitions import PROBLEMS, find_problem
+from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.axes import axis, canonical, combinations, settings_of, whole
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source
 from sdipt.runners.plugins import Plugin, check_call, gather
 from sdipt.runners.sources import configured_sources
-from sdipt.solvers.registry import SOLVERS
 from sdipt.storage.records import OWN_LIMIT, RunKey
-from sdipt.tree import MOST_NODES
+from sdipt.trees.tree import MOST_NODES
 
 AUTO_BUDGETS = ("0.1", "0.5")
 

@@ -11,15 +11,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sdipt.errors import TooLarge, WrongAnswer
-from sdipt.exact import plain
+from sdipt.numbers.scalars import plain
+from sdipt.problems.solution import Solution
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.memory import Gauge
 from sdipt.runners.messages import Phase
 from sdipt.runners.reference import time_reference
-from sdipt.solution import Solution
 from sdipt.storage.records import RunKey, RunRecord
-from sdipt.tree import Tree
-from sdipt.verifier import verify
+from sdipt.total.verifier import verify
+from sdipt.trees.tree import Tree
 
 # A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
 _WARM_ENOUGH_SECONDS = 0.5

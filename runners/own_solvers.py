@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sdipt.answers import listed_choice, to_indices, useful_items
 from sdipt.errors import WrongAnswer
-from sdipt.exact import Exact
-from sdipt.knapsack import Choice, Knapsack
+from sdipt.knapsack.index_lists import listed_choice, to_indices, useful_items
+from sdipt.knapsack.items import Choice, Knapsack
+from sdipt.numbers.scalars import Exact
 from sdipt.runners.messages import OwnSolver
-from sdipt.tree import Tree
+from sdipt.trees.tree import Tree
 
 
 def load_own(solver: OwnSolver, scratch: Path) -> Callable[..., Any]:

@@ -19,13 +19,15 @@ from sdipt.storage.records import WorkerRecord
 
 _PACKAGES = "numpy numba llvmlite scipy pandas pyarrow dask distributed hydra-core sqlalchemy ortools highspy"
 _CORE = Path(sdipt.__file__).parent
+# These lie inside the library's folder once installed, and next to it in a checkout.
+_BESIDE_THE_LIBRARY = ("analysis", "cli", "conf", "generators", "runners", "storage")
 
 
 def _digest_code() -> str:
     """Digest all code that a measurement passes through: the library, the generators and the runners."""
     runners = Path(__file__).parent
-    files = [*_CORE.glob("*.py"), *(_CORE / "solvers").rglob("*.py"), *(_CORE / "formats").glob("*.py")]
-    files += [*runners.glob("*.py"), *runners.with_name("generators").glob("*.py")]
+    files = [file for file in _CORE.rglob("*.py") if file.relative_to(_CORE).parts[0] not in _BESIDE_THE_LIBRARY]
+    files += [*runners.rglob("*.py"), *runners.with_name("generators").glob("*.py")]
     files.append(runners.with_name("storage") / "records.py")
     digests = sorted(hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).digest() for file in files)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:12]
@@ -40,7 +42,7 @@ def code_version() -> str:
     commit = ""
     with contextlib.suppress(OSError, subprocess.SubprocessError):
         git = ["git", "-C", str(_CORE)]
-        subprocess.run([*git, "ls-files", "--error-unmatch", "tree.py"], check=True, capture_output=True)
+        subprocess.run([*git, "ls-files", "--error-unmatch", "errors.py"], check=True, capture_output=True)
         commit = subprocess.check_output([*git, "describe", "--always", "--dirty"], text=True).strip()
     with contextlib.suppress(metadata.PackageNotFoundError, KeyError):
         origin = json.loads(metadata.distribution("sdipt").read_text("direct_url.json") or "{}")

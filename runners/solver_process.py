@@ -19,20 +19,20 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from sdipt.exact import Exact
 from sdipt.generators.files import fingerprint
-from sdipt.problems import PROBLEMS
-from sdipt.reduction import reduce
+from sdipt.numbers.scalars import Exact
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.solve import run_solver
+from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.measure import Meter, failure
 from sdipt.runners.memory import Gauge, settle_allocator
 from sdipt.runners.messages import Batch, Instance, Made, Phase
 from sdipt.runners.own_solvers import adapt, load_own
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.sources import make
-from sdipt.solvers.registry import SOLVERS
-from sdipt.solving import run_solver
 from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey, RunRecord
-from sdipt.tree import Tree
+from sdipt.total.reduction import reduce
+from sdipt.trees.tree import Tree
 
 _SLICES_PER_MAKING = 10  # a slice is long enough that making the instance again would cost at most a tenth
 

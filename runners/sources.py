@@ -13,7 +13,7 @@ from sdipt.runners.axes import axis, combinations, settings_of, titled, whole
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, Source
 from sdipt.runners.plugins import Plugin, check_call, gather
-from sdipt.tree import Tree, with_limits
+from sdipt.trees.tree import Tree, with_limits
 
 
 def with_content(instance: Instance) -> Instance:

@@ -12,12 +12,12 @@ from sdipt.errors import InputError, Notice, TooLarge, WrongAnswer
 if TYPE_CHECKING:
     from sdipt.formats.reading import read
     from sdipt.formats.writing import write
-    from sdipt.knapsack import Knapsack
-    from sdipt.solution import Solution
-    from sdipt.solving import solve
-    from sdipt.tradeoff import Frontier, frontier
-    from sdipt.tree import Tree
-    from sdipt.verifier import verify
+    from sdipt.knapsack.items import Knapsack
+    from sdipt.problems.frontier import Frontier, frontier
+    from sdipt.problems.solution import Solution
+    from sdipt.problems.solve import solve
+    from sdipt.total.verifier import verify
+    from sdipt.trees.tree import Tree
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,14 +37,14 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Frontier": "tradeoff",
-    "Knapsack": "knapsack",
-    "Solution": "solution",
-    "Tree": "tree",
-    "frontier": "tradeoff",
+    "Frontier": "problems.frontier",
+    "Knapsack": "knapsack.items",
+    "Solution": "problems.solution",
+    "Tree": "trees.tree",
+    "frontier": "problems.frontier",
     "read": "formats.reading",
-    "solve": "solving",
-    "verify": "verifier",
+    "solve": "problems.solve",
+    "verify": "total.verifier",
     "write": "formats.writing",
 }
 

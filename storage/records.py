@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sdipt.solvers.registry import SOLVERS
+from sdipt.problems.solvers import SOLVERS
 
 ANSWERED = ("optimal", "feasible", "infeasible")
 FAILED = ("timeout", "out_of_memory", "crashed", "wrong")

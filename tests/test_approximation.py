@@ -11,8 +11,8 @@ from oracles import best, random_forest, solve_checked, star, telling_limits
 
 import sdipt
 from sdipt.generators import generate
-from sdipt.problems import PROBLEMS
-from sdipt.solvers import fptas
+from sdipt.knapsack.approximate import fptas
+from sdipt.problems.definitions import PROBLEMS
 
 HARD = [name for name, problem in PROBLEMS.items() if problem.costs == "weighted"]
 SCHEMES = [(solver, epsilon) for solver in ("fptas", "fptas-scaling") for epsilon in (0.9, 0.3, 0.05, 0.01)]

@@ -5,8 +5,8 @@ import yaml
 from support import ROOT
 
 from sdipt.generators.catalogue import GENERATORS, WEIGHTS, defaults
-from sdipt.problems import PROBLEMS
-from sdipt.solvers.registry import SOLVERS
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.solvers import SOLVERS
 
 ONE = ["generator=star", "sizes=10", "seeds=1", "problem=sdipt-ue-h", "budgets=0.5", "solver=dp"]
 

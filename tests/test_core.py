@@ -11,8 +11,8 @@ from oracles import best, objective, solve_checked, star
 import sdipt
 from sdipt.generators import generate
 from sdipt.generators.knapsacks import KINDS
-from sdipt.solvers import table
-from sdipt.solvers.core import strategy
+from sdipt.knapsack import table
+from sdipt.knapsack.exact.core import strategy
 
 EAGER = {"_FIRST_EFFORT": 2, "_SPLIT_AFTER": 0, "_SORT_ALL_BELOW": 8, "_WINDOW": 4}
 

@@ -7,8 +7,8 @@ import pytest
 from oracles import best, objective, random_forest, solve_checked, star, telling_limits
 
 import sdipt
-from sdipt.problems import PROBLEMS
-from sdipt.solvers.registry import SOLVERS
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.solvers import SOLVERS
 
 INEXACT = {"greedy", "fptas", "fptas-scaling"}
 
@@ -61,8 +61,8 @@ def test_selection_and_sort_choose_the_same_edges_on_large_trees(problem, top):
 
 
 def test_ratios_that_floats_cannot_tell_apart_are_ordered_exactly():
-    from sdipt.solvers.ratios import ratio_order
-    from sdipt.solvers.selection import best_prefix
+    from sdipt.knapsack.linear.ratios import ratio_order
+    from sdipt.knapsack.linear.selection import best_prefix
 
     offsets = np.random.default_rng(0).permutation(1000)
     cost = 2**52 + offsets

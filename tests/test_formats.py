@@ -13,7 +13,7 @@ from oracles import random_forest
 import sdipt
 from sdipt.formats import reading
 from sdipt.formats.cells import to_cells
-from sdipt.formats.numbering import number
+from sdipt.formats.tables.numbering import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::sdipt.Notice")
 

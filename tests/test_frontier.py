@@ -10,7 +10,7 @@ from oracles import objective, random_forest, star, telling_limits
 
 import sdipt
 from sdipt.generators import generate
-from sdipt.solvers import pareto
+from sdipt.knapsack.exact import pareto
 
 MODELS = ["ue-l1", "ue-h", "ue-uh", "un", "un-u"]
 

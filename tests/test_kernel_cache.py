@@ -8,7 +8,7 @@ from support import ROOT
 
 PROGRAM = """
 import numpy as np
-from sdipt.topology import first_overflow
+from sdipt.trees.topology import first_overflow
 print(first_overflow(np.array([1, 2]), np.empty(0, np.int32)))
 """
 
@@ -20,6 +20,6 @@ def test_editing_a_helper_in_another_file_recompiles_the_kernel(tmp_path):
         return subprocess.check_output([sys.executable, "-B", "-c", PROGRAM], cwd=tmp_path, text=True).strip()
 
     assert run() == "-1"
-    helper = tmp_path / "sdipt/wide.py"
+    helper = tmp_path / "sdipt/numbers/int128.py"
     helper.write_text(helper.read_text().replace('icmp_signed(">"', 'icmp_signed("<"'))
     assert run() == "0"

@@ -5,7 +5,7 @@ from knapsacks import jooken
 from oracles import solve_checked, star
 
 import sdipt
-from sdipt.solvers import registry
+from sdipt.problems import solvers as registry
 
 
 @pytest.mark.parametrize("solver", ["highs", "ortools", "cp-sat"])

@@ -15,7 +15,7 @@ from sdipt.storage import load
 def test_a_worker_with_other_code_is_refused(processes, tmp_path):
     for folder in ("sdipt", "generators", "runners", "storage"):
         shutil.copytree(ROOT / folder, tmp_path / "other/sdipt" / folder.removeprefix("sdipt"), dirs_exist_ok=True)
-    with (tmp_path / "other/sdipt/solvers/median.py").open("a") as helper:
+    with (tmp_path / "other/sdipt/knapsack/linear/median.py").open("a") as helper:
         helper.write("# changed\n")
     _, address = processes.scheduler()
     processes.worker(address, "--no-nanny", env={"PYTHONPATH": str(tmp_path / "other")})

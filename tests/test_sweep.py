@@ -8,8 +8,8 @@ from oracles import Forest, best
 from support import sdipt_command
 
 from sdipt.generators import generate
-from sdipt.problems import PROBLEMS
-from sdipt.solvers.registry import SOLVERS
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.solvers import SOLVERS
 from sdipt.storage import load
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import find_sweep, sweep_workers

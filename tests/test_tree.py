@@ -9,7 +9,7 @@ import pytest
 from oracles import Forest, solve_checked, star
 
 import sdipt
-from sdipt.problems import PROBLEMS
+from sdipt.problems.definitions import PROBLEMS
 
 GOOD = {"parent": [-1, 0, 1], "weight": [0, 5, 4], "lower": [0, 1, 2], "cost": [0, 1, 1], "node_cost": [1, 1, 1]}
 

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sdipt.errors import InputError
-from sdipt.exact import to_exact
 from sdipt.formats.options import ReadOptions
-from sdipt.tree import Namer, Tree, build_tree, with_limits
+from sdipt.numbers.scalars import to_exact
+from sdipt.trees.tree import Namer, Tree, build_tree, with_limits
 
 NUMBER_COLUMNS = ("weight", "lower", "cost", "node_cost")
 

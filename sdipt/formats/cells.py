@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from sdipt.decimals import Column
 from sdipt.errors import InputError
+from sdipt.numbers.columns import Column
 
 #: An Arrow array of strings. A million Python strings would cost more than all the rest of a solve.
 Cells: TypeAlias = Any

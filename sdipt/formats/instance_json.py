@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.exact import Exact
 from sdipt.formats.assembly import NUMBER_COLUMNS, Draft
 from sdipt.formats.cells import parse_numbers, to_cells, write_numbers
-from sdipt.tree import Tree
+from sdipt.numbers.scalars import Exact
+from sdipt.trees.tree import Tree
 
 VERSION = 1
 _KEYS = ("format", "version", "parent", *NUMBER_COLUMNS, "labels", "budget", "target")

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdipt.arrays import Ints
 from sdipt.errors import InputError
-from sdipt.exact import to_exact
 from sdipt.formats.assembly import Draft
 from sdipt.formats.cells import Cells, Describe, decimal_mark, parse_numbers, to_cells
 from sdipt.formats.options import ReadOptions
-from sdipt.tree import check_size
+from sdipt.numbers.arrays import Ints
+from sdipt.numbers.scalars import to_exact
+from sdipt.trees.tree import check_size
 
 _START = re.compile(r"(?:\s*#.*\n)*\s*\d+(?:[^\S\n]+[\d.,eE+-]+)?[^\S\n]*\n\s*[\d.+-]")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.exact import Number, to_exact
+from sdipt.numbers.scalars import Number, to_exact
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,16 +7,16 @@ from typing import Any
 
 from sdipt.errors import InputError, Notice
 from sdipt.formats.assembly import Draft, assemble
-from sdipt.formats.delimited import open_delimited
 from sdipt.formats.instance_json import read_json
 from sdipt.formats.knapsack import looks_like_knapsack, read_knapsack
-from sdipt.formats.newick import looks_like_newick, read_newick
-from sdipt.formats.objects import open_frame, open_graph
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.spreadsheet import open_workbook
-from sdipt.formats.table import read_table
+from sdipt.formats.phylogenies.newick import looks_like_newick, read_newick
+from sdipt.formats.tables.delimited import open_delimited
+from sdipt.formats.tables.objects import open_frame, open_graph
+from sdipt.formats.tables.spreadsheet import open_workbook
+from sdipt.formats.tables.table import read_table
 from sdipt.formats.text import decode
-from sdipt.tree import Tree
+from sdipt.trees.tree import Tree
 
 MOST_BYTES = 4 << 30
 NEWICK_SUFFIXES = (".nwk", ".newick", ".tree", ".tre")

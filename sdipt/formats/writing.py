@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sdipt.errors import InputError
-from sdipt.files import file_type, save
 from sdipt.formats.assembly import NUMBER_COLUMNS
 from sdipt.formats.cells import write_numbers
 from sdipt.formats.instance_json import write_json
-from sdipt.formats.names import MISSING
-from sdipt.formats.newick import write_newick
+from sdipt.formats.phylogenies.newick import write_newick
 from sdipt.formats.reading import NEWICK_SUFFIXES
+from sdipt.formats.saving import file_type, save
+from sdipt.formats.tables.names import MISSING
 from sdipt.formats.text import tidy
-from sdipt.tree import Tree
+from sdipt.trees.tree import Tree
 
 _EXCEL_ROWS = 2**20
 

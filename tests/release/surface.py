@@ -22,7 +22,7 @@ from sdipt.analysis.comparison import Comparison
 from sdipt.analysis.study import TABLES
 from sdipt.cli.app import app
 from sdipt.formats.options import ReadOptions
-from sdipt.problems import PROBLEMS
+from sdipt.problems.definitions import PROBLEMS
 from sdipt.runners.application import compose
 from sdipt.storage.database import Database
 

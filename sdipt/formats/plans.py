@@ -1,0 +1,54 @@
+"""Saving a plan or a frontier as CSV or JSON."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from sdipt.formats.saving import as_cell, file_type, save
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.solution import Solution
+from sdipt.total.ranking import ranked_upgrades, summary
+from sdipt.trees.tree import Tree
+
+if TYPE_CHECKING:
+    from sdipt.problems.frontier import Frontier
+
+
+def check_type(path: str | os.PathLike[str]) -> str:
+    return file_type(path, (".csv", ".json"))
+
+
+def save_plan(tree: Tree, solution: Solution, path: str | os.PathLike[str]) -> None:
+    """Write the upgrades by falling effect. JSON also has the solution's figures."""
+    edge = () if PROBLEMS[solution.problem].on_nodes else ("parent", "weight", "new_weight")
+    header = ["rank", "label", "reduction", "cost", *edge]
+    upgrades = enumerate(ranked_upgrades(tree, solution), 1)
+    rows = [[rank, *(getattr(upgrade, name) for name in header[1:])] for rank, upgrade in upgrades]
+    if check_type(path) == ".csv":
+        save(path, _csv(header, rows))
+    else:
+        plan = [dict(zip(header, row, strict=True)) for row in rows]
+        save(path, json.dumps({**summary(tree, solution), "plan": plan}, ensure_ascii=False) + "\n")
+
+
+def frontier_json(found: "Frontier") -> str:
+    points = {"cost": found.cost.tolist(), "distance": found.distance.tolist()}
+    return json.dumps({"continuous": found.continuous, **points}) + "\n"
+
+
+def save_frontier(found: "Frontier", path: str | os.PathLike[str]) -> None:
+    if check_type(path) == ".csv":
+        save(path, _csv(["cost", "distance"], zip(found.cost.tolist(), found.distance.tolist(), strict=True)))
+    else:
+        save(path, frontier_json(found))
+
+
+def _csv(header: list[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return text.getvalue()

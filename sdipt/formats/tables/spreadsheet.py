@@ -1,0 +1,84 @@
+"""Excel workbooks (xlsx)."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.formats.assembly import listing
+from sdipt.formats.options import ReadOptions
+from sdipt.formats.tables.header import link_columns
+from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table
+from sdipt.formats.text import tidy
+
+_MOST_UNPACKED_BYTES = 2 << 30
+
+
+def open_workbook(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
+    """Open the named sheet, or the first with a header."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _open(data, options, notices)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever zipfile, zlib and the XML parser raise
+        raise _damaged(error) from None
+
+
+def _damaged(error: Exception) -> InputError:
+    return InputError(f"not a readable xlsx workbook ({error})")
+
+
+def _open(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
+    from openpyxl import load_workbook
+
+    if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _MOST_UNPACKED_BYTES:
+        raise InputError("the workbook unpacks to more than 2 GiB, which is the limit. Save it as CSV.")
+    values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False))
+    names = [sheet.title for sheet in values.worksheets]
+    if options.sheet is not None and str(options.sheet) not in names:
+        raise unknown("sheet", options.sheet, names)
+    visible = sorted(names, key=lambda name: values[name].sheet_state != "visible")
+    tables: list[tuple[int, str, Table]] = []
+    for name in visible if options.sheet is None else [str(options.sheet)]:
+        rows = _rows(values[name], formulas[name])
+        head = list(islice(rows, HEADER_WITHIN_ROWS))
+        if any(map(any, head)):
+            at = max(range(len(head)), key=lambda i: (link_columns(head[i], options), any(head[i])))
+            table = Table(head[at], chain(head[at + 1 :], rows), at + 2)
+            tables.append((link_columns(head[at], options), name, table))
+    if not tables:
+        raise InputError("the workbook is empty")
+    _, name, table = max(tables, key=lambda entry: entry[0])
+    if others := [other for found, other, _ in tables if found == 2 and other != name]:
+        notices.append(f"read sheet {name}. Pass --sheet for {listing(others)}.")
+    return table
+
+
+def _rows(values: Any, formulas: Any) -> Iterator[list[str]]:
+    try:
+        values.reset_dimensions()  # some programs store a wrong extent, which would cut rows off
+        formulas.reset_dimensions()
+        for row, sources in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
+            yield [_text(cell, source) for cell, source in zip(row, sources, strict=True)]
+    except InputError:
+        raise
+    except Exception as error:
+        raise _damaged(error) from None
+
+
+def _text(cell: Any, source: Any) -> str:
+    value = cell.value
+    if value is None:
+        if source.data_type == "f" and cell.data_type != "str":
+            raise InputError(f"cell {source.coordinate} is a formula with no value. Open and save the workbook.")
+        return ""
+    if isinstance(value, float):
+        value = int(value) if value.is_integer() else repr(value)
+    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))  # an id shown as 007
+    return tidy(str(value))

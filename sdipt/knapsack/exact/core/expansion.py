@@ -1,0 +1,144 @@
+"""The expanding core: start from the greedy prefix, and flip items ever further from the critical one.
+
+All items still to be added have at most the next one's ratio, and all still to be removed at least the next
+one's. That bounds every state, and rules most items out without a step.
+"""
+
+import math
+
+import numpy as np
+
+from sdipt.knapsack.exact.core.relaxation import Relaxation
+from sdipt.knapsack.exact.core.residual import can_improve
+from sdipt.knapsack.exact.core.search import Best, Search
+from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, archive_trails, branch
+from sdipt.numbers.arrays import Ints, IntsOut, MatrixOut
+from sdipt.numbers.jit import kernel, step
+
+# The kernel's registers. BELOW and ABOVE are the next items to remove and to add.
+BELOW, ABOVE, COUNT, ARCHIVED, STEPS, VISITED, FOUND, FOUND_TRAIL, FOUND_STEP = range(9)
+
+
+class Expansion(Search):
+    def __init__(self, relaxed: Relaxation, best: Best) -> None:
+        problem = relaxed.problem
+        weight, profit = problem.capacity - relaxed.spare, relaxed.value - problem.base
+        super().__init__(problem, best, relaxed.taken, weight, profit)
+        self._origin = (relaxed.critical, weight, profit)
+        self._below, self._above = relaxed.critical - 1, relaxed.critical
+        #: A value that no solution exceeds. Reaching it ends the search.
+        self.ceiling = relaxed.bound
+
+    def advance(self, effort: int) -> None:
+        problem, states = self.problem, self.states
+        registers = np.array([self._below, self._above, states.count, states.archived, self.steps, 0, -1, 0, 0])
+        _expand(
+            problem.profit,
+            problem.weight,
+            np.array([problem.capacity, self._wanted(), self._divisor, self.ceiling - problem.base, *self._origin]),
+            states.rows,
+            states.spare_rows,
+            states.archive,
+            self._item_of_step,
+            registers,
+            effort,
+        )
+        self._below, self._above, states.count, states.archived, steps, visited, found, trail, at = registers.tolist()
+        if (steps - self.steps) % 2:
+            states.rows, states.spare_rows = states.spare_rows, states.rows
+        self.steps, self.visited = steps, self.visited + visited
+        if found >= 0:
+            self.best.offer(problem.base + found, problem, self._solution(trail, at))
+
+    def pair(self) -> None:
+        """Try each item outside the core with the state that suits it best. This often finds an exact fill."""
+        problem, states = self.problem, self.states
+        value, item, trail = _pair(
+            problem.profit, problem.weight, problem.capacity, states.rows, states.count, self._below, self._above
+        )
+        if problem.base + value > self.best.value and item >= 0:
+            taken = self._solution(trail, self.steps // EPOCH * EPOCH)
+            taken[item] ^= True
+            self.best.offer(problem.base + value, problem, taken)
+
+    def bound(self) -> int:
+        problem, rows = self.problem, self.states.rows[: self.states.count]
+        profit, weight, room = problem.profit, problem.weight, problem.capacity - rows[:, WEIGHT]
+        gaining = profit[self._above] / weight[self._above] if self._above < len(profit) else 0.0
+        losing = profit[self._below] / weight[self._below] if self._below >= 0 else 0.0
+        reach = room * np.where(room >= 0, gaining, losing)
+        most = (rows[:, PROFIT] * (1 + 2.0**-50) + reach + np.abs(reach) * 2.0**-50).max(initial=0)
+        return problem.base + math.floor(float(most))
+
+
+@step
+def _slopes(profit: Ints, weight: Ints, below: int, above: int) -> tuple[int, int, int, int]:
+    """With nothing left to add a state gains nothing; with nothing left to remove, one that is too heavy is lost."""
+    gaining = (profit[above], weight[above]) if above < len(profit) else (0, 1)
+    losing = (profit[below], weight[below]) if below >= 0 else (1, 0)
+    return gaining[0], gaining[1], losing[0], losing[1]
+
+
+@kernel
+def _expand(
+    profit: Ints,
+    weight: Ints,
+    constants: Ints,
+    rows: MatrixOut,
+    spare_rows: MatrixOut,
+    archive: MatrixOut,
+    item_of_step: IntsOut,
+    registers: IntsOut,
+    effort: int,
+) -> None:
+    capacity, wanted, divisor, ceiling, critical, start_weight, start_profit = constants
+    below, above, count, archived, steps = registers[:VISITED]
+    n, visited = len(profit), 0
+    while count and visited < effort and 2 * count < len(spare_rows) and archived + 2 * count <= len(archive):
+        if below < 0 and above == n:
+            count = 0
+            break
+        adding = below < 0 or (above < n and above - critical < critical - below)
+        item, sign = (above, 1) if adding else (below, -1)
+        above, below = above + adding, below - (not adding)
+        gain, room = start_profit + sign * profit[item] - wanted, capacity - start_weight - sign * weight[item]
+        if weight[item] > capacity or not can_improve(gain, room, profit[critical], weight[critical]):
+            continue
+        item_of_step[steps] = item
+        visited += 2 * count
+        change = (sign * weight[item], sign * profit[item], 1 << steps % EPOCH)
+        count, fitting = branch(
+            rows, count, spare_rows, change, (capacity, wanted), _slopes(profit, weight, below, above)
+        )
+        rows, spare_rows = spare_rows, rows
+        if fitting and rows[fitting - 1, PROFIT] >= wanted:
+            registers[FOUND], registers[FOUND_TRAIL] = rows[fitting - 1, PROFIT], rows[fitting - 1, TRAIL]
+            registers[FOUND_STEP] = steps // EPOCH * EPOCH
+            wanted = registers[FOUND] + divisor
+            if wanted > ceiling:
+                count = 0
+        steps += 1
+        if steps % EPOCH == 0:
+            archived = archive_trails(rows, count, archive, archived, steps - EPOCH)
+    registers[BELOW], registers[ABOVE], registers[COUNT], registers[ARCHIVED] = below, above, count, archived
+    registers[STEPS], registers[VISITED] = steps, visited
+
+
+@kernel
+def _pair(
+    profit: Ints, weight: Ints, capacity: int, rows: MatrixOut, count: int, below: int, above: int
+) -> tuple[int, int, int]:
+    """Give the best value of one state with one outside item flipped, that item, and the state's trail."""
+    best, best_item, best_trail = -1, -1, 0
+    for item in range(len(profit) if count else 0):
+        sign = 1 if item >= above else -1
+        if below < item < above or rows[0, WEIGHT] + sign * weight[item] > capacity:
+            continue
+        room, at, span = capacity - sign * weight[item], np.uint64(0), np.uint64(count)
+        while span > 1:
+            half = span >> np.uint64(1)
+            at += half * np.uint64(rows[at + half, WEIGHT] <= room)
+            span -= half
+        if rows[at, PROFIT] + sign * profit[item] > best:
+            best, best_item, best_trail = rows[at, PROFIT] + sign * profit[item], item, rows[at, TRAIL]
+    return best, best_item, best_trail

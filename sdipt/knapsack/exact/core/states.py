@@ -1,0 +1,137 @@
+"""A list of undominated states by rising weight, and the trails from which their solutions are recovered.
+
+A state is a weight, a profit and a trail. The trail's low 32 bits record which of the latest steps changed the
+state. Its high bits point into an archive, to which the low bits move every 32 steps. An archive entry is an
+older trail and the number of its first step; entry 0 ends every trail.
+"""
+
+import numpy as np
+
+from sdipt.knapsack.exact.core.residual import can_improve
+from sdipt.numbers.arrays import Ints, MaskOut, MatrixOut
+from sdipt.numbers.jit import kernel, step
+
+WEIGHT, PROFIT, TRAIL = 0, 1, 2
+EPOCH = 32
+_LOW = (1 << EPOCH) - 1
+
+
+class States:
+    """Two buffers that take turns as the list, and the archive."""
+
+    def __init__(self, weight: int, profit: int) -> None:
+        self.rows, self.spare_rows = np.empty((1024, 3), np.int64), np.empty((1024, 3), np.int64)
+        self.rows[0] = weight, profit, 0
+        self.archive = np.empty((1024, 2), np.int64)
+        self.count = self.archived = 1
+
+    @property
+    def megabytes(self) -> float:
+        return (self.rows.nbytes + self.spare_rows.nbytes + self.archive.nbytes) / 2**20
+
+    def make_room(self, memory_mb: float) -> bool:
+        """Make sure of room for one more step, if the memory allows. This renumbers the archive."""
+        if self.archived + 2 * self.count > len(self.archive):
+            self.archived = _collect(self.rows, self.count, self.archive, self.archived)
+            if (wanted := 2 * self.archived + 3 * self.count) > len(self.archive):
+                if self.megabytes + wanted * 16 / 2**20 > memory_mb or wanted >= 2**31:
+                    return False
+                self.archive = _grown(self.archive, self.archived, wanted)
+        if len(self.spare_rows) <= 2 * self.count:
+            # Pages that are never touched cost nothing, so a small list may as well grow in long strides.
+            wanted = self.count * (16 if self.count < 2**14 else 3)
+            if self.megabytes + (2 * wanted - len(self.rows) - len(self.spare_rows)) * 24 / 2**20 > memory_mb:
+                return False
+            self.spare_rows = np.empty((wanted, 3), np.int64)
+            self.rows = _grown(self.rows, self.count, wanted)
+        return True
+
+
+def _grown(table: Ints, used: int, size: int) -> Ints:
+    grown = np.empty((size, table.shape[1]), np.int64)
+    grown[:used] = table[:used]
+    return grown
+
+
+@step
+def branch(
+    rows: MatrixOut,
+    count: int,
+    merged: MatrixOut,
+    change: tuple[int, int, int],
+    goal: tuple[int, int],
+    slopes: tuple[int, int, int, int],
+) -> tuple[int, int]:
+    """Merge the list with its copy shifted by ``change``, dropping dominated and hopeless states.
+
+    ``goal`` is the capacity and the profit to reach. A state can still gain at the first slope (profit, weight)
+    if it fits, and must lose at the second if not. Gives how many states remain and how many of them fit.
+    """
+    more_weight, more_profit, bit = change
+    capacity, wanted = goal
+    end, one = np.uint64(count), np.uint64(1)
+    a = b = kept = np.uint64(0)
+    top = -1
+    fitting = 0
+    for _ in range(2 * count):
+        # Row `count` is never used as a state, but may be read, which spares the loop any branch.
+        weight, profit = rows[a, WEIGHT], rows[a, PROFIT]
+        other_weight, other_profit = rows[b, WEIGHT] + more_weight, rows[b, PROFIT] + more_profit
+        before = (other_weight < weight) | ((other_weight == weight) & (other_profit > profit))
+        shifted = (a == end) | ((b < end) & before)
+        trail = rows[b if shifted else a, TRAIL] | (bit if shifted else 0)
+        weight, profit = (other_weight, other_profit) if shifted else (weight, profit)
+        b += np.uint64(shifted)
+        a += one - np.uint64(shifted)
+        fits = weight <= capacity
+        slope_profit, slope_weight = (slopes[0], slopes[1]) if fits else (slopes[2], slopes[3])
+        keep = (profit > top) & can_improve(profit - wanted, capacity - weight, slope_profit, slope_weight)
+        top = max(top, profit)
+        merged[kept, WEIGHT], merged[kept, PROFIT], merged[kept, TRAIL] = weight, profit, trail
+        kept += np.uint64(keep)
+        fitting += keep & fits
+    return int(np.int64(kept)), fitting
+
+
+@step
+def archive_trails(rows: MatrixOut, count: int, archive: MatrixOut, archived: int, first_step: int) -> int:
+    for at in range(count):
+        if rows[at, TRAIL] & _LOW:
+            archive[archived, 0], archive[archived, 1] = rows[at, TRAIL], first_step
+            rows[at, TRAIL] = archived << EPOCH
+            archived += 1
+    return archived
+
+
+@kernel
+def follow(trail: int, first_step: int, archive: MatrixOut, item_of_step: Ints, taken: MaskOut) -> None:
+    """Flip the items that a trail records. ``first_step`` is the step that its lowest bit stands for."""
+    while True:
+        for bit in range(EPOCH):
+            if trail >> bit & 1:
+                taken[item_of_step[first_step + bit]] ^= True
+        entry = trail >> EPOCH
+        if entry == 0:
+            return
+        trail, first_step = archive[entry, 0], archive[entry, 1]
+
+
+@kernel
+def _collect(rows: MatrixOut, count: int, archive: MatrixOut, archived: int) -> int:
+    """Drop the entries that no state leads to. Entries point only to earlier ones, so two passes do it."""
+    place = np.zeros(archived, np.int32)
+    for at in range(count):
+        place[rows[at, TRAIL] >> EPOCH] = 1
+    for entry in range(archived - 1, 0, -1):
+        if place[entry]:
+            place[archive[entry, 0] >> EPOCH] = 1
+    place[0], kept = 0, 1
+    for entry in range(1, archived):
+        if place[entry]:
+            trail = archive[entry, 0]
+            archive[kept, 0] = np.int64(place[trail >> EPOCH]) << EPOCH | trail & _LOW
+            archive[kept, 1], place[entry] = archive[entry, 1], kept
+            kept += 1
+    for at in range(count):
+        rows[at, TRAIL] = np.int64(place[rows[at, TRAIL] >> EPOCH]) << EPOCH | rows[at, TRAIL] & _LOW
+    return kept

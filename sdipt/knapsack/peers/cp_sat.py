@@ -1,0 +1,30 @@
+"""OR-Tools' CP-SAT."""
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from sdipt.errors import TooLarge
+from sdipt.knapsack.items import Choice, Knapsack, open_items
+from sdipt.knapsack.peers import checked_choice
+
+
+def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
+    items, model, solver = open_items(knapsack), cp_model.CpModel(), cp_model.CpSolver()
+    flags = [model.new_bool_var("") for _ in items.cost]
+    profit, cost = (cp_model.LinearExpr.weighted_sum(flags, column.tolist()) for column in (items.profit, items.cost))
+    if items.covering:
+        model.add(profit >= items.limit)
+        model.minimize(cost)
+    else:
+        model.add(cost <= min(items.limit, int(items.cost.sum())))
+        model.maximize(profit)
+    solver.parameters.num_workers = 1
+    solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0.0
+    if time_limit is not None:
+        solver.parameters.max_time_in_seconds = float(time_limit)
+    status = solver.solve(model)
+    if status == cp_model.MODEL_INVALID:
+        raise TooLarge(f"CP-SAT refuses the numbers: {model.validate()[:80]}")
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    taken = np.array([solver.boolean_value(flag) for flag in flags], np.bool_) if found else None
+    return checked_choice("CP-SAT", items, taken, status == cp_model.OPTIMAL, {"branches": solver.num_branches})

@@ -1,0 +1,57 @@
+"""HiGHS, on a model of one row: a mixed-integer programme, or a linear one for l1 costs."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sdipt.errors import WrongAnswer
+from sdipt.knapsack.index_lists import listed_choice
+from sdipt.knapsack.items import Choice, Knapsack, open_items
+from sdipt.knapsack.peers import checked_choice
+from sdipt.numbers.arrays import Floats, Ints
+
+
+def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
+    if knapsack.costs == "l1":
+        return _linear(knapsack, time_limit)
+    items = open_items(knapsack)
+    if not len(items.cost):
+        return items.choice(np.empty(0, np.bool_), None, {})
+    shares, optimal, info = _run(items.profit, items.cost, items.limit, items.covering, True, time_limit)
+    taken = None if shares is None else shares > 0.5
+    return checked_choice("HiGHS", items, taken, optimal, {"nodes": int(info.mip_node_count)})
+
+
+def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
+    """A vertex takes at most one item in part. Its share is worked out again, exactly."""
+    nodes = np.flatnonzero(knapsack.profit)
+    if not len(nodes):
+        return listed_choice(knapsack, nodes, True)
+    profit, cost = knapsack.profit[nodes], knapsack.cost[nodes]
+    shares, optimal, _ = _run(profit, cost, float(knapsack.limit), knapsack.covering, False, time_limit)
+    if shares is None or not optimal:
+        raise WrongAnswer("HiGHS did not finish the linear programme")
+    return listed_choice(knapsack, nodes[np.argsort(-shares, kind="stable")[: int((shares > 0).sum())]], True)
+
+
+def _run(
+    profit: Ints, cost: Ints, limit: float, covering: bool, whole: bool, time_limit: float | None
+) -> tuple[Floats | None, bool, Any]:
+    highs, n = highspy.Highs(), len(cost)
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "large_matrix_value": 1e19}
+    for name, value in {**options, "time_limit": float(time_limit or math.inf)}.items():
+        highs.setOptionValue(name, value)
+    columns = np.arange(n, dtype=np.int32)
+    objective, row, ends = (cost, profit, (limit, math.inf)) if covering else (-profit, cost, (-math.inf, limit))
+    highs.addVars(n, np.zeros(n), np.ones(n))
+    highs.changeColsCost(n, columns, objective.astype(np.float64))
+    highs.addRow(*map(float, ends), n, columns, row.astype(np.float64))
+    if whole:
+        highs.changeColsIntegrality(n, columns, np.ones(n, np.uint8))
+    highs.run()
+    info = highs.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    shares = np.array(highs.getSolution().col_value) if found else None
+    return shares, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, info

@@ -1,0 +1,67 @@
+"""How functions are compiled.
+
+A ``kernel`` is called from Python. It is compiled, or loaded from Numba's cache, when its module is imported,
+so no compilation can fall inside a timed solve. A ``step`` is called only from kernels, and must
+be defined above them.
+"""
+
+import hashlib
+import inspect
+import re
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+
+from sdipt.numbers import arrays
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+_OWN_IMPORT = re.compile(rb"^from sdipt\.([\w.]+) import", re.MULTILINE)
+_TYPES: dict[object, list[Any]] = {
+    int: [types.int64],
+    bool: [types.boolean],
+    float: [types.float64],
+    arrays.Ints: [types.Array(types.int64, 1, "C", readonly=True)],
+    arrays.Nodes: [types.Array(types.int32, 1, "C", readonly=True)],
+    arrays.Floats: [types.Array(types.float64, 1, "C", readonly=True)],
+    arrays.Mask: [types.Array(types.boolean, 1, "C", readonly=True)],
+    arrays.IntsOut: [types.int64[::1]],
+    arrays.NodesOut: [types.int32[::1]],
+    arrays.MaskOut: [types.boolean[::1]],
+    arrays.MatrixOut: [types.int64[:, ::1]],
+    arrays.BitsOut: [types.uint32[:, ::1]],
+    arrays.CellsOut: [types.int32[::1], types.int64[::1]],
+}
+
+
+def kernel(function: F) -> F:
+    """Compile now, for the argument types in the annotations, and cache the result on disk."""
+    parameters = inspect.signature(function).parameters.values()
+    signatures = list(product(*(_TYPES[p.annotation] for p in parameters)))
+    # Numba notices edits to the kernel's own file only. The cache file is named after the function, so
+    # with the digest in the name an edited helper cannot leave old machine code behind to be timed.
+    function.__qualname__ += "_" + _digest_with_imports(Path(inspect.getfile(function)))
+    return cast(F, njit(signatures, cache=True, nogil=True, error_model="numpy")(function))
+
+
+def step(function: F) -> F:
+    """Compile as a part of the kernels that call it."""
+    return cast(F, njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+@cache
+def _digest_with_imports(file: Path) -> str:
+    files, digest = [file], hashlib.sha256()
+    for current in files:
+        source = current.read_bytes()
+        digest.update(source)
+        for module in _OWN_IMPORT.findall(source):
+            imported = _PACKAGE.joinpath(*module.decode().split(".")).with_suffix(".py")
+            if imported not in files and imported.exists():
+                files.append(imported)
+    return digest.hexdigest()[:8]

@@ -1,1 +1,0 @@
-"""Knapsack solvers, one method to a module. Each has a function ``choose(knapsack, **params)``."""

@@ -1,0 +1,237 @@
+"""From each of the ten problems to a knapsack with one item per node, and from a choice back to the tree.
+
+Lowering edge e by one unit shortens the sum of root-leaf distances by |L(e)|, the number of leaves below it.
+So an edge's profit is Q(e) = |L(e)| (w(e) - l(e)), and a node's is B(v), the sum of Q over its child edges.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from sdipt.errors import InputError
+from sdipt.knapsack.items import Choice, Knapsack
+from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask, Nodes, Values
+from sdipt.numbers.int128 import exceeds
+from sdipt.numbers.jit import kernel
+from sdipt.numbers.scalars import Exact, plain, plain_total, ratio
+from sdipt.problems.definitions import Problem
+from sdipt.problems.solution import Solution, Status
+from sdipt.trees.topology import leaves_below
+from sdipt.trees.tree import Tree
+
+L1_ROUNDED = (
+    "cost times weight has more digits than fit in 64 bits and was rounded up. "
+    "Budgets and targets still hold; 'optimal' refers to the rounded numbers."
+)
+
+
+@dataclass(eq=False, slots=True)
+class Reduction:
+    """A problem's items. A scale is the number of item units in one unit of the user's."""
+
+    tree: Tree
+    problem: Problem
+    profit: Ints
+    cost: Ints
+    distance: int
+    total_profit: int
+    profit_scale: int
+    cost_scale: Exact
+    cost_rounded: bool
+
+    def knapsack(self, limit: Exact) -> Knapsack:
+        """Pose a budget or a target. A target's knapsack limit may be out of reach, or already met."""
+        covering, whole = self.problem.covering, self.problem.costs != "l1"
+        if covering:
+            scaled = self.distance - limit * self.profit_scale
+            scaled = math.ceil(scaled) if whole else scaled
+        else:
+            scaled = min(limit * self.cost_scale, LARGEST)
+            scaled = math.floor(scaled) if whole else scaled
+        least = self.distance - self.total_profit
+        return Knapsack(self.profit, self.cost, scaled, covering, self.problem.costs, least)
+
+    def limit_at(self, share: Exact) -> Exact:
+        """Give the budget that is a share of the cost of all useful upgrades, or the target of the reduction."""
+        if self.problem.covering:
+            return ratio(self.distance - share * self.total_profit, self.profit_scale)
+        return ratio(share * int(self.cost.sum(where=self.profit > 0)), self.cost_scale)
+
+    def solution(self, choice: Choice, solver: str, limit: Exact, feasible: bool = True) -> Solution:
+        """Score a choice. An item that reduces nothing is dropped from it."""
+        tree, unit = self.tree, self.problem.costs == "unit"
+        upgraded, gained, spent = _tally(choice.chosen, self.profit, _NO_COSTS if unit else self.cost)
+        new_weight = self._lowered(choice.chosen)
+        reduction: Exact = gained
+        cost = self._true_cost(upgraded) if self.cost_rounded else ratio(spent, self.cost_scale)
+        partial = None
+        if choice.part is not None and self.profit[choice.part[0]] > 0:
+            node, share = choice.part
+            high, low = int(tree._weight.units[node]), int(tree._lower.units[node])
+            partial = (node, (high - share * (high - low)) / self.profit_scale)
+            reduction += share * int(self.profit[node])
+            cost += share * self._true_cost(np.array([node]))
+            upgraded = np.insert(upgraded, np.searchsorted(upgraded, node), node)
+            if new_weight.dtype == np.int64 and partial[1].denominator == 1:
+                new_weight[node] = int(partial[1])
+            else:
+                new_weight = new_weight.astype(np.float64, copy=False)
+                new_weight[node] = min(max(float(partial[1]), tree.lower[node]), tree.weight[node])
+        distance = plain_total(ratio(self.distance - reduction, self.profit_scale))
+        status: Status = "infeasible" if not feasible else "optimal" if choice.optimal else "feasible"
+        bound: int | float | None = None
+        if status == "optimal":
+            bound = plain_total(cost) if self.problem.covering else distance
+        elif choice.bound is not None and self.problem.covering:
+            bound = plain(ratio(choice.bound, self.cost_scale))
+        elif choice.bound is not None:
+            bound = plain(ratio(self.distance - choice.bound, self.profit_scale))
+        return Solution(
+            problem=self.problem.name,
+            solver=solver,
+            limit=limit,
+            status=status,
+            distance_before=plain_total(ratio(self.distance, self.profit_scale)),
+            distance=distance,
+            reduction=plain(ratio(reduction, self.profit_scale)),
+            cost=plain_total(cost),
+            least_distance=plain_total(ratio(self.distance - self.total_profit, self.profit_scale)),
+            bound=bound,
+            upgraded=upgraded,
+            new_weight=new_weight,
+            partial=partial,
+            work=choice.work,
+            notices=(L1_ROUNDED,) if self.cost_rounded else (),
+        )
+
+    def _lowered(self, chosen: Mask) -> Values:
+        tree = self.tree
+        # The kernel only copies, so floats pass through it as their bits.
+        high, low = tree.weight.view(np.int64), tree.lower.view(np.int64)
+        new = np.empty_like(tree.weight)
+        _lower_edges(high, low, chosen, tree.parent, self.problem.on_nodes, new.view(np.int64))
+        return new
+
+    def _true_cost(self, edges: Ints) -> Exact:
+        """Give the l1 cost of lowering edges all the way, in Python's unbounded integers."""
+        tree = self.tree
+        drop = (tree._weight.units[edges] - tree._lower.units[edges]).astype(object)
+        total = int(np.dot(drop, tree._cost.units[edges].astype(object)))
+        return Fraction(total, self.profit_scale * 10**tree._cost.places)
+
+
+def reduce(tree: Tree, problem: Problem) -> Reduction:
+    """Work out every upgrade's profit and cost in O(n). Nothing is kept for the next call."""
+    leaves = leaves_below(tree.parent, tree._order)
+    # Large arrays come from NumPy, which asks for huge pages. Numba's own take far more page faults.
+    profit = np.empty(len(leaves), np.int64)
+    distance, total = _edge_profits(leaves, tree._weight.units, tree._lower.units, profit)
+    if problem.on_nodes:
+        profit = _node_profits(tree.parent, profit, np.zeros(len(profit), np.int64))
+    scale: Exact
+    rounded = False
+    if problem.costs == "unit":
+        cost, scale = _ones(len(profit)), 1
+    elif problem.costs == "l1":
+        cost, scale, rounded = _l1_costs(tree)
+    else:
+        column = tree._node_cost if problem.on_nodes else tree._cost
+        cost, scale = column.units, 10**column.places
+    return Reduction(tree, problem, profit, cost, distance, total, 10**tree._weight.places, scale, rounded)
+
+
+_NO_COSTS = np.empty(0, np.int64)
+
+
+@lru_cache(maxsize=8)
+def _ones(n: int) -> Ints:
+    """Give n ones that take no memory."""
+    return np.broadcast_to(np.int64(1), n)
+
+
+def _l1_costs(tree: Tree) -> tuple[Ints, Exact, bool]:
+    """Give each edge's cost when lowered all the way, the scale, and whether the costs were rounded up."""
+    scale = 10 ** (tree._weight.places + tree._cost.places)
+    cost, overflow = _full_costs(tree._cost.units, tree._weight.units, tree._lower.units)
+    if overflow < 0:
+        return cost, scale, False
+    if scale == 1:
+        raise InputError(
+            f"node {tree.label(overflow)}: the total of cost x (weight - lower) overflows the limit of "
+            f"{LARGEST} (2^63 - 1). Use a larger unit."
+        )
+    product = tree._cost.units.astype(np.float64) * (tree._weight.units - tree._lower.units)
+    shift = math.ceil(math.log2(product.sum())) - 62
+    # The margin is above the error of two conversions and a product, so no cost is understated.
+    cost = np.ceil(np.ldexp(product, -shift) * (1 + 2.0**-50)).astype(np.int64)
+    return cost, Fraction(scale, 2**shift), True
+
+
+@kernel
+def _edge_profits(leaves: Nodes, weight: Ints, lower: Ints, profit: IntsOut) -> tuple[int, int]:
+    """Fill in Q(e), and give the present distance and the sum of Q."""
+    distance = total = 0
+    for v in range(len(leaves)):
+        gain = leaves[v] * (weight[v] - lower[v])
+        profit[v] = gain
+        total += gain
+        distance += leaves[v] * weight[v]
+    return distance, total
+
+
+@kernel
+def _node_profits(parent: Nodes, edge_profit: Ints, profit: IntsOut) -> Ints:
+    for v in range(len(parent)):
+        if parent[v] >= 0:
+            profit[np.uint32(parent[v])] += edge_profit[v]
+    return profit
+
+
+@kernel
+def _full_costs(cost: Ints, weight: Ints, lower: Ints) -> tuple[Ints, int]:
+    """Give c(e) (w(e) - l(e)), and the node at which the total overflows, or -1."""
+    full = np.empty(len(cost), np.int64)
+    room = LARGEST
+    for v in range(len(cost)):
+        if exceeds(cost[v], weight[v] - lower[v], room, 1):
+            return full, v
+        full[v] = cost[v] * (weight[v] - lower[v])
+        room -= full[v]
+    return full, -1
+
+
+@kernel
+def _tally(chosen: Mask, profit: Ints, cost: Ints) -> tuple[Ints, int, int]:
+    """List the useful chosen items, and add up their profit and cost. Empty costs stand for all ones."""
+    count = 0
+    for v in range(len(chosen)):
+        count += chosen[v]
+    listed = np.empty(count + 1, np.int64)  # the spare slot lets the loop run without a branch
+    count = 0
+    for v in range(len(chosen)):
+        listed[np.uint64(count)] = v
+        count += chosen[v]
+    useful = gained = spent = 0
+    for at in range(count):
+        item = np.uint64(listed[at])
+        if profit[item] > 0:
+            listed[np.uint64(useful)] = item
+            useful += 1
+            gained += profit[item]
+            spent += cost[item] if len(cost) else 1
+    return listed[:useful], gained, spent
+
+
+@kernel
+def _lower_edges(weight: Ints, lower: Ints, chosen: Mask, parent: Nodes, on_nodes: bool, new: IntsOut) -> None:
+    if on_nodes:
+        for v in range(len(weight)):
+            high, low = weight[v], lower[v]  # both 0 at a root, so any flag serves it
+            new[v] = low if chosen[np.uint32(max(parent[v], 0))] else high
+    else:
+        for v in range(len(weight)):
+            high, low = weight[v], lower[v]
+            new[v] = low if chosen[v] else high

@@ -1,0 +1,145 @@
+"""An independent check of a solution.
+
+It shares no code with the reduction, and never counts leaves: it walks from the roots down, and adds up the
+depths of the leaves, as the problem's definition does. It reads only the tree's parents and numbers.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from sdipt.errors import WrongAnswer
+from sdipt.numbers.arrays import Ints, Mask, Nodes
+from sdipt.numbers.jit import kernel
+from sdipt.problems.definitions import PROBLEMS, Problem
+from sdipt.problems.solution import Solution
+from sdipt.trees.tree import Tree
+
+
+def verify(tree: Tree, solution: Solution) -> None:
+    """Raise ``WrongAnswer`` unless the plan is allowed, meets its limit, and has the figures it claims.
+
+    Optimality is not checked; an infeasibility claim is.
+    """
+    problem = PROBLEMS[solution.problem]
+    high, low, scale = tree._weight.units, tree._lower.units, 10**tree._weight.places
+    lowered = _lowered_edges(tree, problem, solution)
+    new = np.where(lowered, low, high)
+    after: int | Fraction = _walk(tree.parent, new)
+    cost = _cost(tree, problem, solution.upgraded, high - new)
+    if solution.partial is not None:
+        # The distance is linear in one edge's weight, so two walks in whole numbers give the exact value.
+        node, weight = solution.partial
+        rise = weight * scale - int(low[node])
+        new[node] += 1
+        after += rise * (_walk(tree.parent, new) - after)
+        cost -= rise * Fraction(int(tree._cost.units[node]), scale * 10**tree._cost.places)
+    before, least = _walk(tree.parent, high), _walk(tree.parent, low)
+    if scale > 1:
+        before, least, after = Fraction(before, scale), Fraction(least, scale), Fraction(after, scale)  # type: ignore[assignment]
+    truth = {
+        "distance_before": before,
+        "distance": after,
+        "reduction": before - after,
+        "cost": cost,
+        "least_distance": least,
+    }
+    for name, value in truth.items():
+        claimed = getattr(solution, name)
+        if claimed != value and (value.denominator == 1 or not abs(claimed - value) <= 2 * math.ulp(value)):
+            raise WrongAnswer(f"the claimed {name} is {claimed}, but the tree gives {_show(value)}")
+    _check_limit(problem, solution, after, cost, least)
+
+
+def _check_limit(
+    problem: Problem, solution: Solution, after: int | Fraction, cost: int | Fraction, least: int | Fraction
+) -> None:
+    limit = solution.limit
+    if solution.status == "infeasible":
+        if not problem.covering or least <= limit:
+            raise WrongAnswer("the problem is claimed infeasible, but it has a solution")
+        return
+    if problem.covering and after > limit:
+        raise WrongAnswer(f"the distance {_show(after)} misses the target {_show(limit)}")
+    if not problem.covering and cost > limit:
+        raise WrongAnswer(f"the cost {_show(cost)} is over the budget {_show(limit)}")
+    value = solution.cost if problem.covering else solution.distance
+    if solution.bound is not None and not solution.bound <= value:
+        raise WrongAnswer(f"the claimed lower bound {solution.bound} is above the answer's own value {value}")
+
+
+def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
+    """Check that the new weights are within bounds and are those that the listed upgrades give."""
+    n, upgraded, new = len(tree.parent), np.asarray(solution.upgraded), np.asarray(solution.new_weight)
+    if new.shape != (n,):
+        raise WrongAnswer(f"there are {new.size} new weights for {n} nodes")
+    if len(upgraded) and (upgraded[0] < 0 or upgraded[-1] >= n or (upgraded[1:] <= upgraded[:-1]).any()):
+        raise WrongAnswer("the upgrades are not distinct node indices in rising order")
+    _refuse(tree, ~((tree.lower <= new) & (new <= tree.weight)), "its new weight is outside its bounds")
+    listed = np.zeros(n, np.bool_)
+    listed[upgraded] = True
+    helps = tree._lower.units < tree._weight.units
+    lowered = listed
+    if problem.on_nodes:
+        lowered = listed[tree.parent] & (tree.parent >= 0)
+        helps = np.bincount(tree.parent[helps], minlength=n) > 0
+    _refuse(tree, listed & ~helps, "it is upgraded but reduces nothing")
+    differs = new != np.where(lowered, tree.lower, tree.weight)
+    if solution.partial is not None:
+        node, weight = solution.partial
+        units = weight * 10**tree._weight.places
+        if problem.costs != "l1" or not listed[node]:
+            raise WrongAnswer(f"node {tree.label(node)}: it cannot be lowered part way")
+        if not int(tree._lower.units[node]) <= units <= int(tree._weight.units[node]):
+            raise WrongAnswer(f"node {tree.label(node)}: its new weight is outside its bounds")
+        differs[node] = new[node] != min(max(float(weight), tree.lower[node]), tree.weight[node])
+    _refuse(tree, differs, "its new weight is not what the listed upgrades give")
+    return lowered
+
+
+def _cost(tree: Tree, problem: Problem, upgraded: Ints, drop: Ints) -> int | Fraction:
+    if problem.costs == "unit":
+        return len(upgraded)
+    prices = tree._node_cost if problem.on_nodes else tree._cost
+    paid, places = prices.units[upgraded], prices.places
+    if problem.costs == "weighted":
+        total = int(paid.sum())
+    else:
+        places += tree._weight.places
+        fits = float(paid.sum()) * float(drop.max()) < 2**62
+        total = int(paid @ drop[upgraded] if fits else paid.astype(object) @ drop[upgraded].astype(object))
+    return Fraction(total, 10**places) if places else total
+
+
+def _refuse(tree: Tree, faulty: Mask, cause: str) -> None:
+    if faulty.any():
+        raise WrongAnswer(f"node {tree.label(int(faulty.argmax()))}: {cause}")
+
+
+def _show(value: int | Fraction) -> str:
+    return str(value if value.denominator == 1 else float(value))
+
+
+@kernel
+def _walk(parent: Nodes, weight: Ints) -> int:
+    """Sum the leaves' depths. From each node, climb to one of known depth, then come back down."""
+    n = len(parent)
+    depth = np.full(n, -1, np.int64)
+    is_leaf = np.ones(n, np.bool_)
+    trail = np.empty(n, np.int32)
+    for start in range(n):
+        v, steps = start, 0
+        while depth[v] < 0 and parent[v] >= 0:
+            trail[steps] = v
+            steps += 1
+            v = parent[v]
+            is_leaf[v] = False
+        reached = depth[v] = max(depth[v], 0)
+        for back in range(steps - 1, -1, -1):
+            reached += weight[trail[back]]
+            depth[trail[back]] = reached
+    total = 0
+    for v in range(n):
+        total += depth[v] * is_leaf[v]
+    return total

@@ -1,0 +1,80 @@
+"""Passes over a parent array, none of them recursive.
+
+An ``order`` lists the nodes with parents before children. It is empty when the indices already are one.
+"""
+
+import numpy as np
+
+from sdipt.numbers.arrays import LARGEST, Ints, Nodes, NodesOut
+from sdipt.numbers.int128 import exceeds
+from sdipt.numbers.jit import kernel
+
+
+@kernel
+def parents_first(parent: Nodes) -> tuple[Nodes, int]:
+    """Give an order and -1, or, where there is a cycle, a node on it in place of the -1. O(n)."""
+    n = len(parent)
+    in_order = True
+    for v in range(n):
+        in_order &= parent[v] < v
+    if in_order:
+        return np.empty(0, np.int32), -1
+    waiting = np.zeros(n, np.int32)
+    for v in range(n):
+        if parent[v] >= 0:
+            waiting[parent[v]] += 1
+    # Peel leaves off, filling the order from its end. What is never peeled lies on a cycle.
+    order = np.empty(n, np.int32)
+    free = n
+    for v in range(n):
+        if waiting[v] == 0:
+            free -= 1
+            order[free] = v
+    at = n
+    while at > free:
+        at -= 1
+        above = parent[order[at]]
+        if above >= 0:
+            waiting[above] -= 1
+            if waiting[above] == 0:
+                free -= 1
+                order[free] = above
+    for v in range(n):
+        if waiting[v] > 0:
+            return order, v
+    return order, -1
+
+
+def leaves_below(parent: Nodes, order: Nodes) -> Nodes:
+    """Count the leaves under each node, |L(e)| in the paper, in O(n). A leaf counts itself.
+
+    Parents precede their children, so one backward pass sees every subtree complete.
+    """
+    leaves = np.zeros(len(parent), np.int32)
+    _count_leaves(parent, order, leaves)
+    return leaves
+
+
+@kernel
+def _count_leaves(parent: Nodes, order: Nodes, leaves: NodesOut) -> None:
+    for at in range(len(parent) - 1, -1, -1):
+        v = np.uint32(order[at] if len(order) else at)
+        count = max(leaves[v], np.int32(1))
+        leaves[v] = count
+        if parent[v] >= 0:
+            leaves[np.uint32(parent[v])] += count
+
+
+@kernel
+def first_overflow(values: Ints, times: Nodes) -> int:
+    """Give the index at which the running sum of ``values * times`` leaves 64 bits, or -1.
+
+    Empty ``times`` stands for all ones.
+    """
+    room = LARGEST
+    for v in range(len(values)):
+        factor = times[v] if len(times) else 1
+        if exceeds(values[v], factor, room, 1):
+            return v
+        room -= values[v] * factor
+    return -1

@@ -1,0 +1,221 @@
+"""The validated, read-only tree or forest that every solver takes."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdipt.errors import InputError, Notice
+from sdipt.numbers.arrays import LARGEST, Mask, Nodes, Values
+from sdipt.numbers.columns import Column, Digits, places_that_fit, to_digits
+from sdipt.numbers.scalars import Exact, Number, to_budget, to_exact
+from sdipt.trees.topology import first_overflow, leaves_below, parents_first
+
+MOST_NODES = 50_000_000
+_ONCE_EACH = np.empty(0, np.int32)
+
+Namer = Callable[[int], str]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Tree:
+    """A rooted tree or forest. Make one with ``Tree.from_parents`` or ``sdipt.read``.
+
+    Arrays are indexed by node, and an edge is named by its child. ``budget`` and ``target`` are the limits
+    that came with the instance, if any, and ``notices`` says what was assumed or changed on entry.
+    """
+
+    parent: Nodes
+    labels: Sequence[str] | None
+    budget: Exact | None
+    target: Exact | None
+    notices: tuple[str, ...]
+    _order: Nodes
+    _weight: Column
+    _lower: Column
+    _cost: Column
+    _node_cost: Column
+
+    @classmethod
+    def from_parents(
+        cls,
+        parent: ArrayLike,
+        weight: ArrayLike,
+        lower: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        node_cost: ArrayLike | None = None,
+        *,
+        labels: Iterable[object] | None = None,
+        budget: Number | None = None,
+        target: Number | None = None,
+    ) -> "Tree":
+        """Check and copy arrays in any node order. Parent -1 marks a root, whose edge values are ignored.
+
+        Lower bounds default to 0 and costs to 1. Raises ``InputError`` naming the first node at fault.
+        """
+        columns = {"weight": weight, "lower": lower, "cost": cost, "node_cost": node_cost}
+        tree = build_tree(parent, columns, None if labels is None else [str(label) for label in labels])
+        for notice in tree.notices:
+            warnings.warn(notice, Notice, stacklevel=2)
+        return with_limits(tree, budget, target)
+
+    @property
+    def weight(self) -> Values:
+        return self._weight.values
+
+    @property
+    def lower(self) -> Values:
+        return self._lower.values
+
+    @property
+    def cost(self) -> Values:
+        return self._cost.values
+
+    @property
+    def node_cost(self) -> Values:
+        return self._node_cost.values
+
+    @property
+    def n_edges(self) -> int:
+        return int(np.count_nonzero(self.parent >= 0))
+
+    def label(self, node: int) -> str:
+        """Give a node's label, or its index as text where the tree has no labels."""
+        return str(node) if self.labels is None else self.labels[node]
+
+    def __repr__(self) -> str:
+        return f"<Tree of {len(self.parent)} nodes and {self.n_edges} edges>"
+
+
+def with_limits(tree: Tree, budget: object, target: object) -> Tree:
+    """Attach the instance's own budget and target."""
+    exact_budget = None if budget is None else to_budget(budget)
+    exact_target = None if target is None else to_exact(target, "the target")
+    return replace(tree, budget=exact_budget, target=exact_target)
+
+
+def check_tree(tree: object) -> None:
+    if not isinstance(tree, Tree):
+        raise InputError(f"expected a Tree, not {type(tree).__name__}. Use sdipt.read or Tree.from_parents.")
+
+
+def check_size(nodes: int) -> None:
+    if nodes > MOST_NODES:
+        raise InputError(f"the tree has more than {MOST_NODES:,} nodes, which is the limit")
+
+
+def build_tree(
+    parent: ArrayLike, columns: dict[str, Any], labels: Sequence[str] | None, name: Namer | None = None
+) -> Tree:
+    """Validate a tree. ``name`` says how errors refer to a node; readers use it to add the row."""
+    name = name or (lambda v: f"node {v if labels is None else labels[v]}")
+    n = _length(parent, "parent")
+    if n == 0:
+        raise InputError("the tree has no nodes")
+    check_size(n)
+    for key, given in {**columns, "labels": labels}.items():
+        if given is not None and (length := _length(given, key)) != n:
+            raise InputError(f"{key} has {length} entries but parent has {n}. Give one per node, roots too.")
+    parents, order = _structure(parent, name)
+
+    def digits(key: str, default: int, ignored: Mask) -> Digits:
+        given = np.full(n, default) if columns.get(key) is None else columns[key]
+        return to_digits(given, ignored, lambda v: f"{name(v)}: {key}")
+
+    roots = parents < 0
+    leaves = leaves_below(parents, order)
+    weight, lower = _weights(digits("weight", 1, roots), digits("lower", 0, roots), leaves, name)
+    cost = _costs(digits("cost", 1, roots), "the total edge cost", name)
+    node_cost = _costs(digits("node_cost", 1, np.zeros(n, np.bool_)), "the total node cost", name)
+    rounded = {"weights": weight, "lower bounds": lower, "edge costs": cost, "node costs": node_cost}
+    notices = tuple(
+        f"the {what} have more digits than fit in 64 bits and were rounded up, to at most {column.places} "
+        "decimal places. Budgets and targets still hold; 'optimal' refers to the rounded numbers."
+        for what, column in rounded.items()
+        if column.rounded
+    )
+    return Tree(
+        parent=parents,
+        labels=labels,
+        budget=None,
+        target=None,
+        notices=notices,
+        _order=order,
+        _weight=weight,
+        _lower=lower,
+        _cost=cost,
+        _node_cost=node_cost,
+    )
+
+
+def _length(given: Any, key: str) -> int:
+    try:
+        flat = not isinstance(given, str | dict | set) and getattr(given, "ndim", 1) == 1
+        if flat and not (isinstance(given, list | tuple) and {list, tuple, np.ndarray} & set(map(type, given))):
+            return len(given)
+    except TypeError:
+        pass
+    raise InputError(f"{key} must be a flat sequence with one entry per node")
+
+
+def _structure(parent: ArrayLike, name: Namer) -> tuple[Nodes, Nodes]:
+    given = np.asarray(parent)
+    n = len(given)
+    if given.dtype.kind in "iuf":
+        valid = (given >= -1) & (given < n)
+        if given.dtype.kind == "f":
+            valid &= given == np.floor(given)
+    else:
+        given = np.asarray(parent, dtype=object)
+        valid = np.array([type(p) is not bool and isinstance(p, int | np.integer) and -1 <= p < n for p in given])
+    if not valid.all():
+        v = int(np.argmin(valid))
+        raise InputError(f"{name(v)}: parent {given[v]} is neither a node index (0 to {n - 1}) nor -1 for a root")
+    parents = np.array(given, dtype=np.int32, order="C")
+    order, on_cycle = parents_first(parents)
+    if on_cycle >= 0:
+        if parents[on_cycle] == on_cycle:
+            raise InputError(f"{name(on_cycle)} is its own parent. Mark a root with parent -1.")
+        cycle = [on_cycle]
+        while parents[cycle[-1]] != on_cycle and len(cycle) < 10:
+            cycle.append(int(parents[cycle[-1]]))
+        more = "" if parents[cycle[-1]] == on_cycle else " and more"
+        raise InputError(f"{', '.join(map(name, cycle))}{more} form a cycle. Remove one of its edges.")
+    parents.flags.writeable = order.flags.writeable = False
+    return parents, order
+
+
+def _weights(weight: Digits, lower: Digits, leaves: Nodes, name: Namer) -> tuple[Column, Column]:
+    """Scale weights and lower bounds alike, so that the sum of root-leaf distances fits."""
+
+    def refuse_where(above: Mask) -> None:
+        if above.any():
+            v = int(np.argmax(above))
+            raise InputError(f"{name(v)}: lower bound {lower.values[v]} is above the weight {weight.values[v]}")
+
+    refuse_where(lower.values > weight.values)
+    places = max(weight.most_places, lower.most_places)
+    if places:
+        places = places_that_fit(float(np.sum(weight.values.astype(np.float64) * leaves)), places)
+    high, low = weight.scaled(places), lower.scaled(places)
+    _check_total(high, leaves, "the sum of root-leaf distances", name)
+    if high.rounded or low.rounded:
+        low = replace(low, units=np.minimum(low.units, high.units))
+    refuse_where(low.units > high.units)
+    if high.values.dtype != low.values.dtype:
+        high, low = (replace(c, values=c.values.astype(np.float64)) for c in (high, low))
+    return high, low
+
+
+def _costs(cost: Digits, what: str, name: Namer) -> Column:
+    column = cost.scaled(cost.most_places and places_that_fit(float(cost.values.sum()), cost.most_places))
+    _check_total(column, _ONCE_EACH, what, name)
+    return column
+
+
+def _check_total(column: Column, times: Nodes, what: str, name: Namer) -> None:
+    if (v := first_overflow(column.units, times)) >= 0:
+        raise InputError(f"{name(v)}: {what} overflows the limit of {LARGEST} (2^63 - 1). Use a larger unit.")
