@@ -22,7 +22,7 @@ _RESUME = "Finished runs are stored; the same command resumes the sweep."
 
 def run(context: typer.Context) -> None:
     """Run a sweep. Takes Hydra's overrides and flags."""
-    from sdipt.runners.application import compose
+    from sdipt.runners.planning.overrides import compose
 
     try:
         wrong = [_sweep(config, folders) for config, folders in compose(context.args)]
@@ -39,7 +39,7 @@ def run(context: typer.Context) -> None:
 def _sweep(config: "Config", folders: list[Path]) -> bool:
     """Run one sweep, and tell whether it has a wrong answer."""
     from sdipt.runners.config import check
-    from sdipt.runners.grid import build_grid
+    from sdipt.runners.planning.grid import build_grid
 
     check(config)
     if config.report is not None:
@@ -50,7 +50,7 @@ def _sweep(config: "Config", folders: list[Path]) -> bool:
         print(f"{runs} runs on {grid.count_instances()} instances: {runs * config.timing.repeats} timed solves")
         return False
 
-    from sdipt.runners.sweep import Observer, run_sweep
+    from sdipt.runners.driver.sweep import Observer, run_sweep
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import find_sweep
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def sweeps(db: options.Db = DEFAULT_URL) -> None:
     """List the sweeps in a database, with their progress."""
     from sdipt.storage.database import Database
-    from sdipt.storage.drivers import shown_state
+    from sdipt.storage.liveness import shown_state
     from sdipt.storage.records import FAILED
     from sdipt.storage.sweeps import list_sweeps, status_counts
 
@@ -45,7 +45,7 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
     from collections import Counter
 
     from sdipt.problems.definitions import PROBLEMS
-    from sdipt.storage.drivers import shown_state
+    from sdipt.storage.liveness import shown_state
     from sdipt.storage.records import solver_title
     from sdipt.storage.sweeps import failure_summary, solver_summary
 

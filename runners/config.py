@@ -1,6 +1,6 @@
 """The structured config of ``sdipt run``. Hydra checks keys and types against it; ``check`` does the ranges.
 
-Axes are typed ``Any`` because each takes one value or a list; ``sdipt.runners.grid`` checks those.
+Axes are typed ``Any`` because each takes one value or a list; ``sdipt.runners.planning.grid`` checks those.
 """
 
 from dataclasses import dataclass, field

@@ -4,10 +4,10 @@ from processes import answers, finish
 from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
 
-from sdipt.runners.backlog import missing_jobs
 from sdipt.runners.config import Config
-from sdipt.runners.grid import build_grid
-from sdipt.runners.resume import describe_launch
+from sdipt.runners.driver.backlog import missing_jobs
+from sdipt.runners.driver.resume import describe_launch
+from sdipt.runners.planning.grid import build_grid
 from sdipt.storage import load
 
 

@@ -84,7 +84,9 @@ SOLVERS = {
         Solver("sort", "linear.sort", _EASY, "O(n log n) sort and search: the paper's Algorithms 2 and 4"),
         Solver("dp", "exact.dp", _HARD, "the exact O(nK) table", _TABLE),
         Solver("core", "exact.core", _HARD, "expanding-core dynamic programme; exact at any K", _STATES),
-        Solver("fptas", "approximate.fptas", _HARD, "Ibarra-Kim and Lawler's scheme, with a large/small split", _SCHEME),
+        Solver(
+            "fptas", "approximate.fptas", _HARD, "Ibarra-Kim and Lawler's scheme, with a large/small split", _SCHEME
+        ),
         Solver("fptas-scaling", "approximate.fptas_scaling", _HARD, "the textbook profit-scaling scheme", _SCHEME),
         Solver("greedy", "approximate.greedy", _HARD, "within a factor of 2"),
         Solver("exhaustive", "exact.exhaustive", _WHOLE, "enumeration, for tiny instances"),

@@ -23,7 +23,7 @@ from sdipt.analysis.study import TABLES
 from sdipt.cli.app import app
 from sdipt.formats.options import ReadOptions
 from sdipt.problems.definitions import PROBLEMS
-from sdipt.runners.application import compose
+from sdipt.runners.planning.overrides import compose
 from sdipt.storage.database import Database
 
 

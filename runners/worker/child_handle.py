@@ -35,7 +35,7 @@ class Child:
         one_thread = {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS.split()}
         self._log = (self._scratch / "log").open("a+b", buffering=0)
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
-        command = [sys.executable, "-P", "-m", "sdipt.runners.solver_process"]
+        command = [sys.executable, "-P", "-m", "sdipt.runners.child.server"]
         self._process = subprocess.Popen(
             [*command, str(its_input), str(its_output), str(self._scratch)],
             stdin=subprocess.DEVNULL,

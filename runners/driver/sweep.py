@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from functools import partial
 
 from sdipt.errors import Stopped
-from sdipt.runners.backlog import Backlog, missing_jobs
-from sdipt.runners.clusters import connect
 from sdipt.runners.config import Config
-from sdipt.runners.dispatch import Dispatcher
-from sdipt.runners.grid import Grid
+from sdipt.runners.driver.backlog import Backlog, missing_jobs
+from sdipt.runners.driver.clusters import connect
+from sdipt.runners.driver.dispatch import Dispatcher
+from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.messages import Batch
-from sdipt.runners.resume import claim, describe_launch
+from sdipt.runners.planning.grid import Grid
 from sdipt.storage.database import Database
-from sdipt.storage.drivers import HEARTBEAT_SECONDS
+from sdipt.storage.liveness import HEARTBEAT_SECONDS
 from sdipt.storage.records import FAILED, Measured
 from sdipt.storage.runs import flag_disagreements, stored_runs, write_runs
 from sdipt.storage.sweeps import now, status_counts, update_sweep

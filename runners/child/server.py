@@ -24,12 +24,12 @@ from sdipt.numbers.scalars import Exact
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.problems.solve import run_solver
 from sdipt.problems.solvers import SOLVERS
-from sdipt.runners.measure import Meter, failure
-from sdipt.runners.memory import Gauge, settle_allocator
+from sdipt.runners.child.measure import Meter, failure
+from sdipt.runners.child.memory import Gauge, settle_allocator
+from sdipt.runners.child.own_solvers import adapt, load_own
 from sdipt.runners.messages import Batch, Instance, Made, Phase
-from sdipt.runners.own_solvers import adapt, load_own
+from sdipt.runners.planning.sources import make
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.runners.sources import make
 from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey, RunRecord
 from sdipt.total.reduction import reduce
 from sdipt.trees.tree import Tree

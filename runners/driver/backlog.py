@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 
-from sdipt.runners.grid import Grid
 from sdipt.runners.messages import Instance, Job, Report
-from sdipt.runners.sources import with_content
+from sdipt.runners.planning.grid import Grid
+from sdipt.runners.planning.sources import with_content
 from sdipt.storage.records import RunKey
 
 Stored = Callable[[Sequence[str]], Mapping[str, set[RunKey]]]

@@ -9,9 +9,9 @@ from typing import Any
 from sdipt.errors import InputError, Stopped, unknown
 from sdipt.generators.catalogue import GENERATORS, WEIGHTS, Maker, build, changed_params
 from sdipt.generators.files import find_files
-from sdipt.runners.axes import axis, combinations, settings_of, titled, whole
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, Source
+from sdipt.runners.planning.axes import axis, combinations, settings_of, titled, whole
 from sdipt.runners.plugins import Plugin, check_call, gather
 from sdipt.trees.tree import Tree, with_limits
 

@@ -10,11 +10,11 @@ from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import check_whole
 from sdipt.problems.definitions import PROBLEMS, find_problem
 from sdipt.problems.solvers import SOLVERS
-from sdipt.runners.axes import axis, canonical, combinations, settings_of, whole
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source
+from sdipt.runners.planning.axes import axis, canonical, combinations, settings_of, whole
+from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin, check_call, gather
-from sdipt.runners.sources import configured_sources
 from sdipt.storage.records import OWN_LIMIT, RunKey
 from sdipt.trees.tree import MOST_NODES
 

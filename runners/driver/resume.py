@@ -8,12 +8,12 @@ from typing import Any
 import psutil
 
 from sdipt.errors import InputError
-from sdipt.runners.axes import canonical
 from sdipt.runners.config import Config
-from sdipt.runners.grid import Grid
+from sdipt.runners.planning.axes import canonical
+from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
 from sdipt.storage.database import Database
-from sdipt.storage.drivers import driver_name, has_driver
+from sdipt.storage.liveness import driver_name, has_driver
 from sdipt.storage.secrets import hide_all
 from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_sweep, unfinished_like
 

@@ -13,10 +13,10 @@ import numpy as np
 from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.numbers.scalars import plain
 from sdipt.problems.solution import Solution
+from sdipt.runners.child.memory import Gauge
+from sdipt.runners.child.reference import time_reference
 from sdipt.runners.config import Limits, Timing
-from sdipt.runners.memory import Gauge
 from sdipt.runners.messages import Phase
-from sdipt.runners.reference import time_reference
 from sdipt.storage.records import RunKey, RunRecord
 from sdipt.total.verifier import verify
 from sdipt.trees.tree import Tree

@@ -12,10 +12,10 @@ from typing import Any
 from distributed import Client, Future, KilledWorker
 
 from sdipt.errors import InputError, Stopped
-from sdipt.runners.backlog import Backlog
+from sdipt.runners.driver.backlog import Backlog
 from sdipt.runners.messages import Batch, Job, Report
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.runners.supervisor import run_batch
+from sdipt.runners.worker.supervisor import run_batch
 from sdipt.storage.records import Measured
 
 _BATCH_SECONDS = 0.75

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from sdipt.errors import Stopped
-from sdipt.runners.child import Child
 from sdipt.runners.config import Limits
 from sdipt.runners.messages import Batch, Made, Phase, Report
 from sdipt.runners.provenance import CODE_DIGEST, this_worker, usable_cores
+from sdipt.runners.worker.child_handle import Child
 from sdipt.storage.records import Measured, RunRecord, WorkerRecord
 
 # The worker sleeps between looks. If it woke for each message, it would interrupt the solve being timed.
