@@ -8,14 +8,14 @@ from sdipt.storage import DEFAULT_URL
 if TYPE_CHECKING:
     import pandas as pd
 
-    from sdipt.analysis.comparison import Comparison
+    from sdipt.analysis.regressions.comparison import Comparison
 
 __all__ = ["compare", "table"]
 
 
 def table(name: str, sweep: int | str | None = None, *, url: str = DEFAULT_URL) -> "pd.DataFrame":
     """Give one of the report's tables, as ``sdipt export --table`` names them, for a sweep or the latest."""
-    from sdipt.analysis.study import Study
+    from sdipt.analysis.tables import Study
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import find_sweep
 
@@ -31,8 +31,8 @@ def compare(
     min_effect: float | None = None,
 ) -> "Comparison":
     """Compare a sweep, by default the latest, with a base sweep, by default the recent history of its experiment."""
-    from sdipt.analysis.comparison import compare_sweeps, compare_with_history
-    from sdipt.analysis.verdicts import MIN_EFFECT
+    from sdipt.analysis.regressions.comparison import compare_sweeps, compare_with_history
+    from sdipt.analysis.regressions.verdicts import MIN_EFFECT
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import find_sweep
 

@@ -29,7 +29,8 @@ def compare(
         raise InputError("use 'sdipt compare BASE NEW', or 'sdipt compare --history [NEW]'")
 
     from sdipt import analysis
-    from sdipt.analysis import cells, summaries
+    from sdipt.analysis import formatting
+    from sdipt.analysis.regressions import summaries
     from sdipt.formats.saving import file_type, save
 
     writers = {".md": summaries.markdown, ".json": summaries.as_json}
@@ -41,8 +42,8 @@ def compare(
         print(summaries.as_json(found), end="")
     else:
         if len(table := summaries.worst_first(found)):
-            text = cells.as_text(table)
-            right = [name for name, numeric in zip(text.columns, cells.numeric(table), strict=True) if numeric]
+            text = formatting.as_text(table)
+            right = [name for name, numeric in zip(text.columns, formatting.numeric(table), strict=True) if numeric]
             print_table(list(text.columns), text.to_numpy().tolist(), right)
             print()
         print(printable("\n".join([*found.notes, summaries.headline(found)])))

@@ -43,8 +43,8 @@ def frontier(
         save_frontier(found, out)
         notify(f"frontier: {out}")
     if plot is not None:
-        from sdipt.analysis.drawings import draw_frontier
-        from sdipt.analysis.figures import save_figure
+        from sdipt.analysis.report.rendering import save_figure
+        from sdipt.analysis.report.solution_charts import draw_frontier
 
         save_figure(draw_frontier(found, problem), plot)
         notify(f"plot: {plot}")

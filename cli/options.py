@@ -77,6 +77,6 @@ def check_outputs(file: Path, out: Path | None, plot: Path | None) -> None:
         if out.exists() and file.exists() and out.samefile(file):
             raise InputError(f"--out would replace {file}. Choose another name.")
     if plot is not None:
-        from sdipt.analysis.figures import check_format
+        from sdipt.analysis.report.rendering import check_format
 
         check_format(plot)

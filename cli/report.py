@@ -18,9 +18,9 @@ def report(
     kind: Annotated[str, typer.Option("--format", metavar="TYPE", help="Of the figures: pdf, svg or png.")] = "pdf",
 ) -> None:
     """Write a sweep's findings, charts and tables as one HTML file."""
-    from sdipt.analysis.figures import check_format, save_figure
-    from sdipt.analysis.report import write_report
-    from sdipt.analysis.study import Study
+    from sdipt.analysis.report.page import write_report
+    from sdipt.analysis.report.rendering import check_format, save_figure
+    from sdipt.analysis.tables import Study
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import find_sweep
 
@@ -50,7 +50,7 @@ def export(
 ) -> None:
     """Write a sweep's runs, or one of the report's tables, as CSV, Parquet or LaTeX."""
     from sdipt import analysis
-    from sdipt.analysis.export import check_type, export
+    from sdipt.analysis.report.export import check_type, export
 
     check_type(out)
     frame = analysis.table(table, sweep, url=db)

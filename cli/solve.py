@@ -55,8 +55,8 @@ def solve(
         save_plan(instance, solution, out)
         notify(f"plan: {out}")
     if plot is not None:
-        from sdipt.analysis.drawings import draw_tree
-        from sdipt.analysis.figures import save_figure
+        from sdipt.analysis.report.rendering import save_figure
+        from sdipt.analysis.report.solution_charts import draw_tree
 
         save_figure(draw_tree(instance, solution), plot)
         notify(f"plot: {plot}")

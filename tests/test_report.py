@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from samples import measured, night, record, store
 from support import missing
 
-from sdipt.analysis.study import TABLES
+from sdipt.analysis.tables import TABLES
 
 NASTY = "=1+1</script><img src=x onerror=\"document.title='hit'\">[\\input{x} 100%_&\x07"
 

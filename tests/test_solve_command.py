@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import sdipt
-from sdipt.analysis.drawings import MOST_NODES, draw_tree
+from sdipt.analysis.report.solution_charts import MOST_NODES, draw_tree
 from sdipt.generators import generate
 
 # The tree of the Python example in docs/algorithms.md, with names.

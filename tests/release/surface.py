@@ -18,8 +18,8 @@ import typer
 
 import sdipt
 from sdipt import analysis, generators, storage
-from sdipt.analysis.comparison import Comparison
-from sdipt.analysis.study import TABLES
+from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.tables import TABLES
 from sdipt.cli.app import app
 from sdipt.formats.options import ReadOptions
 from sdipt.problems.definitions import PROBLEMS

@@ -5,7 +5,7 @@ import os
 
 import pandas as pd
 
-from sdipt.analysis.cells import as_text, numeric
+from sdipt.analysis.formatting import as_text, numeric
 from sdipt.formats.saving import as_cell, file_type, save
 
 _LATEX = str.maketrans(

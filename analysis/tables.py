@@ -5,10 +5,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from sdipt.analysis import paper, profiles, quality, scaling
-from sdipt.analysis.failures import failures
-from sdipt.analysis.history import changes, history
+from sdipt.analysis.regressions.history import changes, history
 from sdipt.analysis.runs import load_runs
+from sdipt.analysis.studies import paper, profiles, quality, scaling
+from sdipt.analysis.studies.failures import failures
 from sdipt.errors import unknown
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame

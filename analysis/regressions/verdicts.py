@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from sdipt.analysis.inference import Interval, trimmed_mean
-from sdipt.analysis.pairing import GROUP, Side, beside, clock_for, log_ratios, per_instance
+from sdipt.analysis.regressions.pairing import GROUP, Side, beside, clock_for, log_ratios, per_instance
+from sdipt.analysis.statistics.intervals import Interval, trimmed_mean
 from sdipt.storage.records import FAILED
 
 ALPHA = 0.05

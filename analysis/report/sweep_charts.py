@@ -8,7 +8,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.figures import ROWS
+from sdipt.analysis.report.rendering import ROWS
 from sdipt.problems.definitions import PROBLEMS
 
 Palette = Mapping[str, str]

@@ -11,12 +11,12 @@ import pandas as pd
 import vl_convert
 import yaml
 
-from sdipt.analysis import charts
-from sdipt.analysis.cells import as_text, numeric
-from sdipt.analysis.figures import VEGA_LITE, Figure, figure
-from sdipt.analysis.findings import alarms, findings
-from sdipt.analysis.paper import PUBLISHED_ON
-from sdipt.analysis.study import Study
+from sdipt.analysis.formatting import as_text, numeric
+from sdipt.analysis.report import sweep_charts as charts
+from sdipt.analysis.report.findings import alarms, findings
+from sdipt.analysis.report.rendering import VEGA_LITE, Figure, figure
+from sdipt.analysis.studies.paper import PUBLISHED_ON
+from sdipt.analysis.tables import Study
 from sdipt.formats.saving import save
 from sdipt.storage.sweeps import sweep_workers
 
@@ -71,7 +71,9 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
     workers = pd.DataFrame(sweep_workers(study.database, study.sweep.id))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    html = environment.from_string(files("sdipt.analysis").joinpath("report.html.jinja").read_text("utf-8")).render(
+    html = environment.from_string(
+        files("sdipt.analysis.report").joinpath("page.html.jinja").read_text("utf-8")
+    ).render(
         sweep=study.sweep,
         has_runs=not study.runs.empty,
         alarms=list(alarms(study)),

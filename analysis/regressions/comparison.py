@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sdipt.analysis.pairing import Side, beside, clock_for, load_side
-from sdipt.analysis.verdicts import judge
+from sdipt.analysis.regressions.pairing import Side, beside, clock_for, load_side
+from sdipt.analysis.regressions.verdicts import judge
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import Sweep, earlier_sweeps

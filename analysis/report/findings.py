@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from sdipt.analysis.profiles import ranking
-from sdipt.analysis.study import Study
+from sdipt.analysis.studies.profiles import ranking
+from sdipt.analysis.tables import Study
 from sdipt.problems.definitions import PROBLEMS
 
 _LEVEL = 1.1  # solvers this close share the lead

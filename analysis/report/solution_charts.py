@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.figures import ROWS, Figure, figure
+from sdipt.analysis.report.rendering import ROWS, Figure, figure
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.problems.frontier import Frontier, spread
 from sdipt.problems.solution import Solution

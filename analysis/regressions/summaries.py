@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.cells import as_text, numeric
-from sdipt.analysis.comparison import Comparison
+from sdipt.analysis.formatting import as_text, numeric
+from sdipt.analysis.regressions.comparison import Comparison
 
 _VERDICTS = ("slower", "faster", "unchanged", "inconclusive")
 

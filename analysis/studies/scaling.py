@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.inference import common_slope
-from sdipt.analysis.profiles import quantiles
 from sdipt.analysis.runs import floats
+from sdipt.analysis.statistics.intervals import common_slope
+from sdipt.analysis.studies.profiles import quantiles
 from sdipt.problems.definitions import PROBLEMS
 
 CURVE = ["hardware", "problem", "solver"]
