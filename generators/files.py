@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sdipt.errors import InputError
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, scaled
 
 
 def find_files(patterns: Sequence[str]) -> dict[str, Path]:
@@ -33,7 +33,8 @@ def find_files(patterns: Sequence[str]) -> dict[str, Path]:
 def fingerprint(tree: Tree) -> str:
     """Digest a tree's structure and numbers, so that sweeps can tell whether they met the same instance."""
     digest = hashlib.sha256(tree.parent.data)
-    for column in (tree._weight, tree._lower, tree._cost, tree._node_cost):
+    numbers = scaled(tree)
+    for column in (numbers.weight, numbers.lower, numbers.cost, numbers.node_cost):
         digest.update(column.units.data)
         digest.update(str(column.places).encode())
     digest.update(f"{tree.budget} {tree.target}".encode())

@@ -12,8 +12,7 @@ from sdipt.problems.definitions import PROBLEMS
 from sdipt.problems.frontier import Frontier, spread
 from sdipt.problems.solution import Solution
 from sdipt.total.ranking import rank
-from sdipt.trees.topology import leaves_below
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, leaf_counts
 
 MOST_NODES = 300
 _MOST_UPGRADES = 100
@@ -25,7 +24,7 @@ _UPGRADED, _PLAIN = "#d62728", "#8c8c8c"
 def draw_tree(tree: Tree, solution: Solution) -> Figure:
     """Draw roots on the left and a step to the right for each edge, with the upgrades in red."""
     on_nodes, ranked = PROBLEMS[solution.problem].on_nodes, rank(tree, solution)[0]
-    leaves = leaves_below(tree.parent, tree._order)
+    leaves = leaf_counts(tree)
     rows = _layout(_thinned(tree, ranked, leaves), leaves)
     nodes = rows["node"].to_numpy()
     upgraded = np.isin(nodes, solution.upgraded)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from sdipt.errors import InputError
 from sdipt.formats.options import ReadOptions
 from sdipt.numbers.scalars import to_exact
-from sdipt.trees.tree import Namer, Tree, build_tree, with_limits
+from sdipt.trees.tree import Namer, Tree, build_tree, scaled, with_limits
 
 NUMBER_COLUMNS = ("weight", "lower", "cost", "node_cost")
 
@@ -69,7 +69,7 @@ def _without_negatives(draft: Draft, repair: bool, notices: list[str]) -> NDArra
 
 def _share_of_weights(tree: Tree, share: Fraction) -> NDArray[Any]:
     """Multiply exactly: 0.1 of 3 is 0.3."""
-    weight = tree._weight
+    weight = scaled(tree).weight
     scale = share.denominator * 10**weight.places
     if weight.rounded:
         return tree.weight * float(share)

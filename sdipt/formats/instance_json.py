@@ -9,7 +9,7 @@ from sdipt.errors import InputError, unknown
 from sdipt.formats.assembly import NUMBER_COLUMNS, Draft
 from sdipt.formats.cells import parse_numbers, to_cells, write_numbers
 from sdipt.numbers.scalars import Exact
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, scaled
 
 VERSION = 1
 _KEYS = ("format", "version", "parent", *NUMBER_COLUMNS, "labels", "budget", "target")
@@ -78,7 +78,7 @@ def _write_limit(limit: Exact) -> str:
 def write_json(tree: Tree) -> str:
     entries = {"format": '"sdipt"', "version": str(VERSION), "parent": json.dumps(tree.parent.tolist())}
     for key in NUMBER_COLUMNS:
-        entries[key] = f"[{', '.join(write_numbers(getattr(tree, f'_{key}')))}]"
+        entries[key] = f"[{', '.join(write_numbers(getattr(scaled(tree), key)))}]"
     if tree.labels is not None:
         entries["labels"] = json.dumps(list(tree.labels))
     for key, limit in (("budget", tree.budget), ("target", tree.target)):

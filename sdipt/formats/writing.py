@@ -15,7 +15,7 @@ from sdipt.formats.reading import NEWICK_SUFFIXES
 from sdipt.formats.saving import file_type, save
 from sdipt.formats.tables.names import MISSING
 from sdipt.formats.text import tidy
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, scaled
 
 _EXCEL_ROWS = 2**20
 
@@ -42,7 +42,7 @@ def write(tree: Tree, path: str | os.PathLike[str]) -> None:
 
 def _rows(tree: Tree) -> Iterator[list[str]]:
     yield ["parent", "child", *NUMBER_COLUMNS]
-    numbers = zip(*(write_numbers(getattr(tree, f"_{key}")) for key in NUMBER_COLUMNS), strict=True)
+    numbers = zip(*(write_numbers(getattr(scaled(tree), key)) for key in NUMBER_COLUMNS), strict=True)
     for v, (parent, values) in enumerate(zip(tree.parent.tolist(), numbers, strict=True)):
         yield [tree.label(parent) if parent >= 0 else "", tree.label(v), *values]
 

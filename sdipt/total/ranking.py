@@ -9,7 +9,7 @@ from sdipt.numbers.scalars import Exact, plain, ratio
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.problems.solution import Solution
 from sdipt.total.reduction import Reduction, reduce
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, scaled
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,8 +42,11 @@ def ranked_upgrades(tree: Tree, solution: Solution, most: int | None = None) -> 
         share = _share(tree, solution, v)
         gain = plain(ratio(share * int(reduction.profit[v]), reduction.profit_scale))
         cost = plain(ratio(share * int(reduction.cost[v]), reduction.cost_scale))
-        edge = (tree.label(int(tree.parent[v])), tree.weight[v].item(), solution.new_weight[v].item())
-        upgrades.append(Upgrade(v, tree.label(v), gain, cost, *(() if reduction.problem.on_nodes else edge)))
+        if reduction.problem.on_nodes:
+            upgrades.append(Upgrade(v, tree.label(v), gain, cost))
+        else:
+            parent, weight, new_weight = tree.label(int(tree.parent[v])), tree.weight[v], solution.new_weight[v]
+            upgrades.append(Upgrade(v, tree.label(v), gain, cost, parent, weight.item(), new_weight.item()))
     return upgrades
 
 
@@ -62,5 +65,6 @@ def summary(tree: Tree, solution: Solution) -> dict[str, Any]:
 def _share(tree: Tree, solution: Solution, node: int) -> Exact:
     if solution.partial is None or solution.partial[0] != node:
         return 1
-    high, low = int(tree._weight.units[node]), int(tree._lower.units[node])
-    return ratio(high - solution.partial[1] * 10**tree._weight.places, high - low)
+    numbers = scaled(tree)
+    high, low = int(numbers.weight.units[node]), int(numbers.lower.units[node])
+    return ratio(high - solution.partial[1] * 10**numbers.weight.places, high - low)

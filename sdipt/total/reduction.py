@@ -19,8 +19,7 @@ from sdipt.numbers.jit import kernel
 from sdipt.numbers.scalars import Exact, plain, plain_total, ratio
 from sdipt.problems.definitions import Problem
 from sdipt.problems.solution import Solution, Status
-from sdipt.trees.topology import leaves_below
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, leaf_counts, scaled
 
 L1_ROUNDED = (
     "cost times weight has more digits than fit in 64 bits and was rounded up. "
@@ -46,13 +45,13 @@ class Reduction:
         """Pose a budget or a target. A target's knapsack limit may be out of reach, or already met."""
         covering, whole = self.problem.covering, self.problem.costs != "l1"
         if covering:
-            scaled = self.distance - limit * self.profit_scale
-            scaled = math.ceil(scaled) if whole else scaled
+            units = self.distance - limit * self.profit_scale
+            units = math.ceil(units) if whole else units
         else:
-            scaled = min(limit * self.cost_scale, LARGEST)
-            scaled = math.floor(scaled) if whole else scaled
+            units = min(limit * self.cost_scale, LARGEST)
+            units = math.floor(units) if whole else units
         least = self.distance - self.total_profit
-        return Knapsack(self.profit, self.cost, scaled, covering, self.problem.costs, least)
+        return Knapsack(self.profit, self.cost, units, covering, self.problem.costs, least)
 
     def limit_at(self, share: Exact) -> Exact:
         """Give the budget that is a share of the cost of all useful upgrades, or the target of the reduction."""
@@ -70,7 +69,7 @@ class Reduction:
         partial = None
         if choice.part is not None and self.profit[choice.part[0]] > 0:
             node, share = choice.part
-            high, low = int(tree._weight.units[node]), int(tree._lower.units[node])
+            high, low = int(scaled(tree).weight.units[node]), int(scaled(tree).lower.units[node])
             partial = (node, (high - share * (high - low)) / self.profit_scale)
             reduction += share * int(self.profit[node])
             cost += share * self._true_cost(np.array([node]))
@@ -117,18 +116,18 @@ class Reduction:
 
     def _true_cost(self, edges: Ints) -> Exact:
         """Give the l1 cost of lowering edges all the way, in Python's unbounded integers."""
-        tree = self.tree
-        drop = (tree._weight.units[edges] - tree._lower.units[edges]).astype(object)
-        total = int(np.dot(drop, tree._cost.units[edges].astype(object)))
-        return Fraction(total, self.profit_scale * 10**tree._cost.places)
+        numbers = scaled(self.tree)
+        drop = (numbers.weight.units[edges] - numbers.lower.units[edges]).astype(object)
+        total = int(np.dot(drop, numbers.cost.units[edges].astype(object)))
+        return Fraction(total, self.profit_scale * 10**numbers.cost.places)
 
 
 def reduce(tree: Tree, problem: Problem) -> Reduction:
     """Work out every upgrade's profit and cost in O(n). Nothing is kept for the next call."""
-    leaves = leaves_below(tree.parent, tree._order)
+    leaves, numbers = leaf_counts(tree), scaled(tree)
     # Large arrays come from NumPy, which asks for huge pages. Numba's own take far more page faults.
     profit = np.empty(len(leaves), np.int64)
-    distance, total = _edge_profits(leaves, tree._weight.units, tree._lower.units, profit)
+    distance, total = _edge_profits(leaves, numbers.weight.units, numbers.lower.units, profit)
     if problem.on_nodes:
         profit = _node_profits(tree.parent, profit, np.zeros(len(profit), np.int64))
     scale: Exact
@@ -138,9 +137,9 @@ def reduce(tree: Tree, problem: Problem) -> Reduction:
     elif problem.costs == "l1":
         cost, scale, rounded = _l1_costs(tree)
     else:
-        column = tree._node_cost if problem.on_nodes else tree._cost
+        column = numbers.node_cost if problem.on_nodes else numbers.cost
         cost, scale = column.units, 10**column.places
-    return Reduction(tree, problem, profit, cost, distance, total, 10**tree._weight.places, scale, rounded)
+    return Reduction(tree, problem, profit, cost, distance, total, 10**numbers.weight.places, scale, rounded)
 
 
 _NO_COSTS = np.empty(0, np.int64)
@@ -154,8 +153,9 @@ def _ones(n: int) -> Ints:
 
 def _l1_costs(tree: Tree) -> tuple[Ints, Exact, bool]:
     """Give each edge's cost when lowered all the way, the scale, and whether the costs were rounded up."""
-    scale = 10 ** (tree._weight.places + tree._cost.places)
-    cost, overflow = _full_costs(tree._cost.units, tree._weight.units, tree._lower.units)
+    numbers = scaled(tree)
+    scale = 10 ** (numbers.weight.places + numbers.cost.places)
+    cost, overflow = _full_costs(numbers.cost.units, numbers.weight.units, numbers.lower.units)
     if overflow < 0:
         return cost, scale, False
     if scale == 1:
@@ -163,7 +163,7 @@ def _l1_costs(tree: Tree) -> tuple[Ints, Exact, bool]:
             f"node {tree.label(overflow)}: the total of cost x (weight - lower) overflows the limit of "
             f"{LARGEST} (2^63 - 1). Use a larger unit."
         )
-    product = tree._cost.units.astype(np.float64) * (tree._weight.units - tree._lower.units)
+    product = numbers.cost.units.astype(np.float64) * (numbers.weight.units - numbers.lower.units)
     shift = math.ceil(math.log2(product.sum())) - 62
     # The margin is above the error of two conversions and a product, so no cost is understated.
     cost = np.ceil(np.ldexp(product, -shift) * (1 + 2.0**-50)).astype(np.int64)

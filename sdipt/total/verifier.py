@@ -14,7 +14,7 @@ from sdipt.numbers.arrays import Ints, Mask, Nodes
 from sdipt.numbers.jit import kernel
 from sdipt.problems.definitions import PROBLEMS, Problem
 from sdipt.problems.solution import Solution
-from sdipt.trees.tree import Tree
+from sdipt.trees.tree import Tree, scaled
 
 
 def verify(tree: Tree, solution: Solution) -> None:
@@ -22,8 +22,8 @@ def verify(tree: Tree, solution: Solution) -> None:
 
     Optimality is not checked; an infeasibility claim is.
     """
-    problem = PROBLEMS[solution.problem]
-    high, low, scale = tree._weight.units, tree._lower.units, 10**tree._weight.places
+    problem, numbers = PROBLEMS[solution.problem], scaled(tree)
+    high, low, scale = numbers.weight.units, numbers.lower.units, 10**numbers.weight.places
     lowered = _lowered_edges(tree, problem, solution)
     new = np.where(lowered, low, high)
     after: int | Fraction = _walk(tree.parent, new)
@@ -34,7 +34,7 @@ def verify(tree: Tree, solution: Solution) -> None:
         rise = weight * scale - int(low[node])
         new[node] += 1
         after += rise * (_walk(tree.parent, new) - after)
-        cost -= rise * Fraction(int(tree._cost.units[node]), scale * 10**tree._cost.places)
+        cost -= rise * Fraction(int(numbers.cost.units[node]), scale * 10**numbers.cost.places)
     before, least = _walk(tree.parent, high), _walk(tree.parent, low)
     if scale > 1:
         before, least, after = Fraction(before, scale), Fraction(least, scale), Fraction(after, scale)  # type: ignore[assignment]
@@ -79,7 +79,8 @@ def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
     _refuse(tree, ~((tree.lower <= new) & (new <= tree.weight)), "its new weight is outside its bounds")
     listed = np.zeros(n, np.bool_)
     listed[upgraded] = True
-    helps = tree._lower.units < tree._weight.units
+    numbers = scaled(tree)
+    helps = numbers.lower.units < numbers.weight.units
     lowered = listed
     if problem.on_nodes:
         lowered = listed[tree.parent] & (tree.parent >= 0)
@@ -88,10 +89,10 @@ def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
     differs = new != np.where(lowered, tree.lower, tree.weight)
     if solution.partial is not None:
         node, weight = solution.partial
-        units = weight * 10**tree._weight.places
+        units = weight * 10**numbers.weight.places
         if problem.costs != "l1" or not listed[node]:
             raise WrongAnswer(f"node {tree.label(node)}: it cannot be lowered part way")
-        if not int(tree._lower.units[node]) <= units <= int(tree._weight.units[node]):
+        if not int(numbers.lower.units[node]) <= units <= int(numbers.weight.units[node]):
             raise WrongAnswer(f"node {tree.label(node)}: its new weight is outside its bounds")
         differs[node] = new[node] != min(max(float(weight), tree.lower[node]), tree.weight[node])
     _refuse(tree, differs, "its new weight is not what the listed upgrades give")
@@ -101,12 +102,13 @@ def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
 def _cost(tree: Tree, problem: Problem, upgraded: Ints, drop: Ints) -> int | Fraction:
     if problem.costs == "unit":
         return len(upgraded)
-    prices = tree._node_cost if problem.on_nodes else tree._cost
+    numbers = scaled(tree)
+    prices = numbers.node_cost if problem.on_nodes else numbers.cost
     paid, places = prices.units[upgraded], prices.places
     if problem.costs == "weighted":
         total = int(paid.sum())
     else:
-        places += tree._weight.places
+        places += numbers.weight.places
         fits = float(paid.sum()) * float(drop.max()) < 2**62
         total = int(paid @ drop[upgraded] if fits else paid.astype(object) @ drop[upgraded].astype(object))
     return Fraction(total, 10**places) if places else total

@@ -20,6 +20,16 @@ _ONCE_EACH = np.empty(0, np.int32)
 Namer = Callable[[int], str]
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class Scaled:
+    """A tree's numbers as the 64-bit integers that all exact work uses. Weights and lower bounds share a scale."""
+
+    weight: Column
+    lower: Column
+    cost: Column
+    node_cost: Column
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tree:
     """A rooted tree or forest. Make one with ``Tree.from_parents`` or ``sdipt.read``.
@@ -34,10 +44,7 @@ class Tree:
     target: Exact | None
     notices: tuple[str, ...]
     _order: Nodes
-    _weight: Column
-    _lower: Column
-    _cost: Column
-    _node_cost: Column
+    _scaled: Scaled
 
     @classmethod
     def from_parents(
@@ -64,19 +71,19 @@ class Tree:
 
     @property
     def weight(self) -> Values:
-        return self._weight.values
+        return self._scaled.weight.values
 
     @property
     def lower(self) -> Values:
-        return self._lower.values
+        return self._scaled.lower.values
 
     @property
     def cost(self) -> Values:
-        return self._cost.values
+        return self._scaled.cost.values
 
     @property
     def node_cost(self) -> Values:
-        return self._node_cost.values
+        return self._scaled.node_cost.values
 
     @property
     def n_edges(self) -> int:
@@ -88,6 +95,16 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self.parent)} nodes and {self.n_edges} edges>"
+
+
+def scaled(tree: Tree) -> Scaled:
+    """Give the internal view of a tree's numbers. It is no attribute, because a tree's attributes are public."""
+    return tree._scaled
+
+
+def leaf_counts(tree: Tree) -> Nodes:
+    """Count the leaves under each node, afresh on every call."""
+    return leaves_below(tree.parent, tree._order)
 
 
 def with_limits(tree: Tree, budget: object, target: object) -> Tree:
@@ -144,10 +161,7 @@ def build_tree(
         target=None,
         notices=notices,
         _order=order,
-        _weight=weight,
-        _lower=lower,
-        _cost=cost,
-        _node_cost=node_cost,
+        _scaled=Scaled(weight, lower, cost, node_cost),
     )
 
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import Draft, listing
+from sdipt.formats.assembly import NUMBER_COLUMNS, Draft, listing
 from sdipt.formats.cells import parse_numbers, to_cells, write_numbers
 from sdipt.formats.options import ReadOptions
-from sdipt.trees.tree import Tree, check_size
+from sdipt.trees.tree import Tree, check_size, scaled
 
 _COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 # A quote opens a label only at its start: GEBA's taxa have apostrophes inside unquoted names.
@@ -143,7 +143,7 @@ def write_newick(tree: Tree) -> str:
         children.setdefault(parent, []).append(v)
     if len(children[-1]) > 1:
         raise InputError("Newick holds one tree, and this is a forest. Write CSV or JSON.")
-    weight, lower, cost, node_cost = map(write_numbers, (tree._weight, tree._lower, tree._cost, tree._node_cost))
+    weight, lower, cost, node_cost = (write_numbers(getattr(scaled(tree), key)) for key in NUMBER_COLUMNS)
     parts: list[str] = []
     pending: list[int | str] = [";\n", children[-1][0]]
     while pending:
