@@ -1,14 +1,17 @@
 """The command line: arguments and printing. Each command imports what it needs, so ``--help`` is quick."""
 
+import atexit
+import gc
 import os
 import sys
 
-from sdipt.cli.startup import hasten
 from sdipt.errors import InputError, Stopped, WrongAnswer
 
 
 def main() -> None:
-    hasten(sys.argv[1:])
+    # Imports are most of a small job. They make many objects and no garbage, so collect rarely, and not at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     run_command()
 
 
