@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from sdipt.runners.config import Limits, Timing
-from sdipt.runners.planning.axes import canonical, titled
+from sdipt.runners.names import canonical, titled
 from sdipt.runners.plugins import Plugin
 from sdipt.storage.records import InstanceRecord, Measured, RunKey
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sdipt.analysis.regressions.pairing import GROUP, clock_for, load_side, log_ratios, per_instance
 from sdipt.analysis.regressions.verdicts import MIN_EFFECT, estimate
-from sdipt.analysis.statistics.intervals import change_points
+from sdipt.analysis.statistics.change_points import change_points
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import Sweep, earlier_sweeps
 

@@ -1,4 +1,4 @@
-"""The statistics, as pure functions."""
+"""Estimates with their confidence intervals."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 TRIMMED = 0.2
-_CHANGE_IN_ERRORS = 4.0
 
 
 class Interval(NamedTuple):
@@ -51,25 +50,3 @@ def common_slope(x: ArrayLike, y: ArrayLike, groups: ArrayLike) -> Interval:
         return Interval(slope, math.nan, math.nan)
     half = float(stdtrit(freedom, 0.975)) * math.sqrt(float(np.sum((dy - slope * dx) ** 2)) / freedom / spread)
     return Interval(slope, slope - half, slope + half)
-
-
-def change_points(values: ArrayLike, error: float, least_step: float) -> list[int]:
-    """Give the positions at which a series moves to a new level, by merging neighbouring stretches.
-
-    A step counts if the means on its two sides differ by ``least_step`` and by four standard errors. The noise
-    is the larger of ``error`` and what successive differences show. A lone outlier inside the series is no step.
-    """
-    series = np.array(values, dtype=float)
-    if len(series) > 3:
-        error = max(error, float(np.median(np.abs(np.diff(series)))) / (0.6745 * math.sqrt(2)))
-        series[1:-1] = np.median([series[:-2], series[1:-1], series[2:]], axis=0)
-    starts = list(range(len(series)))
-    while len(starts) > 1:
-        sizes = np.diff([*starts, len(series)])
-        steps = np.abs(np.diff(np.add.reduceat(series, starts) / sizes))
-        scores = steps / np.sqrt(1 / sizes[:-1] + 1 / sizes[1:])
-        doubtful = (steps <= least_step) | (scores <= _CHANGE_IN_ERRORS * error)
-        if not doubtful.any():
-            break
-        del starts[1 + int(np.argmin(np.where(doubtful, scores, np.inf)))]
-    return starts[1:]

@@ -27,8 +27,8 @@ from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.child.measure import Meter, failure
 from sdipt.runners.child.memory import Gauge, settle_allocator
 from sdipt.runners.child.own_solvers import adapt, load_own
+from sdipt.runners.instances import make
 from sdipt.runners.messages import Batch, Instance, Made, Phase
-from sdipt.runners.planning.sources import make
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey, RunRecord
 from sdipt.total.reduction import reduce

@@ -1,13 +1,15 @@
 """The work not yet sent: streamed from the grid, less what is stored, and cut into batches by expected cost."""
 
+import hashlib
 import random
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 
+from sdipt.errors import Stopped
 from sdipt.runners.messages import Instance, Job, Report
 from sdipt.runners.planning.grid import Grid
-from sdipt.runners.planning.sources import with_content
 from sdipt.storage.records import RunKey
 
 Stored = Callable[[Sequence[str]], Mapping[str, set[RunKey]]]
@@ -49,7 +51,7 @@ class Backlog:
             if batch and seconds < 0:
                 break
             self._returned.popleft()
-            batch.append(Job(with_content(job.instance), job.runs))
+            batch.append(Job(_with_content(job.instance), job.runs))
             runs += len(job.runs)
         return batch
 
@@ -78,6 +80,19 @@ class Backlog:
 
     def _known_seconds(self, job: Job) -> float:
         return len(job.runs) * self._seconds_per_run.get(_kind(job.instance), 0)
+
+
+def _with_content(instance: Instance) -> Instance:
+    """Attach a file's bytes, which must still be those that the sweep began with."""
+    path = instance.source.path
+    if path is None or instance.content is not None:
+        return instance
+    from sdipt.formats.reading import load
+
+    content = load(path)
+    if hashlib.sha256(content).hexdigest() != instance.source.digest:
+        raise Stopped(f"{path} changed during the sweep. Put it back as it was")
+    return replace(instance, content=content)
 
 
 def _kind(instance: Instance) -> tuple[str, int]:

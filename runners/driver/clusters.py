@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster, Security
 
 from sdipt.errors import InputError
 from sdipt.runners.config import Cluster
-from sdipt.runners.provenance import usable_cores
+from sdipt.runners.worker.machine import usable_cores
 
 # A profiler that wakes a hundred times a second would disturb the timings.
 _SETTINGS = {"distributed.worker.profile.enabled": False, "distributed.admin.large-graph-warning-threshold": "8GB"}

@@ -1,11 +1,11 @@
 """A list in the config is an axis of the grid."""
 
-import json
 from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
 from sdipt.errors import InputError
+from sdipt.runners.names import canonical
 
 
 def axis(key: str, value: Any) -> list[Any]:
@@ -30,13 +30,3 @@ def settings_of(key: str, entry: Any) -> dict[str, Any]:
 def combinations(key: str, params: Mapping[str, Any]) -> list[dict[str, Any]]:
     axes = [axis(f"{key}.{name}", value) for name, value in params.items()]
     return [dict(zip(params, values, strict=True)) for values in product(*axes)]
-
-
-def canonical(value: Any) -> str:
-    """Give JSON that does not depend on the order of keys."""
-    return json.dumps(value, sort_keys=True, default=str)
-
-
-def titled(name: str, params: Mapping[str, Any]) -> str:
-    listed = ",".join(f"{key}={value}" for key, value in sorted(params.items()))
-    return f"{name}({listed})" if listed else name

@@ -12,9 +12,11 @@ from sdipt.problems.definitions import PROBLEMS, find_problem
 from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source
-from sdipt.runners.planning.axes import axis, canonical, combinations, settings_of, whole
+from sdipt.runners.names import canonical
+from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
+from sdipt.runners.planning.own_code import check_call, gather
 from sdipt.runners.planning.sources import configured_sources
-from sdipt.runners.plugins import Plugin, check_call, gather
+from sdipt.runners.plugins import Plugin
 from sdipt.storage.records import OWN_LIMIT, RunKey
 from sdipt.trees.tree import MOST_NODES
 

@@ -1,40 +1,20 @@
-"""Where a sweep's instances come from: their descriptions from the config, and the trees from those."""
+"""Where a sweep's instances come from: the ``generator`` and ``weights`` groups of the config."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from sdipt.errors import InputError, Stopped, unknown
-from sdipt.generators.catalogue import GENERATORS, WEIGHTS, Maker, build, changed_params
+from sdipt.errors import InputError, unknown
+from sdipt.generators.catalogue import GENERATORS, WEIGHTS, changed_params
 from sdipt.generators.files import find_files
 from sdipt.runners.config import Config
-from sdipt.runners.messages import Instance, Source
-from sdipt.runners.planning.axes import axis, combinations, settings_of, titled, whole
-from sdipt.runners.plugins import Plugin, check_call, gather
-from sdipt.trees.tree import Tree, with_limits
-
-
-def with_content(instance: Instance) -> Instance:
-    """Attach a file's bytes, which must still be those that the sweep began with."""
-    path = instance.source.path
-    if path is None or instance.content is not None:
-        return instance
-    from sdipt.formats.reading import load
-
-    content = load(path)
-    if hashlib.sha256(content).hexdigest() != instance.source.digest:
-        raise Stopped(f"{path} changed during the sweep. Put it back as it was")
-    return replace(instance, content=content)
-
-
-def make(instance: Instance, own: Maker | None) -> Tree:
-    source = instance.source
-    if instance.content is not None:
-        return _parse(instance.content, str(source.path), source.params)
-    maker, seed = own or GENERATORS[source.generator], instance.seed or 0
-    return build(maker, instance.n, seed, source.params, source.weights or "", source.weight_params)
+from sdipt.runners.instances import parse
+from sdipt.runners.messages import Source
+from sdipt.runners.names import titled
+from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
+from sdipt.runners.planning.own_code import check_call, gather
+from sdipt.runners.plugins import Plugin
 
 
 def configured_sources(
@@ -84,7 +64,7 @@ def _files(settings: dict[str, Any], notify: Callable[[str], None]) -> Iterator[
         content = load(path)
         for options in combinations("generator.file", settings):
             options = {key: value for key, value in options.items() if value is not None and value is not False}
-            tree = _parse(content, str(path), options)
+            tree = parse(content, str(path), options)
             for notice in tree.notices:
                 if not notice.startswith("read as a knapsack"):
                     notify(f"{name}: {notice}")
@@ -98,12 +78,3 @@ def _files(settings: dict[str, Any], notify: Callable[[str], None]) -> Iterator[
                 has_budget=tree.budget is not None,
                 has_target=tree.target is not None,
             )
-
-
-def _parse(content: bytes, name: str, options: dict[str, Any]) -> Tree:
-    from sdipt.formats.options import ReadOptions
-    from sdipt.formats.reading import read_bytes
-
-    reading = {key: value for key, value in options.items() if key not in ("budget", "target")}
-    tree = read_bytes(content, name, ReadOptions.of(reading))
-    return with_limits(tree, options.get("budget", tree.budget), options.get("target", tree.target))

@@ -7,11 +7,14 @@ import time
 from dataclasses import replace
 from typing import Any
 
+from distributed import get_worker
+
 from sdipt.errors import Stopped
 from sdipt.runners.config import Limits
 from sdipt.runners.messages import Batch, Made, Phase, Report
-from sdipt.runners.provenance import CODE_DIGEST, this_worker, usable_cores
+from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.worker.child_handle import Child
+from sdipt.runners.worker.machine import this_worker, usable_cores
 from sdipt.storage.records import Measured, RunRecord, WorkerRecord
 
 # The worker sleeps between looks. If it woke for each message, it would interrupt the solve being timed.
@@ -28,8 +31,6 @@ def run_batch(code_digest: str, payload: bytes) -> bytes | str:
 
     Both directions are bytes, so that the check comes before anything that other code might misread.
     """
-    from distributed import get_worker
-
     if code_digest != CODE_DIGEST:
         return CODE_DIGEST
     batch: Batch = pickle.loads(payload)

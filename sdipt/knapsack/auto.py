@@ -2,7 +2,7 @@
 
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.knapsack.linear import selection
-from sdipt.problems.solvers import STATE_MEMORY_MB
+from sdipt.knapsack.settings import STATE_MEMORY_MB
 
 
 def choose(knapsack: Knapsack, time_limit: float | None = None, memory_mb: float = STATE_MEMORY_MB) -> Choice:

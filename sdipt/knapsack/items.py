@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from sdipt.knapsack.settings import Costs
 from sdipt.numbers.arrays import LARGEST, Ints, Mask, MaskOut
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.definitions import Costs
 
 
 @dataclass(frozen=True, eq=False)

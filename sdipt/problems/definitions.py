@@ -1,11 +1,9 @@
 """The paper's ten problems."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from sdipt.errors import unknown
-
-Costs = Literal["l1", "weighted", "unit"]
+from sdipt.knapsack.settings import Costs
 
 
 @dataclass(frozen=True)

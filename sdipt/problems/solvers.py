@@ -10,11 +10,8 @@ from numbers import Real
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.problems.definitions import Costs, Problem
-
-TABLE_MEMORY_MB = 2048
-STATE_MEMORY_MB = 3072
-EPSILON = 0.1
+from sdipt.knapsack.settings import EPSILON, ORTOOLS_METHODS, STATE_MEMORY_MB, TABLE_MEMORY_MB, Costs
+from sdipt.problems.definitions import Problem
 
 _ALL: tuple[Costs, ...] = ("l1", "weighted", "unit")
 _EASY: tuple[Costs, ...] = ("l1", "unit")
@@ -69,7 +66,6 @@ class Solver:
         return self.load()
 
 
-ORTOOLS_METHODS = ("branch-and-bound", "divide-and-conquer")
 _TABLE = {"memory_mb": TABLE_MEMORY_MB}
 _TIMED = {"time_limit": None}
 _STATES = {**_TIMED, "memory_mb": STATE_MEMORY_MB}

@@ -11,10 +11,10 @@ import numpy as np
 from sdipt.knapsack.approximate.accuracy import Task, approximate, candidates, rounded_table
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.knapsack.linear.ratios import ratio_order
+from sdipt.knapsack.settings import EPSILON, TABLE_MEMORY_MB
 from sdipt.knapsack.table import Row
 from sdipt.numbers.arrays import Ints, Mask
 from sdipt.numbers.jit import kernel
-from sdipt.problems.solvers import EPSILON, TABLE_MEMORY_MB
 
 
 def choose(knapsack: Knapsack, epsilon: float = EPSILON, memory_mb: float = TABLE_MEMORY_MB) -> Choice:

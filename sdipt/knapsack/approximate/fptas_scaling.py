@@ -6,8 +6,8 @@ import numpy as np
 
 from sdipt.knapsack.approximate.accuracy import Task, approximate, candidates, rounded_table
 from sdipt.knapsack.items import Choice, Knapsack
+from sdipt.knapsack.settings import EPSILON, TABLE_MEMORY_MB
 from sdipt.numbers.arrays import Mask
-from sdipt.problems.solvers import EPSILON, TABLE_MEMORY_MB
 
 
 def choose(knapsack: Knapsack, epsilon: float = EPSILON, memory_mb: float = TABLE_MEMORY_MB) -> Choice:

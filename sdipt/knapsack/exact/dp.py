@@ -4,8 +4,8 @@ import numpy as np
 
 from sdipt.knapsack.approximate.greedy import cover
 from sdipt.knapsack.items import Choice, Knapsack, OpenItems, open_items
+from sdipt.knapsack.settings import TABLE_MEMORY_MB
 from sdipt.knapsack.table import Table
-from sdipt.problems.solvers import TABLE_MEMORY_MB
 
 
 def choose(knapsack: Knapsack, memory_mb: float = TABLE_MEMORY_MB) -> Choice:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sdipt.errors import TooLarge
+from sdipt.knapsack.settings import TABLE_MEMORY_MB
 from sdipt.knapsack.table import Table
 from sdipt.numbers.arrays import Ints, IntsOut
 from sdipt.numbers.jit import kernel
-from sdipt.problems.solvers import TABLE_MEMORY_MB
 
 MOST_POINTS = 30_000_000
 _MOST_CELLS = 10**12

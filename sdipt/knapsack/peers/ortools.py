@@ -6,7 +6,7 @@ from ortools.algorithms.python.knapsack_solver import KnapsackSolver, SolverType
 from sdipt.errors import TooLarge
 from sdipt.knapsack.items import Choice, Knapsack, open_items
 from sdipt.knapsack.peers import checked_choice
-from sdipt.problems.solvers import ORTOOLS_METHODS, TABLE_MEMORY_MB
+from sdipt.knapsack.settings import ORTOOLS_METHODS, TABLE_MEMORY_MB
 
 _TYPES = (SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER, SolverType.KNAPSACK_DIVIDE_AND_CONQUER_SOLVER)
 _TABLE_BYTES_PER_UNIT = 16

@@ -10,7 +10,7 @@ import time
 
 from sdipt.knapsack.exact.core.strategy import Strategy
 from sdipt.knapsack.items import Choice, Knapsack, open_items
-from sdipt.problems.solvers import STATE_MEMORY_MB
+from sdipt.knapsack.settings import STATE_MEMORY_MB
 
 
 def choose(

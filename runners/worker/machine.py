@@ -1,0 +1,51 @@
+"""The hardware that a worker runs on."""
+
+import contextlib
+import json
+import os
+import platform
+import re
+import socket
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import psutil
+from dask.system import CPU_COUNT
+
+from sdipt.runners.provenance import package_versions
+from sdipt.storage.records import WorkerRecord
+
+
+def usable_cores() -> int:
+    """Count physical cores, or fewer where affinity or a container's quota allows fewer."""
+    return int(min(CPU_COUNT, psutil.cpu_count(logical=False) or CPU_COUNT))
+
+
+@cache
+def this_worker(address: str) -> WorkerRecord:
+    cpu, memory = _processor(), round(psutil.virtual_memory().total / 2**30)
+    details = {
+        "cpu": cpu,
+        "architecture": platform.machine(),
+        "physical_cores": psutil.cpu_count(logical=False),
+        "logical_cores": psutil.cpu_count(),
+        "memory_gb": memory,
+        "system": platform.platform(),
+        "packages": package_versions(),
+    }
+    hardware = f"{cpu}, {psutil.cpu_count()} CPUs, {memory} GB"
+    return WorkerRecord(f"{address} pid {os.getpid()}", socket.gethostname(), hardware, json.dumps(details))
+
+
+def _processor() -> str:
+    """Name the processor, with its family and model: virtual machines often give just the brand."""
+    with contextlib.suppress(OSError):
+        first = Path("/proc/cpuinfo").read_text().partition("\n\n")[0]
+        facts = dict(re.findall(r"^(.*?)\s*: (.*)$", first, re.MULTILINE))
+        if "model name" in facts and "cpu family" in facts:
+            return f"{facts['model name']} (family {facts['cpu family']}, model {facts.get('model')})"
+        return f"{platform.machine()} {facts.get('CPU implementer', '')} {facts.get('CPU part', '')}".strip()
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+    return platform.machine()
