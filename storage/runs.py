@@ -28,17 +28,10 @@ def write_runs(database: Database, sweep: int, measured: Sequence[Measured]) -> 
             return
         worker_id = _ids(connection, workers, sweep, [m.worker for m in measured])
         instance_id = _ids(connection, instances, sweep, [m.instance for m in measured])
-        rows = [
-            dict(
-                zip(
-                    _RUN_COLUMNS,
-                    (instance_id[m.instance.name], worker_id[m.worker.name], *run.key, *run[1:]),
-                    strict=True,
-                )
-            )
-            for m in measured
-            for run in m.runs
-        ]
+        rows = []
+        for entry in measured:
+            owners = (instance_id[entry.instance.name], worker_id[entry.worker.name])
+            rows += [dict(zip(_RUN_COLUMNS, (*owners, *run.key, *run[1:]), strict=True)) for run in entry.runs]
         connection.execute(_upsert(connection, runs, ["instance_id", *RunKey._fields]), rows)
 
     database.write(write)

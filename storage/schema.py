@@ -126,7 +126,11 @@ results = sa.table(
     *(sa.column(c.name, c.type) for c in instances.c if c.name not in ("id", "sweep_id", "name")),
     sa.column("problem", sa.Text),
     sa.column("budget_fraction", sa.Double),
-    *(sa.column(c.name, c.type) for c in list(runs.c)[5:]),
+    *(
+        sa.column(c.name, c.type)
+        for c in runs.c
+        if c.name not in ("id", "instance_id", "worker_id", "problem", "budget")
+    ),
     sa.column("host", sa.Text),
     sa.column("hardware", sa.Text),
 )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,6 +12,13 @@ from sdipt.problems.definitions import PROBLEMS
 
 _LEVEL = 1.1  # solvers this close share the lead
 _MOST_LISTED = 6
+
+
+class _Lead(NamedTuple):
+    """A problem's fastest solvers, and how many times as long the next takes, if it solves as many."""
+
+    solvers: tuple[str, ...]
+    margin: float | None
 
 
 def alarms(study: Study) -> Iterator[str]:
@@ -58,30 +66,33 @@ def _speed(study: Study, hardware: str) -> Iterator[str]:
     raced, n = study.raced, study.runs["n"].loc[study.raced.index]
     for name, size in (("smallest", n.min()), ("largest", n.max())) if n.nunique() > 1 else ():
         there = _leaders(ranking(raced[(n == size) & (raced["hardware"] == hardware) & (raced["kind"] == "exact")]))
-        others = {p: found for p, found in there.items() if set(found[0]).isdisjoint(overall["exact"].get(p, [()])[0])}
+        usual = {problem: lead.solvers for problem, lead in overall["exact"].items()}
+        others = {p: lead for p, lead in there.items() if set(lead.solvers).isdisjoint(usual.get(p, ()))}
         if others:
             yield f"On the {name} trees ({size:,} edges) the exact lead changes: {_who_where(others)}."
 
 
-def _leaders(table: pd.DataFrame) -> dict[str, tuple[tuple[str, ...], float | None]]:
-    """Give each contested problem's leaders, and how much slower the next is if it solves as many."""
+def _leaders(table: pd.DataFrame) -> dict[str, _Lead]:
+    """Give the lead on each problem that several solvers ran."""
     leaders = {}
     for problem, group in table.groupby("problem", observed=True):
         able = group[group["solved"] == group["solved"].max()]
         if len(group) > 1 and able["solved"].iloc[0] > 0:
             behind = able["slowdown"] / able["slowdown"].min()
             rest = behind[behind > _LEVEL]
-            leaders[str(problem)] = (tuple(sorted(able["solver"][behind <= _LEVEL])), rest.min() if len(rest) else None)
+            leaders[str(problem)] = _Lead(
+                tuple(sorted(able["solver"][behind <= _LEVEL])), rest.min() if len(rest) else None
+            )
     return leaders
 
 
-def _who_where(leaders: dict[str, tuple[tuple[str, ...], float | None]]) -> str:
+def _who_where(leaders: dict[str, _Lead]) -> str:
     problems = defaultdict(list)
     for problem in filter(leaders.__contains__, PROBLEMS):
-        problems[leaders[problem][0]].append(problem)
+        problems[leaders[problem].solvers].append(problem)
     parts = []
     for names, led in problems.items():
-        margins = sorted({f"{margin:.1f}" for problem in led if (margin := leaders[problem][1])}, key=float)
+        margins = sorted({f"{margin:.1f}" for problem in led if (margin := leaders[problem].margin)}, key=float)
         span = " to ".join(dict.fromkeys(margins[:1] + margins[-1:]))
         level = ", within 10% of each other," * (len(names) > 1)
         parts.append(

@@ -55,8 +55,10 @@ class _Page:
         self, name: str, title: str, rows: pd.DataFrame, chart: Callable[[pd.DataFrame], alt.TopLevelMixin]
     ) -> None:
         """Make one figure for each kind of hardware, so that no chart pools their times."""
-        parts = list(rows.groupby("hardware")) if "hardware" in rows else [("", rows)] * bool(len(rows))
         self.figures[name] = []
+        if rows.empty:
+            return
+        parts = list(rows.groupby("hardware")) if "hardware" in rows else [("", rows)]
         for number, (hardware, part) in enumerate(parts, 1):
             part = part.drop(columns="hardware", errors="ignore")
             own_name = f"{name}-{number}" if len(parts) > 1 else name

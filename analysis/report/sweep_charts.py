@@ -47,7 +47,7 @@ def _filtered(rows: pd.DataFrame, colours: Palette, field: str = "solver") -> tu
 
 def _by_problem(rows: pd.DataFrame, *layers: alt.Chart) -> Chart:
     count = rows["problem"].nunique()
-    columns = count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4
+    columns = {1: 1, 2: 2, 3: 3, 4: 2, 5: 3, 6: 3, 9: 3}.get(count, 4)  # as few empty places as may be
     width = {1: 560, 2: 370, 3: 250, 4: 185}[columns]
     layered = alt.layer(*layers, data=ROWS).properties(width=width, height=min(max(width * 0.62, 150), 320))
     chart = layered.facet(alt.Facet("problem:N", title=None, sort=list(PROBLEMS)), columns=columns)
@@ -142,13 +142,11 @@ def ratios(rows: pd.DataFrame, colours: Palette) -> Chart:
     used = [name for name in marks if name in set(rows["reference"])]
     shapes = alt.Scale(domain=used, range=[marks[name] for name in used])
     points = base.mark_point(filled=True, size=40).encode(shape=alt.Shape("reference:N", scale=shapes, title="against"))
-    alarm = base.mark_point(size=400, strokeWidth=3).encode(color=alt.value("red"))
-    layered = alt.layer(
-        lines.add_params(picked),
-        points.transform_filter(alt.datum.line != "guarantee"),
-        *[alarm.transform_filter((alt.datum.broken > 0) & (alt.datum.line == "worst"))] * bool(rows["broken"].any()),
-        data=ROWS,
-    )
+    layers = [lines.add_params(picked), points.transform_filter(alt.datum.line != "guarantee")]
+    if rows["broken"].any():
+        alarm = base.mark_point(size=400, strokeWidth=3).encode(color=alt.value("red"))
+        layers.append(alarm.transform_filter((alt.datum.broken > 0) & (alt.datum.line == "worst")))
+    layered = alt.layer(*layers, data=ROWS)
     facet = alt.Facet("measure:N", title=None, sort=list(_MEASURES.values()), header=alt.Header(labelFontSize=11))
     return layered.properties(width=240, height=260).facet(facet, columns=3).resolve_scale(y="independent")
 

@@ -50,7 +50,8 @@ def exponents(runs: pd.DataFrame) -> pd.DataFrame:
         points["log"].mean().reset_index().groupby([*CURVE, "method"], observed=True)
     ):
         sizes = np.unique(group["n"])
-        group = group[group["n"] >= min(sizes[-1] / _FITTED_RANGE, sizes[-2:][0])]
+        two_largest = sizes[-2:]  # these are fitted however far apart they are
+        group = group[group["n"] >= min(sizes[-1] / _FITTED_RANGE, two_largest[0])]
         fit = common_slope(np.log(group["n"]), group["log"], group["family"].cat.codes)
         if method == "auto":
             method = "core" if PROBLEMS[str(problem)].costs == "weighted" else "selection"

@@ -12,7 +12,7 @@ import numpy as np
 
 from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.numbers.scalars import plain
-from sdipt.problems.solution import Solution
+from sdipt.problems.solution import Solution, objective
 from sdipt.runners.child.memory import Gauge
 from sdipt.runners.child.reference import time_reference
 from sdipt.runners.config import Limits, Timing
@@ -88,10 +88,11 @@ class Meter:
             if kept is None or not _same(solution, kept):
                 self.announce(Phase("verifying", time.monotonic(), 0))
                 verify(tree, solution)
-            if kept is None or _rank(solution) > _rank(kept):
+            if kept is None or _badness(solution) > _badness(kept):
                 kept = solution
             del solution
-            if cold and (own or self.wall[0] < _WARM_ENOUGH_SECONDS):
+            was_warm_up = cold and (own or self.wall[0] < _WARM_ENOUGH_SECONDS)
+            if was_warm_up:
                 del self.wall[0], self.cpu[0]
             cold = False
         assert kept is not None
@@ -119,8 +120,9 @@ def _cpu_ns() -> int:
     return time.process_time_ns() + round((children.ru_utime + children.ru_stime) * 1e9)
 
 
-def _rank(solution: Solution) -> tuple[float, bool]:
-    return solution.cost if solution.problem.startswith("mc") else solution.distance, solution.status != "optimal"
+def _badness(solution: Solution) -> tuple[float, bool]:
+    """Order answers from the best to the worst."""
+    return objective(solution), solution.status != "optimal"
 
 
 def _same(a: Solution, b: Solution) -> bool:

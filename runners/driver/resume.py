@@ -1,7 +1,7 @@
 """Which sweep a launch belongs to: a new one, an unfinished one like it, or one that it extends."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -25,17 +25,11 @@ def describe_launch(config: Config, grid: Grid) -> Launch:
         f"solver {name}": f"{own.plugin.digest} {own.takes_tree} {own.exact}" for name, own in grid.own_solvers.items()
     }
     code |= {f"instance source {source.name}": source.digest for source in grid.sources}
-    seeds = [[grid.seeds[0], grid.seeds[0]]]
-    if isinstance(grid.seeds, range):
-        seeds[0][1] = grid.seeds[-1]
-    else:
-        for seed in grid.seeds[1:]:
-            seeds[-1:] = [[seeds[-1][0], seed]] if seed == seeds[-1][1] + 1 else [seeds[-1], [seed, seed]]
     identity = {
         "code": code,
         "timing": asdict(config.timing),
         "sizes": grid.sizes if generated else [],
-        "seed_ranges": seeds if generated else [],
+        "seed_ranges": _ranges(grid.seeds) if generated else [],
         "runs": sorted({" ".join(run) for source in grid.sources for run in grid.runs(source)}),
     }
     decisive = canonical([identity, asdict(config.limits), config.sweep.name, config.sweep.tag])
@@ -50,6 +44,19 @@ def describe_launch(config: Config, grid: Grid) -> Launch:
         packages=package_versions(),
         driver=driver_name(psutil.Process()),
     )
+
+
+def _ranges(seeds: Sequence[int]) -> list[list[int]]:
+    """Give rising seeds as the first and last of each unbroken stretch."""
+    if isinstance(seeds, range):
+        return [[seeds[0], seeds[-1]]]
+    ranges: list[list[int]] = []
+    for seed in seeds:
+        if ranges and seed == ranges[-1][1] + 1:
+            ranges[-1][1] = seed
+        else:
+            ranges.append([seed, seed])
+    return ranges
 
 
 def claim(database: Database, launch: Launch, config: Config, notify: Callable[[str], None]) -> tuple[int, bool]:

@@ -17,6 +17,7 @@ from pathlib import Path
 
 import psutil
 
+# Ignore signals, wait until the pipe closes, remove the scratch folder, and kill the process group.
 _GUARD = 'trap "" INT TERM HUP; read -r _; rm -rf "$1"; kill -s KILL 0'
 _THREAD_COUNTS = "OMP OPENBLAS MKL NUMBA NUMEXPR BLIS RAYON"
 

@@ -1,7 +1,8 @@
-"""The max-plus table behind ``dp`` and both approximation schemes, with its solution in bounded memory.
+"""The max-plus table behind ``dp`` and both approximation schemes (Bellman, Dynamic Programming, 1957).
 
-One row is updated in place, item by item: ``row[c] = max(row[c], row[c - step] + gain)``. Each cell's decision
-is one bit. Where the bits would not fit, the items are halved, as in Hirschberg's method, until they do; that
+Invariant: after i items, cell c holds the best gain that those items give for c steps. One row is updated in
+place, from the top down: ``row[c] = max(row[c], row[c - step] + gain)``. Each cell's decision is kept as one bit.
+Where the bits would not fit, the items are halved until they do, as in Hirschberg's method (CACM 18, 1975). That
 at most doubles the work.
 """
 

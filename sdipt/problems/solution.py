@@ -7,6 +7,7 @@ from typing import Literal
 
 from sdipt.numbers.arrays import Ints, Values
 from sdipt.numbers.scalars import Exact
+from sdipt.problems.definitions import PROBLEMS
 
 Status = Literal["optimal", "feasible", "infeasible"]
 
@@ -46,5 +47,10 @@ class Solution:
         """The most by which the minimised value can exceed the optimum, as a share of that value."""
         if self.bound is None:
             return None
-        value = self.cost if self.problem.startswith("mc") else self.distance
+        value = objective(self)
         return (value - self.bound) / value if value else 0.0
+
+
+def objective(solution: Solution) -> int | float:
+    """Give what the problem minimises: the cost for a target, the distance under a budget."""
+    return solution.cost if PROBLEMS[solution.problem].covering else solution.distance

@@ -2,6 +2,10 @@
 
 It takes O(n log n + 1 / epsilon^4) time whatever the budget. Half the error is spent on rounding the large
 values, and half on the one small item at which greed stops.
+
+Invariant: for each total of rounded value, the table holds the set of large items with the best size. So one cell
+is as good as the optimum's large items, up to the rounding. See Ibarra and Kim (J. ACM 22, 1975) and Lawler
+(Mathematics of Operations Research 4, 1979).
 """
 
 from functools import partial

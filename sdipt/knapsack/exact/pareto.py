@@ -1,4 +1,8 @@
-"""Every undominated pair of cost and profit of a 0-1 knapsack."""
+"""Every undominated pair of cost and profit of a 0-1 knapsack (Nemhauser and Ullmann, Management Science 15, 1969).
+
+Invariant: after i items, the list rises in both cost and profit, and every subset of those items that fits is
+matched or beaten in both by an entry.
+"""
 
 import numpy as np
 

@@ -2,7 +2,9 @@
 
 Quickselect with a three-way partition, so equal ratios cost one pass. After any round that fails to drop a
 quarter of the items, the next pivot is their true median, found by Blum, Floyd, Pratt, Rivest and Tarjan's
-median of medians.
+median of medians (JCSS 7, 1973).
+
+Invariant: the items left of the open range are ahead of it and fit the room, and the critical item is inside it.
 """
 
 import numpy as np

@@ -4,6 +4,8 @@ Where profit is weight plus a constant, the plain bound is loose because its fra
 that constant. But a solution has at most k items or at least k + 1. For either case, charge a price for each
 item and pay the limit's worth back. Every price gives a valid bound, and the best equals the surrogate
 relaxation's. Where profit less weight is always a multiple of one number, those multiples are counted instead.
+
+The idea is from Martello and Toth (Operations Research 45, 1997).
 """
 
 from dataclasses import dataclass

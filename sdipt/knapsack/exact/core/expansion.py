@@ -1,7 +1,9 @@
 """The expanding core: start from the greedy prefix, and flip items ever further from the critical one.
 
-All items still to be added have at most the next one's ratio, and all still to be removed at least the next
-one's. That bounds every state, and rules most items out without a step.
+Invariant: every solution better than the best so far is matched or beaten by one that agrees with some state on
+the items passed. All items still to be added have at most the next one's ratio, and all still to be removed at
+least the next one's. That bounds every state, and rules most items out without a step. The idea is that of
+Pisinger's minknap (Operations Research 45, 1997).
 """
 
 import math

@@ -3,6 +3,8 @@
 Where a few heavy items decide the shape of a solution and many light ones fill it, as in the instances of
 Jooken, Leyman and De Causmaecker, the expanding core meets the light ones first and smears every state into
 thousands. Taken last, they are nearly all settled by the bound: the linear relaxation of the items still to come.
+
+Invariant: every solution better than the best so far is matched or beaten by a state plus items still to come.
 """
 
 import numpy as np

@@ -92,6 +92,7 @@ def flippable(
 
 @kernel
 def _lift(taken: Mask, owner: Ints) -> Mask:
+    # IN and OUT are -2 and -1, so with two flags in front every owner is an index.
     flags = np.empty(len(taken) + 2, np.bool_)
     flags[IN + 2], flags[OUT + 2] = True, False
     for i in range(len(taken)):
@@ -126,7 +127,8 @@ def _restrict(profit: Ints, weight: Ints, capacity: int, free: Mask, taken: Mask
     for i in range(len(profit)):
         stays = free[i] & (weight[i] <= capacity)
         profits[np.uint64(count)], weights[np.uint64(count)] = profit[i], weight[i]
-        owner[i] = count if stays else OUT - (taken[i] & (not free[i]))
+        fixed_as = IN if taken[i] & (not free[i]) else OUT
+        owner[i] = count if stays else fixed_as
         count += stays
     if capacity > 0:
         capacity -= capacity % common_divisor(weights[:count])
