@@ -1,4 +1,7 @@
-"""From stored runs to findings. The two functions here are the public surface; they import on first use."""
+"""From stored runs to findings. The two functions here are the public surface; they import on first use.
+
+May import the library and ``storage``.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -57,7 +57,7 @@ def slowed_copy(folder: Path) -> str:
     for part in ("", "analysis", "cli", "conf", "generators", "runners", "storage"):
         source = import_module(f"sdipt.{part}".rstrip(".")).__path__[0]
         shutil.copytree(source, folder / "slow/sdipt" / part, dirs_exist_ok=True)
-    with (folder / "slow/sdipt/solving.py").open("a") as file:
+    with (folder / "slow/sdipt/problems/solve.py").open("a") as file:
         file.write(SLOWDOWN)
     return str(folder / "slow")
 

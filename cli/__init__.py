@@ -1,4 +1,7 @@
-"""The command line: arguments and printing. Each command imports what it needs, so ``--help`` is quick."""
+"""The command line: arguments and printing. Each command imports what it needs, so ``--help`` is quick.
+
+May import every other package, none of which imports it.
+"""
 
 import atexit
 import gc

@@ -1,1 +1,1 @@
-"""Hydra config groups, found as ``pkg://sdipt.conf``."""
+"""Hydra's config groups. There is no code here."""

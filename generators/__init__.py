@@ -1,4 +1,7 @@
-"""Seeded instances. The same arguments give the same tree on every machine."""
+"""Seeded instances. The same arguments give the same tree on every machine.
+
+May import the library.
+"""
 
 from sdipt.generators.catalogue import generate
 

@@ -1,4 +1,7 @@
-"""The results database."""
+"""The results database: its schema, its migrations, and writing and reading it.
+
+May import the library. ``records`` and ``secrets`` need no SQLAlchemy, so workers can use them.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,0 +1,4 @@
+"""What changed from one version to the next: pairing, verdicts and history.
+
+May import ``statistics``, ``runs`` and ``formatting``.
+"""

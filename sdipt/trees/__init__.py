@@ -1,0 +1,4 @@
+"""``Tree``, its validation, and passes over its parent array.
+
+May import ``numbers``.
+"""

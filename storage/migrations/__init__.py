@@ -1,1 +1,1 @@
-"""Alembic migrations. `Database` applies them on opening."""
+"""Alembic's environment and the migrations. They import nothing of sdipt, so that none changes once released."""

@@ -2,6 +2,8 @@
 
 import json
 import statistics
+import subprocess
+import sys
 from fractions import Fraction
 
 from oracles import Forest, best
@@ -63,3 +65,10 @@ def test_workers_solve_the_seeded_instances_at_the_stated_fractions(tmp_path, ur
             assert row.distance == best(plans, False, share * whole_cost)
         else:
             assert row.cost == best(plans, True, before - share * (before - least))
+
+
+def test_the_solver_process_loads_neither_dask_nor_sqlalchemy():
+    program = "import sys, sdipt.runners.child.server; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "numba" in loaded
+    assert {"dask", "distributed", "sqlalchemy", "hydra"}.isdisjoint(loaded)

@@ -1,0 +1,4 @@
+"""Greedy and the two approximation schemes, each with a guarantee.
+
+May import ``linear`` and the table.
+"""

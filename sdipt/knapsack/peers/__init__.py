@@ -1,4 +1,7 @@
-"""Outside solvers, from the ``peers`` extra. Each runs on one thread with no gap allowed."""
+"""Outside solvers, from the ``peers`` extra. Each runs on one thread with no gap allowed.
+
+May import ``approximate``, for bounds. Nothing else imports OR-Tools or HiGHS.
+"""
 
 import numpy as np
 

@@ -2,7 +2,7 @@
 
 Written from the ideas in Pisinger's minknap (Operations Research 45, 1997), Martello, Pisinger and Toth's COMBO
 (Management Science 45, 1999) and da Silva, de Queiroz and Schouery's RECORD (arXiv 2604.05232).
-``sdipt.knapsack.exact.core.strategy`` says how the parts fit together.
+``sdipt.knapsack.exact.core.strategy`` says how the parts fit together. They may import ``linear`` and the table.
 """
 
 import math
