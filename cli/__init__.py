@@ -20,7 +20,7 @@ def main() -> None:
 
 def run_command() -> None:
     from sdipt.cli.app import app
-    from sdipt.storage.secrets import hide_passwords
+    from sdipt.storage.urls import hide_passwords
 
     try:
         app(prog_name="sdipt")

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 import sqlalchemy as sa
 
 from sdipt.errors import InputError, Stopped
-from sdipt.storage.secrets import hide_passwords
+from sdipt.storage.urls import hide_passwords
 
 T = TypeVar("T")
 

@@ -14,8 +14,8 @@ from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import driver_name, has_driver
-from sdipt.storage.secrets import hide_all
 from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_sweep, unfinished_like
+from sdipt.storage.urls import hide_all
 
 
 def describe_launch(config: Config, grid: Grid) -> Launch:

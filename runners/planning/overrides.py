@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from sdipt.errors import InputError, unknown
 from sdipt.runners.config import Config
-from sdipt.storage.secrets import hide_passwords
+from sdipt.storage.urls import hide_passwords
 
 _URL = re.compile(r"\+{0,2}storage\.url=(['\"]?)(?!\$\{)(.*)\1", re.DOTALL)
 _BARE_PATH = re.compile(r"(generator\.file\.path=)([^\['\"].*)")

@@ -13,8 +13,8 @@ import sdipt
 from sdipt.storage import load, schema
 from sdipt.storage.database import HEAD, Database
 from sdipt.storage.runs import flag_disagreements, stored_runs, write_runs
-from sdipt.storage.secrets import hide_passwords
 from sdipt.storage.sweeps import find_sweep, start_sweep
+from sdipt.storage.urls import hide_passwords
 
 PROMISED = "sweep instance generator n seed problem budget_fraction solver solver_params status distance reduction cost"
 
