@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.storage import DEFAULT_URL
+from sdipt.storage.urls import DEFAULT_URL
 
 
 @dataclass

@@ -1,16 +1,16 @@
 """The results database: its schema, its migrations, and writing and reading it.
 
-May import the library. ``records`` and ``secrets`` need no SQLAlchemy, so workers can use them.
+May import the library. ``records`` and ``urls`` need no SQLAlchemy, so workers can use them.
 """
 
 from typing import TYPE_CHECKING
+
+from sdipt.storage.urls import DEFAULT_URL
 
 if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["DEFAULT_URL", "load"]
-
-DEFAULT_URL = "sqlite:///results.db"
 
 
 def load(url: str = DEFAULT_URL, sweep: int | str | None = None) -> "pd.DataFrame":

@@ -1,8 +1,9 @@
-"""Keeping passwords out of everything that is printed or stored."""
+"""The default database, and keeping passwords out of everything that is printed or stored."""
 
 import re
 from typing import Any
 
+DEFAULT_URL = "sqlite:///results.db"
 HIDDEN = "***"
 # Greedy up to the last "@", so that a password with an unescaped "@" or "/" is hidden whole.
 _IN_AUTHORITY = re.compile(r"(://[^:/@\s]*:)[^\n]*(@)")
