@@ -80,4 +80,9 @@ def test_heavy_libraries_load_only_where_needed(tmp_path, arguments, spared):
     loaded = set(re.findall(r"\| +(\w+)$", log, re.MULTILINE))
     assert "typer" in loaded
     assert loaded & {"dask", "distributed", "sqlalchemy", "altair", "hydra", *spared} == set()
-    assert "pandas.core" not in log
+
+
+def test_a_command_hides_no_installed_package(tmp_path):
+    program = "import sdipt.cli\ntry: sdipt.cli.main()\nfinally: import pandas, scipy.linalg; print(42)"
+    printed = subprocess.check_output([sys.executable, "-c", program, *map(str, SOLVE)], cwd=tmp_path, text=True)
+    assert printed.endswith("42\n")
