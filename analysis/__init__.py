@@ -33,16 +33,25 @@ def compare(
     url: str = DEFAULT_URL,
     min_effect: float | None = None,
 ) -> "Comparison":
-    """Compare a sweep, by default the latest, with a base sweep, by default the recent history of its experiment."""
+    """Compare a sweep, by default the latest, with a base sweep, by default the recent history of its experiment.
+
+    A sweep of ``sdipt versus`` is by default compared with the revision that was measured beside it.
+    """
     from sdipt.analysis.regressions.comparison import compare_sweeps, compare_with_history
+    from sdipt.analysis.regressions.paired import compare_paired
     from sdipt.analysis.regressions.verdicts import MIN_EFFECT
     from sdipt.storage.database import Database
+    from sdipt.storage.pairings import find_pairing
     from sdipt.storage.sweeps import find_sweep
 
     effect = MIN_EFFECT if min_effect is None else min_effect
     if not 0 <= effect < float("inf"):
         raise InputError(f"the minimum effect must be a share from 0 up, such as 0.1, not {effect}")
     with Database(url) as database:
-        if base is None:
-            return compare_with_history(database, find_sweep(database, new), effect)
-        return compare_sweeps(database, find_sweep(database, base), find_sweep(database, new), effect)
+        ours, theirs = find_sweep(database, new), None if base is None else find_sweep(database, base)
+        pairing = find_pairing(database, ours.id)
+        if theirs is None and ours.revision is None:
+            return compare_with_history(database, ours, effect)
+        if theirs is None or (pairing and pairing.base_id == theirs.id):
+            return compare_paired(database, ours, min_effect)
+        return compare_sweeps(database, theirs, ours, effect)

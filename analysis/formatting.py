@@ -19,9 +19,10 @@ def duration(seconds: float) -> str:
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    places = 3 if "verdict" in table else 2  # a verdict may turn on a few percent
     return pd.DataFrame(
         {
-            str(name).replace("_seconds", " time").replace("_", " "): [_cell(str(name), v) for v in table[name]]
+            str(name).replace("_seconds", " time").replace("_", " "): [_cell(str(name), v, places) for v in table[name]]
             for name in table
         },
         dtype=object,
@@ -33,7 +34,7 @@ def numeric(table: pd.DataFrame) -> list[bool]:
     return [pd.api.types.is_numeric_dtype(table[name]) for name in table]
 
 
-def _cell(column: str, value: object) -> str:
+def _cell(column: str, value: object, places: int) -> str:
     if value is None or value is pd.NA or value != value:
         return ""
     if isinstance(value, bool):
@@ -50,7 +51,7 @@ def _cell(column: str, value: object) -> str:
     if column.endswith("seconds"):
         return duration(number)
     if column in ("exponent", "low", "high", "ratio", "work_ratio", "slowdown"):
-        return f"{number:,.2f}"
+        return f"{number:,.{places}f}"
     if column in _SHARES:
         return f"{_three_digits(number * 100) if number < 0.9995 or number >= 1 else '>99.9'}%"
     if column in _RATIOS:

@@ -5,13 +5,18 @@ from functools import cached_property
 
 import pandas as pd
 
+from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.history import changes, history
+from sdipt.analysis.regressions.paired import compare_paired
+from sdipt.analysis.regressions.summaries import worst_first
+from sdipt.analysis.regressions.verdicts import COLUMNS
 from sdipt.analysis.runs import load_runs
 from sdipt.analysis.studies import paper, profiles, quality, scaling
 from sdipt.analysis.studies.failures import failures
 from sdipt.errors import unknown
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
+from sdipt.storage.pairings import find_pairing
 from sdipt.storage.sweeps import Sweep
 
 
@@ -31,6 +36,11 @@ class Study:
     @cached_property
     def runs(self) -> pd.DataFrame:
         return load_runs(self.database, self.sweep)
+
+    @cached_property
+    def versus(self) -> Comparison | None:
+        """The verdicts, if this is the new side of a paired comparison."""
+        return compare_paired(self.database, self.sweep) if find_pairing(self.database, self.sweep.id) else None
 
     @cached_property
     def raced(self) -> pd.DataFrame:
@@ -56,6 +66,7 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "failures": lambda study: failures(study.database, study.sweep.id),
     "paper": lambda study: paper.paper_table(study.runs),
     "crossover": lambda study: paper.crossover(study.runs),
+    "versus": lambda study: worst_first(study.versus) if study.versus else pd.DataFrame(columns=COLUMNS),
     "history": lambda study: history(study.database, study.sweep),
     "changes": lambda study: changes(study["history"]),
 }

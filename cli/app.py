@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sdipt import __version__
-from sdipt.cli import compare, frontier, listing, report, run, solve, sweeps
+from sdipt.cli import compare, frontier, listing, report, run, solve, sweeps, versus
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
@@ -34,6 +34,9 @@ app.command()(frontier.frontier)
 app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.run)
 app.command()(report.report)
 app.command()(report.export)
+# Unknown options pass, so that --dry-run reaches the config as it does for run.
+app.command(context_settings={"ignore_unknown_options": True})(versus.versus)
+app.command(context_settings={"ignore_unknown_options": True})(versus.bisect)
 app.command()(compare.compare)
 app.command()(compare.accept)
 app.command()(sweeps.sweeps)

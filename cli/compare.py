@@ -1,7 +1,8 @@
 """``sdipt compare`` and ``sdipt accept``."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +10,10 @@ from sdipt.cli import options
 from sdipt.cli.printing import print_table, printable
 from sdipt.errors import InputError
 from sdipt.storage import DEFAULT_URL
+
+if TYPE_CHECKING:
+    from sdipt.analysis.regressions.comparison import Comparison
+    from sdipt.analysis.regressions.summaries import Blame
 
 
 def compare(
@@ -21,7 +26,7 @@ def compare(
         float | None, typer.Option(metavar="SHARE", help="The least change in time that counts. Default: 0.1.")
     ] = None,
     as_json: options.Json = False,
-    out: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Also write .md or .json. Repeatable.")] = None,
+    out: options.Verdicts = None,
 ) -> None:
     """Say what got slower, faster or worse. Exits 1 on a regression."""
     given = sweeps or []
@@ -29,25 +34,36 @@ def compare(
         raise InputError("use 'sdipt compare BASE NEW', or 'sdipt compare --history [NEW]'")
 
     from sdipt import analysis
+
+    show = verdict_printer(as_json, out)
+    found = analysis.compare(None if history else given[0], given[-1] if given else None, url=db, min_effect=min_effect)
+    show(found, None)
+    raise typer.Exit(int(found.regression))
+
+
+def verdict_printer(as_json: bool, out: list[Path] | None) -> Callable[["Comparison", "Blame | None"], None]:
+    """Check the files' names now, before any work, and give the function that writes and prints."""
     from sdipt.analysis import formatting
     from sdipt.analysis.regressions import summaries
     from sdipt.formats.saving import file_type, save
 
     writers = {".md": summaries.markdown, ".json": summaries.as_json}
     outputs = {path: writers[file_type(path, writers)] for path in out or ()}
-    found = analysis.compare(None if history else given[0], given[-1] if given else None, url=db, min_effect=min_effect)
-    for path, writer in outputs.items():
-        save(path, writer(found))
-    if as_json:
-        print(summaries.as_json(found), end="")
-    else:
+
+    def show(found: "Comparison", blame: "Blame | None") -> None:
+        for path, writer in outputs.items():
+            save(path, writer(found, blame))
+        if as_json:
+            print(summaries.as_json(found, blame), end="")
+            return
         if len(table := summaries.worst_first(found)):
             text = formatting.as_text(table)
             right = [name for name, numeric in zip(text.columns, formatting.numeric(table), strict=True) if numeric]
             print_table(list(text.columns), text.to_numpy().tolist(), right)
             print()
-        print(printable("\n".join([*found.notes, summaries.headline(found)])))
-    raise typer.Exit(int(found.regression))
+        print(printable("\n".join([*found.notes, summaries.headline(found), *([blame.sentence] if blame else [])])))
+
+    return show
 
 
 def accept(
@@ -57,11 +73,15 @@ def accept(
 ) -> None:
     """Make a sweep the new baseline of its experiment, after an intended change."""
     from sdipt.storage.database import Database
-    from sdipt.storage.sweeps import find_sweep, update_sweep
+    from sdipt.storage.sweeps import UNCOMMITTED, find_sweep, update_sweep
 
     with Database(db) as database:
         found = find_sweep(database, sweep)
         if found.state != "finished" and not undo:
             raise InputError(f"sweep {found.id} is unfinished, so it cannot be a baseline")
+        if found.revision == UNCOMMITTED and not undo:
+            raise InputError(f"sweep {found.id} measured uncommitted files. Commit them, and compare that commit.")
         update_sweep(database, found.id, accepted=not undo)
     print(printable(f"Sweep {found.id} is {'no longer a' if undo else 'the new'} baseline of experiment {found.name}."))
+    if found.revision and not undo:
+        print(f"Its revision is {found.revision[:7]}.")

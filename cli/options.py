@@ -20,6 +20,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
 Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number, tag or name. Default: the latest.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Save it as .csv or .json.")]
+Verdicts = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Also write .md or .json. Repeatable.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as .pdf, .svg or .png.")]
 
 # For each reading flag: its type, the name of its value, and its help.

@@ -24,16 +24,23 @@ def run(context: typer.Context) -> None:
     """Run a sweep. Takes Hydra's overrides and flags."""
     from sdipt.runners.planning.overrides import compose
 
-    try:
+    with resumable():
         wrong = [_sweep(config, folders) for config, folders in compose(context.args)]
+    if any(wrong):
+        notify("The sweep has wrong answers.")
+        raise typer.Exit(1)
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """Say, however a sweep is cut short, that nothing is lost."""
+    try:
+        yield
     except KeyboardInterrupt:
         notify(f"Interrupted. {_RESUME}")
         raise typer.Exit(130) from None
     except Stopped as error:
         raise Stopped(f"{error}. {_RESUME}") from None
-    if any(wrong):
-        notify("The sweep has wrong answers.")
-        raise typer.Exit(1)
 
 
 def _sweep(config: "Config", folders: list[Path]) -> bool:

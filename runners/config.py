@@ -30,6 +30,11 @@ class Limits:
             return "timeout", f"ran past limits.seconds={self.seconds:g}"
         return None
 
+    def setup_breach(self, seconds: float) -> tuple[str, str] | None:
+        """The same for the work around a solve."""
+        late = seconds > self.setup_seconds
+        return ("timeout", f"ran past limits.setup_seconds={self.setup_seconds:g}") if late else None
+
 
 @dataclass
 class Tls:

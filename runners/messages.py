@@ -54,6 +54,10 @@ class OwnSolver:
     takes_tree: bool
     exact: bool
 
+    @property
+    def digest(self) -> str:
+        return f"{self.plugin.digest} {self.takes_tree} {self.exact}"
+
 
 @dataclass(frozen=True)
 class Job:

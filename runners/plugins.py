@@ -34,11 +34,14 @@ class Plugin:
         folder = scratch / self.digest
         if not folder.exists():
             folder.mkdir()
-            for name, content in self.files.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_bytes(content)
-                (folder / name).chmod(0o700)
+            self.write_files(folder)
         return folder
+
+    def write_files(self, folder: Path) -> None:
+        for name, content in self.files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+            (folder / name).chmod(0o700)
 
     def load(self, scratch: Path) -> Callable[..., Any]:
         module, _, name = str(self.function).partition(":")
@@ -53,6 +56,12 @@ class Plugin:
         importlib.invalidate_caches()
         function: Callable[..., Any] = getattr(importlib.import_module(module), name)
         return function
+
+
+def package_files(folder: Path) -> dict[str, bytes]:
+    """Read a whole package, by paths that start with its name."""
+    files = (file for file in sorted(folder.rglob("*")) if file.is_file() and "__pycache__" not in file.parts)
+    return {file.relative_to(folder.parent).as_posix(): file.read_bytes() for file in files}
 
 
 def installed_digest(module: str) -> str:

@@ -1,10 +1,13 @@
 """Opening a database, migrating it, and transactions that outlast an outage."""
 
+import sqlite3
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 import sqlalchemy as sa
 
@@ -13,7 +16,7 @@ from sdipt.storage.urls import hide_passwords
 
 T = TypeVar("T")
 
-HEAD = "1"
+HEAD = "2"
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
 _POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
 
@@ -27,6 +30,7 @@ class Database:
         self.patience = 0.0
         self.notify: Callable[[str], None] = lambda _: None
         self._engine = _engine(str(url), self.shown, create)
+        self._read_only = False
         try:
             self._migrate(create)
         except BaseException as error:
@@ -49,6 +53,8 @@ class Database:
 
         With ``alone``, no other such transaction runs at the same time.
         """
+        if self._read_only:
+            raise Stopped(f"cannot use the database {self.shown}: it is read-only")
         return self._transact(work, writing=True, alone=alone)
 
     def _transact(self, work: Callable[[sa.Connection], T], writing: bool, alone: bool) -> T:
@@ -82,8 +88,25 @@ class Database:
             raise InputError(f"{self.shown} holds no sdipt results. Run a sweep first, or pass --db.")
         if revision is not None and not (revision.isdigit() and int(revision) <= int(HEAD)):
             raise InputError(f"{self.shown} has schema {revision}: it belongs to a later sdipt or another program")
-        if revision != HEAD:
+        if revision == HEAD:
+            return
+        try:
             self.write(_upgrade, alone=True)
+        except Stopped as error:
+            if create or "readonly database" not in str(error):
+                raise
+            self._move_to_copy()
+
+    def _move_to_copy(self) -> None:
+        """A read-only file cannot be migrated, so it is read through a private copy."""
+        self._copy = tempfile.TemporaryDirectory(prefix="sdipt-")
+        file = Path(self._copy.name, "results.db")
+        with self._engine.connect() as original, closing(sqlite3.connect(file)) as copy:
+            cast(sqlite3.Connection, original.connection.driver_connection).backup(copy)
+        self._engine.dispose()
+        self._engine = _engine(str(file), self.shown, False)
+        self.write(_upgrade)
+        self._read_only = True
 
 
 def _revision(connection: sa.Connection) -> str | None:

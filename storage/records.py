@@ -1,6 +1,7 @@
 """What is stored, as plain values that travel from workers without SQLAlchemy."""
 
 import json
+import statistics
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,6 +46,23 @@ class RunRecord(NamedTuple):
     peak_memory_mb: float | None = None
     work: int | None = None
     work_counts: str | None = None
+
+
+def with_times(record: RunRecord, wall: list[float], cpu: list[float], peak_mb: float) -> RunRecord:
+    return record._replace(
+        seconds=statistics.median(wall),
+        cpu_seconds=statistics.median(cpu),
+        wall_times=repr(wall),
+        cpu_times=repr(cpu),
+        peak_memory_mb=round(peak_mb, 3),
+    )
+
+
+def storable(record: RunRecord) -> RunRecord:
+    """PostgreSQL stores neither a NUL nor half a surrogate pair."""
+    if not record.message:
+        return record
+    return record._replace(message=record.message.replace("\0", " ").encode(errors="replace").decode())
 
 
 @dataclass(frozen=True)

@@ -21,23 +21,23 @@ def write_runs(database: Database, sweep: int, measured: Sequence[Measured]) -> 
     A run that is already there is replaced. So a retried failure, or a batch sent again after a commit whose
     outcome was lost, leaves one row.
     """
-
-    def write(connection: sa.Connection) -> None:
-        connection.execute(sweeps.update().where(sweeps.c.id == sweep).values(updated_at=now()))
-        if not measured:
-            return
-        worker_id = _ids(connection, workers, sweep, [m.worker for m in measured])
-        instance_id = _ids(connection, instances, sweep, [m.instance for m in measured])
-        rows = []
-        for entry in measured:
-            owners = (instance_id[entry.instance.name], worker_id[entry.worker.name])
-            rows += [dict(zip(_RUN_COLUMNS, (*owners, *run.key, *run[1:]), strict=True)) for run in entry.runs]
-        connection.execute(_upsert(connection, runs, ["instance_id", *RunKey._fields]), rows)
-
-    database.write(write)
+    database.write(lambda connection: insert_runs(connection, sweep, measured))
 
 
-def _upsert(connection: sa.Connection, table: sa.Table, key: list[str]) -> Any:
+def insert_runs(connection: sa.Connection, sweep: int, measured: Sequence[Measured]) -> None:
+    connection.execute(sweeps.update().where(sweeps.c.id == sweep).values(updated_at=now()))
+    if not measured:
+        return
+    worker_id = _ids(connection, workers, sweep, [m.worker for m in measured])
+    instance_id = _ids(connection, instances, sweep, [m.instance for m in measured])
+    rows = []
+    for entry in measured:
+        owners = (instance_id[entry.instance.name], worker_id[entry.worker.name])
+        rows += [dict(zip(_RUN_COLUMNS, (*owners, *run.key, *run[1:]), strict=True)) for run in entry.runs]
+    connection.execute(upsert(connection, runs, ["instance_id", *RunKey._fields]), rows)
+
+
+def upsert(connection: sa.Connection, table: sa.Table, key: list[str]) -> Any:
     insert = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
     changes = {c.name: insert.excluded[c.name] for c in table.c if c.name not in ("id", *key)}
     if "digest" in changes:  # unknown where making the instance failed
@@ -47,7 +47,7 @@ def _upsert(connection: sa.Connection, table: sa.Table, key: list[str]) -> Any:
 
 def _ids(connection: sa.Connection, table: sa.Table, sweep: int, records: Sequence[Any]) -> dict[str, int]:
     rows = {record.name: {**vars(record), "sweep_id": sweep} for record in records}
-    statement = _upsert(connection, table, ["sweep_id", "name"]).returning(table.c.name, table.c.id)
+    statement = upsert(connection, table, ["sweep_id", "name"]).returning(table.c.name, table.c.id)
     return dict(connection.execute(statement, list(rows.values())).all())
 
 

@@ -55,6 +55,8 @@ sweeps = sa.Table(
     sa.Column("started_at", sa.DateTime, nullable=False),
     sa.Column("updated_at", sa.DateTime, nullable=False),
     sa.Column("accepted", sa.Boolean, nullable=False),
+    sa.Column("revision", sa.Text),
+    sa.Column("auxiliary", sa.Boolean, nullable=False, server_default=sa.false()),
 )
 launches = sa.Table(
     "launches",
@@ -116,6 +118,35 @@ runs = sa.Table(
     sa.Column("work", sa.BigInteger),
     sa.Column("work_counts", sa.Text),
     sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params"),
+)
+pairings = sa.Table(
+    "pairings",
+    metadata,
+    sa.Column("sweep_id", sa.Integer, sa.ForeignKey("sweeps.id"), primary_key=True),
+    sa.Column("base_id", sa.Integer, sa.ForeignKey("sweeps.id"), nullable=False),
+    sa.Column("min_effect", sa.Double, nullable=False),
+    sa.Column("cases", sa.Integer, nullable=False),
+    sa.Column("seconds", sa.Double, nullable=False),
+    sa.Column("notes", sa.JSON, nullable=False),
+)
+bouts = sa.Table(
+    "bouts",
+    metadata,
+    sa.Column("sweep_id", sa.Integer, sa.ForeignKey("sweeps.id"), primary_key=True),
+    sa.Column("round", sa.Integer, primary_key=True),
+    sa.Column("instance", sa.Text, primary_key=True),
+    sa.Column("problem", sa.Text, primary_key=True),
+    sa.Column("budget", sa.Text, primary_key=True),
+    sa.Column("solver", sa.Text, primary_key=True),
+    sa.Column("solver_params", sa.Text, primary_key=True),
+    sa.Column("size", sa.BigInteger, nullable=False),
+    sa.Column("hardware", sa.Text, nullable=False),
+    sa.Column("log_ratio", sa.Double),
+    sa.Column("base_times", sa.Text),
+    sa.Column("new_times", sa.Text),
+    sa.Column("base_value", sa.Double),
+    sa.Column("new_value", sa.Double),
+    sa.Column("varied", sa.Boolean, nullable=False),
 )
 
 #: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.

@@ -12,6 +12,8 @@ from sdipt.storage import schema
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED
 
+UNCOMMITTED = "."
+
 
 @dataclass(frozen=True, kw_only=True)
 class Launch:
@@ -26,6 +28,10 @@ class Launch:
     code_version: str
     packages: dict[str, str]
     driver: str
+    #: For one side of a paired comparison, its commit, or ``UNCOMMITTED``.
+    revision: str | None = None
+    #: The base of a comparison, or a step of a bisection. Only its number finds it.
+    auxiliary: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +62,9 @@ def find_sweep(database: Database, reference: int | str | None) -> Sweep:
     """Find a sweep by number, or the newest with that tag or else name. ``None`` and ``latest`` mean the newest."""
     every = list_sweeps(database)
     text = "latest" if reference is None else str(reference)
-    found = [s for s in every if text in ("latest", str(s.id), s.tag)] or [s for s in every if s.name == text]
+    main = [s for s in every if not s.auxiliary]
+    found = [s for s in every if text == str(s.id)] or [s for s in main if text in ("latest", s.tag)]
+    found = found or [s for s in main if s.name == text]
     if not found:
         wanted = "sweeps" if text == "latest" else f"sweep {text}"
         raise InputError(f"{database.shown} has no {wanted}. 'sdipt sweeps' lists what there is.")
@@ -133,8 +141,9 @@ def sweep_workers(database: Database, sweep: int) -> Sequence[Any]:
 
 
 def earlier_sweeps(database: Database, sweep: Sweep) -> list[Sweep]:
-    """Give the finished sweeps of the same experiment that came before, on hardware that this one also used."""
+    """Give the finished, unpaired sweeps of the same experiment that came before, on hardware that this one used."""
     table, workers = schema.sweeps.c, schema.workers.c
     hardware = {worker.hardware for worker in sweep_workers(database, sweep.id)}
     alike = table.id.in_(sa.select(workers.sweep_id).where(workers.hardware.in_(hardware)))
-    return list_sweeps(database, table.name == sweep.name, table.id < sweep.id, table.state == "finished", alike)
+    before = (table.name == sweep.name, table.id < sweep.id, table.state == "finished")
+    return list_sweeps(database, *before, alike, table.revision.is_(None))

@@ -23,6 +23,8 @@ class Comparison:
     new: int
     cases: pd.DataFrame
     notes: tuple[str, ...]
+    #: The base and the new revision, where they were measured together.
+    revisions: tuple[str, str] | None = None
 
     @property
     def regression(self) -> bool:

@@ -1,15 +1,20 @@
 """Each case's time over the sweeps of an experiment, and where it changed."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sdipt.analysis.regressions.paired import load_bouts
 from sdipt.analysis.regressions.pairing import GROUP, clock_for, load_side, log_ratios, per_instance
 from sdipt.analysis.regressions.verdicts import MIN_EFFECT, estimate
 from sdipt.analysis.statistics.change_points import change_points
 from sdipt.storage.database import Database
-from sdipt.storage.sweeps import Sweep, earlier_sweeps
+from sdipt.storage.pairings import find_pairing, paired_sweeps
+from sdipt.storage.sweeps import UNCOMMITTED, Sweep, earlier_sweeps, list_sweeps
 
 _MOST_SWEEPS = 60
 _MOST_RUNS = 400_000
@@ -18,11 +23,23 @@ _ONE_ERROR = 0.3173  # an interval at this alpha is about one standard error to 
 _COLUMNS = [*GROUP, "sweep", "started", "code_version", "accepted", "ratio", "change"]
 
 
+class _Link(NamedTuple):
+    """One comparison of one case: the log of the new revision's time over the base's."""
+
+    sweep: int
+    base: str
+    new: str
+    log: float
+    error: float
+
+
 def history(database: Database, sweep: Sweep) -> pd.DataFrame:
     """Give each case's time in earlier sweeps as a ratio to its time in this one, with drift cancelled.
 
     ``change`` marks the first sweep at a new level. It goes back 60 sweeps, or less far for a large grid.
     """
+    if sweep.revision is not None:
+        return _paired_history(database, sweep)
     earlier = earlier_sweeps(database, sweep)[::-1][:_MOST_SWEEPS]
     earlier = earlier[: np.searchsorted(np.cumsum([s.planned for s in earlier]) + sweep.planned, _MOST_RUNS)]
     if not earlier:
@@ -35,13 +52,57 @@ def history(database: Database, sweep: Sweep) -> pd.DataFrame:
             rows.append((*keys, old.id, found.estimate, found.high - found.estimate))
         if len(rows) > _MOST_POINTS:
             break
+    rows += [(*case, sweep.id, 0.0, math.nan) for case in {row[:3] for row in rows}]
+    return _with_changes(rows, [*earlier, sweep], MIN_EFFECT)
+
+
+def _paired_history(database: Database, sweep: Sweep) -> pd.DataFrame:
+    """Give each case's time in the experiment's comparisons, as a ratio to its time in this one's base.
+
+    No two machines are ever compared: a comparison with another base is linked to this base by a chain of ratios.
+    """
+    sweeps = paired_sweeps(database, sweep.name, sweep.id)[::-1][:_MOST_SWEEPS]
+    if len(sweeps) < 2 or sweeps[0].id != sweep.id:
+        return pd.DataFrame(columns=_COLUMNS)
+    revisions = {s.id: s.revision for s in list_sweeps(database)}
+    pairings = [pairing for s in sweeps if (pairing := find_pairing(database, s.id))]
+    links = defaultdict(list)
+    for pairing in pairings:
+        bouts = load_bouts(database, pairing.sweep_id).dropna(subset="log_ratio")
+        rounds = bouts.groupby([*GROUP, "round"])["log_ratio"].mean().groupby(GROUP).agg(["mean", "sem"])
+        base, new = str(revisions[pairing.base_id]), str(revisions[pairing.sweep_id])
+        for *keys, log, error in rounds.reset_index().itertuples(index=False):
+            links[tuple(keys)].append(_Link(pairing.sweep_id, base, new, log, error))
+        if sum(map(len, links.values())) > _MOST_POINTS:
+            break
+    rows = []
+    for case, chain in links.items():
+        level = _levels(chain, str(revisions[pairings[0].base_id]))
+        rows += [(*case, link.sweep, level[link.base] + link.log, link.error) for link in chain if link.base in level]
+    return _with_changes(rows, sweeps, pairings[0].min_effect)
+
+
+def _levels(links: Sequence[_Link], origin: str) -> dict[str, float]:
+    """Give the log time of each commit that the links join to the origin. Earlier links in the list go first."""
+    level = {origin: 0.0}
+    committed = [link for link in links if UNCOMMITTED not in (link.base, link.new)]
+    while link := next((link for link in committed if (link.base in level) != (link.new in level)), None):
+        if link.base in level:
+            level[link.new] = level[link.base] + link.log
+        else:
+            level[link.base] = level[link.new] - link.log
+    return level
+
+
+def _with_changes(rows: Sequence[tuple[object, ...]], sweeps: Sequence[Sweep], min_effect: float) -> pd.DataFrame:
+    """Each row is a case, a sweep, its log ratio and the standard error of that."""
     past = pd.DataFrame(rows, columns=[*GROUP, "sweep", "log", "error"]).sort_values([*GROUP, "sweep"])
-    known = {s.id: (s.id, s.started_at, s.code_version, s.accepted) for s in (*earlier, sweep)}
+    known = {s.id: (s.id, s.started_at, s.code_version, s.accepted) for s in sweeps}
     points = []
     for keys, group in past.groupby(GROUP):
-        logs = [*group["log"], 0.0]
-        steps = change_points(logs, float(group["error"].median()), math.log1p(MIN_EFFECT))
-        for at, number in enumerate([*group["sweep"], sweep.id]):
+        logs = group["log"].tolist()
+        steps = change_points(logs, float(group["error"].median()), math.log1p(min_effect))
+        for at, number in enumerate(group["sweep"]):
             points.append((*keys, *known[number], math.exp(logs[at]), at in steps))
     return pd.DataFrame(points, columns=_COLUMNS)
 

@@ -14,7 +14,7 @@ from sdipt.storage.sweeps import Sweep
 #: What a verdict is given for.
 GROUP = ["problem", "solver", "n"]
 
-_RUN = ["instance", "problem", "budget", "solver"]
+RUN = ["instance", "problem", "budget", "solver"]
 _CONTENDED = 1.15
 
 
@@ -28,7 +28,7 @@ class Side:
 
 
 def load_side(database: Database, sweep: Sweep) -> Side:
-    runs = load_runs(database, sweep, ["digest", "reference_seconds", "wall_times", "cpu_times"])
+    runs = load_runs(database, sweep, ["digest", "message", "reference_seconds", "wall_times", "cpu_times"])
     for clock in ("wall", "cpu"):
         runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
     totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()
@@ -41,7 +41,7 @@ def load_side(database: Database, sweep: Sweep) -> Side:
         steady=(runs["status"] != "feasible") | ~runs["solver_params"].astype(str).str.contains('"time_limit"'),
     )
     text = runs.select_dtypes("category").columns
-    return Side(sweep, runs.astype(dict.fromkeys(text, object)).set_index(_RUN), bool(waiting.mean() > 0.5))
+    return Side(sweep, runs.astype(dict.fromkeys(text, object)).set_index(RUN), bool(waiting.mean() > 0.5))
 
 
 def beside(new: Side, base: Side) -> pd.DataFrame:
@@ -70,7 +70,7 @@ def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
         ratios = [_ratio(a, b) for a, b in zip(ours[clock], theirs[clock], strict=True)]
         drifts.append(np.log((ours["reference_seconds"] / theirs["reference_seconds"]).fillna(1).astype(float)))
         times.append(np.log(pd.Series(ratios, ours.index, float)) - drifts[-1])
-    medians = {name: pd.concat(logs).groupby(_RUN).median() for name, logs in (("log", times), ("drift", drifts))}
+    medians = {name: pd.concat(logs).groupby(RUN).median() for name, logs in (("log", times), ("drift", drifts))}
     return pd.DataFrame(medians).dropna().join(new.runs["n"]).reset_index()
 
 

@@ -9,10 +9,11 @@ from scipy.special import bdtrc
 
 from sdipt.analysis.regressions.pairing import GROUP, Side, beside, clock_for, log_ratios, per_instance
 from sdipt.analysis.statistics.intervals import Interval, trimmed_mean
+from sdipt.analysis.statistics.sequential import ALPHA
 from sdipt.storage.records import FAILED
 
-ALPHA = 0.05
 MIN_EFFECT = 0.1
+COLUMNS = [*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse"]
 _WORK_GROWTH = 1.01
 _DOUBT = 0.25
 
@@ -25,22 +26,28 @@ def judge(new: Side, bases: Sequence[Side], min_effect: float) -> pd.DataFrame:
         if lacking.any():
             old = pd.concat([old[~lacking], beside(new, base)[lacking]]).reindex(old.index)
     shared = old["status"].notna()
-    table = _changes(new.runs[shared], old[shared])
-    table = table.merge(_timings(new, bases, len(table), min_effect), on=GROUP, how="left")
+    changed = answer_changes(new.runs[shared], old[shared])
+    return with_timings(changed, _timings(new, bases, len(changed), min_effect))
+
+
+def with_timings(changed: pd.DataFrame, timings: Sequence[tuple[object, ...]]) -> pd.DataFrame:
+    """Give the table of cases. A timing is a case, its verdict, ratio and interval, and its number of instances."""
+    times = pd.DataFrame(timings, columns=[*GROUP, "verdict", "ratio", "low", "high", "instances"])
+    times = times.astype({"n": "int64", **dict.fromkeys(["ratio", "low", "high", "instances"], float)})
+    table = changed.merge(times, on=GROUP, how="left")
     table["instances"] = table["instances"].fillna(0).astype(int)
     table["verdict"] = table["verdict"].fillna("inconclusive")
     table["regression"] = (table["verdict"] == "slower") | (table["worse"] != "")
-    return table[[*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse", "regression"]]
+    return table[[*COLUMNS, "regression"]]
 
 
-def _timings(new: Side, bases: Sequence[Side], cases: int, min_effect: float) -> pd.DataFrame:
-    rows = []
+def _timings(new: Side, bases: Sequence[Side], cases: int, min_effect: float) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
     for keys, group in per_instance(log_ratios(new, bases, clock_for([new, *bases]))).groupby(GROUP):
         found = estimate(group, ALPHA / cases)  # Bonferroni: all intervals hold at once
         with np.errstate(over="ignore"):
             rows.append((*keys, _verdict(found, math.log1p(min_effect)), *np.exp(found), len(group)))
-    table = pd.DataFrame(rows, columns=[*GROUP, "verdict", "ratio", "low", "high", "instances"])
-    return table.astype({"n": "int64", **dict.fromkeys(["ratio", "low", "high", "instances"], float)})
+    return rows
 
 
 def estimate(instances: pd.DataFrame, alpha: float) -> Interval:
@@ -59,7 +66,7 @@ def _verdict(found: Interval, effect: float) -> str:
     return "unchanged" if -effect <= found.low and found.high <= effect else "inconclusive"
 
 
-def _changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
+def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     """Count the runs whose optimum changed, that newly fail, or whose answer or work count got worse."""
     answered = new["value"].notna() & old["value"].notna() & (new["status"] != "wrong") & (old["status"] != "wrong")
     proved = answered & (new["status"] != "feasible") & (old["status"] != "feasible")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from sdipt.analysis.regressions.summaries import headline
 from sdipt.analysis.studies.profiles import ranking
 from sdipt.analysis.tables import Study
 from sdipt.problems.definitions import PROBLEMS
@@ -24,6 +25,8 @@ class _Lead(NamedTuple):
 def alarms(study: Study) -> Iterator[str]:
     """Give what a reader must not miss."""
     broken, failures = study["broken"], study["failures"]
+    if study.versus and study.versus.regression:
+        yield headline(study.versus)
     if len(broken):
         runs = len(broken.drop_duplicates(["solver", "instance", "problem", "budget"]))
         yield f"A guarantee is broken: {_listed(broken['solver'].unique())}, in {_count(runs, 'run')}."
@@ -38,6 +41,8 @@ def findings(study: Study) -> Iterator[str]:
     if runs.empty:
         yield "No run is stored yet, so there is nothing to compare."
         return
+    if study.versus and not study.versus.regression:
+        yield headline(study.versus)
     sizes = f"{runs['n'].min():,}" + f" to {runs['n'].max():,}" * (runs["n"].nunique() > 1)
     solvers, problems, instances = (_count(runs[key].nunique(), key) for key in ("solver", "problem", "instance"))
     yield f"{_count(len(runs), 'run')}: {solvers} on {problems} and {instances} of {sizes} edges."

@@ -77,6 +77,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
         files("sdipt.analysis.report").joinpath("page.html.jinja").read_text("utf-8")
     ).render(
         sweep=study.sweep,
+        versus=study.versus,
         has_runs=not study.runs.empty,
         alarms=list(alarms(study)),
         findings=list(findings(study)),
@@ -129,10 +130,19 @@ def _draw(page: _Page) -> None:
     page.draw(
         "crossover", "Below the dashed line, O(n) selection beats O(n log n) sorting", crossover, charts.crossover
     )
-    history = study["history"]
+    verdicts = study["versus"].dropna(subset="ratio")
+    page.draw("versus", "Time of the new revision over the base's", verdicts, charts.versus)
+    history, paired = study["history"], study.sweep.revision is not None
+    code = history["code_version"].astype(str)
+    # After sdipt's version comes the commit, or else the digest. A paired sweep has its revision alone.
     history = history.assign(
         started=history["started"].astype(str).str[:16],
-        # The word after the version is the commit, or else the digest.
-        code=history["code_version"].astype(str).str.replace(r"^\S+ (\S+).*", r"\1", regex=True),
+        code=code if paired else code.str.replace(r"^\S+ (\S+).*", r"\1", regex=True),
     )
-    page.draw("history", "Time over the sweeps of this experiment", history, lambda rows: charts.history(rows, colours))
+    against = "the base's" if paired else "this sweep's"
+    page.draw(
+        "history",
+        "Time over the sweeps of this experiment",
+        history,
+        lambda rows: charts.history(rows, colours, against),
+    )

@@ -180,15 +180,38 @@ def crossover(rows: pd.DataFrame) -> Chart:
     return alt.layer(*layers, data=ROWS).properties(width=600, height=300)
 
 
-def history(rows: pd.DataFrame, colours: Palette) -> Chart:
+def versus(rows: pd.DataFrame) -> Chart:
+    """One line to a case: its ratio and interval. An interval that is still unbounded is not drawn."""
+    shown = pd.concat([rows["ratio"], rows["low"].clip(lower=rows["ratio"] / 1.5), pd.Series([0.95, 1.05])])
+    shown = pd.concat([shown, rows["high"].clip(upper=rows["ratio"] * 1.5)])
+    scale = alt.Scale(type="log", domain=[shown.min(), shown.max()], nice=False)
+    case = "datum.solver + ', ' + datum.problem + ', ' + format(datum.n, ',')"
+    colours = {"slower": "#b00020", "faster": "#2e7d32", "unchanged": "#4c78a8", "inconclusive": "#999999"}
+    base = alt.Chart().transform_calculate(case=case)
+    base = base.encode(
+        y=alt.Y("case:N", title=None, sort=None).axis(labelLimit=320),
+        color=alt.Color("verdict:N", scale=alt.Scale(domain=list(colours), range=list(colours.values()))),
+        tooltip=_tips("case", "verdict", ratio=".3f", low=".3f", high=".3f"),
+    )
+    points = base.mark_circle(size=50, opacity=1).encode(
+        x=alt.X("ratio:Q", scale=scale, title="ratio").axis(format="~f")
+    )
+    bars = base.transform_filter(alt.datum.low > 0).mark_rule(clip=True).encode(x="low:Q", x2="high:Q")
+    even = alt.Chart().mark_rule(color="black", strokeDash=[4, 3]).encode(x=alt.datum(1))
+    return alt.layer(points, bars, even, data=ROWS).properties(width=520, height=alt.Step(16))
+
+
+def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
     base, picked, opacity = _filtered(rows, colours)
     sizes = sorted(rows["n"].unique().tolist())
     first = rows["n"][rows["change"]].max() if rows["change"].any() else sizes[-1]
     size = alt.param(name="edges", value=int(first), bind=alt.binding_select(options=sizes, name="edges "))
     sweeps = alt.Scale(domain=[int(rows["sweep"].min()), int(rows["sweep"].max())], nice=False, padding=8)
+    reach = [min(rows["ratio"].min() / 1.02, 0.95), max(rows["ratio"].max() * 1.02, 1.05)]
+    ratios = alt.Scale(type="log", domain=reach, nice=False)
     base = base.transform_filter(alt.datum.n == size).encode(
         x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1),
-        y=alt.Y("ratio:Q", **_log_axis(pd.concat([rows["ratio"], pd.Series([0.9, 1.1])]), "time / this sweep's")),
+        y=alt.Y("ratio:Q", scale=ratios, title=f"time / {against}").axis(format="~f"),
         opacity=opacity,
         tooltip=_tips("solver", "sweep", "started", "code_version", "accepted", ratio=".3f"),
     )

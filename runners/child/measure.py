@@ -1,23 +1,21 @@
 """One run: solve, time, verify, and describe the outcome, whatever it is."""
 
 import json
-import resource
-import statistics
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.numbers.scalars import plain
 from sdipt.problems.solution import Solution, objective
+from sdipt.runners.child.clock import cpu_ns
+from sdipt.runners.child.lifetime import status_and_cause
 from sdipt.runners.child.memory import Gauge
 from sdipt.runners.child.reference import time_reference
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.messages import Phase
-from sdipt.storage.records import RunKey, RunRecord
+from sdipt.storage.records import RunKey, RunRecord, with_times
 from sdipt.total.verifier import verify
 from sdipt.trees.tree import Tree
 
@@ -32,12 +30,24 @@ class _OverLimit(Exception):
 def failure(key: RunKey, error: BaseException, context: str = "") -> RunRecord:
     if isinstance(error, _OverLimit):
         return RunRecord(key, *error.args)
-    if isinstance(error, TooLarge | WrongAnswer):
-        return RunRecord(key, "skipped" if isinstance(error, TooLarge) else "wrong", str(error))
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    where = f"{frame.filename.rpartition('/')[2]}, line {frame.lineno}"
-    cause = f"{context}{type(error).__name__}: {str(error)[:2000]} ({where})"
-    return RunRecord(key, "out_of_memory" if isinstance(error, MemoryError) else "crashed", cause)
+    return RunRecord(key, *status_and_cause(error, context))
+
+
+def answered(key: RunKey, solution: Solution) -> RunRecord:
+    """Describe a verified answer, as yet without its times."""
+    return RunRecord(
+        key,
+        solution.status,
+        " ".join(solution.notices) or None,
+        limit_value=plain(solution.limit),
+        distance_before=solution.distance_before,
+        distance=solution.distance,
+        reduction=solution.reduction,
+        cost=solution.cost,
+        bound=solution.bound,
+        work=sum(solution.work.values()) if solution.work else None,
+        work_counts=json.dumps(solution.work) if solution.work else None,
+    )
 
 
 @dataclass
@@ -57,25 +67,8 @@ class Meter:
             solution = self._repeat(tree, solve, cold, own)
         except (Exception, SystemExit) as error:
             return failure(key, error)._replace(peak_memory_mb=max(self.peak_mb, self.gauge.rise_mb()))
-        return RunRecord(
-            key,
-            solution.status,
-            " ".join(solution.notices) or None,
-            limit_value=plain(solution.limit),
-            distance_before=solution.distance_before,
-            distance=solution.distance,
-            reduction=solution.reduction,
-            cost=solution.cost,
-            bound=solution.bound,
-            seconds=statistics.median(self.wall),
-            cpu_seconds=statistics.median(self.cpu),
-            reference_seconds=min(self.reference, default=None),
-            wall_times=repr(self.wall),
-            cpu_times=repr(self.cpu),
-            peak_memory_mb=round(self.peak_mb, 3),
-            work=sum(solution.work.values()) if solution.work else None,
-            work_counts=json.dumps(solution.work) if solution.work else None,
-        )
+        timed = with_times(answered(key, solution), self.wall, self.cpu, self.peak_mb)
+        return timed._replace(reference_seconds=min(self.reference, default=None))
 
     def _repeat(self, tree: Tree, solve: Callable[[], Solution], cold: bool, own: bool) -> Solution:
         """Give the worst of the repeats' answers, which differ only for a random or time-limited solver."""
@@ -88,7 +81,7 @@ class Meter:
             if kept is None or not _same(solution, kept):
                 self.announce(Phase("verifying", time.monotonic(), 0))
                 verify(tree, solution)
-            if kept is None or _badness(solution) > _badness(kept):
+            if kept is None or badness(solution) > badness(kept):
                 kept = solution
             del solution
             was_warm_up = cold and (own or self.wall[0] < _WARM_ENOUGH_SECONDS)
@@ -101,11 +94,11 @@ class Meter:
     def _timed(self, solve: Callable[[], Solution], first: bool) -> Solution:
         """Memory is read on the first solve: later ones start with its answer and its verification behind them."""
         self.announce(Phase("solving", time.monotonic(), self.gauge.baseline if first else self.gauge.resident()))
-        cpu_before = _cpu_ns()
+        cpu_before = cpu_ns()
         before = time.perf_counter_ns()
         solution = solve()
         wall = (time.perf_counter_ns() - before) / 1e9
-        self.cpu.append((_cpu_ns() - cpu_before) / 1e9)
+        self.cpu.append((cpu_ns() - cpu_before) / 1e9)
         self.wall.append(wall)
         if first:
             self.peak_mb = self.gauge.rise_mb()
@@ -114,13 +107,7 @@ class Meter:
         return solution
 
 
-def _cpu_ns() -> int:
-    """Count this process and the executables that it has waited for."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time_ns() + round((children.ru_utime + children.ru_stime) * 1e9)
-
-
-def _badness(solution: Solution) -> tuple[float, bool]:
+def badness(solution: Solution) -> tuple[float, bool]:
     """Order answers from the best to the worst."""
     return objective(solution), solution.status != "optimal"
 

@@ -10,6 +10,10 @@ from sdipt.errors import WrongAnswer
 from sdipt.knapsack.index_lists import listed_choice, to_indices, useful_items
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.numbers.scalars import Exact
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.solution import Solution
+from sdipt.problems.solve import run_solver
+from sdipt.runners.child.clock import Clock
 from sdipt.runners.messages import OwnSolver
 from sdipt.trees.tree import Tree
 
@@ -18,6 +22,17 @@ def load_own(solver: OwnSolver, scratch: Path) -> Callable[..., Any]:
     if solver.plugin.command:
         return partial(_run_command, solver.plugin.command, solver.plugin.unpack(scratch))
     return solver.plugin.load(scratch)
+
+
+def own_poser(name: str, solver: OwnSolver, scratch: Path) -> Callable[..., Callable[[], Solution]]:
+    """Load a solver, and give a function that turns a question into the whole solve that is timed."""
+    function = load_own(solver, scratch)
+
+    def pose(tree: Tree, problem: str, limit: Exact, params: dict[str, Any]) -> Callable[[], Solution]:
+        choose = adapt(solver, function, tree, problem, limit)
+        return partial(run_solver, tree, PROBLEMS[problem], limit, name, choose, params)
+
+    return pose
 
 
 def adapt(
@@ -43,10 +58,13 @@ def _run_command(command: tuple[str, ...], folder: Path, knapsack: Knapsack, /, 
     words = list(command) if any("{input}" in word for word in command) else [*command, "{input}", "{output}"]
     for key, value in {**params, "input": question, "output": answer}.items():
         words = [word.replace(f"{{{key}}}", str(value)) for word in words]
-    done = subprocess.run(words, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-    if done.returncode:
-        said = done.stderr.decode(errors="replace").strip()[-500:]
-        raise RuntimeError(f"{command[0]} exited with status {done.returncode}: {said}")
+    nothing = subprocess.DEVNULL
+    with subprocess.Popen(words, cwd=folder, stdin=nothing, stdout=nothing, stderr=subprocess.PIPE) as program:
+        assert program.stderr is not None
+        said = program.stderr.read().decode(errors="replace").strip()[-500:]
+        Clock.await_executable(program.pid)
+    if program.returncode:
+        raise RuntimeError(f"{command[0]} exited with status {program.returncode}: {said}")
     try:
         return [int(word) for word in answer.read_text().split()]
     except (OSError, ValueError) as error:

@@ -8,12 +8,14 @@ from dataclasses import replace
 from itertools import islice
 
 from sdipt.errors import Stopped
-from sdipt.runners.messages import Instance, Job, Report
+from sdipt.runners.messages import Batch, Instance, Job, Report
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.records import RunKey
 
 Stored = Callable[[Sequence[str]], Mapping[str, set[RunKey]]]
 
+_BATCH_SECONDS = 0.75
+_DRIVER_SECONDS_PER_BATCH = 0.02  # with room to spare: batches grow with the cluster, so the driver keeps up
 _MOST_RUNS = 5_000
 _LOOKED_UP_AT_ONCE = 200
 
@@ -31,8 +33,8 @@ def missing_jobs(grid: Grid, stored: Stored | None) -> Iterator[Job]:
 
 
 class Backlog:
-    def __init__(self, jobs: Iterator[Job]) -> None:
-        self._jobs = jobs
+    def __init__(self, jobs: Iterator[Job], blank: Batch) -> None:
+        self._jobs, self._blank = jobs, blank
         self._returned: deque[Job] = deque()
         self._seconds_per_run: dict[tuple[str, int], float] = {}
 
@@ -41,7 +43,16 @@ class Backlog:
             self._returned.extend(islice(self._jobs, 1))
         return not self._returned
 
-    def take(self, seconds: float) -> list[Job]:
+    def tasks(self, idle: int, threads: int) -> Iterator[Batch]:
+        self._spread(idle)
+        seconds = max(_BATCH_SECONDS, threads * _DRIVER_SECONDS_PER_BATCH)
+        while jobs := self._take(seconds):
+            yield replace(self._blank, jobs=jobs, slice_seconds=4 * seconds)
+
+    def name(self, task: Batch) -> str:
+        return f"the batch that starts with {task.jobs[0].instance.name}"
+
+    def _take(self, seconds: float) -> list[Job]:
         """Give jobs expected to take about this long. One of a kind not yet measured goes alone."""
         batch: list[Job] = []
         runs = 0
@@ -51,14 +62,14 @@ class Backlog:
             if batch and seconds < 0:
                 break
             self._returned.popleft()
-            batch.append(Job(_with_content(job.instance), job.runs))
+            batch.append(Job(with_content(job.instance), job.runs))
             runs += len(job.runs)
         return batch
 
-    def settle(self, jobs: list[Job], report: Report | None) -> None:
+    def settle(self, task: Batch, report: Report | None) -> None:
         """Learn from a batch's times, and put back at the front whatever of it has no record."""
         measured, seconds = (report.measured, report.seconds) if report else ([], [])
-        left = []
+        jobs, left = task.jobs, []
         for job, done, taken in zip(jobs, measured, seconds, strict=False):
             if done.runs:
                 latest = taken / len(done.runs)
@@ -68,7 +79,7 @@ class Backlog:
                 left.append(Job(job.instance, rest))
         self._returned.extendleft(reversed(left + jobs[len(measured) :]))
 
-    def spread(self, idle: int) -> None:
+    def _spread(self, idle: int) -> None:
         """At the very end, split an instance that proved slow, so that its runs do not wait for one worker."""
         self._returned.extend(islice(self._jobs, max(0, idle - len(self._returned))))
         while 0 < len(self._returned) < idle:
@@ -82,7 +93,7 @@ class Backlog:
         return len(job.runs) * self._seconds_per_run.get(_kind(job.instance), 0)
 
 
-def _with_content(instance: Instance) -> Instance:
+def with_content(instance: Instance) -> Instance:
     """Attach a file's bytes, which must still be those that the sweep began with."""
     path = instance.source.path
     if path is None or instance.content is not None:

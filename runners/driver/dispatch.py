@@ -1,42 +1,56 @@
-"""Keeping every worker thread busy with one batch, and no more, so that no batch queues behind a slow one."""
+"""Keeping every worker thread busy with one task, and no more, so that no task queues behind a slow one."""
 
 import pickle
 import queue
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
 
 from distributed import Client, Future, KilledWorker
 
 from sdipt.errors import InputError, Stopped
-from sdipt.runners.driver.backlog import Backlog
-from sdipt.runners.messages import Batch, Job, Report
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.runners.worker.supervisor import run_batch
-from sdipt.storage.records import Measured
+from sdipt.runners.worker.task import run_task
 
-_BATCH_SECONDS = 0.75
-_DRIVER_SECONDS_PER_BATCH = 0.02  # with room to spare: batches grow with the cluster, so the driver keeps up
 _LOOK_SECONDS = 1.0
 _MOST_LOSSES = 5
 
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Taken = TypeVar("Taken", contravariant=True)
+
+
+class Work(Protocol[Task, Taken]):
+    """The batches of a sweep, or the rounds of a paired comparison."""
+
+    def empty(self) -> bool:
+        """Tell whether there is nothing more to send, unless a task comes back undone."""
+
+    def tasks(self, idle: int, threads: int) -> Iterable[Task]:
+        """Give tasks one by one. No more are drawn than there are idle threads."""
+
+    def settle(self, task: Task, report: Taken | None) -> None:
+        """Take a task's report, or ``None`` if it was lost."""
+
+    def name(self, task: Task) -> str: ...
+
 
 @dataclass(frozen=True)
-class _Sent:
+class _Sent(Generic[Task]):
     worker: str
-    jobs: list[Job]
+    task: Task
 
 
-class Dispatcher:
+class Dispatcher(Generic[Task, Result]):
     def __init__(
-        self, client: Client, backlog: Backlog, empty: Batch, wait_seconds: float | None, notify: Callable[[str], None]
+        self, client: Client, work: Work[Task, Result], wait_seconds: float | None, notify: Callable[[str], None]
     ) -> None:
-        self._client, self._backlog, self._empty = client, backlog, empty
+        self._client, self._work = client, work
         self._wait_seconds, self._notify = wait_seconds, notify
-        self._sent: dict[Future[Any], _Sent] = {}
+        self._sent: dict[Future[Any], _Sent[Task]] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._threads: dict[str, int] = {}
         self._refused: dict[str, str] = {}
@@ -44,25 +58,25 @@ class Dispatcher:
         self._looked = 0.0
         self._alone_since: float | None = None
 
-    def results(self) -> Iterator[list[Measured]]:
-        """Yield records as they come, and an empty list about once a second while none do."""
-        while self._sent or not self._backlog.empty():
+    def results(self) -> Iterator[Result | None]:
+        """Yield reports as they come, and ``None`` about once a second while none do."""
+        while self._sent or not self._work.empty():
             self._look()
             self._fill(None)
             try:
                 future = self._finished.get(timeout=_LOOK_SECONDS if self._sent else 0.2)
             except queue.Empty:
-                yield []
+                yield None
                 continue
             sent = self._sent.pop(future)
             report = self._outcome(future, sent)
             future.release()
-            self._backlog.settle(sent.jobs, report)
+            self._work.settle(sent.task, report)
             try:
                 self._look()
                 self._fill(sent.worker)  # before the caller spends time on storing
             finally:
-                yield [measured for measured in report.measured if measured.runs] if report else []
+                yield report
 
     def _look(self) -> None:
         """Learn which workers there are now."""
@@ -93,30 +107,26 @@ class Dispatcher:
         """Send to idle threads. The worker that just reported goes first, since it may still hold its instance."""
         idle = list((Counter(self._threads) - Counter(sent.worker for sent in self._sent.values())).elements())
         idle.sort(key=lambda worker: worker != first)
-        self._backlog.spread(len(idle))
-        seconds = max(_BATCH_SECONDS, sum(self._threads.values()) * _DRIVER_SECONDS_PER_BATCH)
-        for worker in idle:
-            if not (jobs := self._backlog.take(seconds)):
-                return
-            payload = pickle.dumps(replace(self._empty, jobs=jobs, slice_seconds=4 * seconds))
+        for worker, task in zip(idle, self._work.tasks(len(idle), sum(self._threads.values())), strict=False):
+            payload = pickle.dumps(task)
             try:
-                future = self._client.submit(run_batch, CODE_DIGEST, payload, workers=[worker], pure=False)
+                future = self._client.submit(run_task, CODE_DIGEST, payload, workers=[worker], pure=False)
             except Exception as error:  # Dask raises a bare Exception on a closed client
                 raise Stopped(f"lost the Dask scheduler ({error})") from None
-            self._sent[future] = _Sent(worker, jobs)
+            self._sent[future] = _Sent(worker, task)
             future.add_done_callback(self._finished.put)
 
-    def _outcome(self, future: "Future[Any]", sent: _Sent) -> Report | None:
-        """Give the batch's report, or ``None`` if it must be sent again."""
+    def _outcome(self, future: "Future[Any]", sent: _Sent[Task]) -> Result | None:
+        """Give the task's report, or ``None`` if it must be sent again."""
         if future.status != "finished":
             self._looked = 0.0
         try:
             result = future.result(timeout=30)
         except (KilledWorker, CancelledError, OSError) as error:
-            name = sent.jobs[0].instance.name
+            name = self._work.name(sent.task)
             self._losses[name] += 1
             if self._losses[name] > _MOST_LOSSES:
-                raise Stopped(f"the batch that starts with {name} was lost again and again ({error})") from None
+                raise Stopped(f"{name} was lost again and again ({error})") from None
             return None
         except Exception as error:
             self._refuse(sent.worker, f"it cannot run sdipt: {error}")
@@ -124,7 +134,7 @@ class Dispatcher:
         if isinstance(result, str):
             self._refuse(sent.worker, f"its sdipt code ({result}) differs from the driver's ({CODE_DIGEST})")
             return None
-        report: Report = pickle.loads(result)
+        report: Result = pickle.loads(result)
         return report
 
     def _refuse(self, worker: str, cause: str) -> None:

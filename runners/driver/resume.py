@@ -1,7 +1,7 @@
 """Which sweep a launch belongs to: a new one, an unfinished one like it, or one that it extends."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -18,12 +18,11 @@ from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_s
 from sdipt.storage.urls import hide_all
 
 
-def describe_launch(config: Config, grid: Grid) -> Launch:
+def describe_launch(config: Config, grid: Grid, versus: Mapping[str, Any] | None = None) -> Launch:
+    """``versus`` holds what else decides the runs of a paired comparison."""
     generated = any(source.path is None for source in grid.sources)
     code = {"sdipt": CODE_DIGEST, **{name: package_versions().get(name) for name in ("numpy", "numba")}}
-    code |= {
-        f"solver {name}": f"{own.plugin.digest} {own.takes_tree} {own.exact}" for name, own in grid.own_solvers.items()
-    }
+    code |= {f"solver {name}": own.digest for name, own in grid.own_solvers.items()}
     code |= {f"instance source {source.name}": source.digest for source in grid.sources}
     identity = {
         "code": code,
@@ -31,6 +30,7 @@ def describe_launch(config: Config, grid: Grid) -> Launch:
         "sizes": grid.sizes if generated else [],
         "seed_ranges": _ranges(grid.seeds) if generated else [],
         "runs": sorted({" ".join(run) for source in grid.sources for run in grid.runs(source)}),
+        **({"versus": versus} if versus else {}),
     }
     decisive = canonical([identity, asdict(config.limits), config.sweep.name, config.sweep.tag])
     return Launch(
@@ -69,13 +69,20 @@ def claim(database: Database, launch: Launch, config: Config, notify: Callable[[
         if has_driver(database, old) or start_sweep(database, launch, old) is None:
             raise InputError(f"sweep {old.id} is still running ({old.driver})")
         return old.id, True
-    for old in [] if settings.fresh else reversed(unfinished_like(database, launch)):
-        if not has_driver(database, old) and start_sweep(database, launch, old) is not None:
-            return old.id, True
+    if not settings.fresh and (resumed := take_over(database, launch)):
+        return resumed, True
     for old in list_sweeps(database)[-1:]:
         if old.state != "finished" and old.config == launch.config and old.fingerprint != launch.fingerprint:
             notify(f"not resuming sweep {old.id}: {_conflict(old.identity, launch.identity) or 'its files differ.'}")
     return start_sweep(database, launch, None) or 0, False
+
+
+def take_over(database: Database, launch: Launch) -> int | None:
+    """Claim the newest unfinished sweep like this launch that has no driver, if there is one."""
+    for old in reversed(unfinished_like(database, launch)):
+        if not has_driver(database, old) and start_sweep(database, launch, old) is not None:
+            return old.id
+    return None
 
 
 def _to_retry(database: Database, launch: Launch) -> Sweep:
@@ -87,6 +94,8 @@ def _to_retry(database: Database, launch: Launch) -> Sweep:
 
 def _conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     """Say why runs of the new launch must not join the old sweep, if they must not."""
+    if "versus" in old:
+        return "it is one side of a paired comparison. Repeat the command that began it."
     if changed := [name for name, digest in old["code"].items() if new["code"].get(name, digest) != digest]:
         return f"{', '.join(changed[:5])} changed since it began, and old and new results would be mixed."
     if old["timing"] != new["timing"]:

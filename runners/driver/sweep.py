@@ -13,7 +13,7 @@ from sdipt.runners.driver.backlog import Backlog, missing_jobs
 from sdipt.runners.driver.clusters import connect
 from sdipt.runners.driver.dispatch import Dispatcher
 from sdipt.runners.driver.resume import claim, describe_launch
-from sdipt.runners.messages import Batch
+from sdipt.runners.messages import Batch, Report
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import HEARTBEAT_SECONDS
@@ -44,14 +44,14 @@ def run_sweep(config: Config, grid: Grid, database: Database, observer: Observer
         verb = f"resuming with {done:,} of" if continued else "starting"
         observer.notify(f"sweep {sweep}: {verb} {launch.planned:,} runs, into {database.shown}")
         stored = partial(stored_runs, database, sweep, with_failures=not config.sweep.retry)
-        backlog = Backlog(missing_jobs(grid, stored if continued else None))
-        empty = Batch([], config.timing, config.limits, grid.own_solvers, grid.own_generators, 0)
-        dispatcher = Dispatcher(client, backlog, empty, config.cluster.wait_seconds, observer.notify)
+        blank = Batch([], config.timing, config.limits, grid.own_solvers, grid.own_generators, 0)
+        backlog = Backlog(missing_jobs(grid, stored if continued else None), blank)
+        dispatcher = Dispatcher(client, backlog, config.cluster.wait_seconds, observer.notify)
         _store(dispatcher.results(), database, sweep, done, observer)
     return sweep
 
 
-def _store(results: Iterable[list[Measured]], database: Database, sweep: int, done: int, observer: Observer) -> None:
+def _store(reports: Iterable[Report | None], database: Database, sweep: int, done: int, observer: Observer) -> None:
     waiting: list[Measured] = []
     written = time.monotonic()
 
@@ -61,7 +61,8 @@ def _store(results: Iterable[list[Measured]], database: Database, sweep: int, do
         update_sweep(database, sweep, state=state, updated_at=now())
 
     try:
-        for measured in results:
+        for report in reports:
+            measured = [entry for entry in report.measured if entry.runs] if report else []
             waiting += measured
             done += sum(len(entry.runs) for entry in measured)
             observer.progress(done)

@@ -1,7 +1,7 @@
 """The grid of a sweep: every instance, and the runs on each. It is never held whole."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,12 @@ from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source
 from sdipt.runners.names import canonical
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
-from sdipt.runners.planning.own_code import check_call, gather
+from sdipt.runners.planning.building import run_build
+from sdipt.runners.planning.entries import Entry, read_entry
+from sdipt.runners.planning.own_code import Places
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
-from sdipt.storage.records import OWN_LIMIT, RunKey
+from sdipt.storage.records import OWN_LIMIT, RunKey, solver_title
 from sdipt.trees.tree import MOST_NODES
 
 AUTO_BUDGETS = ("0.1", "0.5")
@@ -31,6 +33,10 @@ class Variant:
     params: str
     problems: tuple[str, ...]
 
+    @property
+    def title(self) -> str:
+        return solver_title(self.solver, self.params)
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -42,6 +48,7 @@ class Grid:
     #: Fractions as text and ``OWN_LIMIT``, or ``None`` for an instance's own limit, else ``AUTO_BUDGETS``.
     budgets: list[str] | None
     variants: list[Variant]
+    entries: dict[str, Entry]
     own_solvers: dict[str, OwnSolver]
     own_generators: dict[str, Plugin]
 
@@ -84,18 +91,27 @@ class Grid:
 
 
 def build_grid(config: Config, folders: Sequence[Path], notify: Callable[[str], None]) -> Grid:
-    """Check every name and value, and raise ``InputError`` for the first that is wrong."""
+    """Give the grid, with the user's solvers built and read from the working folder."""
+    places = Places([Path.cwd()], folders)
+    grid = bare_grid(config, places, notify)
+    for command in dict.fromkeys(entry.code.build for entry in grid.entries.values() if entry.code.build):
+        run_build(command, Path.cwd(), config.limits.setup_seconds)
+    return replace(grid, own_solvers={name: entry.gathered(places) for name, entry in grid.entries.items()})
+
+
+def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
+    """Check every name and value, and raise ``InputError`` for the first that is wrong. No solver's code is read."""
     problems = list(PROBLEMS) if config.problem == "all" else axis("problem", config.problem)
     problems = sorted(find_problem(problem).name for problem in problems)
     sizes = [whole(n) for n in axis("sizes", config.sizes)]
     for n in sizes:
         check_whole("each of sizes", n, 1, MOST_NODES // 2)
-    own_solvers: dict[str, OwnSolver] = {}
-    variants = _variants(config, problems, folders, own_solvers)
+    entries: dict[str, Entry] = {}
+    variants = _variants(config, problems, entries)
     generators: dict[str, Plugin] = {}
     seeds, budgets = _seeds(config.seeds), _budgets(config.budgets)
-    sources = configured_sources(config, folders, generators, notify)
-    grid = Grid(sources, sorted(set(sizes)), seeds, budgets, variants, own_solvers, generators)
+    sources = configured_sources(config, places, generators, notify)
+    grid = Grid(sources, sorted(set(sizes)), seeds, budgets, variants, entries, {}, generators)
     if not grid.count_runs():
         raise InputError("there is nothing to run: budgets=own needs instances that have a budget or a target")
     for problem in set(problems).difference(*(variant.problems for variant in variants)):
@@ -121,7 +137,7 @@ def _budgets(budgets: Any) -> list[str] | None:
     return sorted({budget if budget == OWN_LIMIT else repr(abs(float(budget))) for budget in axis("budgets", budgets)})
 
 
-def _variants(config: Config, problems: list[str], folders: Sequence[Path], own: dict[str, OwnSolver]) -> list[Variant]:
+def _variants(config: Config, problems: list[str], entries: dict[str, Entry]) -> list[Variant]:
     variants = set()
     for name, entry in config.solver.items():
         key = f"solver.{name}"
@@ -130,8 +146,8 @@ def _variants(config: Config, problems: list[str], folders: Sequence[Path], own:
             supported = [problem for problem in problems if SOLVERS[name].supports(PROBLEMS[problem])]
             settings = {**SOLVERS[name].defaults, **settings}
         elif "function" in settings or "command" in settings:
-            own[name], able = _own_solver(key, settings, folders)
-            supported = [problem for problem in problems if problem in able]
+            own = entries[name] = read_entry(key, settings)
+            supported, settings = [problem for problem in problems if problem in own.problems], own.params
         else:
             raise unknown("solver", name, SOLVERS)
         for params in combinations(key, settings):
@@ -143,17 +159,3 @@ def _variants(config: Config, problems: list[str], folders: Sequence[Path], own:
     if not variants:
         raise InputError(f"none of the solvers ({', '.join(config.solver)}) supports {', '.join(problems)}")
     return sorted(variants, key=lambda variant: (variant.solver, variant.params))
-
-
-def _own_solver(key: str, settings: dict[str, Any], folders: Sequence[Path]) -> tuple[OwnSolver, list[str]]:
-    """Take the keys that describe the solver out of its settings. What remains are its parameters."""
-    plugin = gather(key, settings, folders)
-    takes, exact = settings.pop("takes", "knapsack"), settings.pop("exact", False)
-    if takes not in (choices := ["knapsack"] if plugin.command else ["knapsack", "tree"]):
-        raise unknown(f"{key}.takes", takes, choices)
-    if not isinstance(exact, bool):
-        raise InputError(f"{key}.exact must be true or false, not {exact!r}")
-    able = settings.pop("problems", [name for name, problem in PROBLEMS.items() if problem.costs != "l1"])
-    able = [find_problem(name).name for name in (PROBLEMS if able == "all" else axis(f"{key}.problems", able))]
-    check_call(key, plugin, 3 if takes == "tree" else 1, settings)
-    return OwnSolver(plugin, takes == "tree", exact), able

@@ -1,66 +1,114 @@
 """Finding the files of a user's solver or generator, and checking them without running them."""
 
 import ast
+import shlex
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError
-from sdipt.runners.plugins import Plugin, files_digest, installed_digest
+from sdipt.runners.plugins import Plugin, files_digest, installed_digest, package_files
 
 
-def gather(key: str, settings: dict[str, Any], folders: Sequence[Path]) -> Plugin:
-    """Take ``function``, ``command`` and ``files`` out of a config entry, and read what they name.
+class Unparsable(InputError):
+    """A user's Python file has a syntax error."""
 
-    Paths are looked for in the working folder, then in and beside each config folder.
-    """
+
+@dataclass(frozen=True)
+class Described:
+    """The keys of a config entry that say where its code is."""
+
+    key: str
+    function: Any
+    command: Any
+    files: list[str]
+    build: str | None
+
+
+@dataclass(frozen=True)
+class Places:
+    """Where paths are looked for: the working folders, then in and beside each config folder."""
+
+    working: Sequence[Path]
+    config: Sequence[Path]
+    #: Gives, for a path in a repository, the same path in one of its revisions.
+    relocate: Callable[[Path], Path] = lambda path: path
+
+    def folders(self, key: str) -> list[Path]:
+        group = key.partition(".")[0]
+        beside = (place for folder in self.config for place in (folder / group, folder, folder.parent))
+        return list(dict.fromkeys([*self.working, *beside]))
+
+    def locate(self, key: str, name: str) -> Path | None:
+        paths = (self.relocate(folder / name) for folder in self.folders(key))
+        return next((path for path in paths if path.is_file()), None)
+
+
+def describe(key: str, settings: dict[str, Any]) -> Described:
+    """Take ``function``, ``command``, ``files`` and ``build`` out of a config entry."""
     function, command, extra = settings.pop("function", None), settings.pop("command", None), settings.pop("files", [])
-    group = key.partition(".")[0]
-    places = [Path.cwd(), *(place for folder in folders for place in (folder / group, folder, folder.parent))]
-
-    files = {}
-    for name in map(str, extra if isinstance(extra, list) else [extra]):
-        if not (path := _locate(name, places)):
-            raise InputError(f"{key}.files: there is no file {name}")
-        files[path.name] = path.read_bytes()
     if (function is None) == (command is None):
         raise InputError(f"{key} is not built in, so it needs either a function or a command")
-    return _function(key, function, files, places) if command is None else _command(key, command, files, places)
-
-
-def _locate(name: str, places: Sequence[Path]) -> Path | None:
-    return next((place / name for place in places if (place / name).is_file()), None)
-
-
-def _command(key: str, command: object, files: dict[str, bytes], places: Sequence[Path]) -> Plugin:
-    """Words that name a local file are sent along. Any other program must be installed on the workers."""
-    if not isinstance(command, list) or not command:
+    if command is not None and not (isinstance(command, list) and command):
         raise InputError(f"{key}.command must be a list, such as [./my_solver, --fast]")
+    # To a function, or to a command that has the word {build}, it is a parameter like any other.
+    is_key = command is not None and not any("{build}" in str(word) for word in command)
+    build = settings.pop("build", None) if is_key else None
+    if not isinstance(build, str | list | None):
+        raise InputError(f"{key}.build must be a shell command, such as 'make solver', not {build!r}")
+    files = [str(name) for name in (extra if isinstance(extra, list) else [extra])]
+    return Described(key, function, command, files, shlex.join(map(str, build)) if isinstance(build, list) else build)
+
+
+def gather(described: Described, places: Places) -> Plugin:
+    """Read the files that an entry names."""
+    files = {}
+    for name in described.files:
+        if not (path := places.locate(described.key, name)):
+            raise InputError(f"{described.key}.files: there is no file {name}")
+        files[path.name] = path.read_bytes()
+    return (_function if described.command is None else _command)(described, files, places)
+
+
+def _command(described: Described, files: dict[str, bytes], places: Places) -> Plugin:
+    """Words that name a local file are sent along. Any other program must be installed on the workers."""
     words = []
-    for word in map(str, command):
-        if not Path(word).is_absolute() and (path := _locate(word, places)):
+    for word in map(str, described.command):
+        is_local = not Path(word).is_absolute() or places.relocate(Path(word)) != Path(word)
+        if is_local and (path := places.locate(described.key, word)):
             files[path.name], word = path.read_bytes(), f"./{path.name}"
         words.append(word)
-    if words[0][2:] not in files:
-        if not (program := shutil.which(words[0])):
-            raise InputError(f"{key}.command: there is no program {words[0]}")
-        return Plugin(files, command=tuple(words), installed=files_digest([Path(program)]))
-    return Plugin(files, command=tuple(words))
+    if words[0][2:] in files:
+        return Plugin(files, command=tuple(words))
+    # A path that was not located must not be found in the working folder instead of the revision.
+    in_revision = "/" in words[0] and places.relocate(Path(words[0]).absolute()) != Path(words[0]).absolute()
+    if not (program := shutil.which(words[0])) or (in_revision and not Path(words[0]).is_absolute()):
+        raise InputError(f"{described.key}.command: there is no program {words[0]}")
+    return Plugin(files, command=tuple(words), installed=files_digest([Path(program)]))
 
 
-def _function(key: str, function: object, files: dict[str, bytes], places: Sequence[Path]) -> Plugin:
+def _function(described: Described, files: dict[str, bytes], places: Places) -> Plugin:
     """A local module is sent with its helpers. Any other must be installed on the workers."""
-    where, _, name = str(function).rpartition(":")
+    key = described.key
+    where, _, name = str(described.function).rpartition(":")
     if not where or not name.isidentifier():
-        raise InputError(f"{key}.function must look like my_file.py:my_function, not {function!r}")
+        raise InputError(f"{key}.function must look like my_file.py:my_function, not {described.function!r}")
     module, is_file = where.removesuffix(".py"), where.endswith(".py")
-    if path := _locate(where if is_file else module.replace(".", "/") + ".py", places):
-        depth = 0 if is_file else module.count(".")
-        module = path.stem if is_file else module
-        return Plugin(files | _with_helpers(path.parents[depth], module), f"{module}:{name}")
+    if path := places.locate(key, where if is_file else module.replace(".", "/") + ".py"):
+        root, module = (path.parent, path.stem) if is_file else (path.parents[module.count(".")], module)
+        return Plugin(files | _with_helpers(root, module), f"{module}:{name}")
     if is_file or not (installed := installed_digest(module)):
-        raise InputError(f"{key}.function: {where} is not in {', '.join(dict.fromkeys(map(str, places)))}")
+        raise InputError(f"{key}.function: {where} is not in {', '.join(map(str, places.folders(key)))}")
+    # An editable install of the repository would give the working files to every revision.
+    spec = find_spec(module.partition(".")[0])
+    assert spec is not None
+    home = Path(next(iter(spec.submodule_search_locations or [str(spec.origin)])))
+    if (theirs := places.relocate(home)) != home and theirs.exists():
+        sources = package_files(theirs) if theirs.is_dir() else _with_helpers(theirs.parent, module)
+        return Plugin(files | sources, f"{module}:{name}")
     return Plugin(files, f"{module}:{name}", installed=installed)
 
 
@@ -100,7 +148,7 @@ def _imports(path: Path, source: bytes, package: list[str]) -> Iterator[str]:
     try:
         nodes = ast.walk(ast.parse(source))
     except (SyntaxError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
+        raise Unparsable(f"{path}: {error}") from None
     for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names if alias.name.partition(".")[0] != "sdipt")

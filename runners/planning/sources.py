@@ -1,8 +1,7 @@
 """Where a sweep's instances come from: the ``generator`` and ``weights`` groups of the config."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from sdipt.errors import InputError, unknown
@@ -13,12 +12,12 @@ from sdipt.runners.instances import parse
 from sdipt.runners.messages import Source
 from sdipt.runners.names import titled
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
-from sdipt.runners.planning.own_code import check_call, gather
+from sdipt.runners.planning.own_code import Places, check_call, describe, gather
 from sdipt.runners.plugins import Plugin
 
 
 def configured_sources(
-    config: Config, folders: Sequence[Path], plugins: dict[str, Plugin], notify: Callable[[str], None]
+    config: Config, places: Places, plugins: dict[str, Plugin], notify: Callable[[str], None]
 ) -> list[Source]:
     """Expand the ``generator`` and ``weights`` groups. A user's generators are added to ``plugins``."""
     weights = [
@@ -38,7 +37,7 @@ def configured_sources(
         if name not in GENERATORS:
             if "function" not in settings:
                 raise unknown("generator", name, [*GENERATORS, "file"])
-            plugins[key] = gather(key, settings, folders)
+            plugins[key] = gather(describe(key, settings), places)
             check_call(key, plugins[key], 2, settings)
         for params in combinations(key, settings):
             if name in GENERATORS:

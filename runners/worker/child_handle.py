@@ -1,4 +1,4 @@
-"""A worker's handle on its solver process.
+"""A worker's handle on a child process.
 
 Dask's workers are daemons, which ``multiprocessing`` forbids to have children, so this uses ``subprocess``.
 The child shares a process group with a small shell that waits on a pipe from the worker. However the worker
@@ -12,18 +12,26 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable, Mapping
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 # Ignore signals, wait until the pipe closes, remove the scratch folder, and kill the process group.
 _GUARD = 'trap "" INT TERM HUP; read -r _; rm -rf "$1"; kill -s KILL 0'
+_LOOK_SECONDS = 0.05
 _THREAD_COUNTS = "OMP OPENBLAS MKL NUMBA NUMEXPR BLIS RAYON"
 
 
+class Lost(Exception):
+    """A child died, or was killed for passing a limit. Holds the run's status and the cause."""
+
+
 class Child:
-    def __init__(self) -> None:
+    def __init__(self, module: str, *arguments: str, env: Mapping[str, str] | None = None) -> None:
         self._scratch = Path(tempfile.mkdtemp(prefix="sdipt-"))
         self._guard = subprocess.Popen(
             ["sh", "-c", _GUARD, "sdipt-guard", self._scratch],
@@ -36,15 +44,15 @@ class Child:
         one_thread = {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS.split()}
         self._log = (self._scratch / "log").open("a+b", buffering=0)
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
-        command = [sys.executable, "-P", "-m", "sdipt.runners.child.server"]
+        command = [sys.executable, "-P", "-m", module]
         self._process = subprocess.Popen(
-            [*command, str(its_input), str(its_output), str(self._scratch)],
+            [*command, str(its_input), str(its_output), str(self._scratch), *arguments],
             stdin=subprocess.DEVNULL,
             stdout=self._log,
             stderr=self._log,
             pass_fds=(its_input, its_output),
             process_group=self._guard.pid,
-            env={**os.environ, **one_thread, "VECLIB_MAXIMUM_THREADS": "1"},
+            env={**os.environ, **one_thread, "VECLIB_MAXIMUM_THREADS": "1", **(env or {})},
         )
         os.close(its_input)
         os.close(its_output)
@@ -53,6 +61,31 @@ class Child:
 
     def alive(self) -> bool:
         return self._process.poll() is None
+
+    def send(self, message: object) -> None:
+        with contextlib.suppress(OSError):  # the wait for the reply finds out why
+            self.outgoing.send(message)
+
+    def reply(self, breach: Callable[[float], tuple[str, str] | None]) -> Any:
+        """Sleep until the next message. ``breach`` is asked now and then, with the seconds gone by."""
+        started = time.monotonic()
+        if self.incoming.closed:
+            raise Lost("crashed", "the process had been stopped")
+        try:
+            while not self.incoming.poll(_LOOK_SECONDS):
+                if not self.alive():
+                    raise EOFError
+                if (found := breach(time.monotonic() - started)) and not self.incoming.poll():
+                    self.kill()
+                    raise Lost(*found)
+            return self.incoming.recv()
+        except (EOFError, OSError):
+            cause = self.cause_of_death()
+            self.kill()
+            raise Lost("crashed", cause) from None
+
+    def pin(self, core: int) -> None:
+        os.sched_setaffinity(self._process.pid, {core})
 
     def resident(self, with_descendants: bool) -> int:
         total = 0
@@ -80,6 +113,8 @@ class Child:
         return f"the solver process {cause}" + (f": {last}" if last else "")
 
     def kill(self) -> None:
+        if self.incoming.closed:
+            return
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self._guard.pid, signal.SIGKILL)
         self._process.wait()

@@ -1,0 +1,96 @@
+"""Verdicts on two revisions that were measured together, from their stored bouts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.pairing import GROUP, RUN, Side, beside, load_side
+from sdipt.analysis.regressions.verdicts import answer_changes, with_timings
+from sdipt.analysis.statistics.sequential import ALPHA, LEAST_ROUNDS, decide, running_mean
+from sdipt.errors import InputError
+from sdipt.storage.database import Database
+from sdipt.storage.pairings import BoutRecord, Pairing, find_pairing, stored_bouts
+from sdipt.storage.records import FAILED, OWN_LIMIT, solver_title
+from sdipt.storage.sweeps import Sweep, find_sweep
+
+
+def compare_paired(database: Database, sweep: Sweep, min_effect: float | None = None) -> Comparison:
+    """By default the minimum effect is that for which the sweep was sampled."""
+    if not (pairing := find_pairing(database, sweep.id)):
+        raise InputError(f"sweep {sweep.id} is the base of a paired comparison. Name its new side.")
+    if min_effect is not None:
+        pairing = replace(pairing, min_effect=min_effect)
+    bouts = load_bouts(database, sweep.id)
+    new, base = load_side(database, sweep), load_side(database, find_sweep(database, pairing.base_id))
+    old = beside(new, base)
+    shared = old["status"].notna()
+    # A random solver's one stored answer says nothing. Its answers are judged over the rounds instead.
+    values = bouts.groupby(RUN)[["base_value", "new_value"]].nunique().max(axis=1)
+    varied = (bouts.groupby(RUN)["varied"].any() | (values > 1)).reindex(new.runs.index, fill_value=False)
+    runs = new.runs.assign(steady=new.runs["steady"] & ~varied.astype(bool), n=_sizes(new, bouts))
+    changed = answer_changes(runs[shared], old[shared])
+    unsteady = bouts[bouts.set_index(RUN).index.isin(runs.index[~runs["steady"]])]
+    for case, complaint in _worse_on_average(unsteady, pairing.cases):
+        row = (changed[GROUP] == case).all(axis=1)
+        changed.loc[row, "worse"] = (changed.loc[row, "worse"] + ", " + complaint).str.removeprefix(", ")
+    cases = with_timings(changed, list(timings(bouts, pairing)))
+    notes = (*pairing.notes, *_notes(new, base, pairing, bouts, cases))
+    return Comparison((base.sweep.id,), sweep.id, cases, notes, (base.sweep.code_version, sweep.code_version))
+
+
+def load_bouts(database: Database, sweep: int) -> pd.DataFrame:
+    """Name the runs as ``load_runs`` does."""
+    bouts = pd.DataFrame(stored_bouts(database, sweep), columns=BoutRecord._fields)
+    titles = [solver_title(*pair) for pair in zip(bouts["solver"], bouts["solver_params"], strict=True)]
+    budgets = [-1.0 if budget == OWN_LIMIT else float(budget) for budget in bouts["budget"]]
+    bouts = bouts.assign(solver=titles, budget=budgets).rename(columns={"size": "n"})
+    return bouts.astype({"varied": bool, **dict.fromkeys(["log_ratio", "base_value", "new_value"], float)})
+
+
+def timings(bouts: pd.DataFrame, pairing: Pairing) -> Iterator[tuple[object, ...]]:
+    """Give each case with its verdict, ratio, interval and number of instances. A round is one observation."""
+    for case, group in bouts.dropna(subset="log_ratio").groupby(GROUP):
+        found = decide(group.groupby("round")["log_ratio"].mean().tolist(), pairing.min_effect, pairing.cases)
+        with np.errstate(over="ignore"):
+            yield (*case, found.verdict, *np.exp(found.interval), group["instance"].nunique())
+
+
+def _sizes(side: Side, bouts: pd.DataFrame) -> "pd.Series[int]":
+    """Give each run the size that was asked for, by which the cases were sampled."""
+    sizes = bouts.groupby("instance")["n"].first().reindex(side.runs.index.get_level_values("instance"))
+    return pd.Series(sizes.to_numpy(), side.runs.index).fillna(side.runs["n"]).astype("int64")
+
+
+def _worse_on_average(bouts: pd.DataFrame, cases: int) -> Iterator[tuple[list[object], str]]:
+    scale = bouts[["base_value", "new_value"]].max(axis=1)
+    rises = bouts.assign(rise=((bouts["new_value"] - bouts["base_value"]) / scale).mask(scale == 0, 0.0))
+    for case, group in rises.dropna(subset="rise").groupby(GROUP):
+        per_round = group.groupby("round")["rise"].mean().tolist()
+        if len(per_round) >= LEAST_ROUNDS and (found := running_mean(per_round, ALPHA / cases)).low > 0:
+            yield list(case), f"worse answers: {found.estimate:.2%} on average"
+
+
+def _notes(new: Side, base: Side, pairing: Pairing, bouts: pd.DataFrame, cases: pd.DataFrame) -> Iterator[str]:
+    yield (
+        f"Sweeps {base.sweep.id} and {new.sweep.id} were measured together in {bouts['round'].nunique()} rounds, "
+        f"for {pairing.seconds:.0f} s, with a minimum effect of {pairing.min_effect * 100:g}%."
+    )
+    if new.sweep.state != "finished":
+        yield f"Sweep {new.sweep.id} is unfinished."
+    elif (missing := new.sweep.planned - len(new.runs)) > 0:
+        yield f"Time ran out before {missing:,} of the {new.sweep.planned:,} runs were tried. Raise --seconds."
+    elif ((cases["verdict"] == "inconclusive") & (cases["instances"] > 0)).any():
+        yield "More --seconds, or a larger --min-effect, may settle the inconclusive cases."
+    for side in (base, new):
+        failed = side.runs[side.runs["status"].isin(FAILED)].reset_index()
+        for (solver, status), group in failed.groupby(["solver", "status"]):
+            first = group.iloc[0]
+            yield (
+                f"In {side.sweep.code_version}, {solver} has {len(group):,} {status}, such as {first['problem']} "
+                f"on {first['instance']}: {first['message']}"
+            )
+    if (kinds := bouts["hardware"].nunique()) > 1:
+        yield f"The rounds ran on {kinds} kinds of hardware. Each ratio is from one core; the verdicts pool them."

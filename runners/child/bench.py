@@ -1,0 +1,65 @@
+"""What a child keeps between messages: the instance in hand, and the code that it has loaded."""
+
+import gc
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from sdipt.generators.files import fingerprint
+from sdipt.numbers.scalars import Exact
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.runners.instances import make
+from sdipt.runners.messages import Instance
+from sdipt.runners.plugins import Plugin
+from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey
+from sdipt.total.reduction import reduce
+from sdipt.trees.tree import Tree
+
+
+@dataclass
+class Current:
+    """The instance in hand, kept between batches in case its remaining runs come back."""
+
+    identity: tuple[str, str]
+    tree: Tree
+    record: InstanceRecord
+    seconds: float
+    limits: dict[tuple[str, str], Exact] = field(default_factory=dict)
+
+    def limit(self, key: RunKey) -> Exact:
+        problem = PROBLEMS[key.problem]
+        if key.budget == OWN_LIMIT:
+            return (self.tree.target if problem.covering else self.tree.budget) or 0
+        if key[:2] not in self.limits:
+            self.limits[key.problem, key.budget] = reduce(self.tree, problem).limit_at(Fraction(key.budget))
+        return self.limits[key.problem, key.budget]
+
+
+class Bench:
+    def __init__(self, scratch: Path) -> None:
+        self.scratch = scratch
+        self.current: Current | None = None
+        self.functions: dict[object, Callable[..., Any]] = {}
+
+    def holds(self, instance: Instance) -> bool:
+        return self.current is not None and self.current.identity == (instance.name, instance.source.digest)
+
+    def instance(self, instance: Instance, generator: Plugin | None) -> Current:
+        if self.current is None or not self.holds(instance):
+            self.current, started = None, time.monotonic()
+            own = self.function(generator.digest, partial(generator.load, self.scratch)) if generator else None
+            tree = make(instance, own)
+            record = replace(instance.record(), n=tree.n_edges, digest=fingerprint(tree))
+            self.current = Current((instance.name, instance.source.digest), tree, record, time.monotonic() - started)
+        return self.current
+
+    def function(self, identity: object, load: Callable[[], Callable[..., Any]]) -> Callable[..., Any]:
+        if identity not in self.functions:
+            self.functions[identity] = load()
+            gc.collect()
+            gc.freeze()  # a collection during a solve then has only that solve's objects to visit
+        return self.functions[identity]

@@ -1,0 +1,178 @@
+"""Finding the first commit at which a regression shows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.summaries import Blame
+from sdipt.errors import InputError
+from sdipt.runners.driver.schedule import Case
+from sdipt.runners.driver.versus import Arena
+from sdipt.runners.planning.repository import Repository, Revision
+from sdipt.runners.planning.versions import Versions
+from sdipt.runners.rounds import BrokenRevision, Version
+from sdipt.storage.sweeps import UNCOMMITTED
+
+State = Literal["good", "bad", "broken"]
+_SLOWER = "slower"
+
+
+class History:
+    """The commits that may still be the first bad one. As in git's bisection, each test halves them."""
+
+    def __init__(self, parents: dict[str, list[str]]) -> None:
+        """``parents`` lists the commits oldest first, and ends with the one known to be bad."""
+        self._bit = {commit: 1 << at for at, commit in enumerate(parents)}
+        #: Each commit with all that lead to it, as a set of bits.
+        self._ancestry: dict[str, int] = {}
+        for commit, above in parents.items():
+            self._ancestry[commit] = self._bit[commit]
+            for parent in above:
+                self._ancestry[commit] |= self._ancestry.get(parent, 0)
+        self.first_bad = next(reversed(parents))
+        self._open, self._broken = self._ancestry[self.first_bad], 0
+
+    def suspects(self) -> list[str]:
+        return [commit for commit, bit in self._bit.items() if bit & self._open]
+
+    def next_commit(self) -> str | None:
+        def unevenness(commit: str) -> int:
+            return abs(2 * (self._ancestry[commit] & self._open).bit_count() - self._open.bit_count())
+
+        untested = (c for c in self.suspects() if c != self.first_bad and not self._bit[c] & self._broken)
+        return min(untested, key=unevenness, default=None)
+
+    def mark(self, commit: str, state: State) -> None:
+        if state == "bad":
+            self.first_bad, self._open = commit, self._open & self._ancestry[commit]
+        elif state == "good":
+            self._open &= ~self._ancestry[commit]
+        else:
+            self._broken |= self._bit[commit]
+
+
+def commits_between(repository: Repository, good: Revision, bad: Revision) -> dict[str, list[str]]:
+    """Give each candidate's parents, oldest first. Edited working files are the last candidate."""
+    tip = repository.revision("HEAD").commit if bad.commit == UNCOMMITTED else bad.commit
+    if good.commit == UNCOMMITTED or not repository.is_ancestor(good.commit, tip):
+        raise InputError(f"{good.title} is not an ancestor of {bad.title}, so there is no history to bisect")
+    parents = repository.parents_between(good.commit, tip)
+    return parents | {UNCOMMITTED: [tip]} if bad.commit == UNCOMMITTED else parents
+
+
+@dataclass
+class Bisection:
+    arena: Arena
+    repository: Repository
+    versions: Versions
+    good: Revision
+    bad: Revision
+    #: The comparison of the two ends.
+    ends: Comparison
+    _steps: dict[str, State] = field(default_factory=dict)
+    _judged: dict[str, State] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._faults = _faults(self.ends)
+        self._ratios = _ratios(self.ends)
+        # A random solver's worse answers, like a slowdown, take rounds to show.
+        self._only = {case: not faults.isdisjoint({_SLOWER, "worse answers"}) for case, faults in self._faults.items()}
+        titles = {case.solver for case in self._faults}
+        self._solvers = sorted({variant.solver for variant in self.arena.grid.variants if variant.title in titles})
+
+    def blame(self) -> Blame:
+        if not self._faults:
+            decided = bool((self.ends.cases["verdict"] != "inconclusive").any())
+            found = "No regression was found" if decided else "No case was decided"
+            return Blame(None, decided, f"{found} from {self.good.title} to {self.bad.title}, so no commit is blamed.")
+        if not (parents := commits_between(self.repository, self.good, self.bad)):
+            return Blame(None, False, f"{self.good.title} and {self.bad.title} are one commit, so none is blamed.")
+        history, base = History(parents), self._version(self.good.commit)
+        self._judged = {_identity(base): "good", _identity(self._version(self.bad.commit)): "bad"}
+        while commit := history.next_commit():
+            state = self._steps[commit] = self._test(base, commit)
+            history.mark(commit, state)
+            self.arena.notify(f"{self._named(commit)} is {state}; commits left: {len(history.suspects())}")
+        culprit, broken = history.first_bad, history.suspects()[:-1]
+        before = next(iter(parents[culprit]), self.good.commit)
+        while before in broken:
+            before = next(iter(parents[before]), self.good.commit)
+        return self._confirm(culprit, before, broken)
+
+    def _test(self, base: Version, commit: str) -> State:
+        try:
+            version = self._version(commit)
+            if _identity(version) not in self._judged:  # the same code need not be measured again
+                self._judged[_identity(version)] = self._state(self.arena.compare(base, version, self._only))
+        except BrokenRevision as error:
+            self.arena.notify(str(error))
+            return "broken"
+        return self._judged[_identity(version)]
+
+    def _state(self, found: Comparison) -> State:
+        """A commit that fails in some other way than the bad end does hides what is sought."""
+        if self._shows(found):
+            return "bad"
+        if any("new failures" in faults for faults in _faults(found).values()):
+            return "broken"
+        # Where time ran out, take the nearer end. The confirmation catches a wrong turn.
+        undecided = _ratios(found, "inconclusive")
+        slower = (case for case in undecided if _SLOWER in self._faults.get(case, ()))
+        return "bad" if any(undecided[case] ** 2 > self._ratios[case] for case in slower) else "good"
+
+    def _shows(self, found: Comparison) -> list[str]:
+        """Describe those faults of the bad end that a comparison also has."""
+        shown, ratios = [], _ratios(found)
+        for case, faults in _faults(found).items():
+            for fault in sorted(faults & self._faults.get(case, set())):
+                what = f"{ratios[case] - 1:.1%} slower" if fault == _SLOWER else fault
+                shown.append(f"{what} for {case.solver} on {case.problem} at {case.n:,} edges")
+        return shown
+
+    def _confirm(self, culprit: str, before: str, broken: list[str]) -> Blame:
+        steps, named = tuple(self._steps.items()), self._named(culprit)
+        try:
+            shown = self._shows(self.arena.compare(self._version(before), self._version(culprit), self._only))
+        except BrokenRevision as error:
+            return Blame(None, False, f"{named} could not be confirmed: {error}", (*broken, culprit), steps)
+        if not shown:
+            sentence = (
+                f"The regression first shows at {named}, but that commit alone is not measurably worse than "
+                f"{before[:7]}. It may have crept in over several commits; try a smaller --min-effect."
+            )
+            return Blame(None, False, sentence, (*broken, culprit), steps)
+        sentence = f"The first bad commit is {named}. Confirmed against {before[:7]}: {_first_few(shown)}."
+        if broken:
+            sentence += f" The broken commits just before it may hold the cause: {_first_few(c[:7] for c in broken)}."
+        return Blame(culprit, True, sentence, (*broken, culprit), steps)
+
+    def _version(self, commit: str) -> Version:
+        revision = self.bad if commit == self.bad.commit else self.repository.revision(commit)
+        return self.versions.of(revision, self._solvers)
+
+    def _named(self, commit: str) -> str:
+        return "the uncommitted edit" if commit == UNCOMMITTED else f'{commit[:7]} "{self.repository.subject(commit)}"'
+
+
+def _faults(comparison: Comparison) -> dict[Case, set[str]]:
+    """Give the kinds of regression in each case that has one."""
+    faults = {}
+    for row in comparison.cases[comparison.cases["regression"]].to_dict("records"):
+        kinds = {complaint.partition(":")[0] for complaint in row["worse"].split(", ") if complaint}
+        faults[Case(row["problem"], row["solver"], row["n"])] = kinds | ({row["verdict"]} & {_SLOWER})
+    return faults
+
+
+def _ratios(comparison: Comparison, verdict: str | None = None) -> dict[Case, float]:
+    rows = (row for row in comparison.cases.to_dict("records") if verdict in (None, row["verdict"]))
+    return {Case(row["problem"], row["solver"], row["n"]): row["ratio"] for row in rows}
+
+
+def _identity(version: Version) -> str:
+    return repr(sorted(version.digests().items()))
+
+
+def _first_few(given: Iterable[str]) -> str:
+    items = list(given)
+    return "; ".join(items[:3]) + (f"; and {len(items) - 3} more" if len(items) > 3 else "")

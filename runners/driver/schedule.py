@@ -1,0 +1,199 @@
+"""Which bouts go into each round of a paired comparison, and when to stop.
+
+Every run is done at least once, so that every answer is checked. A case is then sampled until it is decided. Each
+round gives a case one observation: the mean log ratio over a few of its runs, which come up in shuffled turns.
+"""
+
+import json
+import math
+import random
+import statistics
+import time
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from sdipt.analysis.statistics.intervals import trimmed_mean
+from sdipt.analysis.statistics.sequential import LEAST_ROUNDS, decide
+from sdipt.runners.driver.backlog import with_content
+from sdipt.runners.messages import Instance
+from sdipt.runners.planning.grid import Grid
+from sdipt.runners.rounds import Bout, BrokenRevision, Outcome, Round, RoundReport
+from sdipt.storage.pairings import BoutRecord
+from sdipt.storage.records import Measured, RunKey, solver_title
+
+# Per case and round. It is the same in every round, so that the observations are alike.
+_CASE_SECONDS = 0.12
+_RUNS_PER_ROUND = 4
+
+Run = tuple[str, RunKey]
+
+
+class Case(NamedTuple):
+    """What gets a verdict. ``solver`` is the title, with its parameters."""
+
+    problem: str
+    solver: str
+    n: int
+
+
+class Finished(NamedTuple):
+    """What one round adds to the database."""
+
+    base: list[Measured]
+    new: list[Measured]
+    bouts: list[BoutRecord]
+
+
+@dataclass
+class _Progress:
+    timed: bool
+    instances: dict[str, Instance] = field(default_factory=dict)
+    #: The runs that have not failed, the next one first.
+    turns: deque[Run] = field(default_factory=deque)
+    unseen: set[Run] = field(default_factory=set)
+    per_round: int = 0
+    log_ratios: list[float] = field(default_factory=list)
+    verdict: str = "inconclusive"
+
+    @property
+    def sampling(self) -> bool:
+        return self.timed and self.verdict == "inconclusive" and bool(self.turns)
+
+    def next_runs(self) -> list[Run]:
+        wanted = [run for run in self.turns if self.sampling or run in self.unseen][: self.per_round]
+        taken = set(wanted)
+        self.turns = deque([*(run for run in self.turns if run not in taken), *wanted])
+        return wanted
+
+
+class Schedule:
+    """``only`` limits it to some cases, and says of each whether to time it or only to check its answers."""
+
+    def __init__(
+        self, grid: Grid, blank: Round, min_effect: float, only: Mapping[Case, bool] | None, stop_if_slower: bool
+    ) -> None:
+        self._blank, self._min_effect, self._stop_if_slower = blank, min_effect, stop_if_slower
+        self._rng = random.Random()
+        self.cases: dict[Case, _Progress] = {}
+        for instance in grid.instances():
+            for key in grid.runs(instance.source):
+                case = _case(key, instance.n)
+                if only is None or case in only:
+                    progress = self.cases.setdefault(case, _Progress(only is None or only[case]))
+                    progress.instances[instance.name] = instance
+                    progress.unseen.add((instance.name, key))
+        for progress in self.cases.values():
+            progress.turns.extend(self._rng.sample(sorted(progress.unseen), len(progress.unseen)))
+            progress.per_round = max(_RUNS_PER_ROUND, math.ceil(len(progress.turns) / LEAST_ROUNDS))
+        self.runs = sum(len(progress.unseen) for progress in self.cases.values())
+        self.finished: deque[Finished] = deque()
+        self._rounds = 0
+        self._began, self._allowed = time.monotonic(), 0.0
+
+    def loading_round(self) -> Round:
+        """Give a round with no bouts, which shows whether both versions load, and leaves them compiled."""
+        return replace(self._blank, load=_to_load([key for p in self.cases.values() for _, key in p.turns]))
+
+    def start(self, stored: Sequence[BoutRecord], seconds: float) -> None:
+        """Take up the stored rounds, and start the clock with this much time left."""
+        rounds = defaultdict(list)
+        for bout in stored:
+            rounds[bout.round].append(bout)
+        for number, bouts in rounds.items():
+            self._rounds = number
+            self._learn(bouts)
+        for progress in self.cases.values():
+            progress.turns = deque(sorted(progress.turns, key=lambda run: run not in progress.unseen))
+        self._began, self._allowed = time.monotonic(), seconds
+
+    @property
+    def seconds_left(self) -> float:
+        return self._allowed - (time.monotonic() - self._began)
+
+    @property
+    def open(self) -> list[_Progress]:
+        return [progress for progress in self.cases.values() if progress.unseen or progress.sampling]
+
+    def empty(self) -> bool:
+        slower = self._stop_if_slower and any(progress.verdict == "slower" for progress in self.cases.values())
+        return slower or not self.open or (self.seconds_left <= 0 and self._rounds > 0)
+
+    def tasks(self, idle: int, threads: int) -> Iterator[Round]:
+        while not self.empty():
+            by_instance = defaultdict(list)
+            for progress in self.open:
+                runs = progress.next_runs()
+                seconds = _CASE_SECONDS / len(runs) if progress.sampling else 0.0
+                for name, key in runs:
+                    by_instance[name].append(Bout(progress.instances[name], key, seconds))
+            bouts = []
+            for group in self._rng.sample(list(by_instance.values()), len(by_instance)):
+                instance = with_content(group[0].instance)
+                bouts += [bout._replace(instance=instance) for bout in self._rng.sample(group, len(group))]
+            load, seed = _to_load([bout.key for bout in bouts]), self._rng.getrandbits(64)
+            yield replace(self._blank, load=load, bouts=bouts, seed=seed, seconds=self.seconds_left)
+
+    def name(self, task: Round) -> str:
+        return f"the round after round {self._rounds}"
+
+    def settle(self, task: Round, report: RoundReport | None) -> None:
+        if report is None:
+            return
+        if report.broken:
+            raise BrokenRevision(report.broken)
+        self._rounds += 1
+        finished = Finished([], [], [])
+        for bout, outcome in zip(task.bouts, report.outcomes, strict=False):
+            progress, run = self.cases[_case(bout.key, bout.instance.n)], (bout.instance.name, bout.key)
+            # A run's row is that of its first bout, until a failure takes its place.
+            for rows, side in ((finished.base, outcome.base), (finished.new, outcome.new)):
+                if run in progress.unseen or side.value is None:
+                    rows.append(Measured(report.worker, outcome.instance, [side.record]))
+            finished.bouts.append(_record(self._rounds, bout, outcome, report.worker.hardware))
+        self._learn(finished.bouts)
+        self.finished.append(finished)
+
+    def _learn(self, bouts: Sequence[BoutRecord]) -> None:
+        """Take in one round."""
+        logs: dict[Case, list[float]] = defaultdict(list)
+        for bout in bouts:
+            case, run = _case(bout.key, bout.size), (bout.instance, bout.key)
+            self.cases[case].unseen.discard(run)
+            if bout.log_ratio is not None:
+                logs[case].append(bout.log_ratio)
+            elif run in self.cases[case].turns:
+                self.cases[case].turns.remove(run)
+        for case, values in logs.items():
+            progress = self.cases[case]
+            if progress.verdict == "inconclusive":
+                looked = len(progress.log_ratios)
+                progress.log_ratios.append(statistics.fmean(values))
+                progress.verdict = decide(progress.log_ratios, self._min_effect, len(self.cases), looked).verdict
+
+
+def _case(key: RunKey, n: int) -> Case:
+    return Case(key.problem, solver_title(key.solver, key.solver_params), n)
+
+
+def _to_load(keys: Sequence[RunKey]) -> list[RunKey]:
+    return sorted({key._replace(budget="") for key in keys})
+
+
+def _record(number: int, bout: Bout, outcome: Outcome, hardware: str) -> BoutRecord:
+    """A bout's ratio is the trimmed mean over its pairs of samples, which an interrupt or two does not move."""
+    record = BoutRecord(number, bout.instance.name, *bout.key, bout.instance.n, hardware)
+    base, new = outcome.base, outcome.new
+    if base.value is None or new.value is None:
+        return record
+    logs = [math.log(ours / theirs) for theirs, ours in zip(base.times, new.times, strict=True)]
+    base_times, new_times = (json.dumps([float(f"{t:.6g}") for t in side.times]) for side in (base, new))
+    return record._replace(
+        log_ratio=trimmed_mean(logs, 0.05).estimate,
+        base_times=base_times,
+        new_times=new_times,
+        base_value=base.value,
+        new_value=new.value,
+        varied=base.varied or new.varied,
+    )

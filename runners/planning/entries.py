@@ -1,0 +1,38 @@
+"""The config entry of a user's solver."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.problems.definitions import PROBLEMS, find_problem
+from sdipt.runners.messages import OwnSolver
+from sdipt.runners.planning.axes import axis
+from sdipt.runners.planning.own_code import Described, Places, check_call, describe, gather
+
+
+@dataclass(frozen=True)
+class Entry:
+    code: Described
+    takes_tree: bool
+    exact: bool
+    problems: list[str]
+    params: dict[str, Any]
+
+    def gathered(self, places: Places) -> OwnSolver:
+        plugin = gather(self.code, places)
+        check_call(self.code.key, plugin, 3 if self.takes_tree else 1, self.params)
+        return OwnSolver(plugin, self.takes_tree, self.exact)
+
+
+def read_entry(key: str, given: dict[str, Any]) -> Entry:
+    """Take the keys that describe the solver out of its settings. What remains are its parameters."""
+    settings = dict(given)
+    code = describe(key, settings)
+    takes, exact = settings.pop("takes", "knapsack"), settings.pop("exact", False)
+    if takes not in (choices := ["knapsack"] if code.command else ["knapsack", "tree"]):
+        raise unknown(f"{key}.takes", takes, choices)
+    if not isinstance(exact, bool):
+        raise InputError(f"{key}.exact must be true or false, not {exact!r}")
+    able = settings.pop("problems", [name for name, problem in PROBLEMS.items() if problem.costs != "l1"])
+    able = [find_problem(name).name for name in (PROBLEMS if able == "all" else axis(f"{key}.problems", able))]
+    return Entry(code, takes == "tree", exact, able, settings)

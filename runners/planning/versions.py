@@ -1,0 +1,110 @@
+"""From a revision to the code that workers run: checked out, built, and gathered."""
+
+import hashlib
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from sdipt.errors import InputError
+from sdipt.runners.cache import cached
+from sdipt.runners.config import Config
+from sdipt.runners.messages import OwnSolver
+from sdipt.runners.planning.building import run_build
+from sdipt.runners.planning.entries import Entry, read_entry
+from sdipt.runners.planning.grid import Grid
+from sdipt.runners.planning.overrides import compose
+from sdipt.runners.planning.own_code import Places, Unparsable
+from sdipt.runners.planning.repository import Repository, Revision
+from sdipt.runners.plugins import Plugin, package_files
+from sdipt.runners.rounds import BrokenRevision, Version
+
+_LIBRARY = Path("sdipt", "__init__.py")
+
+
+def places_for(repository: Repository, config_folders: Sequence[Path]) -> Places:
+    """From outside the repository, its root stands for the working folder."""
+    here = Path.cwd().resolve()
+    return Places([here] if here.is_relative_to(repository.root) else [repository.root, here], config_folders)
+
+
+class Versions:
+    """The grid is that of today's config. Each revision brings its code, and its own account of where that is."""
+
+    def __init__(
+        self, repository: Repository, places: Places, config: Config, grid: Grid, overrides: Sequence[str]
+    ) -> None:
+        self._repository, self._places, self._overrides = repository, places, overrides
+        self._entries = {variant.solver: grid.entries.get(variant.solver) for variant in grid.variants}
+        self._build_seconds = config.limits.setup_seconds
+
+    def of(self, revision: Revision, solvers: Sequence[str] | None = None) -> Version:
+        """Gather the named solvers, or all. Raises ``BrokenRevision`` for one that does not build or parse."""
+        repository, names = self._repository, solvers or list(self._entries)
+        folder = repository.root
+        if not revision.working:
+            folder = cached("checkouts", revision.commit, partial(repository.export, revision.commit))
+        entries = self._entries_in(folder, {name: entry for name in names if (entry := self._entries[name])})
+        own: dict[str, OwnSolver] = {}
+        lacking = {}
+        for name, entry in entries.items():
+            home = self._built(revision, folder, entry.code.build) if entry.code.build else folder
+            try:
+                own[name] = entry.gathered(replace(self._places, relocate=partial(self._relocate, home)))
+            except Unparsable as error:
+                cause = str(error).replace(f"{home}/", "")
+                raise BrokenRevision(f"{revision.title} cannot be imported:\n{cause}") from None
+            except InputError as error:
+                lacking[name] = str(error)
+        library = self._library(revision, folder) if len(entries) < len(names) else None
+        return Version(revision.title, revision.commit, library, own, lacking)
+
+    def _relocate(self, folder: Path, path: Path) -> Path:
+        root = self._repository.root
+        for form in (Path(os.path.normpath(path)), path.resolve()):
+            if form.is_relative_to(root):
+                return path if folder == root else folder / form.relative_to(root)
+        return path
+
+    def _library(self, revision: Revision, folder: Path) -> Plugin | None:
+        if (folder / _LIBRARY).is_file():
+            return Plugin(package_files(folder / _LIBRARY.parent))
+        if (self._repository.root / _LIBRARY).is_file():
+            raise BrokenRevision(f"{revision.title} cannot be imported:\nit has no {_LIBRARY}")
+        return None
+
+    def _entries_in(self, folder: Path, current: dict[str, Entry]) -> dict[str, Entry]:
+        """Prefer the revision's own config, where a function may have another name, or a build other flags."""
+        moved = [self._relocate(folder, place) for place in self._places.config]
+        if not current or moved == list(self._places.config) or not moved[0].is_dir():
+            return current
+        try:
+            [(config, _)] = compose([*self._overrides, "--config-dir", str(moved[0])])
+            theirs = {name: read_entry(f"solver.{name}", config.solver[name]) for name in current}
+        except (InputError, KeyError):  # it is older than the config, or than one of the solvers
+            return current
+        return {name: replace(entry, params=current[name].params) for name, entry in theirs.items()}
+
+    def _built(self, revision: Revision, source: Path, command: str) -> Path:
+        """Build in a copy, in the folder that corresponds to the working one."""
+        within = self._places.working[0].relative_to(self._repository.root)
+        digest = hashlib.sha256(repr((command, str(within))).encode())
+        files = self._repository.working_files() if revision.working else []
+        for file in files:
+            digest.update(os.fsencode(file) + hashlib.sha256((source / file).read_bytes()).digest())
+
+        def fill(folder: Path) -> None:
+            if not revision.working:
+                shutil.copytree(source, folder, symlinks=True, dirs_exist_ok=True)
+            for file in files:
+                (folder / file).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(source / file, folder / file)  # with their times, by which make goes
+            (folder / within).mkdir(parents=True, exist_ok=True)
+            try:
+                run_build(command, folder / within, self._build_seconds)
+            except InputError as error:
+                raise BrokenRevision(f"{revision.title} does not build: {error}") from None
+
+        return cached("builds", f"{'working' if revision.working else revision.commit}-{digest.hexdigest()[:16]}", fill)

@@ -1,0 +1,98 @@
+"""Paired comparisons. Each revision's answers are a sweep of their own, and the bouts hold the paired times."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from sdipt.storage import schema
+from sdipt.storage.database import Database
+from sdipt.storage.records import Measured, RunKey
+from sdipt.storage.runs import insert_runs, upsert
+from sdipt.storage.sweeps import UNCOMMITTED, Sweep, list_sweeps
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """Ties the new revision's sweep to its base's. ``seconds`` is the time spent on rounds so far."""
+
+    sweep_id: int
+    base_id: int
+    min_effect: float
+    cases: int
+    seconds: float
+    notes: list[str]
+
+
+class BoutRecord(NamedTuple):
+    """One run, by both revisions in turn, in one round. It has no times unless both answered."""
+
+    round: int
+    instance: str
+    problem: str
+    budget: str
+    solver: str
+    solver_params: str
+    #: The size that the sweep asked for. A user's generator may give another.
+    size: int
+    hardware: str
+    #: The log of the new time over the base's.
+    log_ratio: float | None = None
+    base_times: str | None = None
+    new_times: str | None = None
+    #: The mean of what is minimised, over each side's answers, and whether either side's answers differed.
+    base_value: float | None = None
+    new_value: float | None = None
+    varied: bool = False
+
+    @property
+    def key(self) -> RunKey:
+        return RunKey(self.problem, self.budget, self.solver, self.solver_params)
+
+
+def save_pairing(database: Database, pairing: Pairing) -> None:
+    database.write(lambda c: c.execute(upsert(c, schema.pairings, ["sweep_id"]), asdict(pairing)))
+
+
+def find_pairing(database: Database, sweep: int) -> Pairing | None:
+    """Give the pairing in which a sweep is the new side, if there is one."""
+    query = sa.select(schema.pairings).where(schema.pairings.c.sweep_id == sweep)
+    row = database.read(lambda c: c.execute(query).mappings().first())
+    return None if row is None else Pairing(**row)
+
+
+def write_round(
+    database: Database, pairing: Pairing, base: Sequence[Measured], new: Sequence[Measured], bouts: Sequence[BoutRecord]
+) -> None:
+    """Store a round whole or not at all, and show that the driver is alive. Writing it twice does no harm."""
+
+    def write(connection: sa.Connection) -> None:
+        insert_runs(connection, pairing.base_id, base)
+        insert_runs(connection, pairing.sweep_id, new)
+        connection.execute(upsert(connection, schema.pairings, ["sweep_id"]), asdict(pairing))
+        if bouts:
+            rows = [{**bout._asdict(), "sweep_id": pairing.sweep_id} for bout in bouts]
+            connection.execute(upsert(connection, schema.bouts, list(schema.bouts.primary_key.columns.keys())), rows)
+
+    database.write(write)
+
+
+def stored_bouts(database: Database, sweep: int) -> list[BoutRecord]:
+    """Give the bouts in the order of their rounds."""
+    table = schema.bouts.c
+    query = sa.select(*(table[name] for name in BoutRecord._fields)).where(table.sweep_id == sweep)
+    return [BoutRecord(*row) for row in database.read(lambda c: c.execute(query.order_by(table.round)).all())]
+
+
+def paired_sweeps(database: Database, name: str, up_to: int) -> list[Sweep]:
+    """Give the new sides of an experiment's comparisons, the steps of bisections aside."""
+    table = schema.sweeps.c
+    paired = table.id.in_(sa.select(schema.pairings.c.sweep_id))
+    return list_sweeps(database, paired, table.name == name, table.id <= up_to, ~table.auxiliary)
+
+
+def accepted_commit(database: Database, name: str) -> str | None:
+    table = schema.sweeps.c
+    accepted = list_sweeps(database, table.name == name, table.accepted, table.revision != UNCOMMITTED)
+    return accepted[-1].revision if accepted else None
