@@ -1,89 +1,138 @@
-"""How often `sdipt compare` cries wolf, and how often it catches a planted slowdown, on real sweeps.
+"""How often a comparison cries wolf, and how often it catches a solver that does 5% more work.
 
-Run: python benchmarks/false_alarms.py [FOLDER]     (a folder keeps the sweeps)
+Run: python benchmarks/false_alarms.py [versus] [separate] [bisect]     (about an hour for all three)
+
+Every second trial has a process beside it that keeps a core busy. The minimum effect is 3% throughout.
 """
 
-import contextlib
+import json
 import os
-import shutil
+import random
+import statistics
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from importlib import import_module
+from dataclasses import dataclass, field
+from itertools import cycle, islice
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from planting import GRID, SOLVE, SOLVERS, Scratch, extra_work, other_core, paired
+from scipy.stats import mannwhitneyu
 
 from sdipt.analysis import compare
+from sdipt.storage import load
 
-SHORT_NIGHTLY = ["experiment=nightly", "sizes=[500,2000]", "seeds=6"]
-PLANTED_IN = ["selection", "sort", "dp", "core", "fptas", "fptas-scaling", "greedy", "auto", "dp", "selection"]
-
-# Appended to a copy of sdipt/problems/solve.py: one solver keeps its core busy for a fifth as long again.
-SLOWDOWN = """
-
-import os, time
-_honest, _slow = run_solver, os.environ["SLOW_SOLVER"]
-
-def run_solver(tree, problem, limit, name, choose, params):
-    start = time.perf_counter()
-    solution = _honest(tree, problem, limit, name, choose, params)
-    end = start + 1.2 * (time.perf_counter() - start)
-    while name == _slow and time.perf_counter() < end:
-        pass
-    return solution
-"""
-BUSY = "import numpy as np\nkeys = np.random.rand(4_000_000)\nwhile True: np.sort(keys)"
+UNCHANGED, PLANTED, BISECTIONS, COMMITS = 40, 20, 10, 32
 
 
-@contextlib.contextmanager
-def other_core(busy: bool) -> Iterator[None]:
-    """Compete for a core, the caches and the memory bus."""
-    process = subprocess.Popen([sys.executable, "-c", BUSY if busy else ""])
-    try:
-        yield
-    finally:
-        process.kill()
-        process.wait()
+@dataclass
+class Tally:
+    alarms: list[bool] = field(default_factory=list)
+    decided: list[bool] = field(default_factory=list)
+    caught: list[bool] = field(default_factory=list)
+
+    def add(self, cases: list[dict[str, Any]], planted: str | None) -> None:
+        named = {case["solver"].partition("(")[0] for case in cases if case["regression"]}
+        if planted:
+            self.caught.append(named == {planted})
+        else:
+            self.alarms.append(bool(named))
+            self.decided += [case["verdict"] != "inconclusive" for case in cases]
+
+    def __str__(self) -> str:
+        return (
+            f"false alarms {sum(self.alarms)} of {len(self.alarms)}; cases decided {sum(self.decided)} of "
+            f"{len(self.decided)}; caught, with no other solver named, {sum(self.caught)} of {len(self.caught)}"
+        )
 
 
-def sweep(folder: Path, tag: str, busy: bool, **env: str) -> str:
-    with other_core(busy):
-        command = [sys.executable, "-m", "sdipt.cli", "run", *SHORT_NIGHTLY, f"sweep.tag={tag}"]
-        subprocess.run(command, cwd=folder, env={**os.environ, **env}, check=True, capture_output=True)
-    return tag
+def trials(scratch: Scratch) -> Iterator[tuple[str, str | None, bool]]:
+    """Give a new commit on the first one, the solver that it slows if any, and whether to keep a core busy."""
+    work, solvers = extra_work(0.05), cycle(SOLVERS)
+    for pair in range((UNCHANGED + PLANTED) // 2):
+        solver = next(solvers) if pair % 3 == 2 else None
+        for busy in (False, True):
+            scratch.checkout(scratch.start)
+            yield scratch.commit(f"Trial {pair} {busy}", work[solver] if solver else ""), solver, busy
 
 
-def slowed_copy(folder: Path) -> str:
-    for part in ("", "analysis", "cli", "conf", "generators", "runners", "storage"):
-        source = import_module(f"sdipt.{part}".rstrip(".")).__path__[0]
-        shutil.copytree(source, folder / "slow/sdipt" / part, dirs_exist_ok=True)
-    with (folder / "slow/sdipt/problems/solve.py").open("a") as file:
-        file.write(SLOWDOWN)
-    return str(folder / "slow")
+def versus(scratch: Scratch) -> None:
+    tally, seconds, ratios = Tally(), [], []
+    paired("versus", scratch, scratch.start, scratch.start, "--seconds", "1")  # compiles
+    for commit, solver, busy in trials(scratch):
+        with other_core(busy):
+            found, taken = paired("versus", scratch, scratch.start, commit)
+        tally.add(found["cases"], solver)
+        seconds.append(taken)
+        ratios += [case["ratio"] for case in found["cases"] if case["solver"].partition("(")[0] == solver]
+        print(f"  {solver or 'unchanged'}, busy={busy}, {taken:.0f} s: {tally}", flush=True)
+    print(f"versus: {tally}\nseconds: median {statistics.median(seconds):.0f}, most {max(seconds):.0f}")
+    print(f"planted cases' ratios: {min(ratios):.3f} to {max(ratios):.3f}, median {statistics.median(ratios):.3f}")
 
 
-def accused(folder: Path, base: str, new: str) -> set[str]:
-    cases = compare(base, new, url=str(folder / "results.db")).cases
-    print(f"{base} -> {new}: {cases['verdict'].value_counts().to_dict()}", flush=True)
-    return {str(title).partition("(")[0] for title in cases["solver"][cases["regression"]]}
+def separate(scratch: Scratch) -> None:
+    """Set a plain sweep of each commit against the latest sweep of unchanged code on a quiet machine."""
+    url = str(scratch.folder.with_name("separate.db"))
+
+    def sweep(tag: str, busy: bool) -> str:
+        command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, "timing.repeats=10", f"storage.url={url}"]
+        with other_core(busy):
+            env = {**os.environ, "PYTHONPATH": str(scratch.folder)}
+            subprocess.run([*command, f"sweep.tag={tag}"], env=env, check=True, capture_output=True)
+        return tag
+
+    ours, theirs, base = Tally(), Tally(), sweep("start", False)
+    for commit, solver, busy in trials(scratch):
+        new = sweep(f"at-{commit}", busy)
+        ours.add(json.loads(compare(base, new, url=url, min_effect=0.03).cases.to_json(orient="records")), solver)
+        theirs.add(asv_cases(url, base, new), solver)
+        base = base if solver or busy else new
+    print(f"compare: {ours}\nasv's rule: {theirs}", flush=True)
 
 
-def measure(folder: Path) -> None:
-    """Each round has a fresh quiet baseline, and three sweeps set against it. Every second planted one is busy."""
-    slow, quiet, busy, caught = slowed_copy(folder), 0, 0, 0
-    for turn, solver in enumerate(PLANTED_IN):
-        base = sweep(folder, f"base-{turn}", False)
-        quiet += bool(accused(folder, base, sweep(folder, f"quiet-{turn}", False)))
-        busy += bool(accused(folder, base, sweep(folder, f"busy-{turn}", True)))
-        planted = sweep(folder, f"{solver}-{turn}", turn % 2 == 1, PYTHONPATH=slow, SLOW_SOLVER=solver)
-        caught += accused(folder, base, planted) == {solver}
-    rounds = len(PLANTED_IN)
-    print(f"false alarms: {quiet} of {rounds} quiet, {busy} of {rounds} with a core busy")
-    print(f"20% slowdown caught, with only that solver named: {caught} of {rounds}")
+def asv_cases(url: str, base: str, new: str) -> list[dict[str, Any]]:
+    """A ratio of medians over 1.1, and Mann-Whitney's p under 0.002. A sample is one repeat of all of a case's runs."""
+    before, after = (
+        {
+            case: np.sum([json.loads(times) for times in runs["wall_times"]], axis=0)
+            for case, runs in load(url, tag).groupby(["solver", "problem", "n"])
+        }
+        for tag in (base, new)
+    )
+    cases = []
+    for case, old in before.items():
+        slower = np.median(after[case]) > 1.1 * np.median(old) and mannwhitneyu(old, after[case]).pvalue < 0.002
+        cases.append({"solver": case[0], "regression": slower, "verdict": "slower" if slower else "unchanged"})
+    return cases
+
+
+def bisect(scratch: Scratch) -> None:
+    work, right, seconds = extra_work(0.08), 0, []
+    for trial, solver in enumerate(islice(cycle(SOLVERS), BISECTIONS)):
+        rng = random.Random(trial)
+        slow = rng.randrange(COMMITS)
+        # The broken commit is the middle one, which a bisection tries first, unless that is the slow one.
+        broken = COMMITS // 2 - 1 - (slow == COMMITS // 2 - 1)
+        scratch.checkout(scratch.start)
+        commits = []
+        for at in range(COMMITS):
+            source = scratch.folder / SOLVE
+            source.write_text(source.read_text().replace("import no_such_module\n", ""))
+            addition = {slow: work[solver], broken: "import no_such_module\n"}.get(at, "")
+            commits.append(scratch.commit(f"History {trial}, commit {at}", addition))
+        with other_core(trial % 2 == 1):
+            found, taken = paired("bisect", scratch, scratch.start, commits[-1])
+        right += found["commit"] == commits[slow]
+        seconds.append(taken)
+        print(f"  {solver} at {slow}, {taken:.0f} s, {list(found['steps'].values())}: {found['notes'][-1]}", flush=True)
+    print(f"bisect: {right} of {BISECTIONS}; seconds: median {statistics.median(seconds):.0f}, most {max(seconds):.0f}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        place = Path(sys.argv[1] if sys.argv[1:] else scratch).resolve()
-        place.mkdir(parents=True, exist_ok=True)
-        measure(place)
+    for part in sys.argv[1:] or ["versus", "separate", "bisect"]:
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["SDIPT_CACHE_DIR"] = f"{folder}/cache"
+            {"versus": versus, "separate": separate, "bisect": bisect}[part](Scratch(Path(folder, "repository")))

@@ -7,9 +7,11 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -54,18 +56,23 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def extra_work(solver: str, share: float) -> str:
-    """Give code that adds this share of the solver's time at each size, going by the geometric mean of the grid."""
-    problem, steps = SOLVERS[solver], {}
-    for n in SIZES:
-        ratios = []
-        for tree in (generate(shape, n, seed) for shape in ("random", "preferential") for seed in range(5)):
-            budget = int(tree.cost.sum()) // 5 if problem == "sdipt-ue-h" else n // 5
-            solve = partial(sdipt.solve, tree, problem, budget=budget, solver=solver)
-            pairs = [(seconds(solve), seconds(solve), seconds(partial(arithmetic, 1000))) for _ in range(15)]
-            ratios.append(statistics.median(warm / unit for _, warm, unit in pairs))
-        steps[n] = round(1000 * share * statistics.geometric_mean(ratios))
-    return EXTRA_WORK.format(steps=steps, solver=solver)
+def extra_work(share: float) -> dict[str, str]:
+    """Give for each solver the code that adds this share of its time, by the geometric mean at each size.
+
+    The solvers take turns, beside a busy core, so that they are no warmer here than in a sweep.
+    """
+    shares = defaultdict(list)
+    with other_core(True):
+        for n, shape, seed in product(SIZES, ("random", "preferential"), range(5)):
+            tree, ratios = generate(shape, n, seed), defaultdict(list)
+            budgets = {"sdipt-ue-h": int(tree.cost.sum()) // 5, "sdipt-ue-uh": n // 5}
+            for _, (solver, problem) in product(range(15), SOLVERS.items()):
+                solve = partial(sdipt.solve, tree, problem, budget=budgets[problem], solver=solver)
+                ratios[solver].append(seconds(solve) / seconds(partial(arithmetic, 1000)))
+            for solver in SOLVERS:
+                shares[solver, n].append(share * statistics.median(ratios[solver]))
+    steps = {s: {n: round(1000 * statistics.geometric_mean(shares[s, n])) for n in SIZES} for s in SOLVERS}
+    return {solver: EXTRA_WORK.format(steps=steps[solver], solver=solver) for solver in SOLVERS}
 
 
 class Scratch:
@@ -107,11 +114,11 @@ def other_core(busy: bool) -> Iterator[None]:
         process.wait()
 
 
-def paired(command: str, scratch: Scratch, base: str, new: str) -> tuple[dict[str, Any], float]:
+def paired(command: str, scratch: Scratch, base: str, new: str, *flags: str) -> tuple[dict[str, Any], float]:
     """Run ``versus`` or ``bisect`` with its defaults. Gives the JSON, and the whole command's seconds."""
     words = [sys.executable, "-m", "sdipt.cli", command, base, new, *GRID, "--repo", str(scratch.folder), "--json"]
     start = time.perf_counter()
-    done = subprocess.run(words, cwd=scratch.folder.parent, capture_output=True, text=True, check=False)
+    done = subprocess.run([*words, *flags], cwd=scratch.folder.parent, capture_output=True, text=True, check=False)
     if done.returncode > 1:
         raise SystemExit(done.stderr)
     return json.loads(done.stdout), time.perf_counter() - start

@@ -79,10 +79,11 @@ def write_round(
 
 
 def stored_bouts(database: Database, sweep: int) -> list[BoutRecord]:
-    """Give the bouts in the order of their rounds."""
+    """Give the bouts in the order of their rounds, without their samples."""
     table = schema.bouts.c
-    query = sa.select(*(table[name] for name in BoutRecord._fields)).where(table.sweep_id == sweep)
-    return [BoutRecord(*row) for row in database.read(lambda c: c.execute(query.order_by(table.round)).all())]
+    query = sa.select(*(table[name] for name in BoutRecord._fields if name not in ("base_times", "new_times")))
+    query = query.where(table.sweep_id == sweep).order_by(table.round)
+    return [BoutRecord(**row) for row in database.read(lambda c: c.execute(query).mappings().all())]
 
 
 def paired_sweeps(database: Database, name: str, up_to: int) -> list[Sweep]:

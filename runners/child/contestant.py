@@ -35,6 +35,7 @@ class _Contestant:
 
     def load(self, own: dict[str, bytes], built_in: list[tuple[str, str, str, dict[str, Any]]]) -> str | None:
         """Import and compile all that the round needs. Gives the traceback if the revision cannot be imported."""
+        gc.disable()  # imports make many objects and no garbage
         try:
             self._sdipt = _import_sdipt(self._library)
             tiny = self._sdipt.Tree.from_parents([-1, 0, 0, 1, 1], [0, 2, 3, 4, 5], cost=[0, 2, 3, 4, 5])
@@ -46,8 +47,8 @@ class _Contestant:
             _check_origins(self._library)
         except (Exception, SystemExit) as error:
             return "".join(traceback.format_exception(error, limit=-3)).replace(f"{self._scratch}/", "")
-        gc.collect()
         gc.freeze()  # a collection during a solve then has only that solve's objects to visit
+        gc.enable()
         return None
 
     def take_tree(self, arguments: bytes) -> None:
@@ -63,10 +64,8 @@ class _Contestant:
         self._gauge.reset()
 
     def sample(self, count: int) -> tuple[float, float, float, float]:
-        """Solve ``count`` times. Gives the own, wall and CPU seconds of one solve, and the rise in memory."""
+        """Time ``count`` solves. Gives the own, wall and CPU seconds of one solve, and the rise in memory."""
         solve = self._solve
-        if count > 1:
-            solve()  # the other revision has just had the core, and its caches
         before = self._clock.read()
         solutions = [solve() for _ in range(count)]
         after = self._clock.read()

@@ -14,7 +14,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sdipt.analysis.statistics.intervals import trimmed_mean
 from sdipt.analysis.statistics.sequential import LEAST_ROUNDS, decide
 from sdipt.runners.driver.backlog import with_content
 from sdipt.runners.messages import Instance
@@ -23,8 +22,9 @@ from sdipt.runners.rounds import Bout, BrokenRevision, Outcome, Round, RoundRepo
 from sdipt.storage.pairings import BoutRecord
 from sdipt.storage.records import Measured, RunKey, solver_title
 
-# Per case and round. It is the same in every round, so that the observations are alike.
-_CASE_SECONDS = 0.12
+# A first round samples for about as long as its processes take to start. A case's share of that, within these
+# bounds, then stays the same in every round, so that its observations are alike.
+_ROUND_SECONDS, _LEAST_CASE_SECONDS, _MOST_CASE_SECONDS = 2.4, 0.1, 0.4
 _RUNS_PER_ROUND = 4
 
 Run = tuple[str, RunKey]
@@ -88,6 +88,8 @@ class Schedule:
             progress.turns.extend(self._rng.sample(sorted(progress.unseen), len(progress.unseen)))
             progress.per_round = max(_RUNS_PER_ROUND, math.ceil(len(progress.turns) / LEAST_ROUNDS))
         self.runs = sum(len(progress.unseen) for progress in self.cases.values())
+        share = _ROUND_SECONDS / max(1, len(self.cases))
+        self._case_seconds = min(max(share, _LEAST_CASE_SECONDS), _MOST_CASE_SECONDS)
         self.finished: deque[Finished] = deque()
         self._rounds = 0
         self._began, self._allowed = time.monotonic(), 0.0
@@ -125,7 +127,7 @@ class Schedule:
             by_instance = defaultdict(list)
             for progress in self.open:
                 runs = progress.next_runs()
-                seconds = _CASE_SECONDS / len(runs) if progress.sampling else 0.0
+                seconds = self._case_seconds / len(runs) if progress.sampling else 0.0
                 for name, key in runs:
                     by_instance[name].append(Bout(progress.instances[name], key, seconds))
             bouts = []
@@ -182,15 +184,15 @@ def _to_load(keys: Sequence[RunKey]) -> list[RunKey]:
 
 
 def _record(number: int, bout: Bout, outcome: Outcome, hardware: str) -> BoutRecord:
-    """A bout's ratio is the trimmed mean over its pairs of samples, which an interrupt or two does not move."""
+    """A bout's ratio is the median over its pairs of samples, which interrupts do not move."""
     record = BoutRecord(number, bout.instance.name, *bout.key, bout.instance.n, hardware)
     base, new = outcome.base, outcome.new
     if base.value is None or new.value is None:
         return record
     logs = [math.log(ours / theirs) for theirs, ours in zip(base.times, new.times, strict=True)]
-    base_times, new_times = (json.dumps([float(f"{t:.6g}") for t in side.times]) for side in (base, new))
+    base_times, new_times = (json.dumps([float(f"{t:.4g}") for t in side.times]) for side in (base, new))
     return record._replace(
-        log_ratio=trimmed_mean(logs, 0.05).estimate,
+        log_ratio=statistics.median(logs),
         base_times=base_times,
         new_times=new_times,
         base_value=base.value,

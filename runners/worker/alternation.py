@@ -12,10 +12,12 @@ from dataclasses import dataclass, field
 from sdipt.runners.rounds import Bout, BrokenRevision, Judge, Outcome, Pose, Posed, Round, RoundReport, Side
 from sdipt.runners.worker.child_handle import Child, Lost
 from sdipt.runners.worker.contestants import Contestant, Failed, Sample
-from sdipt.runners.worker.cores import claimed_core
+from sdipt.runners.worker.cores import claimed_core, running_on
 from sdipt.storage.records import RunKey, RunRecord, WorkerRecord, storable, with_times
 
-_SAMPLE_SECONDS = 0.002  # shorter solves are timed in batches of about this length
+# Shorter solves are timed in batches of about this length. A shared core changes speed within milliseconds, so
+# longer batches would part the two samples of a pair, and add more noise than they average away.
+_SAMPLE_SECONDS = 0.0002
 _WARM_ENOUGH_SECONDS = 0.5  # a built-in solver has nothing left to compile, so a first solve this long is fair
 
 
@@ -72,6 +74,8 @@ class _Ring:
                 self._contestants |= {(side, key.solver): started[-1] for key in group}
         for contestant in started:
             contestant.await_loading()
+        # Waking a process on another core takes longer than a short solve, and would part the two of a pair.
+        stack.enter_context(running_on(core))
 
     def bout(self, bout: Bout) -> Outcome:
         posed = self._pose(bout)

@@ -7,6 +7,7 @@ ends, the pipe closes, and the shell kills the group: the child, and any executa
 
 import contextlib
 import os
+import select
 import shutil
 import signal
 import subprocess
@@ -57,6 +58,8 @@ class Child:
         os.close(its_input)
         os.close(its_output)
         self.outgoing, self.incoming = Connection(our_output, readable=False), Connection(our_input, writable=False)
+        self._readable = select.poll()  # kept, since the connection's own poll would set one up for every reply
+        self._readable.register(our_input, select.POLLIN)
         self._probe = psutil.Process(self._process.pid)
 
     def alive(self) -> bool:
@@ -72,7 +75,7 @@ class Child:
         if self.incoming.closed:
             raise Lost("crashed", "the process had been stopped")
         try:
-            while not self.incoming.poll(_LOOK_SECONDS):
+            while not self._readable.poll(_LOOK_SECONDS * 1000):
                 if not self.alive():
                     raise EOFError
                 if (found := breach(time.monotonic() - started)) and not self.incoming.poll():

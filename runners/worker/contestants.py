@@ -78,7 +78,7 @@ class Contestant:
     def sample(self, count: int) -> Sample:
         def breach(seconds: float) -> tuple[str, str] | None:
             rise_mb = (self._child.resident(bool(self._own)) - self._resident) / 2**20
-            return self._limits.breach(seconds / (count + (count > 1)) - _GRACE_SECONDS, rise_mb)
+            return self._limits.breach(seconds / count - _GRACE_SECONDS, rise_mb)
 
         sample = Sample(*self._ask("sample", count, breach=breach))
         if found := self._limits.breach(sample.wall, sample.rise_mb):

@@ -30,6 +30,20 @@ def claimed_core() -> Iterator[int | None]:
     yield allowed[os.getpid() % len(allowed)]
 
 
+@contextlib.contextmanager
+def running_on(core: int | None) -> Iterator[None]:
+    """Keep this thread on a core for a while."""
+    if core is None:
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {core})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
 def _is_second_thread(core: int) -> bool:
     """Tell whether a CPU shares its physical core with one of a lower number."""
     try:
