@@ -4,11 +4,13 @@ BIN := $(abspath $(VENV))/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
 FLAT := build/flat
 
-.PHONY: run test lint clean
+.PHONY: run install test lint clean
 
 # The default sweep and its report. Pass overrides as: make run ARGS="seeds=5"
 run: $(VENV)/.base
 	"$(BIN)/sdipt" run report=report.html $(ARGS)
+
+install: $(VENV)/.base
 
 test: $(VENV)/.dev
 	"$(BIN)/pytest" --numprocesses 2 --dist loadfile $(ARGS)
@@ -19,7 +21,7 @@ lint: $(VENV)/.dev
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/hadolint" docker/Dockerfile
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.compose-spec docker/compose.yaml
-	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows examples/nightly/workflow.yml
+	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows examples/nightly/*.yml
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.citation-file-format --force-filetype yaml CITATION.cff
 	rm -rf build
 	$(INSTALL) --no-deps --target $(FLAT) .

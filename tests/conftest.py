@@ -10,6 +10,12 @@ from support import Postgres, sdipt_command
 from sdipt.storage import load
 
 
+@pytest.fixture(scope="session", autouse=True)
+def cache(tmp_path_factory):
+    """Keep checkouts and builds out of the user's own cache."""
+    os.environ["SDIPT_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def public():
     if not (folder := os.environ.get("SDIPT_PUBLIC_DATA")):

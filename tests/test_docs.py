@@ -10,6 +10,7 @@ import subprocess
 from contextlib import closing
 
 import pytest
+from repositories import Repo
 from support import BIN, ROOT
 
 import sdipt
@@ -48,10 +49,14 @@ def test_the_code_blocks_work(page, default, cli, tmp_path):
         elif kind == "console":
             check_session(text)
         elif kind == "sh dry-run":
-            sweeps = re.findall(r"^sdipt (run .*)", text, re.MULTILINE)
+            sweeps = re.findall(r"^sdipt ((?:run|versus|bisect) .*)", text, re.MULTILINE)
             assert sweeps
             for sweep in sweeps:
-                assert " runs on " in cli(*shlex.split(sweep, comments=True), "--dry-run").out
+                words = shlex.split(sweep, comments=True)
+                if words[0] != "run":  # any two revisions will do
+                    (repo := Repo(tmp_path / "empty")).commit()
+                    words[1:3] = ["HEAD", "HEAD", "--repo", repo.folder]
+                assert " runs on " in cli(*words, "--dry-run").out
         elif kind == "pycon":
             said = []
             example = doctest.DocTestParser().get_doctest(text, {}, page.name, page.name, 0)

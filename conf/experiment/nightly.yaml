@@ -1,5 +1,5 @@
 # @package _global_
-# A fixed suite for 'sdipt compare': under five minutes on two cores.
+# A fixed suite for 'sdipt versus' and 'sdipt compare'.
 defaults:
   - override /generator: [random, preferential]
   - override /weights: [uncorrelated, strong]

@@ -1,5 +1,5 @@
 # For GitHub Actions: save as .github/workflows/nightly.yml.
-# History is kept per kind of hardware, so each processor that hosted runners offer gets a baseline of its own.
+# Both revisions are measured on the same runner, so it does not matter which processor a night gets.
 name: nightly
 on:
   schedule:
@@ -7,7 +7,7 @@ on:
   workflow_dispatch:
     inputs:
       accept:
-        description: Make this sweep the new baseline
+        description: Accept this revision as the new baseline
         type: boolean
 concurrency: nightly
 permissions:
@@ -15,9 +15,11 @@ permissions:
 jobs:
   track:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
@@ -27,10 +29,13 @@ jobs:
           path: results.db*
           key: results-${{ github.run_id }}-${{ github.run_attempt }}
           restore-keys: results-
-      - run: make run ARGS=experiment=nightly
-      - if: inputs.accept
+      - run: make install
+      - run: >-
+          .venv/bin/sdipt versus accepted HEAD experiment=nightly --seconds 600 --bisect
+          --out nightly.md report=report.html
+        continue-on-error: ${{ inputs.accept == true }}
+      - if: inputs.accept && hashFiles('nightly.md')
         run: .venv/bin/sdipt accept
-      - run: .venv/bin/sdipt compare --history --out nightly.md
       - if: always() && hashFiles('nightly.md')
         run: cat nightly.md >>"$GITHUB_STEP_SUMMARY"
       - if: always()

@@ -34,7 +34,7 @@ class _Contestant:
         self._answers: Counter[bytes] = Counter()
 
     def load(self, own: dict[str, bytes], built_in: list[tuple[str, str, str, dict[str, Any]]]) -> str | None:
-        """Import and compile all that the round needs. Gives the traceback if the revision cannot be imported."""
+        """Import and compile all that the round needs. Gives the error if the revision cannot be imported."""
         gc.disable()  # imports make many objects and no garbage
         try:
             self._sdipt = _import_sdipt(self._library)
@@ -46,7 +46,7 @@ class _Contestant:
                 self._own[name] = poser(name, pickle.loads(solver_bytes), self._scratch)
             _check_origins(self._library)
         except (Exception, SystemExit) as error:
-            return "".join(traceback.format_exception(error, limit=-3)).replace(f"{self._scratch}/", "")
+            return _output(error, self._library or str(self._scratch))
         gc.freeze()  # a collection during a solve then has only that solve's objects to visit
         gc.enable()
         return None
@@ -76,6 +76,14 @@ class _Contestant:
 
     def answers(self) -> dict[bytes, int]:
         return dict(self._answers)
+
+
+def _output(error: BaseException, folder: str) -> str:
+    """Give the error, after the last few of the revision's own lines that led to it."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(folder)]
+    return "".join([*traceback.format_list(frames[-3:]), *traceback.format_exception_only(error)]).replace(
+        f"{folder}/", ""
+    )
 
 
 def _fields(solution: Any) -> dict[str, Any]:

@@ -76,6 +76,9 @@ class Bisection:
     def __post_init__(self) -> None:
         self._faults = _faults(self.ends)
         self._ratios = _ratios(self.ends)
+        for faults in self._faults.values():
+            # A false optimum fails only beside a solver that beats it. Alone, it is an answer that has changed.
+            faults |= {"changed optima"} if "new failures" in faults else set()
         # A random solver's worse answers, like a slowdown, take rounds to show.
         self._only = {case: not faults.isdisjoint({_SLOWER, "worse answers"}) for case, faults in self._faults.items()}
         titles = {case.solver for case in self._faults}

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from samples import measured, night, record, store
+from samples import measured, night, paired_night, record, store
 from support import missing
 
 from sdipt.analysis.tables import TABLES
@@ -134,3 +134,13 @@ def test_a_slip_cannot_replace_the_database(nasty, cli):
     assert ".html" in cli("report", "--out", "results.db", expect=2).err
     assert ".parquet" in cli("export", "--out", "results.db", expect=2).err
     assert "Did you mean 'ranking'" in cli("export", "--table", "rankings", "--out", "a.csv", expect=2).err
+
+
+def test_a_paired_comparison_shows_its_verdicts_and_its_history(cli, visit, tmp_path):
+    for seed, ratio in enumerate((1.0, 1.02, 1.1)):
+        paired_night(tmp_path / "results.db", seed, "a", f"b{seed}", ratio)
+    cli("report")
+    page = visit(tmp_path / "report.html")
+    expect(page.locator(".alarm")).to_contain_text("From a to b2: 1 slower")
+    expect(page.locator("#versus .chart .role-mark path")).to_have_count(2)
+    expect(page.locator("#history .chart")).to_contain_text("time / the base's")

@@ -1,9 +1,11 @@
 """Made-up records, for tests of what is stored and what is concluded from it."""
 
+import math
 import random
 from itertools import product
 
 from sdipt.storage.database import Database
+from sdipt.storage.pairings import BoutRecord, Pairing, write_round
 from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord, WorkerRecord
 from sdipt.storage.runs import write_runs
 from sdipt.storage.sweeps import Launch, start_sweep, update_sweep
@@ -53,3 +55,21 @@ def night(url, seed, slow=None, machine=1.0, instances=24, hardware="cpu", edit=
             runs.append(edit(run, n, i) if edit else run)
         entries.append(measured(f"{n}/{i}", runs, n, hardware))
     return store(url, entries, **changes)
+
+
+def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng: (9, 9)):
+    """Store a comparison of two commits in 20 rounds, in which dp's time changes by a ratio and core's does not."""
+    rng, bouts, first = random.Random(seed), [], {}
+    for number, solver in product(range(20), ("core", "dp")):
+        log = rng.gauss(math.log(ratio) if solver == "dp" else 0, 0.005)
+        answers = first.setdefault(solver, values(rng)) if number == 0 else values(rng)
+        bout = BoutRecord(number, "i", *record(solver).key, 100, hardware, log)
+        bouts.append(bout._replace(base_value=answers[0], new_value=answers[1]))
+    sweeps = []
+    for side, commit in enumerate((base, new)):
+        runs = [record(s, status="feasible", distance=first[s][side], seconds=1, cpu_seconds=1) for s in first]
+        entries = [measured("i", runs, hardware=hardware)]
+        sweeps.append(store(url, entries, revision=commit, code_version=commit, auxiliary=side == 0))
+    with Database(str(url)) as database:
+        write_round(database, Pairing(sweeps[1], sweeps[0], 0.03, 2, 1.0, []), [], [], bouts)
+    return sweeps[1]

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sqlite3
 from pathlib import Path
 
 import pytest
@@ -72,3 +73,16 @@ def test_every_generator_has_a_recorded_digest():
     assert {arguments["generator"] for arguments in recorded} == set(GENERATORS)
     assert {arguments.get("weights") for arguments in recorded} >= set(WEIGHTS)
     assert {arguments.get("params", {}).get("kind") for arguments in recorded} >= set(KINDS)
+
+
+def test_a_released_database_that_cannot_be_written_is_still_read(tmp_path, monkeypatch):
+    file = Path(shutil.copy(V1 / "results.sqlite", tmp_path))
+    connect = sqlite3.dbapi2.connect
+
+    def read_only(name, **options):
+        """File modes do not bind root, who runs CI."""
+        return connect(f"file:{name}?mode=ro", uri=True, **options) if name == str(file) else connect(name, **options)
+
+    monkeypatch.setattr(sqlite3.dbapi2, "connect", read_only)
+    assert len(load(str(file))) == len(expected("sqlite")["results"]["status"])
+    assert file.read_bytes() == (V1 / "results.sqlite").read_bytes()

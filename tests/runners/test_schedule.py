@@ -1,0 +1,65 @@
+"""How a paired comparison spends its rounds, on seeded synthetic timings."""
+
+import math
+import random
+from collections import Counter
+
+from sdipt.runners.config import Config, Limits
+from sdipt.runners.driver.schedule import Case, Schedule
+from sdipt.runners.planning.grid import build_grid
+from sdipt.runners.rounds import Outcome, Round, RoundReport, Side
+from sdipt.storage.records import RunRecord, WorkerRecord
+
+#: Each solver's true ratio, and the noise of a bout.
+TRUTH = {"dp": (1.0, 0.002), "core": (1.0, 0.08), "greedy": (1.2, 0.002)}
+
+
+def schedule(only=None, stored=(), seconds=1e9):
+    axes = {"problem": "sdipt-un", "sizes": 10, "budgets": 0.5, "seeds": 30}
+    config = Config(generator={"star": {}}, weights={"weak": {}}, solver=dict.fromkeys(TRUTH), **axes)
+    made = Schedule(build_grid(config, [], print), Round((), [], [], Limits(), {}, 0, 0), 0.03, only, False)
+    made.start(stored, seconds)
+    return made
+
+
+def play(made, most=1000, lost=()):
+    rng = random.Random(1)
+    for number, task in zip(range(most), made.tasks(1, 1), strict=False):
+        outcomes = []
+        for bout in task.bouts:
+            ratio, noise = TRUTH[bout.key.solver]
+            times = 1.0, ratio * math.exp(rng.gauss(0, noise))
+            sides = (Side(RunRecord(bout.key, "optimal"), (time,), 1.0) for time in times)
+            outcomes.append(Outcome(bout.instance.record(), *sides))
+        made.settle(task, None if number in lost else RoundReport(WorkerRecord("w", "h", "cpu", "{}"), outcomes))
+    return [bout for finished in made.finished for bout in finished.bouts]
+
+
+def rounds(bouts):
+    return Counter(solver for solver, _ in {(bout.solver, bout.round) for bout in bouts})
+
+
+def test_time_goes_to_the_undecided_case_and_every_run_is_checked_once():
+    made = schedule()
+    bouts = play(made)
+    assert [progress.verdict for progress in made.cases.values()] == ["unchanged", "unchanged", "slower"]
+    assert (rounds(bouts)["dp"], rounds(bouts)["greedy"]) == (5, 5)
+    assert rounds(bouts)["core"] > 8
+    rows = [(entry.instance.name, entry.runs[0].key) for finished in made.finished for entry in finished.new]
+    assert len(rows) == len(set(rows)) == 90
+
+
+def test_the_runs_of_a_lost_round_come_up_again():
+    assert len({(bout.instance, bout.solver) for bout in play(schedule(), lost=(0, 3))}) == 90
+
+
+def test_a_resumed_schedule_counts_the_stored_rounds_and_does_the_unseen_runs_first():
+    first = play(schedule(), most=3)
+    rest = play(schedule(stored=first))
+    assert (rounds(rest)["dp"], rest[0].round) == (2, 4)
+    assert len({bout.instance for bout in first + rest if bout.solver == "dp"}) == 30
+
+
+def test_only_the_named_cases_run_and_spent_time_ends_the_rounds():
+    assert set(rounds(play(schedule(only={Case("sdipt-un", "core", 10): True})))) == {"core"}
+    assert set(rounds(play(schedule(seconds=0))).values()) == {1}

@@ -1,0 +1,170 @@
+"""Two revisions measured together, with real repositories, processes and databases.
+
+The planted slowdowns are gross, and the minimum effect large, so that no verdict here depends on the machine.
+"""
+
+import itertools
+import json
+import os
+import signal
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import pytest
+from processes import finish, stored
+from repositories import GRID, Repo, solver
+from support import ROOT, sdipt_command, wait_until
+
+from sdipt.analysis import compare
+from sdipt.storage import load
+
+COARSE = ["--min-effect", "1", "--json"]
+ONE_ROUND = ["--seconds", "0.001", "--json"]
+
+
+@pytest.fixture
+def repo(tmp_path):
+    return Repo(tmp_path / "repo")
+
+
+def by_solver(found, column):
+    return {case["solver"]: case[column] for case in found["cases"]}
+
+
+def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, processes, tmp_path):
+    log = f"import os; print(os.getpid(), *os.sched_getaffinity(0), file=open({str(tmp_path / 'log')!r}, 'a'))"
+    repo.functions(slow=solver("time.sleep(0.002)"), fast=solver("time.sleep(0.04)"), same=solver(log))
+    base = repo.commit()
+    repo.functions(slow=solver("time.sleep(0.04)"), fast=solver("time.sleep(0.002)"))  # left uncommitted
+    before, db = repo.state(), tmp_path / "results.db"
+    command = ["versus", "HEAD", ".", *repo.flags("slow", "fast", "same"), *cluster, *COARSE, "--out", "v.md"]
+
+    driver = processes.start("sdipt", *command)
+    wait_until(lambda: stored(db) or driver.poll() is not None)
+    driver.send_signal(signal.SIGKILL)
+    finish(driver, -signal.SIGKILL)
+    done = sdipt_command(*command, cwd=tmp_path, expect=1)
+
+    found = json.loads(done.stdout)
+    assert "sweep 2: resuming" in done.stderr
+    assert by_solver(found, "verdict") == {"slow": "slower", "fast": "faster", "same": "unchanged"}
+    assert (found["base"], found["new"], found["regression"]) == ([1], 2, True)
+    assert f"From HEAD ({base[:7]}) to the working files: 1 slower" in (tmp_path / "v.md").read_text()
+    assert found == json.loads(sdipt_command("compare", 1, 2, "--json", cwd=tmp_path, expect=1).stdout)
+    assert load(str(db)).groupby("sweep").size().to_dict() == {1: 6, 2: 6}
+    assert repo.state() == before
+    # Each round has two processes of its own, which take many turns on the one core that both are held to.
+    calls = [line.split() for line in (tmp_path / "log").read_text().splitlines()]
+    with closing(sqlite3.connect(db)) as connection:
+        [(rounds,)] = connection.execute("SELECT count(DISTINCT round) FROM bouts WHERE solver = 'same'")
+    assert {len(call) for call in calls} == {2}
+    assert len({pid for pid, _ in calls}) >= 2 * rounds >= 10
+    for core in {core for _, core in calls}:
+        turns = [pid for pid, on in calls if on == core]
+        assert sum(a != b for a, b in itertools.pairwise(turns)) > len(set(turns))
+    assert "uncommitted files" in sdipt_command("accept", cwd=tmp_path, expect=2).stderr
+
+
+def test_every_kind_of_worse_answer_is_a_regression(repo, cluster, postgres, tmp_path):
+    url = postgres.new_url()
+    names = ["optimum", "worse", "cheats", "raises", "hangs", "dies", "eats", "better", "fine"]
+    repo.functions(**dict.fromkeys(names, solver()))
+    repo.functions(exact=["optimum"], better=solver(answer="[]"), optimum=solver())
+    repo.commit()
+    repo.functions(
+        exact=["optimum"],
+        optimum=solver(answer="[]"),
+        worse=solver(answer="[]"),
+        cheats=solver(answer="range(20)"),
+        raises=solver("raise RuntimeError('no luck')"),
+        hangs=solver("time.sleep(600)"),
+        dies=solver("import ctypes; ctypes.string_at(0)"),
+        eats=solver("eaten = b'x' * 300_000_000; time.sleep(600)"),
+        better=solver(),
+        added=solver(),
+    )
+    repo.commit()
+    settings = [f"storage.url={url}", "limits.seconds=2", "limits.memory_mb=100", "seeds=1", "--min-effect", "100"]
+    flags = [flag for flag in repo.flags(*names, "added") if flag != "seeds=2"]
+    done = sdipt_command("versus", "HEAD~", "HEAD", *flags, *cluster, *settings, "--json", cwd=tmp_path, expect=1)
+    found = json.loads(done.stdout)
+    assert by_solver(found, "worse") == {
+        "worse": "worse answers: 1",
+        **dict.fromkeys(["optimum", "cheats", "raises", "hangs", "dies", "eats"], "new failures: 1"),
+        **dict.fromkeys(["better", "fine", "added"], ""),
+    }
+    statuses = load(url, 2).set_index("solver")["status"]
+    assert list(statuses[names[2:7]]) == ["wrong", "crashed", "timeout", "crashed", "out_of_memory"]
+    assert {by_solver(found, "verdict")[name] for name in names[2:7]} == {"inconclusive"}  # failing is not fast
+    assert any("no luck" in note for note in found["notes"])
+    assert any("Solver added is not compared" in note for note in found["notes"])
+
+
+def test_an_executable_is_built_once_for_each_revision_by_its_own_config(repo, cluster, tmp_path):
+    def entry(items):
+        build = f"echo built >>{tmp_path}/builds; sed 's/ITEMS/{items}/' source.sh >program"
+        return {"conf/solver/outside.yaml": json.dumps({"outside": {"command": ["sh", "program"], "build": build}})}
+
+    repo.write({"source.sh": 'echo ITEMS >"$2"\n', **entry("0")})
+    repo.commit()
+    repo.write(entry(""))
+    before = repo.state()
+    for _ in range(2):
+        done = sdipt_command(
+            "versus", "main", ".", *repo.flags("outside"), *cluster, *ONE_ROUND, cwd=tmp_path, expect=1
+        )
+        assert "worse answers" in by_solver(json.loads(done.stdout), "worse")["outside"]
+    assert ((tmp_path / "builds").read_text().count("built"), repo.state()) == (2, before)
+    sdipt_command("run", "--config-dir", "conf", "solver=outside", *GRID, *cluster, cwd=repo.folder)
+    assert set(load(str(repo.folder / "results.db"))["status"]) == {"feasible"}
+
+
+@pytest.mark.parametrize(
+    ("files", "output"),
+    [
+        ({"mine.py": "def solve(:\n"}, "mine.py: invalid syntax"),
+        ({"mine.py": "import no_such_module\n" + solver()}, "No module named 'no_such_module'"),
+        ({"conf/solver/mine.yaml": "mine:\n  command: [./a]\n  build: echo oh dear; exit 3"}, "status 3:\noh dear"),
+        ({"mine.py": "# empty\n"}, "has no function"),
+    ],
+)
+def test_a_broken_revision_is_named_with_its_output_and_stores_nothing(repo, cluster, tmp_path, files, output):
+    repo.functions(mine=solver())
+    repo.commit()
+    repo.write(files)
+    broken = repo.commit()
+    said = sdipt_command("versus", "main~", "main", *repo.flags("mine"), *cluster, cwd=tmp_path, expect=2).stderr
+    assert f"main ({broken[:7]})" in said
+    assert output in said
+    assert load(str(tmp_path / "results.db")).empty
+
+
+def test_a_bad_request_is_refused(repo, cli, tmp_path):
+    repo.functions(mine=solver())
+    repo.commit()
+    repo.commit()
+    for arguments, message in [
+        (["versus", "HEAD", "."], "not in a git repository"),
+        (["versus", "nowhere", ".", *repo.flags("mine")], "no revision nowhere"),
+        (["versus", "HEAD", ".", *repo.flags("mien")], "unknown solver 'mien'"),
+        (["versus", "HEAD", ".", *repo.flags("mine"), "--seconds", "0"], "--seconds"),
+        (["versus", "HEAD", ".", *repo.flags("mine"), "--min-effect", "-1"], "--min-effect"),
+        (["versus", "HEAD", ".", *repo.flags("mine"), "--out", "results.db"], "unknown file type"),
+        (["versus", "HEAD", ".", *repo.flags("mine"), "sweep.retry=true"], "neither extended nor retried"),
+        (["bisect", "HEAD", "HEAD~", *repo.flags("mine")], "not an ancestor"),
+    ]:
+        assert message in cli(*arguments, expect=2).err
+
+
+def test_the_released_sdipt_is_measured_against_this_one(cluster, tmp_path):
+    if subprocess.run(["git", "cat-file", "-e", "cd62735"], cwd=ROOT, capture_output=True, check=False).returncode:
+        pytest.skip("this copy lacks the history")
+    (tmp_path / "tree.csv").write_text("parent,child,weight,cost\na,b,0.1234567890123456,0.1\nb,c,2.5,0.2\nb,d,1,3\n")
+    grid = ["generator=file", "generator.file.path=tree.csv", "solver=sort", "problem=sdipt-ue-l1", "budgets=0.3"]
+    sdipt_command("versus", "cd62735", ".", "--repo", ROOT, *grid, *cluster, *ONE_ROUND, cwd=tmp_path)
+    rows = load(str(tmp_path / "results.db"))
+    assert (list(rows["status"]), rows["distance"].nunique()) == (["optimal"] * 2, 1)
+    assert not compare(url=str(tmp_path / "results.db")).regression
+    # The old library compiled into its own folder, so it was the one that ran.
+    assert list((tmp_path / os.environ["SDIPT_CACHE_DIR"]).glob("libraries/*/sdipt/solvers/__pycache__/*.nbi"))
