@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import InputError, unknown
-from sdipt.generators import knapsacks, shapes, weights
+from sdipt.generators import adversaries, knapsacks, pisinger, shapes, weights
 from sdipt.trees.tree import Tree, check_size
 
 Maker = Callable[..., Any]
@@ -23,7 +23,12 @@ GENERATORS: dict[str, Maker] = {
     "preferential": shapes.preferential,
     "outbreak": shapes.outbreak,
     "knapsack": knapsacks.knapsack,
+    "pisinger": pisinger.pisinger,
+    "few-large": adversaries.few_large,
+    "jooken": adversaries.jooken,
 }
+#: These bring their own numbers and budget, so ``weights`` does not apply. The value says if they bring a target.
+KNAPSACKS = {"knapsack": False, "pisinger": False, "few-large": True, "jooken": True}
 WEIGHTS: dict[str, Maker] = {
     "uncorrelated": weights.uncorrelated,
     "weak": weights.weak,
@@ -31,8 +36,10 @@ WEIGHTS: dict[str, Maker] = {
     "inverse": weights.inverse,
     "subset-sum": weights.subset_sum,
 }
-_LEAST = {"legs": 0, "max_lower": 0, "r0": 0.01, "dispersion": 0.001}  # 1 for the others
+_LEAST = {"legs": 0, "max_lower": 0, "r0": 0.01, "dispersion": 0.001, "small_share": 0, "shift": 0}  # 1 for the others
+_LEAST |= {"capacity": 100}
 _MOST = {"r0": 10**6, "dispersion": 10**9, "max_size": 10**12}  # 10^18 for the others
+_MOST |= {"capacity": 10**12, "noise": 10**9, "groups": 60, "small_share": 1, "shift": 0.5}
 
 
 def generate(
@@ -57,6 +64,8 @@ def build(
     maker: Maker, n: int, seed: int, params: Mapping[str, Any], weights: str, weight_params: Mapping[str, Any]
 ) -> Tree:
     """Run a maker, which gives a parent array to be weighted, or a whole tree."""
+    if maker is pisinger.pisinger:  # it has random numbers of its own
+        return pisinger.pisinger(n, seed, **params)
     # RandomState's methods are frozen across NumPy versions (NEP 19), and Generator's are not.
     for_shape, for_weights = (np.random.RandomState(np.random.PCG64([seed, n, stream])) for stream in range(2))
     made = maker(n, for_shape, **params)
@@ -81,6 +90,10 @@ def changed_params(kind: str, name: str, known: Mapping[str, Maker], given: Mapp
         least, most = _LEAST.get(key, 1), _MOST.get(key, 10**18)
         if key == "kind" and not (isinstance(value, str) and value in knapsacks.KINDS):
             raise unknown("kind of knapsack", value, knapsacks.KINDS)
+        if name == "pisinger":
+            least, most = pisinger.RANGES[key]
+        if key == "type" and (type(value) is not int or value not in pisinger.TYPES):
+            raise unknown("type of Pisinger's", value, map(str, pisinger.TYPES))
         if isinstance(usual[key], int):
             check_whole(f"{kind}.{name}.{key}", value, int(least), most)
         elif isinstance(usual[key], float) and (type(value) not in (int, float) or not least <= value <= most):

@@ -16,13 +16,15 @@ Kind = Callable[[int, RandomState, int], tuple[Ints, Ints]]
 def knapsack(n: int, rng: RandomState, kind: str = "uncorrelated", max_size: int = 10_000) -> Tree:
     """A classic knapsack of n items, with a budget of 50/101 of their total size."""
     profit, size = KINDS[kind](n, rng, max_size)
+    return knapsack_tree(profit, size, sum(size.tolist()) * 50 // 101)
+
+
+def knapsack_tree(profit: Ints, size: Ints, capacity: int) -> Tree:
     parent, columns = hub_forest(profit, size)
-    return Tree.from_parents(
-        parent, columns["weight"], None, columns["cost"], columns["node_cost"], budget=sum(size.tolist()) * 50 // 101
-    )
+    return Tree.from_parents(parent, columns["weight"], None, columns["cost"], columns["node_cost"], budget=capacity)
 
 
-def _between(rng: RandomState, low: int, high: int, n: int) -> Ints:
+def between(rng: RandomState, low: int, high: int, n: int) -> Ints:
     return rng.randint(low, high + 1, n, dtype=np.int64)
 
 
@@ -30,14 +32,14 @@ def _of_size(profit: Callable[[Ints, int], Ints], spread: float = 0) -> Kind:
     """Draw sizes from 1 to R. A profit is a function of its size, give or take ``spread`` times R."""
 
     def draw(n: int, rng: RandomState, top: int) -> tuple[Ints, Ints]:
-        size, reach = _between(rng, 1, top, n), int(spread * top)
-        return np.maximum(profit(size, top) + _between(rng, -reach, reach, n), 1 if spread else 0), size
+        size, reach = between(rng, 1, top, n), int(spread * top)
+        return np.maximum(profit(size, top) + between(rng, -reach, reach, n), 1 if spread else 0), size
 
     return draw
 
 
 def _uncorrelated(n: int, rng: RandomState, top: int) -> tuple[Ints, Ints]:
-    return _between(rng, 1, top, n), _between(rng, 1, top, n)
+    return between(rng, 1, top, n), between(rng, 1, top, n)
 
 
 def _spanner(base: Callable[[RandomState, int], tuple[Ints, Ints]]) -> Kind:
@@ -45,7 +47,7 @@ def _spanner(base: Callable[[RandomState, int], tuple[Ints, Ints]]) -> Kind:
 
     def draw(n: int, rng: RandomState, top: int) -> tuple[Ints, Ints]:
         profit, size = base(rng, top)
-        which, times = _between(rng, 0, 1, n), _between(rng, 1, 10, n)
+        which, times = between(rng, 0, 1, n), between(rng, 1, 10, n)
         return profit[which] * times, size[which] * times
 
     return draw
@@ -53,8 +55,8 @@ def _spanner(base: Callable[[RandomState, int], tuple[Ints, Ints]]) -> Kind:
 
 def _small_pair(rng: RandomState, top: int, low: float, high: float) -> tuple[Ints, Ints]:
     """Give two items of a size up to R / 10, with a profit above it by ``low`` to ``high`` times R."""
-    size = _between(rng, 1, max(1, top // 10), 2)
-    return np.maximum(size + _between(rng, int(low * top), int(high * top), 2), 1), size
+    size = between(rng, 1, max(1, top // 10), 2)
+    return np.maximum(size + between(rng, int(low * top), int(high * top), 2), 1), size
 
 
 _strong = _of_size(lambda size, top: size + top // 10)
@@ -66,7 +68,7 @@ KINDS: dict[str, Kind] = {
     "inverse": lambda n, rng, top: _strong(n, rng, top)[::-1],
     "almost-strong": _of_size(lambda size, top: size + top // 10, 0.002),
     "subset-sum": _of_size(lambda size, top: size),
-    "similar-sizes": lambda n, rng, top: (_between(rng, 1, 1000, n), _between(rng, 100_000, 100_100, n)),
+    "similar-sizes": lambda n, rng, top: (between(rng, 1, 1000, n), between(rng, 100_000, 100_100, n)),
     "spanner-uncorrelated": _spanner(lambda rng, top: _uncorrelated(2, rng, max(1, top // 10))),
     "spanner-weak": _spanner(lambda rng, top: _small_pair(rng, top, -0.1, 0.1)),
     "spanner-strong": _spanner(lambda rng, top: _small_pair(rng, top, 0.1, 0.1)),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.generators.catalogue import GENERATORS, WEIGHTS, changed_params
+from sdipt.generators.catalogue import GENERATORS, KNAPSACKS, WEIGHTS, changed_params
 from sdipt.generators.files import find_files
 from sdipt.runners.config import Config
 from sdipt.runners.instances import parse
@@ -42,8 +42,8 @@ def configured_sources(
         for params in combinations(key, settings):
             if name in GENERATORS:
                 params = changed_params("generator", name, GENERATORS, {k: whole(v) for k, v in params.items()})
-            if name == "knapsack":  # it brings its own numbers and budget
-                sources.append(Source(titled(name, params), name, params, has_budget=True))
+            if name in KNAPSACKS:
+                sources.append(Source(titled(name, params), name, params, has_budget=True, has_target=KNAPSACKS[name]))
                 continue
             digest = plugins[key].digest if key in plugins else ""
             sources += (

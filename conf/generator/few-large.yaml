@@ -1,0 +1,3 @@
+few-large:
+  large: 12
+  capacity: 10000000000

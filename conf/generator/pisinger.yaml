@@ -1,0 +1,3 @@
+pisinger:
+  type: 1
+  max_size: 1000
