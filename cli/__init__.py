@@ -8,7 +8,7 @@ import gc
 import os
 import sys
 
-from sdipt.errors import InputError, Stopped, WrongAnswer
+from sdipt.errors import InputError, OutOfTime, Stopped, WrongAnswer
 
 
 def main() -> None:
@@ -26,6 +26,6 @@ def run_command() -> None:
         app(prog_name="sdipt")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (InputError, Stopped, WrongAnswer, MemoryError) as error:
+    except (InputError, OutOfTime, Stopped, WrongAnswer, MemoryError) as error:
         print(f"sdipt: {hide_passwords(str(error) or 'out of memory')}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1 if isinstance(error, WrongAnswer) else 3)

@@ -16,6 +16,10 @@ class WrongAnswer(Exception):
     """An answer failed verification."""
 
 
+class OutOfTime(TimeoutError):
+    """A solver reached its own time limit with no answer. Sweeps store the run as ``timeout``."""
+
+
 class Stopped(Exception):
     """The database or the cluster failed. What was stored is kept, and the sweep can be resumed."""
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from sdipt.runners.child.memory import settle_allocator
 
 # By name, since a contestant's errors are the classes of another revision.
-_STATUSES = {"TooLarge": "skipped", "WrongAnswer": "wrong"}
+_STATUSES = {"TooLarge": "skipped", "WrongAnswer": "wrong", "OutOfTime": "timeout"}
 
 
 def start() -> tuple[Connection, Connection, Path]:

@@ -1,11 +1,15 @@
 """What is particular to the outside solvers. test_exact_solvers.py holds them to the common contract."""
 
+import random
+
 import pytest
-from knapsacks import jooken
-from oracles import solve_checked, star
+from knapsacks import frontier, jooken
+from oracles import best, solve_checked, star
+from support import sdipt_command, solve_json
 
 import sdipt
 from sdipt.problems import solvers as registry
+from sdipt.storage import load
 
 
 @pytest.mark.parametrize("solver", ["highs", "ortools", "cp-sat"])
@@ -26,3 +30,48 @@ def test_a_missing_peer_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr(registry, "_installed", lambda package: False)
     with pytest.raises(sdipt.InputError, match=r"needs the package highspy.*pip install '\.\[peers\]'"):
         sdipt.solve(star([1], [1]).tree(), "sdipt-ue-h", budget=1, solver="highs")
+
+
+def tight_cases(scale, count, small_costs=False):
+    """Budgets that some best set misses by one, with the optimum by enumeration."""
+    for seed in range(count):
+        rng = random.Random(seed)
+        profits, costs = (
+            [rng.randrange(top // 2, top) for _ in range(10)] for top in (scale, 100 if small_costs else scale)
+        )
+        plans = [(cost, sum(profits) - profit) for cost, profit in frontier(profits, costs)]
+        budget = rng.choice(plans[1:])[0] - 1
+        yield star(profits, costs).tree(), budget, best(plans, False, budget)
+
+
+@pytest.mark.parametrize(
+    ("solver", "scale", "small_costs"),
+    [("highs", 10**8, False), ("highs", 10**12, True), ("cp-sat", 10**12, False), ("ortools", 10**14, False)],
+)
+def test_a_peer_keeps_a_tight_budget_with_large_numbers(solver, scale, small_costs):
+    for tree, budget, optimum in tight_cases(scale, 60, small_costs):
+        found = solve_checked(tree, "sdipt-ue-h", budget, solver=solver)
+        assert (found.status, found.distance) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize(
+    ("solver", "scale"), [("highs", 10**10), ("highs", 10**15), ("cp-sat", 10**17), ("ortools", 10**17)]
+)
+def test_a_peer_refuses_numbers_that_it_cannot_hold(solver, scale):
+    [(tree, budget, _)] = tight_cases(scale, 1)
+    with pytest.raises(sdipt.TooLarge, match="floats"):
+        sdipt.solve(tree, "sdipt-ue-h", budget=budget, solver=solver)
+
+
+def test_a_linear_programme_out_of_time_is_stored_as_a_timeout(cluster, tmp_path):
+    grid = ["generator=random", "sizes=20000", "seeds=1", "budgets=0.5", "problem=sdipt-ue-l1"]
+    sdipt_command("run", *grid, "solver=highs", "solver.highs.time_limit=0.00001", *cluster, cwd=tmp_path)
+    assert list(load(str(tmp_path / "results.db"))["status"]) == ["timeout"]
+
+
+@pytest.mark.parametrize("solver", registry.SOLVERS.values(), ids=lambda solver: solver.name)
+def test_every_solver_works_through_the_command_in_a_new_process(solver, tmp_path):
+    (tmp_path / "tree.csv").write_text("parent,child,weight,cost\nr,a,5,1\nr,b,4,1\nr,c,3,1\n")
+    problem = "sdipt-ue-h" if "weighted" in solver.costs else "sdipt-ue-uh"
+    found = solve_json(tmp_path / "tree.csv", "--problem", problem, "--budget", 2, "--solver", solver.name)
+    assert (found["distance"], found["upgraded"]) == (3, ["a", "b"])

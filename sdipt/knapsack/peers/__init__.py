@@ -5,14 +5,22 @@ May import ``approximate``, for bounds. Nothing else imports OR-Tools or HiGHS.
 
 import numpy as np
 
-from sdipt.errors import WrongAnswer
+from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.knapsack.approximate.greedy import cover, pack
 from sdipt.knapsack.items import Choice, OpenItems
-from sdipt.numbers.arrays import Mask
+from sdipt.numbers.arrays import Ints, Mask
 
 
-def checked_choice(name: str, items: OpenItems, taken: Mask | None, optimal: bool, work: dict[str, int]) -> Choice:
-    """Refuse a set that meets the limit only within the peer's tolerances. With none, give the trivial one.
+def check_totals(name: str, reason: str, *columns: Ints, most: int = 2**53) -> None:
+    """Refuse numbers that the peer's arithmetic cannot hold, on which it would claim false optima."""
+    if (total := max(int(column.sum()) for column in columns)) > most:
+        raise TooLarge(f"{name} {reason}, so it is exact only for totals up to {most:.1e}, and here one is {total:.1e}")
+
+
+def checked_choice(
+    name: str, items: OpenItems, taken: Mask | None, optimal: bool, work: dict[str, int], unseen: float = 0
+) -> Choice:
+    """Refuse a set that misses the limit. The peer cannot see a miss up to ``unseen``. With no set, give the trivial.
 
     A peer's own bound is worked out in floats and proves nothing, so an unfinished answer gets greedy's.
     """
@@ -20,6 +28,7 @@ def checked_choice(name: str, items: OpenItems, taken: Mask | None, optimal: boo
         taken = np.full(len(items.cost), items.covering)
     excess = items.limit - int(items.profit @ taken) if items.covering else int(items.cost @ taken) - items.limit
     if excess > 0:
-        raise WrongAnswer(f"{name} misses the {'target' if items.covering else 'budget'} by {excess} in whole units")
+        cause = f"{name} misses the {'target' if items.covering else 'budget'} by {excess} in whole units"
+        raise TooLarge(f"{cause}, which is within its tolerance") if excess <= unseen else WrongAnswer(cause)
     bound = None if optimal else (cover if items.covering else pack)(items.profit, items.cost, items.limit).bound
     return items.choice(taken, bound, work)

@@ -5,11 +5,12 @@ from ortools.sat.python import cp_model
 
 from sdipt.errors import TooLarge
 from sdipt.knapsack.items import Choice, Knapsack, open_items
-from sdipt.knapsack.peers import checked_choice
+from sdipt.knapsack.peers import check_totals, checked_choice
 
 
 def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
     items, model, solver = open_items(knapsack), cp_model.CpModel(), cp_model.CpSolver()
+    check_totals("CP-SAT", "compares objectives as floats", items.profit, items.cost)
     flags = [model.new_bool_var("") for _ in items.cost]
     profit, cost = (cp_model.LinearExpr.weighted_sum(flags, column.tolist()) for column in (items.profit, items.cost))
     if items.covering:
@@ -19,6 +20,8 @@ def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
         model.add(cost <= min(items.limit, int(items.cost.sum())))
         model.maximize(profit)
     solver.parameters.num_workers = 1
+    # Its presolve cuts optima off once the product of two coefficients passes 64 bits.
+    solver.parameters.cp_model_presolve = bool(max(items.profit.max(initial=0), items.cost.max(initial=0)) < 2**31)
     solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0.0
     if time_limit is not None:
         solver.parameters.max_time_in_seconds = float(time_limit)

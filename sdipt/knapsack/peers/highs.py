@@ -6,11 +6,15 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sdipt.errors import WrongAnswer
+from sdipt.errors import OutOfTime, TooLarge
 from sdipt.knapsack.index_lists import listed_choice
 from sdipt.knapsack.items import Choice, Knapsack, open_items
-from sdipt.knapsack.peers import checked_choice
+from sdipt.knapsack.peers import check_totals, checked_choice
 from sdipt.numbers.arrays import Floats, Ints
+
+_DEFAULT_TOLERANCE, _LEAST_TOLERANCE = 1e-6, 1e-10
+_LARGEST_IN_ROW = 2**30  # past this, even the least tolerance hides whole units, and the search may not end
+_LARGEST_TOTAL = 2**44
 
 
 def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
@@ -19,9 +23,22 @@ def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
     items = open_items(knapsack)
     if not len(items.cost):
         return items.choice(np.empty(0, np.bool_), None, {})
+    row = items.profit if items.covering else items.cost
+    if row.max() > _LARGEST_IN_ROW:
+        raise TooLarge(
+            f"HiGHS works in floats with a tolerance, so it cannot hold a limit to the unit with items above "
+            f"{_LARGEST_IN_ROW:.1e}, and here one is {row.max():.1e}"
+        )
+    check_totals("HiGHS", "works in floats with a tolerance", items.profit, items.cost, most=_LARGEST_TOTAL)
     shares, optimal, info = _run(items.profit, items.cost, items.limit, items.covering, True, time_limit)
     taken = None if shares is None else shares > 0.5
-    return checked_choice("HiGHS", items, taken, optimal, {"nodes": int(info.mip_node_count)})
+    unseen = _tolerance(row) * float(row.sum())
+    return checked_choice("HiGHS", items, taken, optimal, {"nodes": int(info.mip_node_count)}, unseen)
+
+
+def _tolerance(row: Ints) -> float:
+    """A variable this near to 1 counts as 1. Times the largest item, that must stay well below one unit."""
+    return min(_DEFAULT_TOLERANCE, max(_LEAST_TOLERANCE, 0.01 / max(1, int(row.max()))))
 
 
 def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
@@ -30,9 +47,12 @@ def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
     if not len(nodes):
         return listed_choice(knapsack, nodes, True)
     profit, cost = knapsack.profit[nodes], knapsack.cost[nodes]
+    check_totals("HiGHS", "works in floats", profit, cost)
     shares, optimal, _ = _run(profit, cost, float(knapsack.limit), knapsack.covering, False, time_limit)
     if shares is None or not optimal:
-        raise WrongAnswer("HiGHS did not finish the linear programme")
+        if time_limit is not None:
+            raise OutOfTime(f"HiGHS did not finish the linear programme within time_limit={time_limit:g}")
+        raise TooLarge("HiGHS gave up on the linear programme's numbers")
     return listed_choice(knapsack, nodes[np.argsort(-shares, kind="stable")[: int((shares > 0).sum())]], True)
 
 
@@ -41,6 +61,8 @@ def _run(
 ) -> tuple[Floats | None, bool, Any]:
     highs, n = highspy.Highs(), len(cost)
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "large_matrix_value": 1e19}
+    tolerance = _tolerance(profit if covering else cost)
+    options |= {"mip_feasibility_tolerance": tolerance, "primal_feasibility_tolerance": min(tolerance, 1e-7)}
     for name, value in {**options, "time_limit": float(time_limit or math.inf)}.items():
         highs.setOptionValue(name, value)
     columns = np.arange(n, dtype=np.int32)
