@@ -1,4 +1,7 @@
-"""The fastest exact solver for the instance: ``selection``, or ``core`` with ``dp``'s table as a fallback."""
+"""The fastest exact solver for the instance: ``selection``, or for the NP-hard problems ``core``."""
+
+from collections.abc import Callable
+from functools import cache
 
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.knapsack.linear import selection
@@ -7,7 +10,13 @@ from sdipt.knapsack.settings import STATE_MEMORY_MB
 
 def choose(knapsack: Knapsack, time_limit: float | None = None, memory_mb: float = STATE_MEMORY_MB) -> Choice:
     if knapsack.costs == "weighted":
-        from sdipt.knapsack.exact import core  # the easy problems need not wait for it to load
-
-        return core.choose(knapsack, time_limit, memory_mb, tables=True)
+        return _core()(knapsack, time_limit, memory_mb)
     return selection.choose(knapsack)
+
+
+@cache
+def _core() -> Callable[[Knapsack, float | None, float], Choice]:
+    """Import it on first use: the easy problems need not wait for it to load."""
+    from sdipt.knapsack.exact import core
+
+    return core.choose

@@ -6,22 +6,36 @@ Where the bits would not fit, the items are halved until they do, as in Hirschbe
 at most doubles the work.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdipt.errors import TooLarge
-from sdipt.knapsack.lanes import LANES, relax
-from sdipt.numbers.arrays import BitsOut, CellsOut, Ints, Mask, MaskOut
+from sdipt.knapsack.lanes import LANES
+from sdipt.knapsack.sweeping import sweep, walk_back
+from sdipt.numbers.arrays import CellsOut, Floats, Ints, Mask
 from sdipt.numbers.jit import kernel
 
 Row = NDArray[np.signedinteger[Any]]
 
 _MOST_BITS_BYTES = 256 << 20
-_NO_BITS = np.empty((0, 0), np.uint32)
+_NO_BITS = np.empty(0, np.uint32)
+
+
+class Band(NamedTuple):
+    """After item i, no wanted set passes through a cell c whose gain plus ``slopes[i] * (size - c)`` is below
+    ``needs[i]``.
+    """
+
+    slopes: Floats
+    needs: Floats
+
+
+_WHOLE_ROW = Band(np.empty(0), np.empty(0))
 
 
 @dataclass(eq=False)
@@ -60,13 +74,13 @@ class Table:
         n = len(self.steps)
         taken = np.zeros(n, np.bool_)
         if self._bits_fit(n, self.size):
-            self._trace(taken, 0, n, self.size, pick)
+            self._trace(taken, 0, n, self.size, pick, _WHOLE_ROW, n * (self.size // LANES + 1))
             return taken
         pending = [(0, n, pick(self.last_row()) if pick else self.size)]
         while pending:
             low, high, cell = pending.pop()
             if self._bits_fit(high - low, cell):
-                self._trace(taken, low, high, cell, None)
+                self._trace(taken, low, high, cell, None, _WHOLE_ROW, (high - low) * (cell // LANES + 1))
             else:
                 middle = (low + high) // 2
                 left = _best_split(self._row(low, middle, cell), self._row(middle, high, cell))
@@ -77,57 +91,46 @@ class Table:
         return self._row(0, len(self.steps), self.size)
 
     def _bits_fit(self, items: int, size: int) -> bool:
-        spare = self.memory_mb * 2**20 - size * self._type.itemsize * 2
-        return items <= 1 or items * (size // LANES + 1) * 4 <= min(_MOST_BITS_BYTES, spare)
+        return items <= 1 or items * (size // LANES + 1) * 4 <= self._bits_bytes(size)
 
-    def _trace(self, taken: Mask, low: int, high: int, size: int, pick: Callable[[Row], int] | None) -> None:
-        bits = np.empty((high - low, size // LANES + 1), np.uint32)
-        row = self._row(low, high, size, bits)
-        _walk_back(bits, self.steps[low:high], pick(row) if pick else size, taken[low:high])
+    def _bits_bytes(self, size: int) -> float:
+        return min(_MOST_BITS_BYTES, self.memory_mb * 2**20 - size * self._type.itemsize * 2)
 
-    def _row(self, low: int, high: int, size: int, bits: NDArray[np.uint32] = _NO_BITS) -> Row:
-        padded = (size // LANES + 1) * LANES
+    def solve_band(self, band: Band, pick: Callable[[Row], int], most_cells: float = math.inf) -> Mask | None:
+        """Give the items behind a cell, filling only the live band. ``None`` if its bits take too much.
+
+        Cells outside the band are not kept up to date, so ``pick`` must look for a gain, not for a place.
+        """
+        n = len(self.steps)
+        words = int(min(n * (self.size // LANES + 1), self._bits_bytes(self.size) // 4, most_cells / LANES + n))
+        taken = np.zeros(n, np.bool_)
+        return taken if self._trace(taken, 0, n, self.size, pick, band, max(1, words)) else None
+
+    def _trace(
+        self, taken: Mask, low: int, high: int, size: int, pick: Callable[[Row], int] | None, band: Band, words: int
+    ) -> bool:
+        spans, bits = np.empty((high - low, 3), np.int64), np.empty(words, np.uint32)
+        if (row := self._filled(low, high, size, band, spans, bits)) is not None:
+            walk_back(spans, bits, self.steps[low:high], pick(row) if pick else size, taken[low:high])
+        return row is not None
+
+    def _row(self, low: int, high: int, size: int) -> Row:
+        row = self._filled(low, high, size, _WHOLE_ROW, np.empty((high - low, 3), np.int64), _NO_BITS)
+        assert row is not None
+        return row
+
+    def _filled(self, low: int, high: int, size: int, band: Band, spans: Ints, bits: NDArray[np.uint32]) -> Row | None:
+        """A block of cells that no set reaches stands before cell 0, so that no update needs a check."""
+        padded = (size // LANES + 2) * LANES
         memory = np.zeros(padded + LANES, self._type)
         row = memory[-memory.ctypes.data % 64 // memory.itemsize :][:padded]  # starts on a cache line
-        if self.stock is not None:
-            row[0], row[1:] = self.stock, -1
-        self.cells += _sweep(row, self.steps[low:high], self.gains[low:high], size, bits)
-        return row[: size + 1]
-
-
-@kernel
-def _sweep(row: CellsOut, steps: Ints, gains: Ints, size: int, bits: BitsOut) -> int:
-    """Add the items to the row, from the top down, so that none is used twice. Gives the cells visited."""
-    cells, blocks = 0, len(row) // LANES
-    for i in range(len(steps)):
-        step, gain = steps[i], gains[i]
-        if step > size:
-            continue
-        cells += size - step + 1
-        lowest = step // LANES  # this block starts below the step, so it is done cell by cell
-        if len(bits):
-            words = bits[i]
-            for block in range(blocks - 1, lowest, -1):
-                words[np.uint64(block)] = relax(row, block * LANES, block * LANES - step, gain)
+        if self.stock is None:
+            row[:LANES] = np.iinfo(self._type).min
         else:
-            for block in range(blocks - 1, lowest, -1):
-                relax(row, block * LANES, block * LANES - step, gain)
-        word = 0
-        for c in range(lowest * LANES + LANES - 1, step - 1, -1):
-            old, new = row[np.uint64(c)], row[np.uint64(c - step)] + gain
-            row[np.uint64(c)] = max(old, new)
-            word |= (new > old) << (c & (LANES - 1))
-        if len(bits):
-            bits[i, lowest] = word
-    return cells
-
-
-@kernel
-def _walk_back(bits: BitsOut, steps: Ints, cell: int, taken: MaskOut) -> None:
-    for i in range(len(steps) - 1, -1, -1):
-        if steps[i] <= cell and bits[i, cell // LANES] >> (cell % LANES) & 1:
-            taken[i] = True
-            cell -= steps[i]
+            row[:], row[LANES] = -1, self.stock
+        cells = sweep(row, self.steps[low:high], self.gains[low:high], size, *band, spans, bits)
+        self.cells += cells if cells >= 0 else len(bits) * LANES
+        return row[LANES : LANES + size + 1] if cells >= 0 else None
 
 
 @kernel

@@ -15,7 +15,8 @@ IntsOut: TypeAlias = Annotated[Ints, "written"]
 NodesOut: TypeAlias = Annotated[Nodes, "written"]
 MaskOut: TypeAlias = Annotated[Mask, "written"]
 MatrixOut: TypeAlias = Annotated[Ints, "written, two dimensions"]
-BitsOut: TypeAlias = Annotated[NDArray[np.uint32], "written, two dimensions"]
+FloatRowsOut: TypeAlias = Annotated[Floats, "written, two dimensions"]
+BitsOut: TypeAlias = Annotated[NDArray[np.uint32], "written"]
 CellsOut: TypeAlias = Annotated[NDArray[np.signedinteger], "written, 32 or 64 bits"]
 
 LARGEST = 2**63 - 1

@@ -34,7 +34,8 @@ _TYPES: dict[object, list[Any]] = {
     arrays.NodesOut: [types.int32[::1]],
     arrays.MaskOut: [types.boolean[::1]],
     arrays.MatrixOut: [types.int64[:, ::1]],
-    arrays.BitsOut: [types.uint32[:, ::1]],
+    arrays.FloatRowsOut: [types.float64[:, ::1]],
+    arrays.BitsOut: [types.uint32[::1]],
     arrays.CellsOut: [types.int32[::1], types.int64[::1]],
 }
 
@@ -52,6 +53,12 @@ def kernel(function: F) -> F:
 def step(function: F) -> F:
     """Compile as a part of the kernels that call it."""
     return cast(F, njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+def summing(function: F) -> F:
+    """Compile as a step whose sums of floats may be regrouped, so that they run on vector instructions."""
+    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, njit(fastmath={"reassoc"}, **options)(function))
 
 
 @cache

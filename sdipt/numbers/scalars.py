@@ -52,6 +52,8 @@ def plain(value: Exact) -> int | float:
 
 def plain_total(value: Exact) -> int | float:
     """Like ``plain``, but a decimal too long for a float goes up, so it can be passed back as a limit."""
+    if type(value) is int:
+        return value
     nearest = plain(value)
     if isinstance(nearest, int) or 10**_LARGEST_EXPONENT % value.denominator:
         return nearest

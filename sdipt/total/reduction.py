@@ -108,10 +108,11 @@ class Reduction:
 
     def _lowered(self, chosen: Mask) -> Values:
         tree = self.tree
+        high, low = tree.weight, tree.lower
+        new = np.empty(len(high), high.dtype)
         # The kernel only copies, so floats pass through it as their bits.
-        high, low = tree.weight.view(np.int64), tree.lower.view(np.int64)
-        new = np.empty_like(tree.weight)
-        _lower_edges(high, low, chosen, tree.parent, self.problem.on_nodes, new.view(np.int64))
+        bits = (high, low, new) if high.dtype == _WHOLE else [array.view(_WHOLE) for array in (high, low, new)]
+        _lower_edges(bits[0], bits[1], chosen, tree.parent, self.problem.on_nodes, bits[2])  # type: ignore[arg-type]
         return new
 
     def _true_cost(self, edges: Ints) -> Exact:
@@ -142,6 +143,7 @@ def reduce(tree: Tree, problem: Problem) -> Reduction:
     return Reduction(tree, problem, profit, cost, distance, total, 10**numbers.weight.places, scale, rounded)
 
 
+_WHOLE = np.dtype(np.int64)
 _NO_COSTS = np.empty(0, np.int64)
 
 

@@ -2,6 +2,7 @@
 
 import random
 import re
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,25 +11,39 @@ from oracles import best, objective, solve_checked, star
 
 import sdipt
 from sdipt.generators import generate
+from sdipt.generators.catalogue import WEIGHTS
 from sdipt.generators.knapsacks import KINDS
-from sdipt.knapsack import table
-from sdipt.knapsack.exact.core import strategy
+from sdipt.knapsack import sweeping
+from sdipt.knapsack.exact import core
+from sdipt.knapsack.exact.core import deepening, strategy
+from sdipt.knapsack.exact.core.portfolio import Portfolio
+from sdipt.knapsack.table import Table
+from sdipt.problems.definitions import PROBLEMS
+from sdipt.total.reduction import reduce
 
-EAGER = {"_FIRST_EFFORT": 2, "_SPLIT_AFTER": 0, "_SORT_ALL_BELOW": 8, "_WINDOW": 4}
+SEARCHES = ["heavy first", "expansion", "rising loss", "by loss", "by weight"]
 
 
-@pytest.fixture(params=["as shipped", "every part at once", "with the second search"])
+@pytest.fixture(params=["as shipped", "the band", *SEARCHES])
 def pace(request, monkeypatch):
-    """Bring the later parts in from the start, so that small instances test them too."""
-    if request.param != "as shipped":
-        for name, value in EAGER.items():
-            monkeypatch.setattr(strategy, name, value)
-    if request.param == "with the second search":
-        monkeypatch.setattr(strategy, "_SECOND_SEARCH_AFTER", 0)
+    """Leave the work to one part alone, in short spells, so that small instances test each."""
+    if request.param == "as shipped":
+        return
+    monkeypatch.setattr(core, "_SPRINT_STATES", 0)
+    if request.param in SEARCHES:
+        begin = Portfolio.__init__
+
+        def with_one_team(self, *arguments):
+            begin(self, *arguments)
+            self.teams = [self.teams[SEARCHES.index(request.param)]]
+
+        monkeypatch.setattr(Portfolio, "__init__", with_one_team)
+        monkeypatch.setattr(strategy, "finish_by_table", lambda *_: 0)
+        monkeypatch.setattr(strategy, "_FIRST_EFFORT", 10_000)
+        monkeypatch.setattr(deepening, "_FIRST_ITEMS", 3)
 
 
-@pytest.mark.parametrize("solver", ["core", "auto"])
-def test_core_is_exact_with_coefficients_up_to_a_trillion(solver, pace):
+def test_core_is_exact_with_coefficients_up_to_a_trillion(pace):
     for seed in range(270):
         profits, costs = tricky(seed, 40 if seed % 9 in (0, 4, 5, 8) else 12)
         tree, rng = star(profits, costs).tree(), random.Random(seed)
@@ -38,7 +53,7 @@ def test_core_is_exact_with_coefficients_up_to_a_trillion(solver, pace):
             *(("sdipt-ue-h", budget) for budget in (cost, max(0, cost - 1), rng.randint(0, sum(costs)))),
             *(("mcsdipt-ue-h", target) for target in (distance, max(0, distance - 1))),
         ]:
-            found = solve_checked(tree, problem, limit, solver=solver)
+            found = solve_checked(tree, problem, limit, solver="core")
             assert (found.status, objective(found)) == ("optimal", best(plans, problem[0] == "m", limit)), seed
 
 
@@ -50,18 +65,18 @@ def test_core_equals_the_table_on_every_class(kind, pace):
         limits = {"sdipt-un": int(share * int(tree.cost.sum())), "mcsdipt-ue-h": int(share * int(tree.weight.sum()))}
         for problem, limit in limits.items():
             if kind != "similar-sizes" or seed < 2:
-                found = [objective(solve_checked(tree, problem, limit, solver=s)) for s in ("dp", "core", "auto")]
-                assert found == [found[0]] * 3, (seed, problem)
+                found = [objective(solve_checked(tree, problem, limit, solver=s)) for s in ("dp", "core")]
+                assert found[0] == found[1], (seed, problem)
 
 
 def test_core_equals_the_table_on_hard_instances(pace):
     for seed in range(12):
         tree = star(*jooken(seed, 200, 10**5, 2 + seed % 3 * 4, noise=30)).tree()
-        found = [solve_checked(tree, "sdipt-ue-h", 10**5, solver=s).reduction for s in ("dp", "core", "auto")]
-        assert found == [found[0]] * 3, seed
+        found = [solve_checked(tree, "sdipt-ue-h", 10**5, solver=s).reduction for s in ("dp", "core")]
+        assert found[0] == found[1], seed
 
 
-@pytest.mark.parametrize("stop", [{"time_limit": 1e-9}, {"memory_mb": 1}])
+@pytest.mark.parametrize("stop", [{"time_limit": 1e-9}, {"memory_mb": 0.1}])
 @pytest.mark.parametrize("problem", ["sdipt-ue-h", "mcsdipt-ue-h"])
 def test_a_stopped_search_gives_its_best_answer_and_a_true_bound(problem, stop, pace):
     statuses = set()
@@ -85,8 +100,56 @@ def test_bounds_and_merging_keep_the_hard_classes_small(kind):
 def test_the_tables_inner_loop_compiles_to_vector_instructions(cell):
     from numba import njit
 
-    sweep = njit(table._sweep.py_func)  # cached machine code cannot be inspected
-    sweep(np.zeros(64, cell), np.array([3]), np.array([5]), 63, np.empty((1, 2), np.uint32))
+    sweep = njit(sweeping.sweep.py_func)  # cached machine code cannot be inspected
+    none = np.empty(0)
+    sweep(
+        np.zeros(96, cell), np.array([3]), np.array([5]), 63, none, none, np.empty((1, 3), int), np.empty(2, np.uint32)
+    )
     lane = "d" if cell is np.int32 else "q"
     assert re.search(rf"v?padd{lane}\s|add(\.\w+)?\s+v\d", sweep.inspect_asm(sweep.signatures[0]))
     assert f"<32 x i{np.iinfo(cell).bits}>" in sweep.inspect_llvm(sweep.signatures[0])
+
+
+def test_core_is_exact_where_totals_nearly_fill_64_bits(pace):
+    """Floats cannot tell these items apart, so every bound must allow for its rounding."""
+    for seed in range(60):
+        rng, scale = random.Random(seed), 2 ** (40, 52, 58)[seed % 3]
+        costs = [scale + rng.randrange(scale if seed % 2 else 1000) for _ in range(14)]
+        profits = [cost + rng.choice([0, 7, rng.randrange(50)][: 1 + seed // 3 % 3]) for cost in costs]
+        plans = [(cost, sum(profits) - profit) for cost, profit in frontier(profits, costs)]
+        tree, (cost, distance) = star(profits, costs).tree(), rng.choice(plans[1:-1])
+        for problem, limit in [("sdipt-ue-h", cost), ("sdipt-ue-h", cost - 1), ("mcsdipt-ue-h", distance - 1)]:
+            found = solve_checked(tree, problem, limit, solver="core")
+            assert (found.status, objective(found)) == ("optimal", best(plans, problem[0] == "m", limit)), seed
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_core_equals_the_table_on_trees_with_a_few_huge_items(weights, pace):
+    for seed, shape in enumerate(["outbreak", "caterpillar", "balanced", "uniform", "preferential", "random"]):
+        tree = generate(shape, 120, seed, weights=weights, weight_params={"max_drop": 300})
+        for problem in ("sdipt-ue-h", "mcsdipt-ue-h", "sdipt-un", "mcsdipt-un"):
+            limit = reduce(tree, PROBLEMS[problem]).limit_at(Fraction(seed + 1, 8))
+            found = [objective(solve_checked(tree, problem, limit, solver=s)) for s in ("dp", "core")]
+            assert found[0] == found[1], (shape, problem)
+
+
+@pytest.mark.parametrize("shape", ["caterpillar", "outbreak"])
+@pytest.mark.parametrize("weights", ["weak", "subset-sum"])
+def test_large_trees_with_huge_items_are_proved_in_few_states(shape, weights):
+    tree = generate(shape, 100_000, 11, weights=weights, weight_params={"max_drop": 10_000})
+    for problem in ("sdipt-ue-h", "sdipt-un"):
+        found = solve_checked(tree, problem, reduce(tree, PROBLEMS[problem]).limit_at(Fraction(3, 10)), time_limit=60)
+        assert (found.status, found.work["states"] < 100_000_000) == ("optimal", True)
+
+
+@pytest.mark.parametrize("largest_step", [5, 900, 9000])
+def test_a_row_filled_in_tiles_equals_one_filled_item_by_item(largest_step):
+    rng = np.random.RandomState(largest_step)
+    steps, gains, size = rng.randint(1, largest_step + 1, 150), rng.randint(1, 10**6, 150), 250_000
+    row = np.zeros(size + 1, np.int64)
+    for step, gain in zip(steps, gains, strict=True):
+        row[step:] = np.maximum(row[step:], row[:-step] + gain)
+    table = Table(steps, gains, size, 2048)
+    assert np.array_equal(table.last_row(), row)
+    taken = table.solve(lambda _: size // 700)
+    assert (gains @ taken, steps @ taken <= size // 700) == (row[size // 700], True)

@@ -7,6 +7,7 @@ import pytest
 from oracles import best, objective, random_forest, solve_checked, star, telling_limits
 
 import sdipt
+from sdipt.knapsack import table
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.problems.solvers import SOLVERS
 
@@ -94,14 +95,15 @@ def test_selection_makes_a_linear_number_of_comparisons(pattern):
 
 @pytest.mark.parametrize("problem", ["sdipt-ue-h", "mcsdipt-ue-h"])
 @pytest.mark.parametrize("scale", [1, 10**9])
-def test_dp_finds_the_same_optimum_when_it_must_halve_the_items(problem, scale):
+def test_dp_finds_the_same_optimum_when_it_must_halve_the_items(problem, scale, monkeypatch):
     rng = random.Random(1)
     forest = star([rng.randint(1, 999) * scale for _ in range(600)], [rng.randint(1, 99) for _ in range(600)])
     limit = 9000 if problem == "sdipt-ue-h" else sum(forest.weight) // 2
     whole = solve_checked(forest.tree(), problem, limit, solver="dp")
-    halved = solve_checked(forest.tree(), problem, limit, solver="dp", memory_mb=0.2)
+    monkeypatch.setattr(table, "_MOST_BITS_BYTES", 10_000)
+    halved = solve_checked(forest.tree(), problem, limit, solver="dp")
     assert objective(halved) == objective(whole)
-    assert whole.work["cells"] < halved.work["cells"] <= 3 * whole.work["cells"]
+    assert 2 * whole.work["cells"] < halved.work["cells"] <= 3 * 600 * 2 * whole.cost
 
 
 def test_dp_divides_out_a_common_factor_of_the_costs():

@@ -13,12 +13,12 @@ from functools import partial
 import numpy as np
 
 from sdipt.knapsack.approximate.accuracy import Task, approximate, candidates, rounded_table
+from sdipt.knapsack.dominance import undominated
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.knapsack.linear.ratios import ratio_order
 from sdipt.knapsack.settings import EPSILON, TABLE_MEMORY_MB
 from sdipt.knapsack.table import Row
 from sdipt.numbers.arrays import Ints, Mask
-from sdipt.numbers.jit import kernel
 
 
 def choose(knapsack: Knapsack, epsilon: float = EPSILON, memory_mb: float = TABLE_MEMORY_MB) -> Choice:
@@ -34,7 +34,9 @@ def _scheme(task: Task, memory_mb: float) -> tuple[Mask, int]:
         return task.greedy.taken, 0
     large, steps, unit = _round_large(task)
     small = _SmallItems(task, np.flatnonzero(task.value <= _threshold(task)))
-    kept = _most_useful(task, large, steps, task.most // unit)
+    # A covering wants more size for fewer steps, and a packing more steps for less size.
+    sign = 1 if task.covering else -1
+    kept = undominated(sign * task.size[large], sign * steps, steps, task.most // unit)
     table = rounded_table(task, large[kept], steps[kept], unit, memory_mb)
     table.refuse_if_large("fptas", "Raise epsilon, or use core.")
     taken = np.zeros(len(task.value), np.bool_)
@@ -69,33 +71,6 @@ def _round_large(task: Task) -> tuple[Ints, Ints, int]:
         spare_bits = np.frexp(steps // count)[1] - 1
         steps = steps >> spare_bits << spare_bits
     return large, steps, unit
-
-
-def _most_useful(task: Task, large: Ints, steps: Ints, cells: int) -> Ints:
-    """Keep the items that fit in the table together with all that are as good in both step and size.
-
-    Exchanging an item for one as good does no harm, so some best solution holds only such items.
-    """
-    sign = 1 if task.covering else -1
-    order = np.lexsort((sign * steps, -sign * task.size[large]))
-    ranks = np.unique(sign * steps[order], return_inverse=True)[1]
-    return order[_sums_up_to(ranks, steps[order]) <= cells]
-
-
-@kernel
-def _sums_up_to(ranks: Ints, steps: Ints) -> Ints:
-    """Add to each step the earlier ones of no higher rank, with a Fenwick tree."""
-    tree, sums = np.zeros(len(ranks) + 1, np.int64), steps.copy()
-    for i in range(len(ranks)):
-        at = ranks[i] + 1
-        while at > 0:
-            sums[i] += tree[at]
-            at -= at & -at
-        at = ranks[i] + 1
-        while at < len(tree):
-            tree[at] += steps[i]
-            at += at & -at
-    return sums
 
 
 class _SmallItems:

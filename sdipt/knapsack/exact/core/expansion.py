@@ -13,7 +13,7 @@ import numpy as np
 from sdipt.knapsack.exact.core.relaxation import Relaxation
 from sdipt.knapsack.exact.core.residual import can_improve
 from sdipt.knapsack.exact.core.search import Best, Search
-from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, archive_trails, branch
+from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, archive_trails, branch
 from sdipt.numbers.arrays import Ints, IntsOut, MatrixOut
 from sdipt.numbers.jit import kernel, step
 
@@ -25,46 +25,43 @@ class Expansion(Search):
     def __init__(self, relaxed: Relaxation, best: Best) -> None:
         problem = relaxed.problem
         weight, profit = problem.capacity - relaxed.spare, relaxed.value - problem.base
-        super().__init__(problem, best, relaxed.taken, weight, profit)
+        self._start, self._states = relaxed.taken, States(len(problem.profit), weight, profit)
+        super().__init__(problem, best, [self._states])
         self._origin = (relaxed.critical, weight, profit)
         self._below, self._above = relaxed.critical - 1, relaxed.critical
-        #: A value that no solution exceeds. Reaching it ends the search.
-        self.ceiling = relaxed.bound
 
     def advance(self, effort: int) -> None:
-        problem, states = self.problem, self.states
-        registers = np.array([self._below, self._above, states.count, states.archived, self.steps, 0, -1, 0, 0])
+        problem, states = self.problem, self._states
+        registers = np.array([self._below, self._above, states.count, states.archived, states.steps, 0, -1, 0, 0])
         _expand(
             problem.profit,
             problem.weight,
-            np.array([problem.capacity, self._wanted(), self._divisor, self.ceiling - problem.base, *self._origin]),
+            np.array(
+                [
+                    problem.capacity,
+                    self.wanted() - problem.base,
+                    self._divisor,
+                    self.best.ceiling - problem.base,
+                    *self._origin,
+                ]
+            ),
             states.rows,
             states.spare_rows,
             states.archive,
-            self._item_of_step,
+            states.item_of_step,
             registers,
             effort,
         )
         self._below, self._above, states.count, states.archived, steps, visited, found, trail, at = registers.tolist()
-        if (steps - self.steps) % 2:
+        if (steps - states.steps) % 2:
             states.rows, states.spare_rows = states.spare_rows, states.rows
-        self.steps, self.visited = steps, self.visited + visited
+        states.steps, self.visited = steps, self.visited + visited
         if found >= 0:
-            self.best.offer(problem.base + found, problem, self._solution(trail, at))
-
-    def pair(self) -> None:
-        """Try each item outside the core with the state that suits it best. This often finds an exact fill."""
-        problem, states = self.problem, self.states
-        value, item, trail = _pair(
-            problem.profit, problem.weight, problem.capacity, states.rows, states.count, self._below, self._above
-        )
-        if problem.base + value > self.best.value and item >= 0:
-            taken = self._solution(trail, self.steps // EPOCH * EPOCH)
-            taken[item] ^= True
-            self.best.offer(problem.base + value, problem, taken)
+            self.best.offer(problem.base + found, problem, states.flip(self._start.copy(), trail, at))
+        self.done = states.count == 0
 
     def bound(self) -> int:
-        problem, rows = self.problem, self.states.rows[: self.states.count]
+        problem, rows = self.problem, self._states.rows[: self._states.count]
         profit, weight, room = problem.profit, problem.weight, problem.capacity - rows[:, WEIGHT]
         gaining = profit[self._above] / weight[self._above] if self._above < len(profit) else 0.0
         losing = profit[self._below] / weight[self._below] if self._below >= 0 else 0.0
@@ -124,23 +121,3 @@ def _expand(
             archived = archive_trails(rows, count, archive, archived, steps - EPOCH)
     registers[BELOW], registers[ABOVE], registers[COUNT], registers[ARCHIVED] = below, above, count, archived
     registers[STEPS], registers[VISITED] = steps, visited
-
-
-@kernel
-def _pair(
-    profit: Ints, weight: Ints, capacity: int, rows: MatrixOut, count: int, below: int, above: int
-) -> tuple[int, int, int]:
-    """Give the best value of one state with one outside item flipped, that item, and the state's trail."""
-    best, best_item, best_trail = -1, -1, 0
-    for item in range(len(profit) if count else 0):
-        sign = 1 if item >= above else -1
-        if below < item < above or rows[0, WEIGHT] + sign * weight[item] > capacity:
-            continue
-        room, at, span = capacity - sign * weight[item], np.uint64(0), np.uint64(count)
-        while span > 1:
-            half = span >> np.uint64(1)
-            at += half * np.uint64(rows[at + half, WEIGHT] <= room)
-            span -= half
-        if rows[at, PROFIT] + sign * profit[item] > best:
-            best, best_item, best_trail = rows[at, PROFIT] + sign * profit[item], item, rows[at, TRAIL]
-    return best, best_item, best_trail

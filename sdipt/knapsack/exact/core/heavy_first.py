@@ -9,45 +9,77 @@ Invariant: every solution better than the best so far is matched or beaten by a 
 
 import numpy as np
 
+from sdipt.knapsack.exact.core.cases import Case
+from sdipt.knapsack.exact.core.losses import bound_of
 from sdipt.knapsack.exact.core.residual import Residual, can_improve
-from sdipt.knapsack.exact.core.search import Best, Search
-from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, archive_trails, branch
+from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
+from sdipt.knapsack.exact.core.sprint import sprint
+from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, branch
 from sdipt.numbers.arrays import Ints, Mask, MatrixOut
 from sdipt.numbers.jit import kernel, step
 
+_LEAST_DIVE, _MOST_DIVE, _FEW_STATES = 20_000, 1_000_000, 32
+
 
 class HeavyFirst(Search):
-    def __init__(self, problem: Residual, best: Best, ceiling: int) -> None:
-        super().__init__(problem, best, np.zeros(len(problem.profit), np.bool_), 0, 0)
-        self._item_of_step = np.argsort(-problem.weight, kind="stable")
+    """It looks only at the solutions of a case that lose at most ``most_loss``."""
+
+    def __init__(self, whole: Residual, best: Best, case: Case, most_loss: float) -> None:
+        problem = whole.restricted(case.losses <= min(most_loss, case.gap(best.value + 1)), case.start)
+        self._states = States(len(problem.profit), 0, 0)
+        super().__init__(problem, best, [self._states])
+        self._states.item_of_step = np.argsort(-problem.weight, kind="stable")
         self._to_come = np.ones(len(problem.profit), np.bool_)
-        self._bound = ceiling
+        self._least, self._bound = bound_of(case.value, case.height - most_loss), case.bound()
+        self._next_dive = 0
+        if problem.capacity >= 0:
+            best.offer(problem.base, problem, ~self._to_come)
+        self.done = problem.capacity < 0 or not len(problem.profit)
 
     def advance(self, effort: int) -> None:
-        problem, states, item = self.problem, self.states, self._item_of_step[self.steps]
+        problem, states = self.problem, self._states
+        item, wanted = states.item_of_step[states.steps], max(self.wanted(), self._least) - problem.base
         self._to_come[item] = False
-        self.visited += 2 * states.count + len(self._to_come)
-        states.count, states.archived, value, trail, prefix, reach = _add(
+        self.visited += 2 * states.count + len(self._to_come) // 4 + STEP_STATES
+        states.count, value, trail, prefix, reach, hopeful = _add(
             problem.profit,
             problem.weight,
             self._to_come,
-            np.array([problem.capacity, self._wanted(), item, self.steps, states.count, states.archived]),
+            np.array([problem.capacity, wanted, item, states.steps, states.count]),
             states.rows,
             states.spare_rows,
-            states.archive,
         )
         states.rows, states.spare_rows = states.spare_rows, states.rows
         if problem.base + value > self.best.value and value >= 0:
-            taken = self._solution(trail, self.steps // EPOCH * EPOCH)
+            taken = self._taken(trail)
             taken[np.flatnonzero(self._to_come)[:prefix]] = True
             self.best.offer(problem.base + value, problem, taken)
         self._bound = min(self._bound, problem.base + int(reach * (1 + 2.0**-50)))
-        self.steps += 1
-        if self.steps == len(self._to_come):
-            states.count = 0
+        if self.visited >= self._next_dive and states.count:
+            self._dive(hopeful, wanted)
+        states.end_step()
+        self.done = states.count == 0 or states.steps == len(self._to_come)
 
     def bound(self) -> int:
         return self._bound
+
+    def _taken(self, trail: int) -> Mask:
+        return self._states.flip(np.zeros(len(self._to_come), np.bool_), trail, self._states.steps)
+
+    def _dive(self, at: int, wanted: int) -> None:
+        """Complete a state by a sprint over the items to come. If that is proved, the state is finished with."""
+        states = self._states
+        rest = self.problem.restricted(self._to_come, self._taken(int(states.rows[at, TRAIL])))
+        known = max(0, self.problem.base + wanted - 1 - rest.base)
+        effort = min(max(_LEAST_DIVE, self.visited // 4), _MOST_DIVE)
+        completion, value, ceiling, visited = sprint(rest.profit, rest.weight, rest.capacity, known, effort)
+        self.best.offer(rest.base + int(rest.profit @ completion), rest, completion)
+        cost = visited + 3 * len(self._to_come) + 4 * STEP_STATES
+        self.visited += cost
+        if value >= ceiling:
+            states.rows[at : states.count - 1] = states.rows[at + 1 : states.count]
+            states.count -= 1
+        self._next_dive = self.visited + (0 if value >= ceiling and states.count < _FEW_STATES else 2 * cost)
 
 
 @step
@@ -65,15 +97,18 @@ def _prefix_sums(profit: Ints, weight: Ints, to_come: Mask) -> tuple[Ints, int]:
 
 @kernel
 def _add(
-    profit: Ints, weight: Ints, to_come: Mask, constants: Ints, rows: MatrixOut, merged: MatrixOut, archive: MatrixOut
-) -> tuple[int, int, int, int, int, float]:
-    """Take one step. Also gives the best state completed greedily (value, trail, items) and the highest bound."""
-    capacity, wanted, item, steps, count, archived = constants
+    profit: Ints, weight: Ints, to_come: Mask, constants: Ints, rows: MatrixOut, merged: MatrixOut
+) -> tuple[int, int, int, int, float, int]:
+    """Take one step, and give the new count.
+
+    Also gives the best state completed greedily (its value, trail and items), and the highest bound with its state.
+    """
+    capacity, wanted, item, steps, count = constants
     change = (weight[item], profit[item], 1 << steps % EPOCH)
     count, _ = branch(rows, count, merged, change, (capacity, wanted), (1, 0, 1, 0))  # drops only what does not fit
     table, last = _prefix_sums(profit, weight, to_come)
     at, kept = np.uint64(last), np.uint64(0)
-    best, best_trail, best_prefix, highest = -1, 0, 0, 0.0
+    best, best_trail, best_prefix, highest, hopeful = -1, 0, 0, 0.0, 0
     for state in range(count):
         used, gained, trail = merged[state, WEIGHT], merged[state, PROFIT], merged[state, TRAIL]
         while table[at, 0] > capacity - used:
@@ -81,10 +116,10 @@ def _add(
         value, room = gained + table[at, 1], capacity - used - table[at, 0]
         if value > best:
             best, best_trail, best_prefix = value, trail, int(np.int64(at))
-        highest = max(highest, value + room * (table[at, 3] / table[at, 2]))
+        reach = value + room * (table[at, 3] / table[at, 2])
+        if reach > highest:
+            highest, hopeful = reach, int(np.int64(kept))
         merged[kept, WEIGHT], merged[kept, PROFIT], merged[kept, TRAIL] = used, gained, trail
         kept += np.uint64(can_improve(value - wanted, room, table[at, 3], table[at, 2]))
     count = int(np.int64(kept))
-    if (steps + 1) % EPOCH == 0:
-        archived = archive_trails(merged, count, archive, archived, steps + 1 - EPOCH)
-    return count, archived, best, best_trail, best_prefix, highest
+    return count, best, best_trail, best_prefix, highest, min(hopeful, count - 1)

@@ -53,7 +53,7 @@ class Residual:
 
 
 @step
-def _gcd(a: int, b: int) -> int:
+def gcd(a: int, b: int) -> int:
     while b:
         a, b = b, a % b
     return a
@@ -63,7 +63,7 @@ def _gcd(a: int, b: int) -> int:
 def common_divisor(values: Ints) -> int:
     divisor = 0
     for value in values:
-        divisor = _gcd(value, divisor)
+        divisor = gcd(value, divisor)
         if divisor == 1:
             break
     return max(divisor, 1)

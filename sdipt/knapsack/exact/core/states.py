@@ -8,10 +8,10 @@ older trail and the number of its first step; entry 0 ends every trail.
 import numpy as np
 
 from sdipt.knapsack.exact.core.residual import can_improve
-from sdipt.numbers.arrays import Ints, MaskOut, MatrixOut
+from sdipt.numbers.arrays import Ints, Mask, MaskOut, MatrixOut
 from sdipt.numbers.jit import kernel, step
 
-WEIGHT, PROFIT, TRAIL = 0, 1, 2
+WEIGHT, PROFIT, TRAIL, LOSS = range(4)
 EPOCH = 32
 _LOW = (1 << EPOCH) - 1
 
@@ -19,11 +19,23 @@ _LOW = (1 << EPOCH) - 1
 class States:
     """Two buffers that take turns as the list, and the archive."""
 
-    def __init__(self, weight: int, profit: int) -> None:
-        self.rows, self.spare_rows = np.empty((1024, 3), np.int64), np.empty((1024, 3), np.int64)
-        self.rows[0] = weight, profit, 0
+    def __init__(self, items: int, weight: int, profit: int, columns: int = 3) -> None:
+        self.rows, self.spare_rows = np.zeros((1024, columns), np.int64), np.empty((1024, columns), np.int64)
+        self.rows[0, :2] = weight, profit
         self.archive = np.empty((1024, 2), np.int64)
         self.count = self.archived = 1
+        self.steps = 0
+        self.item_of_step = np.empty(items, np.int64)
+
+    def flip(self, taken: Mask, trail: int, at_step: int) -> Mask:
+        """Flip the items on a trail that a state had at that step."""
+        _follow(trail, at_step // EPOCH * EPOCH, self.archive, self.item_of_step, taken)
+        return taken
+
+    def end_step(self) -> None:
+        self.steps += 1
+        if self.steps % EPOCH == 0:
+            self.archived = archive_trails(self.rows, self.count, self.archive, self.archived, self.steps - EPOCH)
 
     @property
     def megabytes(self) -> float:
@@ -37,12 +49,15 @@ class States:
                 if self.megabytes + wanted * 16 / 2**20 > memory_mb or wanted >= 2**31:
                     return False
                 self.archive = _grown(self.archive, self.archived, wanted)
-        if len(self.spare_rows) <= 2 * self.count:
+        if len(self.spare_rows) <= 2 * self.count + 2:
             # Pages that are never touched cost nothing, so a small list may as well grow in long strides.
             wanted = self.count * (16 if self.count < 2**14 else 3)
-            if self.megabytes + (2 * wanted - len(self.rows) - len(self.spare_rows)) * 24 / 2**20 > memory_mb:
+            if (
+                self.megabytes + (2 * wanted - len(self.rows) - len(self.spare_rows)) * self.rows[0].nbytes / 2**20
+                > memory_mb
+            ):
                 return False
-            self.spare_rows = np.empty((wanted, 3), np.int64)
+            self.spare_rows = np.empty((wanted, self.rows.shape[1]), np.int64)
             self.rows = _grown(self.rows, self.count, wanted)
         return True
 
@@ -93,7 +108,7 @@ def branch(
     return int(np.int64(kept)), fitting
 
 
-@step
+@kernel
 def archive_trails(rows: MatrixOut, count: int, archive: MatrixOut, archived: int, first_step: int) -> int:
     for at in range(count):
         if rows[at, TRAIL] & _LOW:
@@ -104,7 +119,7 @@ def archive_trails(rows: MatrixOut, count: int, archive: MatrixOut, archived: in
 
 
 @kernel
-def follow(trail: int, first_step: int, archive: MatrixOut, item_of_step: Ints, taken: MaskOut) -> None:
+def _follow(trail: int, first_step: int, archive: MatrixOut, item_of_step: Ints, taken: MaskOut) -> None:
     """Flip the items that a trail records. ``first_step`` is the step that its lowest bit stands for."""
     while True:
         for bit in range(EPOCH):

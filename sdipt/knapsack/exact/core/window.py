@@ -1,0 +1,114 @@
+"""A short search over the few dozen items that lose least. It settles most problems in microseconds.
+
+Items join the smaller of two lists in order of loss. Invariant: the lists hold every set of flips, of the items so
+far, whose loss leaves room to beat the best. So once the next item's own loss does not, the best is proved.
+"""
+
+import numpy as np
+
+from sdipt.knapsack.exact.core.lists import best_outsider, extend, match
+from sdipt.knapsack.exact.core.losses import FIRST_GAP
+from sdipt.numbers.arrays import LARGEST, Floats, Ints, Mask, MaskOut
+from sdipt.numbers.jit import step, summing
+
+WIDTH = 124  # so that each list's trail fits in one word
+
+
+@summing
+def _count_up_to(losses: Floats, most: float) -> int:
+    count = 0
+    for i in range(len(losses)):
+        count += losses[i] <= most
+    return count
+
+
+@step
+def least_losing(losses: Floats, gap: float) -> tuple[Ints, float]:
+    """Give up to ``WIDTH`` items, and a loss that all the others exceed."""
+    most, low, high, count = gap, 0.0, gap, _count_up_to(losses, gap)
+    for _ in range(16):
+        if count <= WIDTH and (2 * count >= WIDTH or most == gap):
+            break
+        low, high = (low, most) if count > WIDTH else (most, high)
+        most *= 0.75 * WIDTH / max(count, 1)
+        if not low < most < high:
+            most = (low + high) / 2
+        elif low == 0 and count > 4 * WIDTH and _ > 2:
+            most /= 100  # there are many ties
+        count = _count_up_to(losses, most)
+    items, found = np.empty(min(count, WIDTH), np.int64), 0
+    for i in range(len(losses)):
+        if losses[i] <= most and found < len(items):
+            items[found] = i
+            found += 1
+    return items, most if count <= WIDTH else -1.0
+
+
+@step
+def search_window(
+    profit: Ints,
+    weight: Ints,
+    losses: Floats,
+    start: Mask,
+    figures: tuple[int, int, float],
+    window: tuple[Ints, float],
+    divisor: int,
+    effort: int,
+    best: int,
+    best_taken: MaskOut,
+) -> tuple[int, bool, int]:
+    """Give the best value, whether no solution under this relaxation is better, and the states visited."""
+    (value, spare, height), (items, covered) = figures, window
+    heaviest = 0
+    for item in items:
+        heaviest = max(heaviest, weight[item])
+    # Light items soon fill every weight, and from then on a table is quicker than lists.
+    effort = min(effort, 16 * min(heaviest, effort) + 4000)
+    most_states = effort // 4 + 2
+    buffers = np.empty((3, 2 * most_states + 2, 4), np.int64)
+    buffers[:, 0] = 0
+    place, counts, steps = np.arange(3), np.ones(2, np.int64), np.zeros(2, np.int64)
+    flipped = np.empty((2, WIDTH), np.int64)
+    gap = height - (best + divisor - value)
+    scale = FIRST_GAP / max(gap, 1e-9)
+    visited, next_match, done, winner = 0, 16, 0, (0, 0, -2)
+    while True:
+        for at in range(done + 1, len(items)):
+            if losses[items[at]] < losses[items[done]]:
+                items[at], items[done] = items[done], items[at]
+        side = int(counts[1] < counts[0])
+        exhausted = done == len(items) or losses[items[done]] > gap
+        stopping = exhausted or visited > effort or counts[side] > most_states or steps[side] == WIDTH // 2
+        if stopping or visited >= next_match:
+            left, right, outsider = buffers[place[0]], buffers[place[1]], -1
+            for paired in range(1 + (covered >= 0 and gap > covered and counts[0] >= 32)):
+                gain, room = 0, spare
+                if paired:
+                    outsider = best_outsider(profit, weight, start, losses, covered, left, counts[0], spare)
+                    if outsider < 0:
+                        break
+                    sign = 1 - 2 * start[outsider]
+                    gain, room = sign * profit[outsider], spare - sign * weight[outsider]
+                found, left_trail, right_trail = match(left, counts[0], right, counts[1], room)
+                if found > -LARGEST and value + gain + found > best:
+                    best, winner = value + gain + found, (left_trail, right_trail, outsider)
+            gap, next_match = height - (best + divisor - value), visited + 3 * (counts[0] + counts[1]) // 2
+            if stopping or gap < 0:
+                break
+            continue
+        item, sign = items[done], 1 - 2 * start[items[done]]
+        rows, merged, loss = buffers[place[side]], buffers[place[2]], int(losses[item] * scale)
+        change = (sign * weight[item], sign * profit[item], loss, 1 << steps[side])
+        count = extend(rows, counts[side], merged, *change, int(gap * scale) + 2 * WIDTH, LARGEST - 1)
+        visited, done = visited + 2 * counts[side], done + 1
+        if count >= 0:
+            counts[side], flipped[side, steps[side]] = count, item
+            steps[side] += 1
+            place[side], place[2] = place[2], place[side]
+    if winner[2] > -2:
+        for i in range(len(start)):
+            best_taken[i] = start[i] ^ (i == winner[2])
+        for side in range(2):
+            for bit in range(steps[side]):
+                best_taken[flipped[side, bit]] ^= bool((winner[1] if side else winner[0]) >> bit & 1)
+    return best, gap < 0 or (exhausted and gap <= covered), visited
