@@ -7,7 +7,7 @@ import pandas as pd
 
 from sdipt.formats.saving import one_line
 
-_SHARES = ("solved", "fastest", "share", "mean_error", "worst_error")
+_SHARES = ("solved", "fastest", "share", "scheme_ran", "mean_error", "worst_error")
 _RATIOS = ("guarantee", "achieved", "worst", "mean", "median")
 _EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value")
 _IDENTIFIERS = ("sweep", "seed")

@@ -25,9 +25,10 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     - ``method``, the solver's name, while ``solver`` becomes its title with parameters, and ``epsilon``;
     - ``family``, the generator with its parameters and weights; ``budget``, -1 for an instance's own limit;
     - ``kind``: ``exact`` or ``approximate``; ``value``, the distance or the cost, whichever is minimised;
-    - ``solved``: it answered, and an exact solver also proved its answer.
+    - ``solved``: it answered, and an exact solver also proved its answer;
+    - ``greedy_sufficed``: it answered without filling a cell of a table.
     """
-    runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, "work", *more])
+    runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, "work", "work_counts", *more])
     runs = runs.astype(dict.fromkeys([*_NAMES, "hardware"], "category"))
     own = sweep.config.get("solver", {})
 
@@ -47,6 +48,7 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["value"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["distance"]))
     unproved = (runs["kind"] == "exact") & (runs["status"] == "feasible")
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
+    runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)
     runs["case"] = runs.groupby(CASE, observed=True).ngroup()
     return runs.drop(columns=["generator_params", "budget_fraction"])
 

@@ -12,6 +12,7 @@ from sdipt.analysis.regressions.summaries import worst_first
 from sdipt.analysis.regressions.verdicts import COLUMNS
 from sdipt.analysis.runs import load_runs
 from sdipt.analysis.studies import paper, profiles, quality, scaling
+from sdipt.analysis.studies.cheapest import cheapest
 from sdipt.analysis.studies.failures import failures
 from sdipt.errors import unknown
 from sdipt.storage.database import Database
@@ -62,6 +63,7 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "quality": lambda study: quality.quality(study.judged),
     "quality-by-family": lambda study: quality.quality(study.judged, ("family",)),
     "quality-time": lambda study: quality.quality_against_time(study.judged),
+    "cheapest": lambda study: cheapest(study.runs, study.judged),
     "broken": lambda study: quality.broken_guarantees(study.judged),
     "failures": lambda study: failures(study.database, study.sweep.id),
     "paper": lambda study: paper.paper_table(study.runs),

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from sdipt.analysis.regressions.summaries import headline
+from sdipt.analysis.studies.cheapest import KIND
 from sdipt.analysis.studies.profiles import ranking
 from sdipt.analysis.tables import Study
 from sdipt.problems.definitions import PROBLEMS
 
 _LEVEL = 1.1  # solvers this close share the lead
+_WELL_AHEAD = 2
 _MOST_LISTED = 6
 
 
@@ -55,6 +57,7 @@ def findings(study: Study) -> Iterator[str]:
         for sentence in (*_speed(study, hardware), *_crossover(study, hardware)):
             yield f"On {hardware}: {sentence}" if len(machines) > 1 else sentence
     yield from _quality(study["quality"])
+    yield from _schemes(study["cheapest"])
     yield from _failures(study["failures"])
     if len(changes := study["changes"]):
         last = changes[changes["sweep"] == changes["sweep"].max()]
@@ -133,6 +136,31 @@ def _quality(table: pd.DataFrame) -> Iterator[str]:
     against = "the proven optimum" if references == {"optimum"} else "the optimum or, where none is proven, a bound"
     against += " or the best answer" * ("best answer" in references)
     yield f"The worst error in reduction or cost, against {against}, is {_listed(errors)}."
+
+
+def _schemes(table: pd.DataFrame) -> Iterator[str]:
+    """Say where fptas beats solving exactly, by more than the noise, and whether its table had a part in that."""
+    table = table[table["exact_seconds"].notna()]
+    if table["epsilon"].nunique() < 2:
+        return
+    wins = table[table["fptas_seconds"] * _WELL_AHEAD < table["exact_seconds"]]
+    kinds = len(table.drop_duplicates(KIND))
+    yield (
+        f"At some ε, fptas is over {_WELL_AHEAD} times as fast as solving exactly on "
+        f"{len(wins.drop_duplicates(KIND))} of {_count(kinds, 'kind')} of instance."
+    )
+    finest = wins[wins["scheme_ran"] > 0].sort_values("epsilon").drop_duplicates(KIND).sort_values(KIND)
+    places = [
+        f"{row['family']} at {row['n']:,} edges, down to ε = {row['epsilon']:g}" for row in finest.to_dict("records")
+    ]
+    if places:
+        more = f"; and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""
+        yield f"It needs its table for that on {'; '.join(places[:_MOST_LISTED])}{more}."
+    shares = table.groupby("epsilon")["scheme_ran"].mean()
+    yield (
+        f"The scheme ran at all in {shares.iloc[-1]:.0%} of cases at ε = {shares.index[-1]:g}, and in "
+        f"{shares.iloc[0]:.0%} at ε = {shares.index[0]:g}, as a mean over the kinds."
+    )
 
 
 def _failures(table: pd.DataFrame) -> Iterator[str]:

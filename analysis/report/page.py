@@ -126,6 +126,9 @@ def _draw(page: _Page) -> None:
         study["quality-time"],
         lambda rows: charts.quality_against_time(rows, methods),
     )
+    cheapest = study["cheapest"] if study["cheapest"]["epsilon"].nunique() > 1 else study["cheapest"].iloc[:0]
+    cheapest = cheapest.assign(method=[title.partition("(")[0] for title in cheapest["cheapest"]])
+    page.draw("cheapest", "The cheapest solver for an allowed error", cheapest, lambda r: charts.cheapest(r, methods))
     crossover = study["crossover"] if study["crossover"]["n"].nunique() > 3 else study["crossover"].iloc[:0]
     page.draw(
         "crossover", "Below the dashed line, O(n) selection beats O(n log n) sorting", crossover, charts.crossover

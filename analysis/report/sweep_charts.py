@@ -167,6 +167,18 @@ def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
     return _by_problem(rows, base.mark_line().encode(order="mean_error:Q").add_params(picked), points)
 
 
+def cheapest(rows: pd.DataFrame, colours: Palette) -> Chart:
+    """A map of the cheapest method, with a row for each kind of instance and a column for each allowed error."""
+    base, picked, opacity = _filtered(rows, {**colours, "none": "#eeeeee"}, "method")
+    base = base.transform_calculate(kind="datum.family + ', ' + format(datum.n, ',')").encode(
+        x=alt.X("epsilon:O", title="allowed error", sort="descending").axis(format="~e", labelAngle=0, orient="top"),
+        y=alt.Y("kind:N", title=None, sort=None).axis(labelLimit=320),
+        tooltip=_tips("cheapest", mean_seconds=".3~s", fptas_seconds=".3~s", exact_seconds=".3~s", scheme_ran=".0%"),
+    )
+    cells = base.mark_rect(stroke="white").encode(opacity=opacity).add_params(picked)
+    return alt.layer(cells, data=ROWS).properties(width=alt.Step(64), height=alt.Step(16))
+
+
 def crossover(rows: pd.DataFrame) -> Chart:
     base, picked, opacity = _filtered(rows, palette(rows["problem"].unique()), "problem")
     span = pd.concat([rows["ratio"], pd.Series([1.0])])

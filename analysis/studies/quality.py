@@ -26,7 +26,9 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
 
     epsilon = runs["epsilon"].where(runs["method"].isin(["fptas", "fptas-scaling"]))
     greedy, covering = runs["method"] == "greedy", runs["covering"]
-    kept = runs[["hardware", "instance", "family", "n", "problem", "budget", "solver", "method", "kind", "epsilon"]]
+    kept = runs[
+        ["hardware", "case", "instance", "family", "n", "problem", "budget", "solver", "method", "kind", "epsilon"]
+    ]
     kept = kept.assign(seconds=runs["seconds"], reference=pd.Categorical(reference))
     rising = kept.assign(
         measure=pd.Categorical(np.where(covering, "cost", "distance"), ["reduction", "distance", "cost"]),

@@ -61,7 +61,9 @@ def exponents(runs: pd.DataFrame) -> pd.DataFrame:
     for keys, group in _table_runs(runs).groupby(CURVE, observed=True):
         fit = common_slope(np.log(group["K"]), np.log(group["seconds"]), group["instance"].cat.codes)
         if not np.isnan(fit.estimate):
-            rows.append((*keys, "K", round(group["K"].min()), round(group["K"].max()), *fit, "O(nK), n fixed", 1.0))
+            rows.append(
+                (*keys, "K", round(group["K"].min()), round(group["K"].max()), *fit, "O(nK) at worst, n fixed", 1.0)
+            )
     return pd.DataFrame(
         rows, columns=[*CURVE, "against", "from", "to", "exponent", "low", "high", "theory", "expected"]
     )

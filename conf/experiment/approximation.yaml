@@ -1,16 +1,23 @@
 # @package _global_
-# Both FPTAS and greedy against exact optima, over epsilon, shapes and cost correlations.
+# Which solver is cheapest for an allowed error, from 0.1 down to a millionth, on up to a million edges.
 defaults:
-  - override /generator: [random, star, caterpillar, outbreak]
+  - override /generator: [caterpillar, outbreak, few-large, jooken]
   - override /weights: [uncorrelated, weak, strong, inverse, subset-sum]
   - override /solver: [auto, fptas, fptas-scaling, greedy]
 solver:
+  auto:
+    time_limit: 8
   fptas:
-    epsilon: [0.5, 0.2, 0.1, 0.05, 0.01]
+    epsilon: [0.1, 0.01, 0.001, 0.0001, 0.00001, 0.000001]
+    memory_mb: 512
   fptas-scaling:
-    epsilon: [0.5, 0.2, 0.1, 0.05, 0.01]
-problem: [sdipt-ue-h, mcsdipt-ue-h, sdipt-un, mcsdipt-un]
-sizes: [10, 100, 1000]
-seeds: 5
-budgets: [0.02, 0.3, 0.9]
+    epsilon: [0.1, 0.01]
+    memory_mb: 64  # with a million items, any table that it could fill would take hours
+problem: [sdipt-ue-h, mcsdipt-ue-h]
+sizes: [100, 1000, 1000000]
+seeds: 2
+timing:
+  repeats: 1
+limits:
+  seconds: 10
 report: approximation.html
