@@ -27,7 +27,7 @@ from sdipt.generators.pisinger import TYPES, items
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.total.reduction import reduce
 
-TURNS = 7
+TURNS = 5
 SAMPLE = 2000
 SIDE = """
 import pickle, sys, time, numpy as np, sdipt
@@ -40,7 +40,7 @@ while True:
         profit, size, capacity, solver = question
         tree = sdipt.Tree.from_parents([-1] + [0] * len(size), np.r_[0, profit], cost=np.r_[0, size])
     least = 1e9
-    for call in range(3):
+    for call in range(5):
         start = time.process_time()
         found = sdipt.solve(tree, "sdipt-ue-h", budget=capacity, solver=solver)
         least = min(least, time.process_time() - start)

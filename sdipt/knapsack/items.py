@@ -30,7 +30,7 @@ class Knapsack:
     least_distance: int = 0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Choice:
     """The items taken whole, and at most one more with the share of it that is taken.
 

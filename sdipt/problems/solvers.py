@@ -79,7 +79,7 @@ SOLVERS = {
         Solver("selection", "linear.selection", _EASY, "O(n) selection: the paper's Algorithms 1 and 3"),
         Solver("sort", "linear.sort", _EASY, "O(n log n) sort and search: the paper's Algorithms 2 and 4"),
         Solver("dp", "exact.dp", _HARD, "the exact O(nK) table", _TABLE),
-        Solver("core", "exact.core", _HARD, "expanding-core dynamic programme; exact at any K", _STATES),
+        Solver("core", "exact.core", _HARD, "lists of undominated states; exact at any K", _STATES),
         Solver(
             "fptas", "approximate.fptas", _HARD, "Ibarra-Kim and Lawler's scheme, with a large/small split", _SCHEME
         ),

@@ -61,43 +61,41 @@ class Reduction:
 
     def solution(self, choice: Choice, solver: str, limit: Exact, feasible: bool = True) -> Solution:
         """Score a choice. An item that reduces nothing is dropped from it."""
-        tree, unit = self.tree, self.problem.costs == "unit"
-        upgraded, gained, spent = _tally(choice.chosen, self.profit, _NO_COSTS if unit else self.cost)
+        problem = self.problem
+        upgraded, gained, spent = _tally(
+            choice.chosen, self.profit, _NO_COSTS if problem.costs == "unit" else self.cost
+        )
         new_weight = self._lowered(choice.chosen)
         reduction: Exact = gained
         cost = self._true_cost(upgraded) if self.cost_rounded else ratio(spent, self.cost_scale)
         partial = None
         if choice.part is not None and self.profit[choice.part[0]] > 0:
             node, share = choice.part
-            high, low = int(scaled(tree).weight.units[node]), int(scaled(tree).lower.units[node])
-            partial = (node, (high - share * (high - low)) / self.profit_scale)
             reduction += share * int(self.profit[node])
             cost += share * self._true_cost(np.array([node]))
             upgraded = np.insert(upgraded, np.searchsorted(upgraded, node), node)
-            if new_weight.dtype == np.int64 and partial[1].denominator == 1:
-                new_weight[node] = int(partial[1])
-            else:
-                new_weight = new_weight.astype(np.float64, copy=False)
-                new_weight[node] = min(max(float(partial[1]), tree.lower[node]), tree.weight[node])
-        distance = plain_total(ratio(self.distance - reduction, self.profit_scale))
+            new_weight, partial = self._lowered_part_way(new_weight, node, share)
+        distance, shown_cost = self._shown(self.distance - reduction), plain_total(cost)
         status: Status = "infeasible" if not feasible else "optimal" if choice.optimal else "feasible"
         bound: int | float | None = None
         if status == "optimal":
-            bound = plain_total(cost) if self.problem.covering else distance
-        elif choice.bound is not None and self.problem.covering:
+            bound = shown_cost if problem.covering else distance
+        elif choice.bound is not None and problem.covering:
             bound = plain(ratio(choice.bound, self.cost_scale))
         elif choice.bound is not None:
             bound = plain(ratio(self.distance - choice.bound, self.profit_scale))
-        return Solution(
-            problem=self.problem.name,
+        # A frozen class's constructor sets its fields one by one, which takes a tenth of a small solve.
+        solution = object.__new__(Solution)
+        vars(solution).update(
+            problem=problem.name,
             solver=solver,
             limit=limit,
             status=status,
-            distance_before=plain_total(ratio(self.distance, self.profit_scale)),
+            distance_before=self._shown(self.distance),
             distance=distance,
             reduction=plain(ratio(reduction, self.profit_scale)),
-            cost=plain_total(cost),
-            least_distance=plain_total(ratio(self.distance - self.total_profit, self.profit_scale)),
+            cost=shown_cost,
+            least_distance=self._shown(self.distance - self.total_profit),
             bound=bound,
             upgraded=upgraded,
             new_weight=new_weight,
@@ -105,6 +103,26 @@ class Reduction:
             work=choice.work,
             notices=(L1_ROUNDED,) if self.cost_rounded else (),
         )
+        return solution
+
+    def _shown(self, distance: Exact) -> int | float:
+        return (
+            distance
+            if self.profit_scale == 1 and type(distance) is int
+            else plain_total(ratio(distance, self.profit_scale))
+        )
+
+    def _lowered_part_way(self, new_weight: Values, node: int, share: Fraction) -> tuple[Values, tuple[int, Fraction]]:
+        """Give the new weights, as floats if need be, and the edge with its exact new weight."""
+        tree, numbers = self.tree, scaled(self.tree)
+        high, low = int(numbers.weight.units[node]), int(numbers.lower.units[node])
+        exact = (high - share * (high - low)) / self.profit_scale
+        if new_weight.dtype == np.int64 and exact.denominator == 1:
+            new_weight[node] = int(exact)
+        else:
+            new_weight = new_weight.astype(np.float64, copy=False)
+            new_weight[node] = min(max(float(exact), tree.lower[node]), tree.weight[node])
+        return new_weight, (node, exact)
 
     def _lowered(self, chosen: Mask) -> Values:
         tree = self.tree

@@ -1,5 +1,6 @@
 """The report's tables, against values worked out by hand."""
 
+import json
 import math
 
 import pytest
@@ -121,3 +122,21 @@ def test_the_papers_table_and_the_crossover(file):
     crossing = table("crossover", url=file).query("problem == 'sdipt-un-u'")
     assert list(crossing.ratio) == pytest.approx([5, 1, 0.5, 0.05])
     assert list(crossing.faster) == ["sort", "neither", "selection", "selection"]
+
+
+def test_the_cheapest_solver_is_the_quickest_that_stays_within_each_error(file):
+    def run(solver, reduction, seconds, epsilon=None, status="feasible", cells=0):
+        params = json.dumps({"epsilon": epsilon} if epsilon else {})
+        counts = json.dumps({"cells": cells, "comparisons": 1})
+        figures = {"reduction": reduction, "distance": 10_000 - reduction, "seconds": seconds, "work_counts": counts}
+        return record(solver, status=status, params=params, **figures)
+
+    runs = [run("auto", 1000, 5.0, status="optimal"), run("greedy", 950, 0.1), run("fptas", 950, 0.2, 0.1)]
+    runs += [run("fptas", 995, 1.0, 0.01, cells=9), record("fptas", status="timeout", params='{"epsilon": 0.001}')]
+    store(file, [measured("a", runs)])
+    rows = table("cheapest", url=file)
+    assert rows[["epsilon", "cheapest", "fptas_seconds", "exact_seconds", "scheme_ran"]].values.tolist() == [
+        [0.1, "greedy", 0.2, 5.0, 0.0],
+        [0.01, "fptas(epsilon=0.01)", 1.0, 5.0, 1.0],
+        [0.001, "auto", float("inf"), 5.0, 1.0],
+    ]

@@ -153,3 +153,12 @@ def test_a_row_filled_in_tiles_equals_one_filled_item_by_item(largest_step):
     assert np.array_equal(table.last_row(), row)
     taken = table.solve(lambda _: size // 700)
     assert (gains @ taken, steps @ taken <= size // 700) == (row[size // 700], True)
+
+
+def test_subset_sums_that_fill_at_once_or_never_equal_enumeration():
+    for seed in range(300):
+        rng = random.Random(seed)
+        sizes = [rng.randrange(0, 40) * rng.choice([1, 1, 3]) for _ in range(rng.randint(1, 14))]
+        plans, budget = [(c, sum(sizes) - p) for c, p in frontier(sizes, sizes)], rng.randint(0, sum(sizes) + 1)
+        found = solve_checked(star(sizes, sizes).tree(), "sdipt-ue-h", budget, solver="core")
+        assert found.distance == best(plans, False, budget), seed

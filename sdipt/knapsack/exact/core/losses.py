@@ -14,14 +14,15 @@ import numpy as np
 from sdipt.numbers.arrays import LARGEST, FloatRowsOut, Ints, MaskOut
 from sdipt.numbers.jit import kernel, summing
 
-#: The rows of a problem's floats. An item that no solution needs has zeros, and an infinite loss.
+#: The rows of a problem's floats.
+#: An item that no solution needs has zeros. It, and one of no weight, has an infinite loss.
 PROFITS, WEIGHTS, UNITS, LOSSES = range(4)
 #: In a list, losses are whole numbers, on a scale at which the first gap is this.
 FIRST_GAP = 2.0**52
 
 _ROUNDING = 2.0**-50  # more than the few roundings in any one expression here
-# Losses lean by this much of the weight over the mean, so that among ties the light items come first.
-_LEAN = 2.0**-30
+# Losses lean by this much of the weight over the capacity, so that among ties the light items come first.
+LEAN = 2.0**-30
 
 
 @kernel
@@ -87,33 +88,27 @@ def best_rate(floats: FloatRowsOut, capacity: int, price: float) -> tuple[float,
 
 
 @summing
-def _signed_losses(floats: FloatRowsOut, rate: float, price: float, lean: float) -> tuple[int, float]:
-    """Write the losses, negative for what the start takes. Gives the number of ties, and all doubt about them."""
-    profits, weights, units, losses = floats[PROFITS], floats[WEIGHTS], floats[UNITS], floats[LOSSES]
-    ties, doubts = 0, 0.0
+def _take_worthwhile(
+    profit: Ints, weight: Ints, floats: FloatRowsOut, rate: float, price: float, lean: float, taken: MaskOut
+) -> tuple[int, int, float, float, float]:
+    """Write the losses. Gives the profit, weight and count taken, the number of ties, and all doubt about those."""
+    profits, weights, losses = floats[PROFITS], floats[WEIGHTS], floats[LOSSES]
+    units = floats[UNITS if price else WEIGHTS]  # with no price, any finite numbers will do
+    count = ties = doubts = 0.0
     for i in range(len(profits)):
-        p, w = profits[i], weights[i]
-        charge = price * units[i] if price else 0.0
-        worth, doubt = p - charge - rate * w, _ROUNDING * (p + abs(charge) + rate * w)
-        tied = (abs(worth) <= doubt) & (w > 0)
-        loss = max(abs(worth) - doubt, 0.0) + lean * w
-        losses[i] = np.inf if p == 0 else -np.inf if w == 0 else -loss if worth > doubt else loss
-        ties += tied
-        doubts += 2 * doubt if tied else 0.0
-    return ties, doubts
-
-
-@summing
-def _take(profit: Ints, weight: Ints, floats: FloatRowsOut, priced: bool, taken: MaskOut) -> tuple[int, int, float]:
-    losses, units = floats[LOSSES], floats[UNITS]
-    value, used, count = 0, 0, 0.0
+        p, w, u = profits[i], weights[i], units[i]
+        worth, doubt = p - price * u - rate * w, _ROUNDING * (p + abs(price * u) + rate * w)
+        clear = abs(worth) - doubt
+        taken[i] = worth > doubt
+        losses[i] = (clear if clear > 0 else 0.0) + (lean * w if w > 0 else np.inf)
+        count += u if worth > doubt else 0.0
+        ties += 0.0 if clear > 0 else 1.0 if w > 0 else 0.0
+        doubts += 0.0 if clear > 0 else doubt
+    value = used = 0
     for i in range(len(profit)):
-        p, w, worth = profit[i], weight[i], losses[i] < 0
-        value += p if worth else 0
-        used += w if worth else 0
-        count += units[i] if worth & priced else 0.0
-        taken[i], losses[i] = worth, abs(losses[i])
-    return value, used, count
+        mask = -np.int64(taken[i])
+        value, used = value + (profit[i] & mask), used + (weight[i] & mask)
+    return value, used, count, ties, 2 * doubts
 
 
 @kernel
@@ -128,17 +123,16 @@ def find_start(
     taken: MaskOut,
 ) -> tuple[int, int, float]:
     """Write the start and the losses. Gives the start's profit, its spare capacity, and the height."""
-    lean = _LEAN / (capacity + 1.0)
-    ties, doubts = _signed_losses(floats, rate, price, lean)
-    value, used, count = _take(profit, weight, floats, price != 0, taken)
-    spare, losses = capacity - used, floats[LOSSES]
+    lean = LEAN / (capacity + 1.0)
+    value, used, count, ties, doubts = _take_worthwhile(profit, weight, floats, rate, price, lean, taken)
+    spare, losses, weights = capacity - used, floats[LOSSES], floats[WEIGHTS]
     for i in range(len(profit) if ties > 1 else 0):  # a lone tie is the critical item, which does not fit
-        if (weight[i] <= spare) & (losses[i] <= lean * floats[WEIGHTS, i]) & (not taken[i]):
+        if weight[i] <= spare and losses[i] <= lean * weights[i] and not taken[i]:
             taken[i], value, spare = True, value + profit[i], spare - weight[i]
             count += floats[UNITS, i] if price else 0.0
     for_weight, for_count = rate * spare, price * (limit - count)
     # A solution's flips weigh at most twice the capacity, which limits what their losses lean by.
-    margin = doubts + _ROUNDING * (abs(for_weight) + abs(for_count)) + 4 * _LEAN
+    margin = doubts + _ROUNDING * (abs(for_weight) + abs(for_count)) + 4 * LEAN
     return value, spare, for_weight + for_count + margin
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from sdipt.knapsack.exact.core.cardinality import best_price, count_limit, count_units
 from sdipt.knapsack.exact.core.losses import LOSSES, as_floats, best_rate, bound_of, find_start
 from sdipt.knapsack.exact.core.residual import common_divisor
+from sdipt.knapsack.exact.core.subset_sum import fills_exactly
 from sdipt.knapsack.exact.core.window import least_losing, search_window
 from sdipt.numbers.arrays import LARGEST, Ints, Mask
 from sdipt.numbers.jit import kernel, step
@@ -32,8 +33,11 @@ def sprint(profit: Ints, weight: Ints, capacity: int, known: int, effort: int) -
     It looks at all solutions, and then if need be at those with at most k items, and with more.
     """
     capacity -= capacity % common_divisor(weight)
+    start = np.empty(len(profit), np.bool_)
+    if known < capacity and fills_exactly(profit, weight, capacity, start):
+        return start, capacity, capacity, 0
     floats, divisor = as_floats(profit, weight, capacity), common_divisor(profit)
-    start, taken = np.empty(len(profit), np.bool_), np.zeros(len(profit), np.bool_)
+    taken = np.zeros(len(profit), np.bool_)
     best, visited = known - known % divisor, 0
     ceiling, by_count = LARGEST, 0
     rate = best_rate(floats, capacity, 0.0)[0]

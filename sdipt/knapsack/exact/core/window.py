@@ -7,8 +7,8 @@ far, whose loss leaves room to beat the best. So once the next item's own loss d
 import numpy as np
 
 from sdipt.knapsack.exact.core.lists import best_outsider, extend, match
-from sdipt.knapsack.exact.core.losses import FIRST_GAP
-from sdipt.numbers.arrays import LARGEST, Floats, Ints, Mask, MaskOut
+from sdipt.knapsack.exact.core.losses import FIRST_GAP, LEAN
+from sdipt.numbers.arrays import LARGEST, Floats, Ints, IntsOut, Mask, MaskOut
 from sdipt.numbers.jit import step, summing
 
 WIDTH = 124  # so that each list's trail fits in one word
@@ -26,14 +26,14 @@ def _count_up_to(losses: Floats, most: float) -> int:
 def least_losing(losses: Floats, gap: float) -> tuple[Ints, float]:
     """Give up to ``WIDTH`` items, and a loss that all the others exceed."""
     most, low, high, count = gap, 0.0, gap, _count_up_to(losses, gap)
-    for _ in range(16):
+    for tries in range(16):
         if count <= WIDTH and (2 * count >= WIDTH or most == gap):
             break
         low, high = (low, most) if count > WIDTH else (most, high)
         most *= 0.75 * WIDTH / max(count, 1)
         if not low < most < high:
             most = (low + high) / 2
-        elif low == 0 and count > 4 * WIDTH and _ > 2:
+        elif low == 0 and count > 4 * WIDTH and tries > 2:
             most /= 100  # there are many ties
         count = _count_up_to(losses, most)
     items, found = np.empty(min(count, WIDTH), np.int64), 0
@@ -42,6 +42,28 @@ def least_losing(losses: Floats, gap: float) -> tuple[Ints, float]:
             items[found] = i
             found += 1
     return items, most if count <= WIDTH else -1.0
+
+
+@step
+def _order_keys(losses: Floats, start: Mask, items: Ints) -> Floats:
+    """Give the losses, but let ties be removed and added in turn, so that their sums soon lie on both sides of 0."""
+    keys, added, removed = np.empty(len(items)), 0, 0
+    for at in range(len(items)):
+        keys[at] = losses[items[at]]
+        if keys[at] <= LEAN:
+            added, removed = added + (not start[items[at]]), removed + start[items[at]]
+            keys[at] = (removed if start[items[at]] else added) - 2 * WIDTH
+    return keys
+
+
+@step
+def _least_to_front(items: IntsOut, keys: Floats, front: int) -> None:
+    """One step of a selection sort. Most searches end long before the window is sorted."""
+    least, key = front, keys[front]
+    for at in range(front + 1, len(keys)):
+        if keys[np.uint64(at)] < key:
+            least, key = at, keys[np.uint64(at)]
+    items[front], items[least], keys[least], keys[front] = items[least], items[front], keys[front], key
 
 
 @step
@@ -68,14 +90,14 @@ def search_window(
     buffers = np.empty((3, 2 * most_states + 2, 4), np.int64)
     buffers[:, 0] = 0
     place, counts, steps = np.arange(3), np.ones(2, np.int64), np.zeros(2, np.int64)
+    keys = _order_keys(losses, start, items)
     flipped = np.empty((2, WIDTH), np.int64)
     gap = height - (best + divisor - value)
     scale = FIRST_GAP / max(gap, 1e-9)
     visited, next_match, done, winner = 0, 16, 0, (0, 0, -2)
     while True:
-        for at in range(done + 1, len(items)):
-            if losses[items[at]] < losses[items[done]]:
-                items[at], items[done] = items[done], items[at]
+        if done < len(items):
+            _least_to_front(items, keys, done)
         side = int(counts[1] < counts[0])
         exhausted = done == len(items) or losses[items[done]] > gap
         stopping = exhausted or visited > effort or counts[side] > most_states or steps[side] == WIDTH // 2
@@ -92,7 +114,7 @@ def search_window(
                 found, left_trail, right_trail = match(left, counts[0], right, counts[1], room)
                 if found > -LARGEST and value + gain + found > best:
                     best, winner = value + gain + found, (left_trail, right_trail, outsider)
-            gap, next_match = height - (best + divisor - value), visited + 3 * (counts[0] + counts[1]) // 2
+            gap, next_match = height - (best + divisor - value), visited + 5 * (counts[0] + counts[1]) // 2
             if stopping or gap < 0:
                 break
             continue
