@@ -15,8 +15,9 @@ from sdipt.generators.catalogue import WEIGHTS
 from sdipt.generators.knapsacks import KINDS
 from sdipt.knapsack import sweeping
 from sdipt.knapsack.exact import core
-from sdipt.knapsack.exact.core import deepening, strategy
-from sdipt.knapsack.exact.core.portfolio import Portfolio
+from sdipt.knapsack.exact.core import strategy
+from sdipt.knapsack.exact.core.searches import deepening
+from sdipt.knapsack.exact.core.searches.portfolio import Portfolio
 from sdipt.knapsack.table import Table
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.total.reduction import reduce

@@ -9,9 +9,9 @@ the papers that each file names.
 import math
 import time
 
+from sdipt.knapsack.exact.core.quick.sprint import sprint
 from sdipt.knapsack.exact.core.residual import Residual
-from sdipt.knapsack.exact.core.search import Best
-from sdipt.knapsack.exact.core.sprint import sprint
+from sdipt.knapsack.exact.core.searches.search import Best
 from sdipt.knapsack.exact.core.strategy import prove
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.knapsack.settings import STATE_MEMORY_MB

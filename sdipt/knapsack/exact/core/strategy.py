@@ -12,12 +12,12 @@ from collections import Counter
 import numpy as np
 
 from sdipt.knapsack.dominance import undominated
-from sdipt.knapsack.exact.core.band import finish_by_table
-from sdipt.knapsack.exact.core.cases import fixed_by, tightest_cases
-from sdipt.knapsack.exact.core.portfolio import Portfolio
-from sdipt.knapsack.exact.core.relaxation import Relaxation, relax, relax_sorted
+from sdipt.knapsack.exact.core.bounds.cases import fixed_by, tightest_cases
+from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation, relax, relax_sorted
 from sdipt.knapsack.exact.core.residual import Residual
-from sdipt.knapsack.exact.core.search import Best
+from sdipt.knapsack.exact.core.searches.band import finish_by_table
+from sdipt.knapsack.exact.core.searches.portfolio import Portfolio
+from sdipt.knapsack.exact.core.searches.search import Best
 
 _FIRST_EFFORT = 100_000
 _FIRST_CELLS = 30_000_000

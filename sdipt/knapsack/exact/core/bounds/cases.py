@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.cardinality import best_price, count_limit, count_units
-from sdipt.knapsack.exact.core.losses import LOSSES, UNITS, as_floats, bound_of, find_start
-from sdipt.knapsack.exact.core.relaxation import Relaxation
+from sdipt.knapsack.exact.core.bounds.cardinality import best_price, count_limit, count_units
+from sdipt.knapsack.exact.core.bounds.losses import LOSSES, UNITS, as_floats, bound_of, find_start
+from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation
+from sdipt.knapsack.exact.core.bounds.residues import least_loss
 from sdipt.knapsack.exact.core.residual import Residual
-from sdipt.knapsack.exact.core.residues import least_loss
 from sdipt.numbers.arrays import Floats, Mask
 
 _STEEP = 1024.0

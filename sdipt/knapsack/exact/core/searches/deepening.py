@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.cases import Case
+from sdipt.knapsack.exact.core.bounds.cases import Case
 from sdipt.knapsack.exact.core.residual import Residual
-from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
+from sdipt.knapsack.exact.core.searches.search import STEP_STATES, Best, Search
 
 _FIRST_ITEMS = 32
 _GROWTH = 1.25

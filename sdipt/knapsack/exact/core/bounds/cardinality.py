@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.losses import PROFITS, UNITS, WEIGHTS, best_rate
+from sdipt.knapsack.exact.core.bounds.losses import PROFITS, UNITS, WEIGHTS, best_rate
 from sdipt.knapsack.exact.core.residual import gcd
 from sdipt.numbers.arrays import FloatRowsOut, Ints
 from sdipt.numbers.jit import kernel, step

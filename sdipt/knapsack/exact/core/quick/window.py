@@ -6,8 +6,8 @@ far, whose loss leaves room to beat the best. So once the next item's own loss d
 
 import numpy as np
 
+from sdipt.knapsack.exact.core.bounds.losses import FIRST_GAP, LEAN
 from sdipt.knapsack.exact.core.lists import best_outsider, extend, match
-from sdipt.knapsack.exact.core.losses import FIRST_GAP, LEAN
 from sdipt.numbers.arrays import LARGEST, Floats, Ints, IntsOut, Mask, MaskOut
 from sdipt.numbers.jit import step, summing
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.relaxation import Relaxation
-from sdipt.knapsack.exact.core.search import Best
+from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation
+from sdipt.knapsack.exact.core.searches.search import Best
 from sdipt.knapsack.table import Band, Table
 
 

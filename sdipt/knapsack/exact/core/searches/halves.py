@@ -15,12 +15,12 @@ from typing import Literal
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.cases import Case
+from sdipt.knapsack.exact.core.bounds.cases import Case
+from sdipt.knapsack.exact.core.bounds.losses import FIRST_GAP
+from sdipt.knapsack.exact.core.bounds.residues import remainders_first
 from sdipt.knapsack.exact.core.lists import best_outsider, extend, match
-from sdipt.knapsack.exact.core.losses import FIRST_GAP
 from sdipt.knapsack.exact.core.residual import Residual
-from sdipt.knapsack.exact.core.residues import remainders_first
-from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
+from sdipt.knapsack.exact.core.searches.search import STEP_STATES, Best, Search
 from sdipt.knapsack.exact.core.states import EPOCH, WEIGHT, States
 from sdipt.numbers.arrays import LARGEST
 

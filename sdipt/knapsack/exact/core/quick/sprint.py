@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.cardinality import best_price, count_limit, count_units
-from sdipt.knapsack.exact.core.losses import LOSSES, as_floats, best_rate, bound_of, find_start
+from sdipt.knapsack.exact.core.bounds.cardinality import best_price, count_limit, count_units
+from sdipt.knapsack.exact.core.bounds.losses import LOSSES, as_floats, best_rate, bound_of, find_start
+from sdipt.knapsack.exact.core.quick.subset_sum import fills_exactly
+from sdipt.knapsack.exact.core.quick.window import least_losing, search_window
 from sdipt.knapsack.exact.core.residual import common_divisor
-from sdipt.knapsack.exact.core.subset_sum import fills_exactly
-from sdipt.knapsack.exact.core.window import least_losing, search_window
 from sdipt.numbers.arrays import LARGEST, Ints, Mask
 from sdipt.numbers.jit import kernel, step
 

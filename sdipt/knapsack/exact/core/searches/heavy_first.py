@@ -9,11 +9,11 @@ Invariant: every solution better than the best so far is matched or beaten by a 
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.cases import Case
-from sdipt.knapsack.exact.core.losses import bound_of
+from sdipt.knapsack.exact.core.bounds.cases import Case
+from sdipt.knapsack.exact.core.bounds.losses import bound_of
+from sdipt.knapsack.exact.core.quick.sprint import sprint
 from sdipt.knapsack.exact.core.residual import Residual, can_improve
-from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
-from sdipt.knapsack.exact.core.sprint import sprint
+from sdipt.knapsack.exact.core.searches.search import STEP_STATES, Best, Search
 from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, branch
 from sdipt.numbers.arrays import Ints, Mask, MatrixOut
 from sdipt.numbers.jit import kernel, step
