@@ -38,7 +38,7 @@ WEIGHTS: dict[str, Maker] = {
 }
 _LEAST = {"legs": 0, "max_lower": 0, "r0": 0.01, "dispersion": 0.001, "small_share": 0, "shift": 0}  # 1 for the others
 _LEAST |= {"capacity": 100}
-_MOST = {"r0": 10**6, "dispersion": 10**9, "max_size": 10**12}  # 10^18 for the others
+_MOST: dict[str, float] = {"r0": 10**6, "dispersion": 10**9, "max_size": 10**12}  # 10^18 for the others
 _MOST |= {"capacity": 10**12, "noise": 10**9, "groups": 60, "small_share": 1, "shift": 0.5}
 
 

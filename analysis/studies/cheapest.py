@@ -20,7 +20,7 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
     answered = runs["seconds"].notna() & (runs["status"] != "wrong")
     promised = runs["epsilon"].where(runs["method"].isin(["fptas", "fptas-scaling"]), np.inf)
     runs = runs.assign(
-        error=np.minimum(error.fillna(0.0), promised).where(answered, np.inf),
+        error=error.fillna(0.0).clip(upper=promised).where(answered, np.inf),
         solved_seconds=runs["seconds"].where(runs["solved"], np.inf),
         ran=~runs["greedy_sufficed"],
     )

@@ -125,7 +125,7 @@ class Table:
         memory = np.zeros(padded + LANES, self._type)
         row = memory[-memory.ctypes.data % 64 // memory.itemsize :][:padded]  # starts on a cache line
         if self.stock is None:
-            row[:LANES] = np.iinfo(self._type).min
+            row[:LANES] = -(2 ** (8 * self._type.itemsize - 1))
         else:
             row[:], row[LANES] = -1, self.stock
         cells = sweep(row, self.steps[low:high], self.gains[low:high], size, *band, spans, bits)

@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any, cast
 
 import numpy as np
 
@@ -127,11 +128,11 @@ class Reduction:
     def _lowered(self, chosen: Mask) -> Values:
         tree = self.tree
         high, low = tree.weight, tree.lower
-        new = np.empty(len(high), high.dtype)
+        new: Any = np.empty(len(high), high.dtype)
         # The kernel only copies, so floats pass through it as their bits.
-        bits = (high, low, new) if high.dtype == _WHOLE else [array.view(_WHOLE) for array in (high, low, new)]
-        _lower_edges(bits[0], bits[1], chosen, tree.parent, self.problem.on_nodes, bits[2])  # type: ignore[arg-type]
-        return new
+        bits: Any = (high, low, new) if high.dtype == _WHOLE else [array.view(_WHOLE) for array in (high, low, new)]
+        _lower_edges(bits[0], bits[1], chosen, tree.parent, self.problem.on_nodes, bits[2])
+        return cast(Values, new)
 
     def _true_cost(self, edges: Ints) -> Exact:
         """Give the l1 cost of lowering edges all the way, in Python's unbounded integers."""

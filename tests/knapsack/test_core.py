@@ -114,7 +114,7 @@ def test_the_tables_inner_loop_compiles_to_vector_instructions(cell):
 def test_core_is_exact_where_totals_nearly_fill_64_bits(pace):
     """Floats cannot tell these items apart, so every bound must allow for its rounding."""
     for seed in range(60):
-        rng, scale = random.Random(seed), 2 ** (40, 52, 58)[seed % 3]
+        rng, scale = random.Random(seed), (2**40, 2**52, 2**63 // 29)[seed % 3]
         costs = [scale + rng.randrange(scale if seed % 2 else 1000) for _ in range(14)]
         profits = [cost + rng.choice([0, 7, rng.randrange(50)][: 1 + seed // 3 % 3]) for cost in costs]
         plans = [(cost, sum(profits) - profit) for cost, profit in frontier(profits, costs)]

@@ -1,0 +1,4 @@
+"""The first attempt, which is one compiled call.
+
+May import ``bounds`` and ``lists``.
+"""

@@ -10,11 +10,12 @@ from sdipt.knapsack.exact.core.residual import common_divisor
 from sdipt.numbers.arrays import LARGEST, Ints, Mask
 from sdipt.numbers.jit import kernel, step
 
+_ALL, _AT_MOST, _MORE = range(3)
 _GLANCE = 200  # states to visit before the count is bounded
 
 
 @step
-def _of_one_size(profit: Ints, weight: Ints, items: Ints) -> bool:
+def _of_one_size(weight: Ints, items: Ints) -> bool:
     """Tell whether most of these items weigh about the same. Flips then help only in pairs, and the count matters."""
     alike = 0
     for probe in items[:: len(items) // 6 + 1]:
@@ -42,13 +43,13 @@ def sprint(profit: Ints, weight: Ints, capacity: int, known: int, effort: int) -
     ceiling, by_count = LARGEST, 0
     rate = best_rate(floats, capacity, 0.0)[0]
     price = limit = guess = scatter = 0.0
-    for case in range(3):
-        if case == 1:
+    for case in range(_ALL, _MORE + 1):
+        if case == _AT_MOST:
             guess, scatter = count_units(profit, weight, floats)
             limit = count_limit(floats, capacity)
-        if case:
-            limit += case - 1
-            rate, price = best_price(floats, capacity, limit, 3.0 - 2 * case, guess, scatter, best + divisor)
+        if case != _ALL:
+            limit, sign = (limit, 1.0) if case == _AT_MOST else (limit + 1, -1.0)
+            rate, price = best_price(floats, capacity, limit, sign, guess, scatter, best + divisor)
         figures = value, spare, height = find_start(profit, weight, floats, capacity, rate, price, limit, start)
         if spare >= 0 and value > best:
             best = value
@@ -57,15 +58,15 @@ def sprint(profit: Ints, weight: Ints, capacity: int, known: int, effort: int) -
         proved, counting = height < best + divisor - value, True
         if not proved:
             window = least_losing(floats[LOSSES], height - (best + divisor - value))
-            counting = case > 0 or _of_one_size(profit, weight, window[0])
-            allowed = _GLANCE if counting and case == 0 else effort
+            counting = case != _ALL or _of_one_size(weight, window[0])
+            allowed = _GLANCE if counting and case == _ALL else effort
             best, proved, states = search_window(
                 profit, weight, floats[LOSSES], start, figures, window, divisor, allowed, best, taken
             )
             visited += states
         most = best if proved else bound_of(value, height)
-        ceiling, by_count = (most, 0) if case == 0 else (ceiling, max(by_count, most))
-        if case == 0 and (proved or not counting):
+        ceiling, by_count = (most, 0) if case == _ALL else (ceiling, max(by_count, most))
+        if case == _ALL and (proved or not counting):
             return taken, best, ceiling, visited
     ceiling = min(ceiling, max(by_count, best))
     return taken, best, ceiling - ceiling % divisor, visited

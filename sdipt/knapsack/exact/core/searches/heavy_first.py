@@ -1,16 +1,18 @@
-"""A second search, which starts from nothing and adds items from the heaviest down.
+"""A search that starts from nothing and adds items from the heaviest down.
 
 Where a few heavy items decide the shape of a solution and many light ones fill it, as in the instances of
 Jooken, Leyman and De Causmaecker, the expanding core meets the light ones first and smears every state into
 thousands. Taken last, they are nearly all settled by the bound: the linear relaxation of the items still to come.
+Now and then the most hopeful state is completed by a sprint, which finds the fill that greed misses.
 
 Invariant: every solution better than the best so far is matched or beaten by a state plus items still to come.
 """
 
+import math
+
 import numpy as np
 
 from sdipt.knapsack.exact.core.bounds.cases import Case
-from sdipt.knapsack.exact.core.bounds.losses import bound_of
 from sdipt.knapsack.exact.core.quick.sprint import sprint
 from sdipt.knapsack.exact.core.residual import Residual, can_improve
 from sdipt.knapsack.exact.core.searches.search import STEP_STATES, Best, Search
@@ -30,11 +32,11 @@ class HeavyFirst(Search):
         super().__init__(problem, best, [self._states])
         self._states.item_of_step = np.argsort(-problem.weight, kind="stable")
         self._to_come = np.ones(len(problem.profit), np.bool_)
-        self._least, self._bound = bound_of(case.value, case.height - most_loss), case.bound()
-        self._next_dive = 0
+        self._least = case.value + math.floor(max(case.height - most_loss, -case.value))
+        self._bound, self._next_dive = case.bound(), 0
         if problem.capacity >= 0:
             best.offer(problem.base, problem, ~self._to_come)
-        self.done = problem.capacity < 0 or not len(problem.profit)
+        self.done = problem.capacity < 0 or not len(problem.profit) or self._least > self._bound
 
     def advance(self, effort: int) -> None:
         problem, states = self.problem, self._states
