@@ -1,10 +1,11 @@
 """Opening a database, migrating it, and transactions that outlast an outage."""
 
+import re
 import sqlite3
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeVar, cast
@@ -12,13 +13,16 @@ from typing import Any, Self, TypeVar, cast
 import sqlalchemy as sa
 
 from sdipt.errors import InputError, Stopped
-from sdipt.storage.urls import hide_passwords
+from sdipt.storage.urls import HIDDEN, hide_passwords
 
 T = TypeVar("T")
 
 HEAD = "2"
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
-_POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
+# In a database whose encoding is SQL_ASCII, text would otherwise come back as bytes.
+_POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000, "client_encoding": "utf8"}
+_QUERY = re.compile(r"\?\w+=.*", re.DOTALL)
+_OLDEST_SQLITE = (3, 24)  # the first with ON CONFLICT DO UPDATE
 
 
 class Database:
@@ -29,7 +33,9 @@ class Database:
         #: How long a transaction waits for an absent database, and who is told of the wait.
         self.patience = 0.0
         self.notify: Callable[[str], None] = lambda _: None
-        self._engine = _engine(str(url), self.shown, create)
+        parsed = _parse(str(url), self.shown)
+        self._passwords = [word for word in (parsed.password, *parsed.normalized_query.get("password", ())) if word]
+        self._engine = _engine(parsed, self.shown, create)
         self._read_only = False
         try:
             self._migrate(create)
@@ -70,8 +76,7 @@ class Database:
                     return work(connection)
             except sa.exc.DBAPIError as error:
                 cause = self._cause(error)
-                passing = isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError)
-                passing = passing and not any(sign in cause for sign in ("is full", "No space", "I/O error"))
+                passing = _may_pass(error)
                 if since is None and passing and self.patience:
                     self.notify(f"{self.shown} is unavailable; waiting up to {self.patience:g} s. ({cause})")
                 since = since or time.monotonic()
@@ -80,7 +85,10 @@ class Database:
                 time.sleep(0.5)
 
     def _cause(self, error: sa.exc.DBAPIError) -> str:
-        return hide_passwords(str(error.orig).strip().partition("\n")[0])
+        cause = str(error.orig).strip().partition("\n")[0]
+        for password in self._passwords:  # by value, since a driver may quote one in any form
+            cause = cause.replace(password, HIDDEN)
+        return hide_passwords(cause)
 
     def _migrate(self, create: bool) -> None:
         revision = self.read(_revision)
@@ -104,9 +112,20 @@ class Database:
         with self._engine.connect() as original, closing(sqlite3.connect(file)) as copy:
             cast(sqlite3.Connection, original.connection.driver_connection).backup(copy)
         self._engine.dispose()
-        self._engine = _engine(str(file), self.shown, False)
+        self._engine = _sqlite(sa.URL.create("sqlite", database=str(file)), create=False)
         self.write(_upgrade)
         self._read_only = True
+
+
+def _may_pass(error: sa.exc.DBAPIError) -> bool:
+    """Tell an outage from an error that would come again however long one waited."""
+    if isinstance(error.orig, sqlite3.Error):
+        code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
+        return code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL, sqlite3.SQLITE_CANTOPEN)
+    if state := getattr(error.orig, "sqlstate", None):
+        # A lost connection, a rolled-back transaction, a server that is stopping, too many clients, a held lock.
+        return str(state).startswith(("08", "40", "57", "53300", "55P03"))
+    return isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError)
 
 
 def _revision(connection: sa.Connection) -> str | None:
@@ -124,13 +143,22 @@ def _upgrade(connection: sa.Connection) -> None:
     command.upgrade(config, "head")
 
 
-def _engine(text: str, shown: str, create: bool) -> sa.Engine:
+def _parse(text: str, shown: str) -> sa.URL:
+    """SQLAlchemy takes any "@" for the end of a password, so those in the query are escaped first."""
+    if query := _QUERY.search(text):
+        with suppress(sa.exc.ArgumentError, ValueError):  # else the "?" is a part of a password
+            sa.make_url(text[: query.start()])
+            text = text[: query.start()] + query[0].replace("@", "%40")
     try:
         url = sa.make_url(text if "://" in text else f"sqlite:///{text}")
     except (sa.exc.ArgumentError, ValueError):
         raise InputError(f"{shown} is not a database URL, such as sqlite:///results.db") from None
     if "@" in (url.host or "") or (url.password and "@" in (url.database or "")):
         raise InputError(f"{shown}: write an @ in the password as %40")
+    return url
+
+
+def _engine(url: sa.URL, shown: str, create: bool) -> sa.Engine:
     if url.get_backend_name() == "sqlite":
         return _sqlite(url, create)
     if url.get_backend_name() not in ("postgresql", "postgres"):
@@ -147,6 +175,8 @@ def _engine(text: str, shown: str, create: bool) -> sa.Engine:
 def _sqlite(url: sa.URL, create: bool) -> sa.Engine:
     if url.database in (None, "", ":memory:"):
         raise InputError("an in-memory database would lose the results. Name a file: sqlite:///results.db")
+    if create and sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise InputError(f"a sweep needs SQLite 3.24, and this Python has {sqlite3.sqlite_version}. Use PostgreSQL.")
     file = Path(str(url.database)).expanduser()
     if not create and not file.exists():
         raise InputError(f"there is no database at {file}. Run a sweep first, or pass --db.")

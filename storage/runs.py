@@ -12,6 +12,7 @@ from sdipt.storage.records import FAILED, Measured, RunKey, RunRecord
 from sdipt.storage.schema import instances, runs, sweeps, workers
 from sdipt.storage.sweeps import now
 
+_NAMES_AT_ONCE = 900
 _RUN_COLUMNS = ("instance_id", "worker_id", *RunKey._fields, *RunRecord._fields[1:])
 
 
@@ -47,8 +48,13 @@ def upsert(connection: sa.Connection, table: sa.Table, key: list[str]) -> Any:
 
 def _ids(connection: sa.Connection, table: sa.Table, sweep: int, records: Sequence[Any]) -> dict[str, int]:
     rows = {record.name: {**vars(record), "sweep_id": sweep} for record in records}
-    statement = upsert(connection, table, ["sweep_id", "name"]).returning(table.c.name, table.c.id)
-    return dict(connection.execute(statement, list(rows.values())).all())
+    connection.execute(upsert(connection, table, ["sweep_id", "name"]), list(rows.values()))
+    # SQLite has had RETURNING, and more than 999 parameters, only since 2021 and 2020. Clusters often have older.
+    names, query = list(rows), sa.select(table.c.name, table.c.id).where(table.c.sweep_id == sweep)
+    ids: dict[str, int] = {}
+    for low in range(0, len(names), _NAMES_AT_ONCE):
+        ids |= dict(connection.execute(query.where(table.c.name.in_(names[low : low + _NAMES_AT_ONCE]))).all())
+    return ids
 
 
 def stored_runs(database: Database, sweep: int, names: Sequence[str], with_failures: bool) -> dict[str, set[RunKey]]:

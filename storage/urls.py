@@ -5,8 +5,8 @@ from typing import Any
 
 DEFAULT_URL = "sqlite:///results.db"
 HIDDEN = "***"
-# Greedy up to the last "@", so that a password with an unescaped "@" or "/" is hidden whole.
-_IN_AUTHORITY = re.compile(r"(://[^:/@\s]*:)[^\n]*(@)")
+# A user's name may hold an "@". Greedy up to the last, so that a password with an "@" or a "/" is hidden whole.
+_IN_AUTHORITY = re.compile(r"(://[^:/\s]*:)[^\n]*(@)")
 _IN_QUERY = re.compile(r"((?:password|pwd|passphrase)=)[^&\s'\"]*()", re.IGNORECASE)
 
 

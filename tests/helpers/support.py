@@ -83,9 +83,9 @@ class Postgres:
     def stop(self):
         self._run("pg_ctl", "-D", "data", "-m", "immediate", "-w", "stop")
 
-    def new_url(self):
+    def new_url(self, *flags):
         self.databases += 1
-        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "sdipt", f"d{self.databases}")
+        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "sdipt", *flags, f"d{self.databases}")
         return f"postgresql://sdipt:{self.password}@127.0.0.1:{self.port}/d{self.databases}"
 
     def count_results(self, url):

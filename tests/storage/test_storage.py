@@ -2,14 +2,16 @@
 
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from samples import launch, measured, record
+from samples import launch, measured, record, store
 
 import sdipt
+from sdipt.errors import Stopped
 from sdipt.storage import load, schema
 from sdipt.storage.database import HEAD, Database
 from sdipt.storage.runs import flag_disagreements, stored_runs, write_runs
@@ -111,9 +113,52 @@ def test_reading_neither_makes_nor_changes_a_file(tmp_path):
         ("postgresql://me:pw@host/db", "postgresql://me:***@host/db"),
         ("postgresql://me:p@s/s w@host:5/db", "postgresql://me:***@host:5/db"),
         ("postgresql://me@host/db?password=pw&x=1", "postgresql://me@host/db?password=***&x=1"),
+        ("postgresql://me@lab:pw@host/db", "postgresql://me@lab:***@host/db"),
+        ("postgresql://host:5432/db?password=p@w", "postgresql://host:5432/db?password=***"),
+        ("postgresql://me@host:5432/db", "postgresql://me@host:5432/db"),
         ("postgresql://host:5432/db", "postgresql://host:5432/db"),
         ("sqlite:///a@b.db", "sqlite:///a@b.db"),
     ],
 )
 def test_passwords_are_hidden(given, shown):
     assert hide_passwords(given) == shown
+
+
+@pytest.mark.parametrize("form", ["me@lab:p%40w-1@{place}", "{place}?user=me@lab&password=p@w-1"])
+def test_a_name_or_a_password_with_an_at_sign_logs_in_and_is_never_shown(form, postgres, cli):
+    import psycopg
+
+    url = postgres.new_url()
+    with psycopg.connect(url, autocommit=True) as connection, suppress(psycopg.errors.DuplicateObject):
+        connection.execute("""CREATE ROLE "me@lab" SUPERUSER LOGIN PASSWORD 'p@w-1'""")
+    url = "postgresql://" + form.format(place=url.rpartition("@")[2])
+    store(url, [measured("i", [record("a")])])
+    assert len(load(url)) == 1
+    for said in (cli("status", 9, "--db", url, expect=2).err, cli("sweeps", "--db", url + "x", expect=2).err):
+        assert "***" in said
+        assert "w-1" not in said
+
+
+def test_a_database_in_sql_ascii_keeps_any_text(postgres):
+    url = postgres.new_url("--encoding=SQL_ASCII", "--template=template0")
+    store(url, [measured("naïve 株", [record("a")])], name="naïve")
+    assert list(load(url, "naïve")["instance"]) == ["naïve 株"]
+
+
+def test_an_error_that_cannot_pass_is_not_waited_for(database):
+    database.patience, database.notify = 600, pytest.fail
+    with pytest.raises(Stopped, match="syntax error"):
+        database.write(lambda c: c.exec_driver_sql("INSERT INTO sweeps RETURN"))
+
+
+def test_runs_are_stored_within_what_an_old_sqlite_allows(tmp_path):
+    with Database(str(tmp_path / "results.db"), create=True) as database:
+        statements = []
+        database.read(lambda c: c.connection.driver_connection.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999))
+        database.read(lambda c: c.connection.driver_connection.set_trace_callback(statements.append))
+        write_runs(
+            database, start_sweep(database, launch(), None), [measured(str(i), [record("a")]) for i in range(2000)]
+        )
+    assert len(load(str(tmp_path / "results.db"))) == 2000
+    assert statements
+    assert not any("RETURNING" in statement for statement in statements)
