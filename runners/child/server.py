@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.definitions import PROBLEMS, Problem
 from sdipt.problems.solve import run_solver
 from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.child.bench import Bench, Current
@@ -22,6 +22,7 @@ from sdipt.runners.messages import Batch, Instance, Made, Phase
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.rounds import Judge, Pose
 from sdipt.storage.records import RunKey, RunRecord
+from sdipt.trees.tree import Tree
 
 _SLICES_PER_MAKING = 10  # a slice is long enough that making the instance again would cost at most a tenth
 
@@ -75,9 +76,16 @@ class _Server:
         record = Meter(batch.timing, batch.limits, self._gauge, self._send).measure(
             key, current.tree, solve, cold, bool(own)
         )
-        if record.seconds is not None and record.reduction:  # with nothing to reduce, the solver may not have run
+        if record.seconds is not None and _was_called(record, current.tree, PROBLEMS[key.problem], bool(own)):
             self._warm.add((identity, key.problem))
         return record
+
+
+def _was_called(record: RunRecord, tree: Tree, problem: Problem, own: bool) -> bool:
+    """A solver stays cold where there is nothing to decide: a target already met or out of reach, or no upgrade."""
+    if record.reduction or problem.covering:
+        return bool(record.reduction)
+    return own and bool((tree.lower < tree.weight).any())  # a built-in solver may have returned before its kernels
 
 
 def main() -> None:

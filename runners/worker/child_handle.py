@@ -23,6 +23,7 @@ import psutil
 
 # Ignore signals, wait until the pipe closes, remove the scratch folder, and kill the process group.
 _GUARD = 'trap "" INT TERM HUP; read -r _; rm -rf "$1"; kill -s KILL 0'
+_LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
 _LOOK_SECONDS = 0.05
 _THREAD_COUNTS = "OMP OPENBLAS MKL NUMBA NUMEXPR BLIS RAYON"
 
@@ -91,10 +92,11 @@ class Child:
         os.sched_setaffinity(self._process.pid, {core})
 
     def resident(self, with_descendants: bool) -> int:
-        total = 0
-        with contextlib.suppress(psutil.Error):
-            for process in [self._probe, *(self._probe.children(recursive=True) if with_descendants else ())]:
+        total, processes = 0, [self._probe]
+        for process in processes:
+            with contextlib.suppress(psutil.Error, OSError):
                 total += process.memory_info().rss
+                processes += _children_of(process) if with_descendants else []
         return total
 
     def clear_log(self) -> None:
@@ -125,3 +127,12 @@ class Child:
         for handle in (self.outgoing, self.incoming, self._log):
             handle.close()
         shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+def _children_of(process: psutil.Process) -> list[psutil.Process]:
+    """Ask Linux directly where it will say. psutil lists every process of the machine to find them."""
+    if not _LISTS_CHILDREN:
+        return process.children()
+    threads = f"/proc/{process.pid}/task"
+    listed = (Path(threads, thread, "children").read_text().split() for thread in os.listdir(threads))
+    return [psutil.Process(int(pid)) for pids in listed for pid in pids]

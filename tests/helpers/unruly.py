@@ -54,6 +54,12 @@ def idle(knapsack):
     return []
 
 
+def logged_idle(knapsack, log):
+    with Path(log).open("a") as file:
+        print("called", file=file)
+    return []
+
+
 def threads(knapsack):
     assert (os.environ["OMP_NUM_THREADS"], os.environ["OPENBLAS_NUM_THREADS"]) == ("1", "1")
     return []

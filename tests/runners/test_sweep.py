@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from oracles import Forest, best
 from support import sdipt_command
+from unruly_config import ONE_PROBLEM, own
 
 from sdipt.generators import generate
 from sdipt.problems.definitions import PROBLEMS
@@ -72,3 +73,9 @@ def test_the_solver_process_loads_neither_dask_nor_sqlalchemy():
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "numba" in loaded
     assert {"dask", "distributed", "sqlalchemy", "hydra"}.isdisjoint(loaded)
+
+
+def test_a_solver_whose_plan_is_empty_is_warmed_up_only_once_in_a_process(cluster, tmp_path):
+    logged = own("logged_idle", log=tmp_path / "log")
+    sdipt_command("run", *ONE_PROBLEM, "seeds=20", "solver=greedy", *logged, *cluster, cwd=tmp_path)
+    assert 20 < (tmp_path / "log").read_text().count("called") <= 22  # two workers
