@@ -81,7 +81,9 @@ def separate(scratch: Scratch) -> None:
         command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, "timing.repeats=10", f"storage.url={url}"]
         with other_core(busy):
             env = {**os.environ, "PYTHONPATH": str(scratch.folder)}
-            subprocess.run([*command, f"sweep.tag={tag}"], env=env, check=True, capture_output=True)
+            subprocess.run(
+                [*command, f"sweep.tag={tag}"], cwd=scratch.folder.parent, env=env, check=True, capture_output=True
+            )
         return tag
 
     ours, theirs, base = Tally(), Tally(), sweep("start", False)
