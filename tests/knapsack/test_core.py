@@ -163,3 +163,10 @@ def test_subset_sums_that_fill_at_once_or_never_equal_enumeration():
         plans, budget = [(c, sum(sizes) - p) for c, p in frontier(sizes, sizes)], rng.randint(0, sum(sizes) + 1)
         found = solve_checked(star(sizes, sizes).tree(), "sdipt-ue-h", budget, solver="core")
         assert found.distance == best(plans, False, budget), seed
+
+
+def test_remainders_prove_a_balanced_tree_whose_items_are_nearly_all_multiples_of_eight():
+    """The optimum is from a search that ran to its end without this bound."""
+    tree = generate("balanced", 100_000, 14, weights="strong", weight_params={"max_drop": 10_000})
+    found = solve_checked(tree, "sdipt-un", reduce(tree, PROBLEMS["sdipt-un"]).limit_at(Fraction(3, 10)))
+    assert (found.status, found.reduction, found.work["states"] < 20_000_000) == ("optimal", 1_443_977_041, True)

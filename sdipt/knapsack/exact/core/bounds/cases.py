@@ -7,7 +7,7 @@ import numpy as np
 from sdipt.knapsack.exact.core.bounds.cardinality import best_price, count_limit, count_units
 from sdipt.knapsack.exact.core.bounds.losses import LOSSES, UNITS, as_floats, bound_of, find_start
 from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation
-from sdipt.knapsack.exact.core.bounds.residues import least_loss
+from sdipt.knapsack.exact.core.bounds.residues import losses_by_unused
 from sdipt.knapsack.exact.core.residual import Residual
 from sdipt.numbers.arrays import Floats, Mask
 
@@ -20,6 +20,7 @@ class Case:
 
     start: Mask
     losses: Floats
+    rate: float
     #: The start's worth in the whole problem.
     value: int
     spare: int
@@ -56,8 +57,18 @@ def tightest_cases(relaxed: Relaxation, wanted: int) -> list[Case]:
     def case(rate: float, price: float, limit: float) -> Case:
         start = np.empty(len(profit), np.bool_)
         value, spare, height = find_start(profit, weight, floats, capacity, rate, price, limit, start)
-        made = Case(start, floats[LOSSES].copy(), problem.base + value, spare, height, relaxed.bound)
-        return replace(made, ceiling=made.bound(least_loss(weight, start, made.losses, made.gap(wanted), spare, rate)))
+        made = Case(start, floats[LOSSES].copy(), rate, problem.base + value, spare, height, relaxed.bound)
+        lost = losses_by_unused(weight, start, made.losses, made.gap(wanted), spare)
+        return replace(made, ceiling=made.bound(float((lost + rate * np.arange(len(lost))).min())))
+
+    def least_unused(tilted: Case, limit: float) -> int:
+        """With the count fixed, flips come in pairs, so only their differences from the critical item matter."""
+        units = floats[UNITS].astype(np.int64)
+        each = relaxed.slope_weight // int(units[relaxed.critical])
+        if abs(each) * int(np.abs(units).max()) >= 2**62 or int(weight.max()) >= 2**62:
+            return 0
+        spare, gap = tilted.spare - each * (int(limit) - int(units @ tilted.start)), tilted.gap(wanted)
+        return int(np.argmax(losses_by_unused(weight - each * units, tilted.start, tilted.losses, gap, spare) <= gap))
 
     def priced(limit: float, sign: float) -> Case:
         return case(*best_price(floats, capacity, limit, sign, *guess, wanted - problem.base), limit)
@@ -74,7 +85,7 @@ def tightest_cases(relaxed: Relaxation, wanted: int) -> list[Case]:
         rate = _STEEP * plain_rate if sign * units > 0 else 0.0
         tilted = case(rate, (relaxed.slope_profit - rate * relaxed.slope_weight) / units, limit)
         fewest = min(found, tilted, key=lambda one: one.breadth(wanted))
-        return replace(fewest, ceiling=min(found.ceiling, tilted.ceiling))
+        return replace(fewest, ceiling=min(found.bound(found.rate * least_unused(tilted, limit)), tilted.ceiling))
 
     if (plain := case(plain_rate, 0.0, 0.0)).ceiling < wanted:
         return []

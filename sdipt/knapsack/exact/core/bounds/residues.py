@@ -14,14 +14,17 @@ _SAMPLE = 8
 _MOST_CELLS = 4_000_000
 
 
-def least_loss(weight: Ints, start: Mask, losses: Floats, gap: float, spare: int, rate: float) -> float:
-    """Give a loss, unused capacity included, that every solution within the gap has."""
+def losses_by_unused(weight: Ints, start: Mask, losses: Floats, gap: float, spare: int) -> Floats:
+    """Give, for 0, 1, 2 ... units of unused capacity, the least loss of the flips that can leave just that.
+
+    The list ends at the divisor, from which it would repeat.
+    """
     free = np.flatnonzero(losses <= gap)
     divisor, others, shifts = _remainders(weight, start, free[losses[free].argsort()])
     if divisor == 1 or divisor * (len(others) + 1) > _MOST_CELLS:
-        return 0.0
-    unused = (spare - np.arange(divisor)) % divisor
-    return float((_by_remainder(shifts, losses[others], divisor) + rate * unused).min()) * (1 - 2.0**-30)
+        return np.zeros(1)
+    by_remainder = _by_remainder(shifts, losses[others], divisor)
+    return by_remainder[(spare % divisor - np.arange(divisor)) % divisor] * (1 - 2.0**-30)
 
 
 def remainders_first(weight: Ints, start: Mask, by_loss: Ints) -> Ints:
@@ -33,7 +36,7 @@ def remainders_first(weight: Ints, start: Mask, by_loss: Ints) -> Ints:
 
 def _remainders(weight: Ints, start: Mask, by_loss: Ints) -> tuple[int, Ints, Ints]:
     """Give the first items' common divisor, the items that it does not divide, and their flips' remainders."""
-    divisor = common_divisor(weight[by_loss[:_SAMPLE]])
+    divisor = common_divisor(np.abs(weight[by_loss[:_SAMPLE]]))
     others = by_loss[weight[by_loss] % divisor > 0]
     return divisor, others, np.where(start[others], -weight[others], weight[others]) % divisor
 
