@@ -36,8 +36,6 @@ def optima() -> None:
     value = rows["reduction"].where(rows["problem"].str.startswith("sdipt"), total - rows["cost"]).astype(float)
     right = (value.round(4) == rows["optimum"]) & (rows["status"] == "optimal")
     print(f"optima: {right.sum()} of {len(rows)} runs prove the published optimum")
-    kplib = rows[rows["file"].str.endswith(".kp") & (rows["problem"] == "sdipt-ue-h")]
-    print(f"{len(kplib)} kplib files: {kplib['seconds'].sum() * 1e3:.0f} ms; COMBO {kplib['combo_ms'].sum():.0f} ms")
 
 
 def race(experiment: str) -> None:
@@ -55,8 +53,8 @@ def classes() -> None:
 
 def table() -> None:
     rows = sweep("table").set_index("solver")
-    ours, theirs, cells = rows["seconds"]["dp"], rows["seconds"]["ortools"], rows["work"]["dp"]
-    print(f"dp {ours * 1e3:.0f} ms, {cells / ours / 1e9:.1f} billion cells/s: {theirs / ours:.0f}x OR-Tools")
+    ours, theirs = rows["seconds"]["dp"], rows["seconds"]["ortools"]
+    print(f"dp {ours * 1e3:.1f} ms: {theirs / ours:.0f}x OR-Tools")
 
 
 def million() -> None:

@@ -173,7 +173,7 @@ def cheapest(rows: pd.DataFrame, colours: Palette) -> Chart:
     base = base.transform_calculate(kind="datum.family + ', ' + format(datum.n, ',')").encode(
         x=alt.X("epsilon:O", title="allowed error", sort="descending").axis(format="~e", labelAngle=0, orient="top"),
         y=alt.Y("kind:N", title=None, sort=None).axis(labelLimit=320),
-        tooltip=_tips("cheapest", mean_seconds=".3~s", fptas_seconds=".3~s", exact_seconds=".3~s", scheme_ran=".0%"),
+        tooltip=_tips("cheapest", "guaranteed", fptas_seconds=".3~s", exact_seconds=".3~s", scheme_ran=".0%"),
     )
     cells = base.mark_rect(stroke="white").encode(opacity=opacity).add_params(picked)
     return alt.layer(cells, data=ROWS).properties(width=alt.Step(64), height=alt.Step(16))

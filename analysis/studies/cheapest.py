@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 
 KIND = ["hardware", "family", "n"]
-COLUMNS = [*KIND, "epsilon", "cheapest", "mean_seconds", "fptas_seconds", "exact_seconds", "scheme_ran"]
+COLUMNS = [*KIND, "epsilon", "cheapest", "mean_seconds", "guaranteed", "fptas_seconds", "exact_seconds", "scheme_ran"]
 
 
 def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
     """Give a row for each kind of instance and each epsilon that ``fptas`` ran with.
 
     A solver qualifies if it answered every case of the kind, each within the error, as measured or as guaranteed.
-    A mean time is infinite unless every case was solved. ``scheme_ran`` is the share of ``fptas``'s runs in which
-    greedy's own bound was not enough, so that it filled a table, or tried to.
+    ``guaranteed`` is the cheapest of those that promise it. The times of ``fptas`` and of solving exactly are
+    infinite unless every case was solved. ``scheme_ran`` is the share of ``fptas``'s runs in which greedy's own bound
+    was not enough, so that it filled a table, or tried to.
     """
     runs = runs[runs["case"].isin(runs["case"][runs["method"] == "fptas"])]
     errors = judged.groupby(["case", "solver"], observed=True)["error"].max()
@@ -21,6 +22,7 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
     promised = runs["epsilon"].where(runs["method"].isin(["fptas", "fptas-scaling"]), np.inf)
     runs = runs.assign(
         error=error.fillna(0.0).clip(upper=promised).where(answered, np.inf),
+        promised=promised.mask(runs["kind"] == "exact", 0.0).where(runs["solved"], np.inf),
         solved_seconds=runs["seconds"].where(runs["solved"], np.inf),
         ran=~runs["greedy_sufficed"],
     )
@@ -28,6 +30,7 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
         cases=("case", "size"),
         epsilon=("epsilon", "first"),
         error=("error", "max"),
+        promised=("promised", "max"),
         seconds=("seconds", "mean"),
         solved_seconds=("solved_seconds", "mean"),
         ran=("ran", "mean"),
@@ -39,5 +42,6 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
         for scheme in whole[whole["method"] == "fptas"].sort_values("epsilon", ascending=False).to_dict("records"):
             able = whole[whole["error"] <= scheme["epsilon"]]
             first = (able["solver"].iloc[0], able["seconds"].iloc[0]) if len(able) else ("none", np.inf)
-            rows.append((*kind, scheme["epsilon"], *first, scheme["solved_seconds"], exact, scheme["ran"]))
+            surest = next(iter(whole["solver"][whole["promised"] <= scheme["epsilon"]]), "none")
+            rows.append((*kind, scheme["epsilon"], *first, surest, scheme["solved_seconds"], exact, scheme["ran"]))
     return pd.DataFrame(rows, columns=COLUMNS)

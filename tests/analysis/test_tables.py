@@ -135,6 +135,7 @@ def test_the_cheapest_solver_is_the_quickest_that_stays_within_each_error(file):
     runs += [run("fptas", 995, 1.0, 0.01, cells=9), record("fptas", status="timeout", params='{"epsilon": 0.001}')]
     store(file, [measured("a", runs)])
     rows = table("cheapest", url=file)
+    assert list(rows["guaranteed"]) == ["fptas(epsilon=0.1)", "fptas(epsilon=0.01)", "auto"]
     assert rows[["epsilon", "cheapest", "fptas_seconds", "exact_seconds", "scheme_ran"]].values.tolist() == [
         [0.1, "greedy", 0.2, 5.0, 0.0],
         [0.01, "fptas(epsilon=0.01)", 1.0, 5.0, 1.0],
