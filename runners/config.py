@@ -9,6 +9,9 @@ from typing import Any
 from sdipt.errors import InputError, unknown
 from sdipt.storage.urls import DEFAULT_URL
 
+# A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
+WARM_ENOUGH_SECONDS = 0.5
+
 
 @dataclass
 class Timing:

@@ -13,14 +13,11 @@ from sdipt.runners.child.clock import cpu_ns
 from sdipt.runners.child.lifetime import status_and_cause
 from sdipt.runners.child.memory import Gauge
 from sdipt.runners.child.reference import time_reference
-from sdipt.runners.config import Limits, Timing
+from sdipt.runners.config import WARM_ENOUGH_SECONDS, Limits, Timing
 from sdipt.runners.messages import Phase
 from sdipt.storage.records import RunKey, RunRecord, with_times
 from sdipt.total.verifier import verify
 from sdipt.trees.tree import Tree
-
-# A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
-_WARM_ENOUGH_SECONDS = 0.5
 
 
 class _OverLimit(Exception):
@@ -84,7 +81,7 @@ class Meter:
             if kept is None or badness(solution) > badness(kept):
                 kept = solution
             del solution
-            was_warm_up = cold and (own or self.wall[0] < _WARM_ENOUGH_SECONDS)
+            was_warm_up = cold and (own or self.wall[0] < WARM_ENOUGH_SECONDS)
             if was_warm_up:
                 del self.wall[0], self.cpu[0]
             cold = False

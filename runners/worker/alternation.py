@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
+from sdipt.runners.config import WARM_ENOUGH_SECONDS
 from sdipt.runners.rounds import Bout, BrokenRevision, Judge, Outcome, Pose, Posed, Round, RoundReport, Side
 from sdipt.runners.worker.child_handle import Child, Lost
 from sdipt.runners.worker.contestants import Contestant, Failed, Sample
@@ -18,7 +19,6 @@ from sdipt.storage.records import RunKey, RunRecord, WorkerRecord, storable, wit
 # Shorter solves are timed in batches of about this length. A shared core changes speed within milliseconds, so
 # longer batches would part the two samples of a pair, and add more noise than they average away.
 _SAMPLE_SECONDS = 0.0002
-_WARM_ENOUGH_SECONDS = 0.5  # a built-in solver has nothing left to compile, so a first solve this long is fair
 
 
 def play(round: Round, referee: Child, worker: WorkerRecord) -> RoundReport:
@@ -96,7 +96,7 @@ class _Ring:
         if any(corner.failure for corner in corners):
             return 0
         built_in = bout.key.solver not in self._round.versions[1].own_solvers
-        if built_in and min(corner.samples[0].own for corner in corners) > _WARM_ENOUGH_SECONDS:
+        if built_in and min(corner.samples[0].own for corner in corners) > WARM_ENOUGH_SECONDS:
             return 0
         end = time.monotonic() + bout.seconds
         while True:
