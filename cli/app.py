@@ -5,7 +5,10 @@ from typing import Annotated
 import typer
 
 from sdipt import __version__
-from sdipt.cli import compare, frontier, listing, report, run, solve, sweeps, versus
+from sdipt.cli import listing
+from sdipt.cli.results import compare, report, sweeps
+from sdipt.cli.running import run, versus
+from sdipt.cli.solving import frontier, solve
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",

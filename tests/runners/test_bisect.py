@@ -7,7 +7,7 @@ import pytest
 from repositories import Repo, solver
 from support import sdipt_command
 
-from sdipt.runners.driver.bisection import History
+from sdipt.runners.driver.paired.bisection import History
 from sdipt.runners.planning.repository import Repository
 
 # So large that times are soon unchanged. These faults show in the answers.

@@ -5,7 +5,7 @@ import random
 from collections import Counter
 
 from sdipt.runners.config import Config, Limits
-from sdipt.runners.driver.schedule import Case, Schedule
+from sdipt.runners.driver.paired.schedule import Case, Schedule
 from sdipt.runners.planning.grid import build_grid
 from sdipt.runners.rounds import Outcome, Round, RoundReport, Side
 from sdipt.storage.records import RunRecord, WorkerRecord

@@ -12,8 +12,8 @@ from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.errors import Stopped
 from sdipt.runners.config import Config
 from sdipt.runners.driver.dispatch import Dispatcher
+from sdipt.runners.driver.paired.schedule import Case, Schedule
 from sdipt.runners.driver.resume import describe_launch, take_over
-from sdipt.runners.driver.schedule import Case, Schedule
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import BrokenRevision, Round, RoundReport, Version
 from sdipt.storage.database import Database

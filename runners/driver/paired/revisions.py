@@ -9,9 +9,9 @@ from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.summaries import Blame
 from sdipt.errors import InputError
 from sdipt.runners.config import check
-from sdipt.runners.driver.bisection import Bisection, commits_between
 from sdipt.runners.driver.clusters import connect
-from sdipt.runners.driver.versus import Arena, check_complete
+from sdipt.runners.driver.paired.bisection import Bisection, commits_between
+from sdipt.runners.driver.paired.versus import Arena, check_complete
 from sdipt.runners.planning.grid import bare_grid
 from sdipt.runners.planning.overrides import compose
 from sdipt.runners.planning.repository import Repository, Revision

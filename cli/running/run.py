@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import typer
 
 from sdipt.cli.printing import notify
-from sdipt.cli.report import check_report_name, report
-from sdipt.cli.sweeps import print_status
+from sdipt.cli.results.report import check_report_name, report
+from sdipt.cli.results.sweeps import print_status
 from sdipt.errors import Stopped
 
 if TYPE_CHECKING:

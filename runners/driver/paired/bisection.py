@@ -7,8 +7,8 @@ from typing import Literal
 from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.summaries import Blame
 from sdipt.errors import InputError
-from sdipt.runners.driver.schedule import Case
-from sdipt.runners.driver.versus import Arena
+from sdipt.runners.driver.paired.schedule import Case
+from sdipt.runners.driver.paired.versus import Arena
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.planning.versions import Versions
 from sdipt.runners.rounds import BrokenRevision, Version
