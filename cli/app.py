@@ -6,8 +6,8 @@ import typer
 
 from sdipt import __version__
 from sdipt.cli import listing
-from sdipt.cli.results import compare, report, sweeps
-from sdipt.cli.running import run, versus
+from sdipt.cli.results import compare, moving, report, sweeps
+from sdipt.cli.running import run, submit, versus
 from sdipt.cli.solving import frontier, solve
 
 app = typer.Typer(
@@ -34,7 +34,12 @@ def _options(
 
 app.command()(solve.solve)
 app.command()(frontier.frontier)
-app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.run)
+for _command in (run.run, submit.submit):  # Hydra reads their arguments
+    app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+        _command
+    )
+app.command(hidden=True)(submit.drive)
+app.command()(submit.cancel)
 app.command()(report.report)
 app.command()(report.export)
 # Unknown options pass, so that --dry-run reaches the config as it does for run.
@@ -44,4 +49,6 @@ app.command()(compare.compare)
 app.command()(compare.accept)
 app.command()(sweeps.sweeps)
 app.command()(sweeps.status)
+app.command()(moving.merge)
+app.command()(moving.delete)
 app.command("list")(listing.list_all)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sdipt.errors import InputError
+from sdipt.folders import private_folder
 
 _KEPT_SECONDS = 30 * 24 * 3600
 
@@ -18,14 +19,13 @@ def cached(kind: str, name: str, fill: Callable[[Path], None]) -> Path:
 
     It is filled where it stays, because a build may record its own path.
     """
-    root = os.environ.get("SDIPT_CACHE_DIR") or Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "sdipt")
-    folder = Path(os.path.expanduser(root)).absolute() / kind / name
-    whole = folder.with_suffix(".whole")
     try:
+        folder = _root().absolute() / kind / name
+        whole = folder.with_suffix(".whole")
         folder.parent.mkdir(parents=True, exist_ok=True)
         lock = folder.with_suffix(".lock").open("w")
     except OSError as error:
-        raise InputError(f"cannot keep a cache in {folder.parent}: {error.strerror}. Set SDIPT_CACHE_DIR.") from None
+        raise InputError(f"cannot keep a cache ({error}). Set SDIPT_CACHE_DIR.") from None
     with lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (whole.exists() and folder.is_dir()):
@@ -40,6 +40,17 @@ def cached(kind: str, name: str, fill: Callable[[Path], None]) -> Path:
                 raise
         whole.touch()
     return folder
+
+
+def _root() -> Path:
+    if given := os.environ.get("SDIPT_CACHE_DIR"):
+        return Path(os.path.expanduser(given))
+    with contextlib.suppress(OSError, RuntimeError):
+        usual = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "sdipt").expanduser()
+        usual.mkdir(parents=True, exist_ok=True)
+        if os.access(usual, os.W_OK):
+            return usual
+    return private_folder()
 
 
 def by_last_use(parent: Path) -> list[Path]:

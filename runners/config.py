@@ -53,7 +53,14 @@ class Cluster:
     address: str | None = None
     wait_seconds: float | None = 600.0
     tls: Tls = field(default_factory=Tls)
+    pin: bool = True
     slurm: dict[str, Any] = field(default_factory=dict)
+    pbs: dict[str, Any] = field(default_factory=dict)
+    sge: dict[str, Any] = field(default_factory=dict)
+    lsf: dict[str, Any] = field(default_factory=dict)
+    htcondor: dict[str, Any] = field(default_factory=dict)
+    #: How the job of a submitted driver differs from a worker's.
+    driver: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass
@@ -89,7 +96,8 @@ class Config:
     report: str | None = None
 
 
-_ENGINES = ("local", "remote", "slurm")
+JOB_ENGINES = ("slurm", "pbs", "sge", "lsf", "htcondor")
+_ENGINES = ("local", "remote", *JOB_ENGINES)
 
 
 def check(config: Config) -> None:

@@ -65,6 +65,8 @@ class Job:
 
     instance: Instance
     runs: list[RunKey]
+    #: What the first run was doing each time that its process was killed from outside.
+    kills: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class Batch:
     own_generators: dict[str, Plugin]
     #: After this long the worker hands back what it has not begun, so that nothing waits behind slow runs.
     slice_seconds: float
+    pin: bool
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,8 @@ class Report:
 
     measured: list[Measured]
     seconds: list[float]
+    #: What the next run was doing, if its process was killed from outside and it deserves another try.
+    killed: str | None = None
 
 
 class Phase(NamedTuple):

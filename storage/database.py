@@ -1,44 +1,57 @@
 """Opening a database, migrating it, and transactions that outlast an outage."""
 
+import os
 import re
 import sqlite3
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TypeVar, cast
+from typing import Self, TypeVar
 
 import sqlalchemy as sa
 
 from sdipt.errors import InputError, Stopped
+from sdipt.storage import sqlite_files
 from sdipt.storage.urls import HIDDEN, hide_passwords
 
 T = TypeVar("T")
 
-HEAD = "2"
+HEAD = "3"
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
 # In a database whose encoding is SQL_ASCII, text would otherwise come back as bytes.
 _POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000, "client_encoding": "utf8"}
 _QUERY = re.compile(r"\?\w+=.*", re.DOTALL)
-_OLDEST_SQLITE = (3, 24)  # the first with ON CONFLICT DO UPDATE
 
 
 class Database:
-    """A SQLite or PostgreSQL database at the current schema. A bare path means a SQLite file."""
+    """A SQLite or PostgreSQL database at the current schema. A bare path means a SQLite file.
 
-    def __init__(self, url: str, *, create: bool = False) -> None:
+    With ``shared``, other machines will open the file. With ``untouched``, it is only read, at the schema that it has.
+    """
+
+    def __init__(self, url: str, *, create: bool = False, shared: bool = False, untouched: bool = False) -> None:
         self.shown = hide_passwords(str(url))
         #: How long a transaction waits for an absent database, and who is told of the wait.
         self.patience = 0.0
         self.notify: Callable[[str], None] = lambda _: None
         parsed = _parse(str(url), self.shown)
         self._passwords = [word for word in (parsed.password, *parsed.normalized_query.get("password", ())) if word]
-        self._engine = _engine(parsed, self.shown, create)
-        self._read_only = False
+        self._read_only = untouched
+        file = sqlite_files.locate(parsed, create) if parsed.get_backend_name() == "sqlite" else None
+        if file is None:
+            self._engine = _postgresql(parsed, self.shown)
+        else:
+            # A write-ahead log lets readers and the writer work at once, but needs memory that they all share.
+            journal = None if not create else "DELETE" if shared or sqlite_files.is_shared(file) else "WAL"
+            self._engine = sqlite_files.open_file(file, journal, read_only=untouched)
         try:
-            self._migrate(create)
+            if file and not create and not all(os.access(path, os.W_OK) for path in (file, file.parent)):
+                self._open_read_only(file)
+            elif self._schema(create) != HEAD and not untouched:
+                self.write(_upgrade, alone=True)
         except BaseException as error:
             self._engine.dispose()
             if isinstance(error, Stopped):
@@ -71,6 +84,8 @@ class Database:
                     if connection.dialect.name == "sqlite":
                         # Taking the write lock first makes a second writer wait. Taken midway, it would fail.
                         connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+                    elif self._read_only:
+                        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
                     elif alone:
                         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_LOCK)))
                     return work(connection)
@@ -88,31 +103,33 @@ class Database:
         cause = str(error.orig).strip().partition("\n")[0]
         for password in self._passwords:  # by value, since a driver may quote one in any form
             cause = cause.replace(password, HIDDEN)
+        if "LOCK" in getattr(error.orig, "sqlite_errorname", "").partition("IOERR")[2]:
+            cause += ". Its file system has no working locks: use PostgreSQL, or a file on another disk"
         return hide_passwords(cause)
 
-    def _migrate(self, create: bool) -> None:
+    def _schema(self, create: bool) -> str | None:
         revision = self.read(_revision)
         if revision is None and not create:
             raise InputError(f"{self.shown} holds no sdipt results. Run a sweep first, or pass --db.")
         if revision is not None and not (revision.isdigit() and int(revision) <= int(HEAD)):
             raise InputError(f"{self.shown} has schema {revision}: it belongs to a later sdipt or another program")
-        if revision == HEAD:
-            return
-        try:
-            self.write(_upgrade, alone=True)
-        except Stopped as error:
-            if create or "readonly database" not in str(error):
-                raise
-            self._move_to_copy()
+        return revision
 
-    def _move_to_copy(self) -> None:
-        """A read-only file cannot be migrated, so it is read through a private copy."""
-        self._copy = tempfile.TemporaryDirectory(prefix="sdipt-")
-        file = Path(self._copy.name, "results.db")
-        with self._engine.connect() as original, closing(sqlite3.connect(file)) as copy:
-            cast(sqlite3.Connection, original.connection.driver_connection).backup(copy)
+    def _open_read_only(self, file: Path) -> None:
+        """A file that cannot be read as it is, nor migrated or recovered where it lies, is read through a copy."""
+        self._engine = sqlite_files.open_file(file, read_only=True)
+        with suppress(Stopped):
+            if self._schema(create=False) == HEAD:
+                self._read_only = True
+                return
         self._engine.dispose()
-        self._engine = _sqlite(sa.URL.create("sqlite", database=str(file)), create=False)
+        self._copy = tempfile.TemporaryDirectory(prefix="sdipt-")
+        try:
+            sqlite_files.copy_file(file, copy := Path(self._copy.name, file.name))
+        except (OSError, sqlite3.Error, sa.exc.DBAPIError) as error:
+            raise InputError(f"cannot read {self.shown}: {getattr(error, 'orig', error)}") from None
+        self._engine, self._read_only = sqlite_files.open_file(copy), False
+        self._schema(create=False)
         self.write(_upgrade)
         self._read_only = True
 
@@ -158,9 +175,7 @@ def _parse(text: str, shown: str) -> sa.URL:
     return url
 
 
-def _engine(url: sa.URL, shown: str, create: bool) -> sa.Engine:
-    if url.get_backend_name() == "sqlite":
-        return _sqlite(url, create)
+def _postgresql(url: sa.URL, shown: str) -> sa.Engine:
     if url.get_backend_name() not in ("postgresql", "postgres"):
         raise InputError(f"{shown}: the database must be SQLite or PostgreSQL")
     try:
@@ -170,34 +185,3 @@ def _engine(url: sa.URL, shown: str, create: bool) -> sa.Engine:
         raise InputError(
             "PostgreSQL needs the postgres extra: pip install '.[postgres]' in the sdipt folder."
         ) from None
-
-
-def _sqlite(url: sa.URL, create: bool) -> sa.Engine:
-    if url.database in (None, "", ":memory:"):
-        raise InputError("an in-memory database would lose the results. Name a file: sqlite:///results.db")
-    if create and sqlite3.sqlite_version_info < _OLDEST_SQLITE:
-        raise InputError(f"a sweep needs SQLite 3.24, and this Python has {sqlite3.sqlite_version}. Use PostgreSQL.")
-    file = Path(str(url.database)).expanduser()
-    if not create and not file.exists():
-        raise InputError(f"there is no database at {file}. Run a sweep first, or pass --db.")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder of {file}: {error.strerror}") from None
-    settings = {"timeout": 60, "isolation_level": None}
-    engine = sa.create_engine(url.set(drivername="sqlite", database=str(file)), connect_args=settings)
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _: Any) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-        # Write-ahead logging lets readers work during a sweep. Switching to it does not wait for a lock.
-        for attempts_left in range(100 if create else 0, 0, -1):
-            try:
-                connection.execute("PRAGMA journal_mode = WAL")
-                break
-            except connection.OperationalError as error:
-                if "locked" not in str(error) or attempts_left == 1:
-                    raise
-                time.sleep(0.1)
-
-    return engine

@@ -1,6 +1,5 @@
 """Paired comparisons. Each revision's answers are a sweep of their own, and the bouts hold the paired times."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
@@ -9,8 +8,9 @@ import sqlalchemy as sa
 from sdipt.storage import schema
 from sdipt.storage.database import Database
 from sdipt.storage.records import Measured, RunKey
-from sdipt.storage.runs import insert_runs, upsert
-from sdipt.storage.sweeps import UNCOMMITTED, Sweep, list_sweeps
+from sdipt.storage.runs import insert_runs
+from sdipt.storage.sweeps import UNCOMMITTED, Pulse, Sweep, list_sweeps
+from sdipt.storage.upserts import upsert, upsert_mappings
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class BoutRecord(NamedTuple):
 
 
 def save_pairing(database: Database, pairing: Pairing) -> None:
-    database.write(lambda c: c.execute(upsert(c, schema.pairings, ["sweep_id"]), asdict(pairing)))
+    database.write(lambda c: upsert_mappings(c, schema.pairings, [asdict(pairing)]))
 
 
 def find_pairing(database: Database, sweep: int) -> Pairing | None:
@@ -62,20 +62,26 @@ def find_pairing(database: Database, sweep: int) -> Pairing | None:
     return None if row is None else Pairing(**row)
 
 
-def write_round(
-    database: Database, pairing: Pairing, base: Sequence[Measured], new: Sequence[Measured], bouts: Sequence[BoutRecord]
-) -> None:
-    """Store a round whole or not at all, and show that the driver is alive. Writing it twice does no harm."""
+class Finished(NamedTuple):
+    """What one round adds to the database."""
 
-    def write(connection: sa.Connection) -> None:
-        insert_runs(connection, pairing.base_id, base)
-        insert_runs(connection, pairing.sweep_id, new)
-        connection.execute(upsert(connection, schema.pairings, ["sweep_id"]), asdict(pairing))
-        if bouts:
-            rows = [{**bout._asdict(), "sweep_id": pairing.sweep_id} for bout in bouts]
-            connection.execute(upsert(connection, schema.bouts, list(schema.bouts.primary_key.columns.keys())), rows)
+    base: list[Measured]
+    new: list[Measured]
+    bouts: list[BoutRecord]
 
-    database.write(write)
+
+def write_round(database: Database, pairing: Pairing, driver: str, finished: Finished, pulse: Pulse) -> bool:
+    """Store a round whole or not at all, as ``write_runs`` does a batch. Writing it twice does no harm."""
+    base, new, bouts = finished
+
+    def write(connection: sa.Connection) -> bool:
+        going_on = insert_runs(connection, pairing.base_id, driver, base, pulse)
+        going_on &= insert_runs(connection, pairing.sweep_id, driver, new, pulse)
+        upsert_mappings(connection, schema.pairings, [asdict(pairing)])
+        upsert(connection, schema.bouts, ("sweep_id", *BoutRecord._fields), ((pairing.sweep_id, *b) for b in bouts))
+        return going_on
+
+    return database.write(write)
 
 
 def stored_bouts(database: Database, sweep: int) -> list[BoutRecord]:

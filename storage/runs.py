@@ -2,53 +2,50 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import sqlalchemy as sa
-from sqlalchemy.dialects import postgresql, sqlite
 
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, Measured, RunKey, RunRecord
 from sdipt.storage.schema import instances, runs, sweeps, workers
-from sdipt.storage.sweeps import now
+from sdipt.storage.sweeps import Pulse, now
+from sdipt.storage.upserts import upsert, upsert_mappings
 
 _NAMES_AT_ONCE = 900
 _RUN_COLUMNS = ("instance_id", "worker_id", *RunKey._fields, *RunRecord._fields[1:])
 
 
-def write_runs(database: Database, sweep: int, measured: Sequence[Measured]) -> None:
-    """Store a batch in one transaction, and show that the driver is alive.
+def write_runs(database: Database, sweep: int, driver: str, measured: Sequence[Measured], pulse: Pulse) -> bool:
+    """Store a batch in one transaction, and show that the driver is alive. Tells whether it should go on.
 
     A run that is already there is replaced. So a retried failure, or a batch sent again after a commit whose
     outcome was lost, leaves one row.
     """
-    database.write(lambda connection: insert_runs(connection, sweep, measured))
+    return database.write(lambda connection: insert_runs(connection, sweep, driver, measured, pulse))
 
 
-def insert_runs(connection: sa.Connection, sweep: int, measured: Sequence[Measured]) -> None:
-    connection.execute(sweeps.update().where(sweeps.c.id == sweep).values(updated_at=now()))
-    if not measured:
-        return
+def insert_runs(connection: sa.Connection, sweep: int, driver: str, measured: Sequence[Measured], pulse: Pulse) -> bool:
+    """A driver whose sweep was cancelled may store what it has. One whose sweep another has taken may not."""
+    ours = sweeps.update().filter_by(id=sweep, driver=driver)
+    running = connection.execute(ours.filter_by(state="running").values(updated_at=now(), pulse=asdict(pulse))).rowcount
+    if measured and (running or connection.execute(ours.values(updated_at=now())).rowcount):
+        _insert(connection, sweep, measured)
+    return bool(running)
+
+
+def _insert(connection: sa.Connection, sweep: int, measured: Sequence[Measured]) -> None:
     worker_id = _ids(connection, workers, sweep, [m.worker for m in measured])
     instance_id = _ids(connection, instances, sweep, [m.instance for m in measured])
-    rows = []
-    for entry in measured:
-        owners = (instance_id[entry.instance.name], worker_id[entry.worker.name])
-        rows += [dict(zip(_RUN_COLUMNS, (*owners, *run.key, *run[1:]), strict=True)) for run in entry.runs]
-    connection.execute(upsert(connection, runs, ["instance_id", *RunKey._fields]), rows)
-
-
-def upsert(connection: sa.Connection, table: sa.Table, key: list[str]) -> Any:
-    insert = (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
-    changes = {c.name: insert.excluded[c.name] for c in table.c if c.name not in ("id", *key)}
-    if "digest" in changes:  # unknown where making the instance failed
-        changes["digest"] = sa.func.coalesce(insert.excluded.digest, table.c.digest)
-    return insert.on_conflict_do_update(index_elements=key, set_=changes)
+    owned = ((instance_id[entry.instance.name], worker_id[entry.worker.name], entry.runs) for entry in measured)
+    rows = ((instance, worker, *run.key, *run[1:]) for instance, worker, done in owned for run in done)
+    upsert(connection, runs, _RUN_COLUMNS, rows)
 
 
 def _ids(connection: sa.Connection, table: sa.Table, sweep: int, records: Sequence[Any]) -> dict[str, int]:
     rows = {record.name: {**vars(record), "sweep_id": sweep} for record in records}
-    connection.execute(upsert(connection, table, ["sweep_id", "name"]), list(rows.values()))
+    upsert_mappings(connection, table, list(rows.values()))
     # SQLite has had RETURNING, and more than 999 parameters, only since 2021 and 2020. Clusters often have older.
     names, query = list(rows), sa.select(table.c.name, table.c.id).where(table.c.sweep_id == sweep)
     ids: dict[str, int] = {}
@@ -57,16 +54,32 @@ def _ids(connection: sa.Connection, table: sa.Table, sweep: int, records: Sequen
     return ids
 
 
-def stored_runs(database: Database, sweep: int, names: Sequence[str], with_failures: bool) -> dict[str, set[RunKey]]:
-    """Give the runs that the named instances already have."""
-    query = sa.select(instances.c.name, *(runs.c[field] for field in RunKey._fields)).join_from(instances, runs)
-    query = query.where(instances.c.sweep_id == sweep, instances.c.name.in_(names))
-    if not with_failures:
-        query = query.where(runs.c.status.not_in(FAILED))
-    stored = defaultdict(set)
-    for name, *key in database.read(lambda c: c.execute(query).all()):
-        stored[name].add(RunKey(*key))
-    return stored
+@dataclass(frozen=True)
+class Stored:
+    """The runs of a sweep that need not be done. Failures are to be tried again, up to the worker ``retried``."""
+
+    database: Database
+    sweep: int
+    retried: int = 0
+
+    def count(self) -> int:
+        return int(self.database.read(lambda c: c.execute(self._select(sa.func.count())).scalar_one()))
+
+    def of(self, names: Sequence[str]) -> dict[str, set[RunKey]]:
+        """Give those of the named instances."""
+        query = self._select(instances.c.name, *(runs.c[field] for field in RunKey._fields))
+        stored = defaultdict(set)
+        for name, *key in self.database.read(lambda c: c.execute(query.where(instances.c.name.in_(names))).all()):
+            stored[name].add(RunKey(*key))
+        return stored
+
+    def _select(self, *columns: Any) -> Any:
+        query = sa.select(*columns).join_from(instances, runs).where(instances.c.sweep_id == self.sweep)
+        return query.where(runs.c.status.not_in(FAILED) | (runs.c.worker_id > self.retried)) if self.retried else query
+
+
+def last_worker(database: Database) -> int:
+    return database.read(lambda c: c.execute(sa.select(sa.func.max(workers.c.id))).scalar()) or 0
 
 
 def flag_disagreements(database: Database, sweep: int) -> None:

@@ -57,6 +57,11 @@ sweeps = sa.Table(
     sa.Column("accepted", sa.Boolean, nullable=False),
     sa.Column("revision", sa.Text),
     sa.Column("auxiliary", sa.Boolean, nullable=False, server_default=sa.false()),
+    sa.Column("ticket", sa.Text),
+    sa.Column("job", sa.Text),
+    sa.Column("log", sa.Text),
+    sa.Column("cause", sa.Text),
+    sa.Column("pulse", sa.JSON(none_as_null=True)),
 )
 launches = sa.Table(
     "launches",
@@ -96,7 +101,7 @@ runs = sa.Table(
     metadata,
     sa.Column("id", _ID, primary_key=True),
     sa.Column("instance_id", _ID, sa.ForeignKey("instances.id"), nullable=False),
-    sa.Column("worker_id", sa.Integer, sa.ForeignKey("workers.id"), nullable=False),
+    sa.Column("worker_id", sa.Integer, sa.ForeignKey("workers.id"), nullable=False, index=True),
     sa.Column("problem", sa.Text, nullable=False),
     sa.Column("budget", sa.Text, nullable=False),
     sa.Column("solver", sa.Text, nullable=False),

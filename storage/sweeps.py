@@ -1,6 +1,6 @@
 """Sweeps as a whole: finding, starting and describing them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -32,17 +32,36 @@ class Launch:
     revision: str | None = None
     #: The base of a comparison, or a step of a bisection. Only its number finds it.
     auxiliary: bool = False
+    #: For a submitted sweep, the word by which its drivers may claim it, the present one's job, and their log file.
+    ticket: str | None = None
+    job: str | None = None
+    log: str | None = None
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """What a driver last said: its workers, the runs that they finish in a second, and their scheduler and jobs."""
+
+    workers: int = 0
+    rate: float = 0.0
+    engine: str = ""
+    jobs: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Launch):
-    """``state`` is ``running`` until the driver records ``finished`` or ``stopped``. Times are in UTC."""
+    """``state`` is ``queued``, ``running``, ``finished`` or ``stopped``, and ``cause`` says why it stopped.
+
+    Times are in UTC.
+    """
 
     id: int
     state: str
     started_at: datetime
     updated_at: datetime
     accepted: bool
+    cause: str | None = None
+    pulse: Pulse
 
 
 def now() -> datetime:
@@ -51,7 +70,11 @@ def now() -> datetime:
 
 def list_sweeps(database: Database, *where: sa.ColumnElement[bool]) -> list[Sweep]:
     query = sa.select(schema.sweeps).where(*where).order_by(schema.sweeps.c.id)
-    return [Sweep(**row) for row in database.read(lambda c: c.execute(query).mappings().all())]
+    return read_sweeps(database.read(lambda c: c.execute(query).mappings().all()))
+
+
+def read_sweeps(rows: Iterable[Any]) -> list[Sweep]:
+    return [Sweep(**{**row, "pulse": Pulse(**row.get("pulse") or {})}) for row in rows]
 
 
 def unfinished_like(database: Database, launch: Launch) -> list[Sweep]:
@@ -59,15 +82,18 @@ def unfinished_like(database: Database, launch: Launch) -> list[Sweep]:
 
 
 def find_sweep(database: Database, reference: int | str | None) -> Sweep:
+    return choose_sweep(list_sweeps(database), reference, database.shown)
+
+
+def choose_sweep(every: Sequence[Sweep], reference: int | str | None, place: str) -> Sweep:
     """Find a sweep by number, or the newest with that tag or else name. ``None`` and ``latest`` mean the newest."""
-    every = list_sweeps(database)
     text = "latest" if reference is None else str(reference)
     main = [s for s in every if not s.auxiliary]
     found = [s for s in every if text == str(s.id)] or [s for s in main if text in ("latest", s.tag)]
     found = found or [s for s in main if s.name == text]
     if not found:
         wanted = "sweeps" if text == "latest" else f"sweep {text}"
-        raise InputError(f"{database.shown} has no {wanted}. 'sdipt sweeps' lists what there is.")
+        raise InputError(f"{place} has no {wanted}. 'sdipt sweeps' lists what there is.")
     return found[-1]
 
 
@@ -76,10 +102,9 @@ def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) ->
     table = schema.sweeps
 
     def start(connection: sa.Connection) -> int | None:
-        values = {**asdict(launch), "state": "running", "updated_at": now()}
+        values = {**asdict(launch), "state": "running", "cause": None, "updated_at": now()}
         if continuing is None:
-            # Not a sequence: sweeps count from 1 with no gaps, also after a rolled-back start.
-            number: int = connection.execute(sa.select(sa.func.coalesce(sa.func.max(table.c.id), 0) + 1)).scalar_one()
+            number = next_number(connection)
             connection.execute(table.insert().values(id=number, started_at=now(), accepted=False, **values))
         else:
             number = continuing.id
@@ -93,8 +118,15 @@ def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) ->
     return database.write(start, alone=True)
 
 
-def update_sweep(database: Database, sweep: int, **values: Any) -> None:
-    database.write(lambda c: c.execute(schema.sweeps.update().where(schema.sweeps.c.id == sweep).values(**values)))
+def next_number(connection: sa.Connection) -> int:
+    """Not a sequence, so that a rolled-back start leaves no gap."""
+    return int(connection.execute(sa.select(sa.func.coalesce(sa.func.max(schema.sweeps.c.id), 0) + 1)).scalar_one())
+
+
+def update_sweep(database: Database, sweep: int, only_if: Mapping[str, Any] | None = None, **values: Any) -> bool:
+    """Change a sweep if its columns have the values in ``only_if``, and tell whether they had."""
+    change = schema.sweeps.update().filter_by(id=sweep, **only_if or {}).values(**values)
+    return bool(database.write(lambda c: c.execute(change).rowcount))
 
 
 def status_counts(database: Database, sweep: int) -> dict[str, int]:

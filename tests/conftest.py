@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 from processes import Processes
-from support import Postgres, sdipt_command
+from servers import Postgres
+from support import missing, sdipt_command
 
 from sdipt.storage import load
 
@@ -31,7 +32,10 @@ def optima(public):
 
 @pytest.fixture(scope="session")
 def postgres():
-    server = Postgres()
+    try:
+        server = Postgres()
+    except FileNotFoundError as error:
+        missing(str(error))
     yield server
     server.remove()
 

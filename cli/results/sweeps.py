@@ -1,6 +1,6 @@
 """``sdipt sweeps`` and ``sdipt status``."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -32,7 +32,7 @@ def sweeps(db: options.Db = DEFAULT_URL) -> None:
 
 
 def status(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL) -> None:
-    """Show one sweep's progress, times and failures."""
+    """Show one sweep's progress, workers, time left, times and failures."""
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import find_sweep
 
@@ -71,4 +71,36 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
     print(
         f"\nsweep {sweep.id} ({sweep.name}) {shown_state(sweep)}: {counts.total()} of {sweep.planned} runs; {outcomes}"
     )
+    for line in _outlook(sweep, sweep.planned - counts.total()):
+        print(printable(line))
     return counts
+
+
+def _outlook(sweep: "Sweep", left: int) -> Iterator[str]:
+    from sdipt.storage.liveness import has_died
+
+    pulse, resume = sweep.pulse, "The command that began it resumes it."
+    if has_died(sweep):
+        driver = f"job {sweep.job}" if sweep.job else sweep.driver.partition(" start ")[0]
+        yield f"Its driver ({driver}) has died, and was last heard from at {sweep.updated_at:%F %T} UTC. {resume}"
+    elif sweep.state == "stopped":
+        yield f"It stopped because {sweep.cause}. {resume}" if sweep.cause else resume
+    elif sweep.state == "queued":
+        yield f"Its driver waits in the queue, as job {sweep.job}."
+    elif sweep.state == "running":
+        workers = f"{pulse.workers} worker{'s' * (pulse.workers != 1)}"
+        workers += f" ({len(pulse.jobs)} job{'s' * (len(pulse.jobs) != 1)} running or queued)" if pulse.engine else ""
+        if pulse.rate and pulse.workers:
+            rate = f"{pulse.rate:,.0f}" if pulse.rate >= 100 else f"{pulse.rate:.3g}"
+            yield f"{workers}, {rate} runs a second, about {_span(left / pulse.rate)} left"
+        else:
+            yield f"{workers}, time left not yet known"
+    if sweep.log:
+        yield f"log: {sweep.log}"
+
+
+def _span(seconds: float) -> str:
+    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.1f} {unit}"
+    return f"{seconds:.0f} s"

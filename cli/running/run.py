@@ -16,6 +16,8 @@ from sdipt.errors import Stopped
 
 if TYPE_CHECKING:
     from sdipt.runners.config import Config
+    from sdipt.runners.planning.grid import Grid
+    from sdipt.storage.database import Database
 
 _RESUME = "Finished runs are stored; the same command resumes the sweep."
 
@@ -45,6 +47,19 @@ def resumable() -> Iterator[None]:
 
 def _sweep(config: "Config", folders: list[Path]) -> bool:
     """Run one sweep, and tell whether it has a wrong answer."""
+    if (grid := planned_grid(config, folders)) is None:
+        return False
+
+    from sdipt.runners.driver.sweep import Observer, open_database, run_sweep
+
+    with open_database(config, notify) as database:
+        with progress_bar(grid.count_runs()) as progress:
+            sweep = run_sweep(config, grid, database, Observer(notify, progress))
+        return sum_up(config, database, sweep)
+
+
+def planned_grid(config: "Config", folders: list[Path]) -> "Grid | None":
+    """Check the config and give its grid. A dry run only prints the grid's size."""
     from sdipt.runners.config import check
     from sdipt.runners.planning.grid import build_grid
 
@@ -52,26 +67,25 @@ def _sweep(config: "Config", folders: list[Path]) -> bool:
     if config.report is not None:
         check_report_name(Path(config.report))
     grid = build_grid(config, folders, notify)
-    if config.sweep.dry_run:
-        runs = grid.count_runs()
-        print(f"{runs} runs on {grid.count_instances()} instances: {runs * config.timing.repeats} timed solves")
-        return False
+    if not config.sweep.dry_run:
+        return grid
+    runs = grid.count_runs()
+    print(f"{runs} runs on {grid.count_instances()} instances: {runs * config.timing.repeats} timed solves")
+    return None
 
-    from sdipt.runners.driver.sweep import Observer, run_sweep
-    from sdipt.storage.database import Database
+
+def sum_up(config: "Config", database: "Database", sweep: int) -> bool:
+    """Print a finished sweep's summary, write its report, and tell whether it has a wrong answer."""
     from sdipt.storage.sweeps import find_sweep
 
-    with Database(config.storage.url, create=True) as database:
-        with _progress(grid.count_runs()) as progress:
-            sweep = run_sweep(config, grid, database, Observer(notify, progress))
-        counts = print_status(database, find_sweep(database, sweep))
+    counts = print_status(database, find_sweep(database, sweep))
     if config.report is not None:
         report(str(sweep), config.storage.url, Path(config.report))
     return "wrong" in counts
 
 
 @contextmanager
-def _progress(total: int) -> Iterator[Callable[[int], None]]:
+def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
     """Show a bar on a terminal. A log gets a line every half minute, and the finished bar."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn

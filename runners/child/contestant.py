@@ -118,7 +118,7 @@ def _check_origins(library: str | None) -> None:
 def main() -> None:
     incoming, outgoing, scratch = start()
     contestant = _Contestant(scratch, sys.argv[4] if sys.argv[4:] else None)
-    with contextlib.suppress(EOFError, BrokenPipeError):
+    with contextlib.suppress(EOFError, ConnectionError):
         while True:
             method, *arguments = incoming.recv()
             try:

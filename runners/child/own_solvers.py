@@ -1,5 +1,6 @@
 """A user's function or executable, fitted to the interface of the built-in solvers."""
 
+import signal
 import subprocess
 from collections.abc import Callable
 from functools import partial
@@ -63,6 +64,9 @@ def _run_command(command: tuple[str, ...], folder: Path, knapsack: Knapsack, /, 
         assert program.stderr is not None
         said = program.stderr.read().decode(errors="replace").strip()[-500:]
         Clock.await_executable(program.pid)
+    if program.returncode in (-signal.SIGKILL, 128 + signal.SIGKILL):  # the second is how a shell reports it
+        print(f"{command[0]} was killed", flush=True)
+        signal.raise_signal(signal.SIGKILL)  # so that the run is tried again, like that of a function
     if program.returncode:
         raise RuntimeError(f"{command[0]} exited with status {program.returncode}: {said}")
     try:

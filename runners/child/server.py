@@ -16,6 +16,7 @@ from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.lifetime import start
 from sdipt.runners.child.measure import Meter, failure
 from sdipt.runners.child.memory import Gauge
+from sdipt.runners.child.outbox import Outbox
 from sdipt.runners.child.own_solvers import adapt, load_own
 from sdipt.runners.child.referee import judge, pose
 from sdipt.runners.messages import Batch, Instance, Made, Phase
@@ -91,9 +92,10 @@ def _was_called(record: RunRecord, tree: Tree, problem: Problem, own: bool) -> b
 def main() -> None:
     incoming, outgoing, scratch = start()
     bench = Bench(scratch)
-    server = _Server(outgoing.send, bench)
+    outbox = Outbox(outgoing, incoming.fileno())
+    server = _Server(outbox.send, bench)
     outgoing.send(CODE_DIGEST)
-    with contextlib.suppress(EOFError, BrokenPipeError):
+    with contextlib.suppress(EOFError, ConnectionError):
         while True:
             match message := incoming.recv():
                 case Pose():
@@ -102,7 +104,8 @@ def main() -> None:
                     outgoing.send(judge(bench, message))
                 case _:
                     server.serve(message)
-                    outgoing.send(None)
+                    outbox.send(None)
+                    outbox.ring()
 
 
 if __name__ == "__main__":

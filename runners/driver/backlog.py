@@ -3,19 +3,17 @@
 import hashlib
 import random
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
 from sdipt.errors import Stopped
 from sdipt.runners.messages import Batch, Instance, Job, Report
 from sdipt.runners.planning.grid import Grid
-from sdipt.storage.records import RunKey
+from sdipt.storage.runs import Stored
 
-Stored = Callable[[Sequence[str]], Mapping[str, set[RunKey]]]
-
-_BATCH_SECONDS = 0.75
-_DRIVER_SECONDS_PER_BATCH = 0.02  # with room to spare: batches grow with the cluster, so the driver keeps up
+_SHORTEST_SECONDS, _USUAL_SECONDS, _LONGEST_SECONDS = 0.05, 2.0, 15.0
+_DRIVER_SECONDS_PER_BATCH = 0.015
 _MOST_RUNS = 5_000
 _LOOKED_UP_AT_ONCE = 200
 
@@ -24,7 +22,7 @@ def missing_jobs(grid: Grid, stored: Stored | None) -> Iterator[Job]:
     """Give each instance's missing runs, shuffled so that no solver always goes first or follows another."""
     instances = grid.instances()
     while chunk := list(islice(instances, _LOOKED_UP_AT_ONCE)):
-        done = stored([instance.name for instance in chunk]) if stored else {}
+        done = stored.of([instance.name for instance in chunk]) if stored else {}
         for instance in chunk:
             have = done.get(instance.name, ())
             if runs := [run for run in grid.runs(instance.source) if run not in have]:
@@ -33,8 +31,9 @@ def missing_jobs(grid: Grid, stored: Stored | None) -> Iterator[Job]:
 
 
 class Backlog:
-    def __init__(self, jobs: Iterator[Job], blank: Batch) -> None:
-        self._jobs, self._blank = jobs, blank
+    def __init__(self, jobs: Iterator[Job], runs: int, blank: Batch) -> None:
+        self._jobs, self._runs, self._blank = jobs, runs, blank
+        self._runs_done, self._seconds_spent = 0, 0.0
         self._returned: deque[Job] = deque()
         self._seconds_per_run: dict[tuple[str, int], float] = {}
 
@@ -45,9 +44,19 @@ class Backlog:
 
     def tasks(self, idle: int, threads: int) -> Iterator[Batch]:
         self._spread(idle)
-        seconds = max(_BATCH_SECONDS, threads * _DRIVER_SECONDS_PER_BATCH)
+        seconds = self._batch_seconds(threads)
         while jobs := self._take(seconds):
-            yield replace(self._blank, jobs=jobs, slice_seconds=4 * seconds)
+            yield replace(self._blank, jobs=jobs, slice_seconds=2 * seconds)
+
+    def _batch_seconds(self, threads: int) -> float:
+        """Batches grow with the cluster, so that the driver keeps up, and shrink near the end, so that none is late.
+
+        The second is guided self-scheduling (Polychronopoulos and Kuck, IEEE Trans. Computers, 1987).
+        """
+        left = (self._runs - self._runs_done) * self._seconds_spent / max(1, self._runs_done)
+        least = max(_SHORTEST_SECONDS, threads * _DRIVER_SECONDS_PER_BATCH)
+        most = min(max(_USUAL_SECONDS, 8 * least), _LONGEST_SECONDS)
+        return max(least, min(left / (3 * max(1, threads)), most))
 
     def name(self, task: Batch) -> str:
         return f"the batch that starts with {task.jobs[0].instance.name}"
@@ -62,7 +71,7 @@ class Backlog:
             if batch and seconds < 0:
                 break
             self._returned.popleft()
-            batch.append(Job(with_content(job.instance), job.runs))
+            batch.append(replace(job, instance=with_content(job.instance)))
             runs += len(job.runs)
         return batch
 
@@ -72,22 +81,26 @@ class Backlog:
         jobs, left = task.jobs, []
         for job, done, taken in zip(jobs, measured, seconds, strict=False):
             if done.runs:
+                self._runs_done, self._seconds_spent = self._runs_done + len(done.runs), self._seconds_spent + taken
                 latest = taken / len(done.runs)
                 kind = _kind(job.instance)
                 self._seconds_per_run[kind] = (self._seconds_per_run.get(kind, latest) + latest) / 2
             if rest := job.runs[len(done.runs) :]:
-                left.append(Job(job.instance, rest))
-        self._returned.extendleft(reversed(left + jobs[len(measured) :]))
+                left.append(Job(job.instance, rest, () if done.runs else job.kills))
+        left += jobs[len(measured) :]
+        if report and report.killed:
+            left[0] = replace(left[0], kills=(*left[0].kills, report.killed))
+        self._returned.extendleft(reversed(left))
 
     def _spread(self, idle: int) -> None:
         """At the very end, split an instance that proved slow, so that its runs do not wait for one worker."""
         self._returned.extend(islice(self._jobs, max(0, idle - len(self._returned))))
         while 0 < len(self._returned) < idle:
-            job = max(self._returned, key=self._known_seconds)
-            if len(job.runs) < 2 or self._known_seconds(job) < 2:
+            job = max(self._returned, key=lambda job: (len(job.runs) > 1, self._known_seconds(job)))
+            if len(job.runs) < 2 or self._known_seconds(job) < 4 * _SHORTEST_SECONDS:
                 return
             self._returned.remove(job)
-            self._returned.extend(Job(job.instance, job.runs[half::2]) for half in range(2))
+            self._returned.extend([replace(job, runs=job.runs[::2]), Job(job.instance, job.runs[1::2])])
 
     def _known_seconds(self, job: Job) -> float:
         return len(job.runs) * self._seconds_per_run.get(_kind(job.instance), 0)

@@ -1,37 +1,69 @@
 """A Dask client for each engine."""
 
 import logging
+import math
+import multiprocessing
+import multiprocessing.forkserver
 import os
-import shutil
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, chdir, contextmanager, suppress
+from dataclasses import dataclass
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import dask
 from distributed import Client, LocalCluster, Security
+from distributed.utils import get_mp_context
 
 from sdipt.errors import InputError
-from sdipt.runners.config import Cluster
+from sdipt.runners.config import JOB_ENGINES, Cluster
+from sdipt.runners.driver import queues
+from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, job_options
+from sdipt.runners.driver.jobs import Jobs
 from sdipt.runners.worker.machine import usable_cores
+from sdipt.storage.sweeps import Pulse
 
-# A profiler that wakes a hundred times a second would disturb the timings.
-_SETTINGS = {"distributed.worker.profile.enabled": False, "distributed.admin.large-graph-warning-threshold": "8GB"}
+
+@dataclass(frozen=True)
+class Succession:
+    """For one of a line of drivers: the file in which jobs look for its address, and the jobs left by the last."""
+
+    address_file: Path
+    jobs: Sequence[str]
+
+
+@dataclass
+class Pool:
+    client: Client
+    wait_seconds: float | None
+    pin: bool
+    jobs: Jobs | None
+    #: As the dispatcher last counted them.
+    workers: int = 0
+
+    def pulse(self, rate: float = 0.0) -> Pulse:
+        return Pulse(self.workers, rate, *((self.jobs.engine, self.jobs.numbers) if self.jobs else ()))
 
 
 @contextmanager
-def connect(config: Cluster, notify: Callable[[str], None]) -> Iterator[Client]:
+def connect(config: Cluster, notify: Callable[[str], None], succession: Succession | None = None) -> Iterator[Pool]:
     with ExitStack() as stack:
         logging.disable(logging.ERROR)  # failures reach the user as our own messages
         stack.callback(logging.disable, logging.NOTSET)
-        stack.enter_context(dask.config.set(_SETTINGS))
+        stack.enter_context(dask.config.set({**QUIET, "distributed.admin.large-graph-warning-threshold": "8GB"}))
         target: Any = config.address
+        jobs, crowded = None, config.engine == "local" and (config.workers or 0) > usable_cores()
+        if crowded:
+            notify(f"{config.workers} workers on {usable_cores()} cores will disturb each other's timings.")
         try:
             security = _security(config)
-            if config.engine != "remote":
-                target = _local(config, notify) if config.engine == "local" else _slurm(config, security)
-                stack.callback(_close, target)
-            client = Client(target, security=security if config.engine != "local" else None, set_as_default=False)
+            if config.engine == "local":
+                target, security = _local(config.workers or usable_cores(), stack), None
+            elif config.engine in JOB_ENGINES:
+                target, jobs = _queued(config, security, succession, stack, notify)
+            client = Client(target, security=security, set_as_default=False)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             place = f"connect to {config.address}" if config.address else f"start the {config.engine} cluster"
             cause = f" ({error.__cause__})" if error.__cause__ else ""
@@ -40,7 +72,7 @@ def connect(config: Cluster, notify: Callable[[str], None]) -> Iterator[Client]:
         has_dashboard = client.run_on_scheduler(find_spec, "bokeh") if config.address else find_spec("bokeh")
         if has_dashboard and "dashboard" in client.scheduler_info()["services"]:
             notify(f"dashboard: {client.dashboard_link}")
-        yield client
+        yield Pool(client, config.wait_seconds, config.pin and not crowded, jobs)
 
 
 def _close(thing: Any) -> None:
@@ -63,12 +95,16 @@ def _security(config: Cluster) -> Security | None:
     return Security(require_encryption=True, tls_ca_file=tls.ca_file, **files)
 
 
-def _local(config: Cluster, notify: Callable[[str], None]) -> LocalCluster:
-    workers = config.workers or usable_cores()
-    if workers > usable_cores():
-        notify(f"{workers} workers on {usable_cores()} cores will disturb each other's timings.")
-    return LocalCluster(
-        n_workers=workers,
+def _local(workers: int, stack: ExitStack) -> LocalCluster:
+    """Give a cluster whose workers are yet to join, so that the first need not wait for the last."""
+    forked = False
+    with suppress(OSError), dask.config.set(FORKED), chdir("/"):  # the fork server imports from its working folder
+        get_mp_context().set_forkserver_preload(["distributed.nanny", "pandas", "sdipt.runners.worker.task"])
+        multiprocessing.forkserver.ensure_running()
+        forked = True
+    stack.enter_context(dask.config.set(FORKED if forked else {}))
+    cluster = LocalCluster(
+        n_workers=0,
         threads_per_worker=1,
         processes=True,
         host="127.0.0.1",
@@ -79,16 +115,34 @@ def _local(config: Cluster, notify: Callable[[str], None]) -> LocalCluster:
         # Ctrl-C reaches every process of the terminal. It is the driver's job to close the workers.
         preload=["import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"],
     )
-
-
-def _slurm(config: Cluster, security: Security | None) -> Any:
-    try:
-        from dask_jobqueue import SLURMCluster
-    except ImportError:
-        raise ValueError("it needs the hpc extra: pip install '.[hpc]' in the sdipt folder") from None
-    if not shutil.which("sbatch"):
-        raise ValueError("sbatch is not on the PATH. Run this on a Slurm login node")
-    cluster = SLURMCluster(security=security, **config.slurm)
-    # Adapting between equal bounds replaces the jobs that reach their wall time.
-    cluster.adapt(minimum=config.workers or 1, maximum=config.workers or 1)
+    stack.callback(_close, cluster)
+    cluster.new_spec["options"]["dashboard"] = False  # its address stays, so that the worker's port is on loopback
+    cluster.scale(workers)
     return cluster
+
+
+def _queued(
+    config: Cluster,
+    security: Security | None,
+    succession: Succession | None,
+    stack: ExitStack,
+    notify: Callable[[str], None],
+) -> tuple[Any, Jobs]:
+    queues.check_present(config.engine)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # that the dashboard's usual port is taken
+        cluster = queues.cluster_class(config.engine)(security=security, **job_options(config))
+    stack.callback(_close, cluster)
+    job_class, options = cluster.new_spec["cls"], cluster.new_spec["options"]
+
+    def make(name: str) -> Any:
+        if succession:
+            return following_job(job_class, options, name, succession.address_file)
+        return job_class(cluster.scheduler.contact_address or cluster.scheduler_address, name=name, **options)
+
+    if succession:
+        succession.address_file.write_text(cluster.scheduler.contact_address or cluster.scheduler_address)
+    wanted = math.ceil((config.workers or 1) / options["cores"])
+    jobs = Jobs(config.engine, wanted, make, lambda: list(cluster.scheduler.aliases), notify)
+    stack.callback(jobs.close)
+    jobs.begin(succession.jobs if succession else ())
+    return cluster, jobs

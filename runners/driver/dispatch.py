@@ -9,13 +9,15 @@ from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
-from distributed import Client, Future, KilledWorker
+from distributed import Future, KilledWorker
 
 from sdipt.errors import InputError, Stopped
+from sdipt.runners.driver.clusters import Pool
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.worker.task import run_task
 
 _LOOK_SECONDS = 1.0
+_STARTING_SECONDS = 4.0
 _MOST_LOSSES = 5
 
 Task = TypeVar("Task")
@@ -45,11 +47,9 @@ class _Sent(Generic[Task]):
 
 
 class Dispatcher(Generic[Task, Result]):
-    def __init__(
-        self, client: Client, work: Work[Task, Result], wait_seconds: float | None, notify: Callable[[str], None]
-    ) -> None:
-        self._client, self._work = client, work
-        self._wait_seconds, self._notify = wait_seconds, notify
+    def __init__(self, pool: Pool, work: Work[Task, Result], notify: Callable[[str], None]) -> None:
+        self._pool, self._client, self._work = pool, pool.client, work
+        self._wait_seconds, self._notify = pool.wait_seconds, notify
         self._sent: dict[Future[Any], _Sent[Task]] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._threads: dict[str, int] = {}
@@ -57,6 +57,7 @@ class Dispatcher(Generic[Task, Result]):
         self._losses: Counter[str] = Counter()
         self._looked = 0.0
         self._alone_since: float | None = None
+        self._said_alone = False
 
     def results(self) -> Iterator[Result | None]:
         """Yield reports as they come, and ``None`` about once a second while none do."""
@@ -64,7 +65,7 @@ class Dispatcher(Generic[Task, Result]):
             self._look()
             self._fill(None)
             try:
-                future = self._finished.get(timeout=_LOOK_SECONDS if self._sent else 0.2)
+                future = self._finished.get(timeout=_LOOK_SECONDS if self._sent else 0.1)
             except queue.Empty:
                 yield None
                 continue
@@ -89,19 +90,24 @@ class Dispatcher(Generic[Task, Result]):
         except (OSError, AttributeError, CancelledError) as error:
             raise Stopped(f"lost the Dask scheduler ({error})") from None
         self._looked = time.monotonic()
+        if self._pool.jobs and self._pool.jobs.error:
+            raise self._pool.jobs.error
         # Dask would not move these to a worker that joins later, even if they were allowed other workers.
         for future in [future for future, sent in self._sent.items() if sent.worker not in present]:
             future.cancel()
         self._threads = {worker: count for worker, count in present.items() if worker not in self._refused}
+        self._pool.workers = sum(self._threads.values())
         if self._threads:
-            self._alone_since = None
+            self._alone_since, self._said_alone = None, False
         elif present and not self._sent and self._alone_since is None:
             raise InputError(f"every worker was refused. {self._refused[next(iter(present))]}")
         elif self._alone_since is None:
             self._alone_since = self._looked
-            self._notify("waiting for workers.")
         elif self._wait_seconds and self._looked - self._alone_since > self._wait_seconds:
             raise Stopped(f"no usable worker for cluster.wait_seconds={self._wait_seconds:g}")
+        elif not self._said_alone and self._looked - self._alone_since > _STARTING_SECONDS:
+            self._said_alone = True
+            self._notify("waiting for workers.")
 
     def _fill(self, first: str | None) -> None:
         """Send to idle threads. The worker that just reported goes first, since it may still hold its instance."""

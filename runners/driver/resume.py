@@ -5,15 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-import psutil
-
 from sdipt.errors import InputError
 from sdipt.runners.config import Config
 from sdipt.runners.names import canonical
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
 from sdipt.storage.database import Database
-from sdipt.storage.liveness import driver_name, has_driver
+from sdipt.storage.liveness import has_driver, this_driver
 from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_sweep, unfinished_like
 from sdipt.storage.urls import hide_all
 
@@ -42,7 +40,7 @@ def describe_launch(config: Config, grid: Grid, versus: Mapping[str, Any] | None
         config=hide_all(asdict(config)),
         code_version=code_version(),
         packages=package_versions(),
-        driver=driver_name(psutil.Process()),
+        driver=this_driver(),
     )
 
 

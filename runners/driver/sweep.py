@@ -1,77 +1,91 @@
 """The driver: the one process that plans a sweep and writes to its database."""
 
 import signal
-import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 
 from sdipt.errors import Stopped
-from sdipt.runners.config import Config
+from sdipt.runners.config import JOB_ENGINES, Config
 from sdipt.runners.driver.backlog import Backlog, missing_jobs
-from sdipt.runners.driver.clusters import connect
+from sdipt.runners.driver.clusters import Pool, connect
 from sdipt.runners.driver.dispatch import Dispatcher
+from sdipt.runners.driver.recorder import Recorder
 from sdipt.runners.driver.resume import claim, describe_launch
-from sdipt.runners.messages import Batch, Report
+from sdipt.runners.messages import Batch
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.database import Database
-from sdipt.storage.liveness import HEARTBEAT_SECONDS
-from sdipt.storage.records import FAILED, Measured
-from sdipt.storage.runs import flag_disagreements, stored_runs, write_runs
-from sdipt.storage.sweeps import now, status_counts, update_sweep
-
-_WRITE_SECONDS = 0.5
+from sdipt.storage.liveness import this_driver
+from sdipt.storage.runs import Stored, flag_disagreements, last_worker
+from sdipt.storage.sweeps import now, update_sweep
+from sdipt.storage.urls import hide_passwords
 
 
 @dataclass(frozen=True)
 class Observer:
-    """Who is told of notices, and of the number of runs stored so far."""
+    """Who is told of notices, and about once a second of the number of runs done so far."""
 
     notify: Callable[[str], None]
     progress: Callable[[int], None]
 
 
+def open_database(config: Config, notify: Callable[[str], None]) -> Database:
+    database = Database(config.storage.url, create=True, shared=config.cluster.engine in JOB_ENGINES)
+    database.patience, database.notify = config.storage.wait_seconds, notify
+    return database
+
+
 def run_sweep(config: Config, grid: Grid, database: Database, observer: Observer) -> int:
     """Run whatever the sweep lacks, and give its number. However this ends, the same call resumes it."""
-    database.patience, database.notify = config.storage.wait_seconds, observer.notify
     launch = describe_launch(config, grid)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with connect(config.cluster, observer.notify) as client:
+    with connect(config.cluster, observer.notify) as pool:
         sweep, continued = claim(database, launch, config, observer.notify)
-        counts = status_counts(database, sweep)
-        done = sum(count for status, count in counts.items() if not (config.sweep.retry and status in FAILED))
-        verb = f"resuming with {done:,} of" if continued else "starting"
-        observer.notify(f"sweep {sweep}: {verb} {launch.planned:,} runs, into {database.shown}")
-        stored = partial(stored_runs, database, sweep, with_failures=not config.sweep.retry)
-        blank = Batch([], config.timing, config.limits, grid.own_solvers, grid.own_generators, 0)
-        backlog = Backlog(missing_jobs(grid, stored if continued else None), blank)
-        dispatcher = Dispatcher(client, backlog, config.cluster.wait_seconds, observer.notify)
-        _store(dispatcher.results(), database, sweep, done, observer)
+        with driving(database, sweep):
+            stored = Stored(database, sweep, last_worker(database) if config.sweep.retry else 0)
+            run_missing(config, grid, stored, pool, continued, observer)
     return sweep
 
 
-def _store(reports: Iterable[Report | None], database: Database, sweep: int, done: int, observer: Observer) -> None:
-    waiting: list[Measured] = []
-    written = time.monotonic()
+@contextmanager
+def driving(database: Database, sweep: int) -> Iterator[None]:
+    """Record how a sweep ends, unless it has meanwhile been cancelled or handed on."""
 
-    def close(state: str) -> None:
-        write_runs(database, sweep, waiting)
+    def close(state: str, cause: str | None) -> None:
         flag_disagreements(database, sweep)
-        update_sweep(database, sweep, state=state, updated_at=now())
+        ours = {"driver": this_driver(), "state": "running"}
+        update_sweep(database, sweep, ours, state=state, cause=cause, pulse=None, updated_at=now())
 
     try:
-        for report in reports:
+        yield
+        close("finished", None)
+    except BaseException as error:
+        database.patience = 0
+        with suppress(Stopped):
+            close(
+                "stopped", "it was interrupted" if isinstance(error, KeyboardInterrupt) else hide_passwords(str(error))
+            )
+        raise
+
+
+def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continued: bool, observer: Observer) -> None:
+    database, sweep = stored.database, stored.sweep
+    recorder = Recorder(database, sweep, pool)
+    recorder.start()
+    try:
+        planned, done = grid.count_runs(), stored.count()
+        verb = f"resuming with {done:,} of" if continued else "starting"
+        observer.notify(f"sweep {sweep}: {verb} {planned:,} runs, into {database.shown}")
+        blank = Batch([], config.timing, config.limits, grid.own_solvers, grid.own_generators, 0, pool.pin)
+        backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, blank)
+        for report in Dispatcher(pool, backlog, observer.notify).results():
             measured = [entry for entry in report.measured if entry.runs] if report else []
-            waiting += measured
+            recorder.add(measured)
             done += sum(len(entry.runs) for entry in measured)
             observer.progress(done)
-            if time.monotonic() - written > (_WRITE_SECONDS if waiting else HEARTBEAT_SECONDS):
-                write_runs(database, sweep, waiting)
-                waiting, written = [], time.monotonic()
-        close("finished")
+        recorder.finish()
     except BaseException:
         database.patience = 0
         with suppress(Stopped):
-            close("stopped")
+            recorder.finish()
         raise

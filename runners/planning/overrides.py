@@ -4,7 +4,8 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, cast
@@ -47,7 +48,7 @@ def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
 
     saved, sys.argv = sys.argv, ["sdipt run", *overrides]
     # With --multirun Hydra insists on saving the config. It goes to a private folder that does not last.
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, _times_as_text():
         os.environ.update(HYDRA_FULL_ERROR="1", SDIPT_HYDRA_SCRATCH=scratch)  # errors come to us, not to sys.exit
         try:
             application()
@@ -56,6 +57,25 @@ def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
         finally:
             sys.argv = saved
     return composed
+
+
+@contextmanager
+def _times_as_text() -> Iterator[None]:
+    """YAML 1.1 reads 12:00:00 as a number in base 60, which Slurm would take for 43,200 minutes.
+
+    The loader that OmegaConf makes for each file starts from these constructors.
+    """
+    constructors = yaml.SafeLoader.yaml_constructors
+    usual = {tag: constructors[tag] for tag in ("tag:yaml.org,2002:int", "tag:yaml.org,2002:float")}
+
+    def construct(loader: yaml.SafeLoader, node: yaml.ScalarNode) -> Any:
+        return node.value if ":" in node.value else usual[node.tag](loader, node)
+
+    constructors.update(dict.fromkeys(usual, construct))
+    try:
+        yield
+    finally:
+        constructors.update(usual)
 
 
 def _prepare(arguments: Sequence[str]) -> tuple[list[str], str | None]:

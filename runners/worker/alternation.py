@@ -11,17 +11,19 @@ from dataclasses import dataclass, field
 
 from sdipt.runners.config import WARM_ENOUGH_SECONDS
 from sdipt.runners.rounds import Bout, BrokenRevision, Judge, Outcome, Pose, Posed, Round, RoundReport, Side
-from sdipt.runners.worker.child_handle import Child, Lost
-from sdipt.runners.worker.contestants import Contestant, Failed, Sample
-from sdipt.runners.worker.cores import claimed_core, running_on
+from sdipt.runners.worker.child_handle import Failed
+from sdipt.runners.worker.contestants import Contestant, Sample
+from sdipt.runners.worker.cores import any_core, claimed_core, running_on
+from sdipt.runners.worker.resident import Resident
 from sdipt.storage.records import RunKey, RunRecord, WorkerRecord, storable, with_times
 
 # Shorter solves are timed in batches of about this length. A shared core changes speed within milliseconds, so
 # longer batches would part the two samples of a pair, and add more noise than they average away.
 _SAMPLE_SECONDS = 0.0002
+_TRIES = 3
 
 
-def play(round: Round, referee: Child, worker: WorkerRecord) -> RoundReport:
+def play(round: Round, referee: Resident, worker: WorkerRecord) -> RoundReport:
     outcomes: list[Outcome] = []
     try:
         with ExitStack() as stack:
@@ -29,7 +31,7 @@ def play(round: Round, referee: Child, worker: WorkerRecord) -> RoundReport:
             started = time.monotonic()
             for bout in round.bouts:
                 outcomes.append(ring.bout(bout))
-                if time.monotonic() - started > round.seconds or not referee.alive():
+                if time.monotonic() - started > round.seconds:
                     break
     except BrokenRevision as broken:
         return RoundReport(worker, [], str(broken))
@@ -41,7 +43,7 @@ class _Corner:
     """One version during one bout. It takes no further turn once it has a ``failure``."""
 
     contestant: Contestant | None
-    failure: tuple[str, str] | None
+    failure: Failed | None
     samples: list[Sample] = field(default_factory=list)
 
     def turn(self, count: int, question: tuple[RunKey, Posed] | None = None) -> None:
@@ -52,15 +54,18 @@ class _Corner:
                 self.contestant.pose(*question)
             self.samples.append(self.contestant.sample(count))
         except Failed as failed:
-            self.failure = failed.args[0], failed.args[1]
+            self.failure = failed
 
 
 class _Ring:
-    def __init__(self, round: Round, referee: Child, stack: ExitStack) -> None:
-        self._round, self._referee, self._rng = round, referee, random.Random(round.seed)
+    def __init__(self, round: Round, referee: Resident, stack: ExitStack) -> None:
+        self._round, self._resident, self._rng = round, referee, random.Random(round.seed)
+        self._referee = referee.ready(round.limits)
+        self._killed = False
         self._posed: Posed | None = None
         # Both get one hash seed: it is a draw of luck that they can share, unlike the layout of their memory.
         core, hash_seed = stack.enter_context(claimed_core()), self._rng.randrange(1, 2**32)
+        core = any_core() if core is None else core
         self._contestants: dict[tuple[int, str], Contestant] = {}
         started = []
         for side in self._rng.sample(range(2), 2):
@@ -78,6 +83,21 @@ class _Ring:
         stack.enter_context(running_on(core))
 
     def bout(self, bout: Bout) -> Outcome:
+        """Start again, twice at most, if a process is killed from outside."""
+        for _ in range(_TRIES):
+            if not self._referee.alive():
+                self._referee, self._posed = self._resident.ready(self._round.limits), None
+            self._killed = False
+            outcome = self._attempt(bout)
+            if not self._killed:
+                break
+        return outcome
+
+    def _failed(self, key: RunKey, failed: Failed, context: str = "") -> RunRecord:
+        self._killed |= failed.killed
+        return storable(RunRecord(key, failed.status, context + failed.cause))
+
+    def _attempt(self, bout: Bout) -> Outcome:
         posed = self._pose(bout)
         if isinstance(posed, RunRecord):
             return Outcome(bout.instance.record(), Side(storable(posed)), Side(storable(posed)))
@@ -89,7 +109,7 @@ class _Ring:
 
     def _corner(self, side: int, solver: str) -> _Corner:
         lacking = self._round.versions[side].lacking.get(solver)
-        return _Corner(self._contestants.get((side, solver)), ("skipped", lacking) if lacking else None)
+        return _Corner(self._contestants.get((side, solver)), Failed("skipped", lacking) if lacking else None)
 
     def _alternate(self, corners: list[_Corner], bout: Bout) -> int:
         """Take pairs of samples, each pair in random order. Gives the number of warm-up samples, 0 or 1."""
@@ -112,20 +132,20 @@ class _Ring:
         self._referee.send(Pose(bout.instance, bout.key, generator, with_tree=held is None))
         try:
             posed: Posed | RunRecord = self._referee.reply(self._round.limits.setup_breach)
-        except Lost as lost:
-            return RunRecord(bout.key, lost.args[0], f"making the instance: {lost.args[1]}")
+        except Failed as failed:
+            return self._failed(bout.key, failed, "making the instance: ")
         if isinstance(posed, Posed):
             posed = self._posed = posed._replace(tree=held.tree) if held else posed
         return posed
 
     def _judge(self, key: RunKey, corner: _Corner, warm_ups: int) -> Side:
         if corner.failure or corner.contestant is None:
-            return Side(storable(RunRecord(key, *corner.failure or ("skipped", None))))
+            return Side(self._failed(key, corner.failure) if corner.failure else RunRecord(key, "skipped"))
         try:
             self._referee.send(Judge(key, corner.contestant.answers()))
             side: Side = self._referee.reply(self._round.limits.setup_breach)
-        except (Failed, Lost) as error:
-            return Side(storable(RunRecord(key, error.args[0], f"verifying: {error.args[1]}")))
+        except Failed as failed:
+            return Side(self._failed(key, failed, "verifying: "))
         if side.value is None:
             return Side(storable(side.record))
         kept = corner.samples[warm_ups:]

@@ -10,6 +10,7 @@ import os
 import select
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -23,13 +24,19 @@ import psutil
 
 # Ignore signals, wait until the pipe closes, remove the scratch folder, and kill the process group.
 _GUARD = 'trap "" INT TERM HUP; read -r _; rm -rf "$1"; kill -s KILL 0'
+# Signals that come of a process's own fault. Any other was sent by something else, such as a memory killer.
+_FAULTS = {signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE, signal.SIGILL, signal.SIGABRT, signal.SIGTRAP, signal.SIGSYS}
 _LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
-_LOOK_SECONDS = 0.05
+# The worker sleeps between looks. If it woke for each message, it would interrupt the solve being timed.
+_LOOK_MILLISECONDS = 50
 _THREAD_COUNTS = "OMP OPENBLAS MKL NUMBA NUMEXPR BLIS RAYON"
 
 
-class Lost(Exception):
-    """A child died, or was killed for passing a limit. Holds the run's status and the cause."""
+class Failed(Exception):
+    """A run failed. ``killed`` says that its process was killed from outside, so that it may be innocent."""
+
+    def __init__(self, status: str, cause: str, killed: bool = False) -> None:
+        self.status, self.cause, self.killed = status, cause, killed
 
 
 class Child:
@@ -42,7 +49,9 @@ class Child:
             stderr=subprocess.DEVNULL,
             process_group=0,
         )
-        (its_input, our_output), (our_input, its_output) = os.pipe(), os.pipe()
+        # The child's input is a socket, so that it can ring for the worker by writing a byte back.
+        its_input, our_output = (end.detach() for end in socket.socketpair())
+        our_input, its_output = os.pipe()
         one_thread = {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS.split()}
         self._log = (self._scratch / "log").open("a+b", buffering=0)
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
@@ -61,6 +70,8 @@ class Child:
         self.outgoing, self.incoming = Connection(our_output, readable=False), Connection(our_input, writable=False)
         self._readable = select.poll()  # kept, since the connection's own poll would set one up for every reply
         self._readable.register(our_input, select.POLLIN)
+        self._bell = select.poll()
+        self._bell.register(our_output, select.POLLIN)
         self._probe = psutil.Process(self._process.pid)
 
     def alive(self) -> bool:
@@ -70,26 +81,48 @@ class Child:
         with contextlib.suppress(OSError):  # the wait for the reply finds out why
             self.outgoing.send(message)
 
+    def doze(self) -> None:
+        """Sleep until it is time to look, or the child rings or ends."""
+        if self._bell.poll(_LOOK_MILLISECONDS):
+            with contextlib.suppress(OSError):
+                os.read(self.outgoing.fileno(), 4096)
+
+    def has_message(self) -> bool:
+        return bool(self._readable.poll(0))
+
     def reply(self, breach: Callable[[float], tuple[str, str] | None]) -> Any:
         """Sleep until the next message. ``breach`` is asked now and then, with the seconds gone by."""
         started = time.monotonic()
         if self.incoming.closed:
-            raise Lost("crashed", "the process had been stopped")
+            raise Failed("crashed", "the process had been stopped")
         try:
-            while not self._readable.poll(_LOOK_SECONDS * 1000):
+            while not self._readable.poll(_LOOK_MILLISECONDS):
                 if not self.alive():
                     raise EOFError
-                if (found := breach(time.monotonic() - started)) and not self.incoming.poll():
+                if (found := breach(time.monotonic() - started)) and not self.has_message():
                     self.kill()
-                    raise Lost(*found)
+                    raise Failed(*found)
             return self.incoming.recv()
         except (EOFError, OSError):
-            cause = self.cause_of_death()
+            death = self.death()
             self.kill()
-            raise Lost("crashed", cause) from None
+            raise death from None
 
-    def pin(self, core: int) -> None:
-        os.sched_setaffinity(self._process.pid, {core})
+    def pin(self, core: int | None) -> None:
+        """Keep the child on one CPU, or with ``None`` let it use all that the worker may."""
+        with contextlib.suppress(OSError, AttributeError):
+            os.sched_setaffinity(self._process.pid, os.sched_getaffinity(0) if core is None else {core})
+
+    def last_core(self) -> int | None:
+        with contextlib.suppress(psutil.Error, AttributeError):
+            return self._probe.cpu_num()
+        return None
+
+    def queued_seconds(self) -> float:
+        """Give the time for which the child has been ready to run while another process had its core."""
+        with contextlib.suppress(OSError, IndexError):
+            return int(Path(f"/proc/{self._process.pid}/schedstat").read_bytes().split()[1]) / 1e9
+        return 0.0
 
     def resident(self, with_descendants: bool) -> int:
         total, processes = 0, [self._probe]
@@ -102,7 +135,7 @@ class Child:
     def clear_log(self) -> None:
         self._log.truncate(0)
 
-    def cause_of_death(self) -> str:
+    def death(self) -> Failed:
         """Give the signal or the exit status, and the last thing printed."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(5)
@@ -115,7 +148,8 @@ class Child:
         printed = self._log.read().decode(errors="replace").partition("\nExtension modules:")[0]
         _, fatal, stack = printed.rpartition("(most recent call first):")
         last = stack.strip().partition("\n")[0] if fatal else " ".join(printed.split())[-400:]
-        return f"the solver process {cause}" + (f": {last}" if last else "")
+        cause = f"the solver process {cause}" + (f": {last}" if last else "")
+        return Failed("crashed", cause, killed=code < 0 and -code not in _FAULTS)
 
     def kill(self) -> None:
         if self.incoming.closed:

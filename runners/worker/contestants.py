@@ -8,15 +8,11 @@ from typing import Any, NamedTuple
 from sdipt.problems.definitions import PROBLEMS
 from sdipt.runners.config import Limits
 from sdipt.runners.rounds import BrokenRevision, Posed, Version
-from sdipt.runners.worker.child_handle import Child, Lost
+from sdipt.runners.worker.child_handle import Child, Failed
 from sdipt.runners.worker.libraries import library_folder
 from sdipt.storage.records import RunKey
 
 _GRACE_SECONDS = 0.2  # for recording the answer. A solve that ends within it is still held to the limit
-
-
-class Failed(Exception):
-    """A run failed. Holds its status and the cause."""
 
 
 class Sample(NamedTuple):
@@ -48,20 +44,22 @@ class Contestant:
         built_in = [(*_question(key), json.loads(key.solver_params)) for key in self._keys if key.solver not in own]
         self._child.send(("load", own, built_in))
 
-    def await_loading(self) -> None:
+    def await_loading(self, tries: int = 3) -> None:
         try:
             output = self._child.reply(self._limits.setup_breach)[1]
-        except Lost as lost:
+        except Failed as lost:
+            if lost.killed and tries > 1:
+                self._start()
+                return self.await_loading(tries - 1)
             if self._keys and not self._own:
                 # It may have died in a solve, which is for the runs to find. Import the library alone.
                 self._keys = []
                 self._start()
                 return self.await_loading()
-            output = lost.args[1]
+            output = lost.cause
         if output is not None:
             raise BrokenRevision(f"{self._version.title} cannot be imported:\n{output.rstrip()}")
-        if self._core is not None:
-            self._child.pin(self._core)
+        self._child.pin(self._core)
 
     def pose(self, key: RunKey, posed: Posed) -> None:
         if not self._child.alive():
@@ -94,10 +92,7 @@ class Contestant:
 
     def _ask(self, *message: object, breach: Callable[[float], tuple[str, str] | None] | None = None) -> Any:
         self._child.send(message)
-        try:
-            status, result = self._child.reply(breach or self._limits.setup_breach)
-        except Lost as lost:
-            raise Failed(*lost.args) from None
+        status, result = self._child.reply(breach or self._limits.setup_breach)
         if status != "done":
             raise Failed(status, result)
         return result

@@ -1,33 +1,50 @@
-"""Choosing a core that no other round on this machine is using."""
+"""Sharing out a machine's cores among the solver processes on it, whichever sweep or user they belong to."""
 
 import contextlib
-import fcntl
 import os
-import tempfile
+import socket
+import time
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
+
+CAN_PIN = hasattr(os, "sched_getaffinity")
 
 
 @contextlib.contextmanager
-def claimed_core() -> Iterator[int | None]:
-    """Give one of the cores allowed to this process, or ``None`` where the system cannot pin a process.
+def claimed_core(preferred: int | None = None, purpose: str = "solving") -> Iterator[int | None]:
+    """Give a CPU allowed to this process, on a physical core that nobody has claimed, or ``None`` if there is none.
 
-    A lock on a file marks each claim, and ends with its process. With none free, a core is shared.
+    A claim is a name in Linux's abstract socket namespace. It needs no file, so it holds between jobs that each
+    have a private /tmp, and it ends with its process. Nothing listens on it.
     """
-    if not hasattr(os, "sched_getaffinity"):
-        yield None
-        return
-    allowed = sorted(os.sched_getaffinity(0), key=_is_second_thread)
-    for core in allowed:
-        with contextlib.ExitStack() as stack:
+    for cpu in sorted(os.sched_getaffinity(0), key=lambda cpu: cpu != preferred) if CAN_PIN else ():
+        with socket.socket(socket.AF_UNIX) as claim:
             try:
-                lock = stack.enter_context(Path(tempfile.gettempdir(), f"sdipt-{os.getuid()}-core-{core}").open("a"))
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                claim.bind(f"\0sdipt-{purpose}-{_physical_core(cpu)}")
             except OSError:
                 continue
-            yield core
+            yield cpu
             return
-    yield allowed[os.getpid() % len(allowed)]
+    yield None
+
+
+@contextlib.contextmanager
+def turn_to_start() -> Iterator[None]:
+    """Let one process start on each core at a time. With more workers than cores, the first then work much sooner."""
+    deadline = time.monotonic() + 60
+    while True:
+        with claimed_core(purpose="starting") as cpu:
+            if cpu is not None or not CAN_PIN or time.monotonic() > deadline:
+                yield
+                return
+        time.sleep(0.1)
+
+
+def any_core() -> int | None:
+    """Give a CPU to share, where none is free."""
+    allowed = sorted(os.sched_getaffinity(0)) if CAN_PIN else []
+    return allowed[os.getpid() % len(allowed)] if allowed else None
 
 
 @contextlib.contextmanager
@@ -44,10 +61,11 @@ def running_on(core: int | None) -> Iterator[None]:
         os.sched_setaffinity(0, allowed)
 
 
-def _is_second_thread(core: int) -> bool:
-    """Tell whether a CPU shares its physical core with one of a lower number."""
+@cache
+def _physical_core(cpu: int) -> int:
+    """Name a core by the lowest of its hardware threads."""
     try:
-        siblings = Path(f"/sys/devices/system/cpu/cpu{core}/topology/thread_siblings_list").read_text()
+        siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list").read_text()
     except OSError:
-        return False
-    return int(siblings.replace("-", ",").split(",")[0]) != core
+        return cpu
+    return int(siblings.replace("-", ",").split(",")[0])

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from sdipt.runners.messages import Batch, Made, Phase, Report
-from sdipt.runners.worker.child_handle import Child
+from sdipt.runners.worker.child_handle import Child, Failed
 from sdipt.storage.records import Measured, RunRecord, WorkerRecord, storable
 
-# The worker sleeps between looks. If it woke for each message, it would interrupt the solve being timed.
-_TICK_SECONDS = 0.01
+# A run is blamed for being killed once that has happened this often while it solved or verified, or in all.
+_KILLS_AT_WORK, _KILLS_IN_ALL = 3, 10
 
 
 def supervise(batch: Batch, child: Child, worker: WorkerRecord) -> Report:
@@ -17,7 +17,7 @@ def supervise(batch: Batch, child: Child, worker: WorkerRecord) -> Report:
     watch = _Watch(batch, child, worker)
     if not watch.until_done():
         child.kill()
-    return Report(watch.measured, watch.seconds)
+    return Report(watch.measured, watch.seconds, watch.killed)
 
 
 class _Watch:
@@ -27,6 +27,7 @@ class _Watch:
         self._batch, self._child, self._worker = batch, child, worker
         self.measured: list[Measured] = []
         self.seconds: list[float] = []
+        self.killed: str | None = None
         self._job = 0
         self._phase = Phase("making the instance", time.monotonic(), 0)
         self._job_started = self._phase.since
@@ -37,11 +38,11 @@ class _Watch:
         self._child.clear_log()
         self._child.send(self._batch)
         while True:
-            time.sleep(_TICK_SECONDS)
+            self._child.doze()
             # Look first and read after: a breach counts only if no message shows that the child had moved on.
             alive, breach, moved = self._child.alive(), self._breach(), False
             try:
-                while self._child.incoming.poll():
+                while self._child.has_message():
                     if (message := self._child.incoming.recv()) is None:
                         return True
                     self._receive(message)
@@ -49,7 +50,7 @@ class _Watch:
             except (EOFError, OSError):
                 alive = False
             if not alive:
-                self._blame("crashed", self._child.cause_of_death())
+                self._died(self._child.death())
                 return False
             if breach and not moved:
                 self._blame(*breach)
@@ -86,12 +87,21 @@ class _Watch:
         elapsed = time.monotonic() - phase.since
         if phase.doing != "solving":
             return limits.setup_breach(elapsed)
-        # Listing descendants is slow, and only a user's solver can have any.
+        # Only a user's solver can have descendants.
         own = self._batch.jobs[self._job].runs[len(self._entry().runs)].solver in self._batch.own_solvers
-        rise_mb = (self._child.resident(own and elapsed > 5 * _TICK_SECONDS) - phase.resident) / 2**20
-        if not self._child.incoming.poll():
+        rise_mb = (self._child.resident(own) - phase.resident) / 2**20
+        if not self._child.has_message():
             self._rise_mb = max(self._rise_mb, rise_mb)
         return limits.breach(elapsed, rise_mb)
+
+    def _died(self, death: Failed) -> None:
+        if death.killed and self._job < len(self._batch.jobs):
+            kills = (*(() if self._entry().runs else self._batch.jobs[self._job].kills), self._phase.doing)
+            if kills.count("solving") + kills.count("verifying") < _KILLS_AT_WORK and len(kills) < _KILLS_IN_ALL:
+                self.killed = self._phase.doing
+                return
+            death.cause += f", in each of {len(kills)} tries"
+        self._blame(death.status, death.cause)
 
     def _blame(self, status: str, cause: str) -> None:
         """Fail the run in progress, or all runs of an instance that could not be made."""

@@ -5,19 +5,18 @@ import queue
 
 from distributed import get_worker
 
-from sdipt.errors import Stopped
 from sdipt.runners.messages import Batch
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.rounds import Round
 from sdipt.runners.worker.alternation import play
-from sdipt.runners.worker.child_handle import Child, Lost
 from sdipt.runners.worker.machine import this_worker, usable_cores
+from sdipt.runners.worker.resident import Resident
 from sdipt.runners.worker.supervisor import supervise
 
-# One place per core, each holding a warm child or None. A worker with more threads than cores waits here.
-_children: "queue.LifoQueue[Child | None]" = queue.LifoQueue()
+# One for each core. A worker with more threads than cores waits here.
+_residents: "queue.LifoQueue[Resident]" = queue.LifoQueue()
 for _ in range(usable_cores()):
-    _children.put(None)
+    _residents.put(Resident())
 
 
 def run_task(code_digest: str, payload: bytes) -> bytes | str:
@@ -28,24 +27,18 @@ def run_task(code_digest: str, payload: bytes) -> bytes | str:
     if code_digest != CODE_DIGEST:
         return CODE_DIGEST
     task: Batch | Round = pickle.loads(payload)
-    child = _children.get()
+    resident = _residents.get()
     try:
-        if child is None or not child.alive():
-            if child is not None:
-                child.kill()
-            child = Child("sdipt.runners.child.server")
-            try:
-                digest = str(child.reply(task.limits.setup_breach))
-            except Lost as lost:
-                raise Stopped(f"on starting, {lost.args[1]}") from None
-            if digest != code_digest:
-                child.kill()
-                return digest
+        child = resident.ready(task.limits)
+        if resident.digest != code_digest:
+            resident.kill()
+            return resident.digest
         worker = this_worker(get_worker().address)
-        return pickle.dumps(play(task, child, worker) if isinstance(task, Round) else supervise(task, child, worker))
+        with resident.pinned(child, isinstance(task, Batch) and task.pin):
+            report = play(task, resident, worker) if isinstance(task, Round) else supervise(task, child, worker)
+        return pickle.dumps(report)
     except BaseException:
-        if child is not None:
-            child.kill()
+        resident.kill()
         raise
     finally:
-        _children.put(child)
+        _residents.put(resident)

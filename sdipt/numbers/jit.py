@@ -17,6 +17,7 @@ from typing import Any, TypeVar, cast
 from numba import njit, types
 
 from sdipt.numbers import arrays
+from sdipt.numbers.machine_code import compiled, target_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -46,8 +47,8 @@ def kernel(function: F) -> F:
     signatures = list(product(*(_TYPES[p.annotation] for p in parameters)))
     # Numba notices edits to the kernel's own file only. The cache file is named after the function, so
     # with the digest in the name an edited helper cannot leave old machine code behind to be timed.
-    function.__qualname__ += "_" + _digest_with_imports(Path(inspect.getfile(function)))
-    return cast(F, njit(signatures, cache=True, nogil=True, error_model="numpy")(function))
+    function.__qualname__ += f"_{_digest_with_imports(Path(inspect.getfile(function)))}{target_digest()}"
+    return cast(F, compiled(function, signatures, nogil=True, error_model="numpy"))
 
 
 def step(function: F) -> F:

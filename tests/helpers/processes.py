@@ -7,7 +7,8 @@ import subprocess
 import uuid
 
 import psutil
-from support import BIN, free_port, wait_until
+from servers import free_port
+from support import BIN, wait_until
 
 from sdipt.storage import load
 

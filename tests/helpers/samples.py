@@ -5,15 +5,17 @@ import random
 from itertools import product
 
 from sdipt.storage.database import Database
-from sdipt.storage.pairings import BoutRecord, Pairing, write_round
+from sdipt.storage.pairings import BoutRecord, Finished, Pairing, write_round
 from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord, WorkerRecord
 from sdipt.storage.runs import write_runs
-from sdipt.storage.sweeps import Launch, start_sweep, update_sweep
+from sdipt.storage.sweeps import Launch, Pulse, start_sweep, update_sweep
+
+GONE = "gone pid 1 start 0"
 
 
 def launch(**changes):
     usual = {"name": "test", "tag": None, "planned": 1, "fingerprint": "f", "identity": {}, "config": {}}
-    return Launch(**{**usual, "code_version": "v", "packages": {}, "driver": "gone pid 1 start 0", **changes})
+    return Launch(**{**usual, "code_version": "v", "packages": {}, "driver": GONE, **changes})
 
 
 def record(solver, problem="sdipt-ue-h", status="optimal", params="{}", budget="0.5", **figures):
@@ -27,12 +29,16 @@ def measured(name, runs, n=100, hardware="cpu", generator="random", digest="d"):
     return Measured(WorkerRecord(hardware, "host", hardware, "{}"), instance, runs)
 
 
+def write(database, sweep, entries):
+    write_runs(database, sweep, GONE, entries, Pulse())
+
+
 def store(url, entries, state="finished", **changes):
     """Store a whole sweep, and give its number."""
     with Database(str(url), create=True) as database:
         planned = sum(len(entry.runs) for entry in entries)
         sweep = start_sweep(database, launch(**{"planned": planned, **changes}), None)
-        write_runs(database, sweep, entries)
+        write(database, sweep, entries)
         update_sweep(database, sweep, state=state)
     return sweep
 
@@ -71,5 +77,5 @@ def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng:
         entries = [measured("i", runs, hardware=hardware)]
         sweeps.append(store(url, entries, revision=commit, code_version=commit, auxiliary=side == 0))
     with Database(str(url)) as database:
-        write_round(database, Pairing(sweeps[1], sweeps[0], 0.03, 2, 1.0, []), [], [], bouts)
+        write_round(database, Pairing(sweeps[1], sweeps[0], 0.03, 2, 1.0, []), GONE, Finished([], [], bouts), Pulse())
     return sweeps[1]

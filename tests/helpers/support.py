@@ -2,11 +2,8 @@
 
 import json
 import os
-import shutil
-import socket
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -42,62 +39,6 @@ def wait_until(condition, seconds=120):
     return value
 
 
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 def missing(reason):
     """Skip for want of a program, except in CI, which installs them all."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-
-
-class Postgres:
-    """A throwaway server that asks for a password."""
-
-    password = "s3cret-Hunter2"
-
-    def __init__(self):
-        found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), reverse=True)]
-        if not (initdb := next(filter(None, found), None)):
-            missing("PostgreSQL's initdb is not installed")
-        self.bin, self.port, self.databases = Path(initdb).resolve().parent, free_port(), 0
-        self.user = "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
-        self.folder = Path(tempfile.mkdtemp(prefix="sdipt-postgres-"))
-        (self.folder / "password").write_text(self.password)
-        if self.user:
-            shutil.chown(self.folder, self.user)
-        self._run("initdb", "-D", "data", "-U", "sdipt", "-A", "scram-sha-256", "--pwfile=password", "-E", "UTF8", "-N")
-        self.start()
-
-    def _run(self, program, *arguments):
-        env = {**os.environ, "PGPASSWORD": self.password, "LC_ALL": "C"}
-        command = [self.bin / program, *arguments]
-        subprocess.run(command, cwd=self.folder, user=self.user, env=env, check=True, stdout=subprocess.DEVNULL)
-
-    def start(self):
-        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
-        self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
-
-    def stop(self):
-        self._run("pg_ctl", "-D", "data", "-m", "immediate", "-w", "stop")
-
-    def new_url(self, *flags):
-        self.databases += 1
-        self._run("createdb", "-h", "127.0.0.1", "-p", str(self.port), "-U", "sdipt", *flags, f"d{self.databases}")
-        return f"postgresql://sdipt:{self.password}@127.0.0.1:{self.port}/d{self.databases}"
-
-    def count_results(self, url):
-        import psycopg
-
-        with psycopg.connect(url) as connection:
-            made = connection.execute("SELECT to_regclass('results')").fetchone()[0]
-            return connection.execute("SELECT count(*) FROM results").fetchone()[0] if made else 0
-
-    def dump(self, url):
-        return subprocess.check_output([self.bin / "pg_dump", url], text=True)
-
-    def remove(self):
-        self.stop()
-        shutil.rmtree(self.folder)

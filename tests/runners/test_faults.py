@@ -113,8 +113,8 @@ def test_a_killed_scheduler_stops_the_sweep_for_a_resume(processes, under_way, g
 def test_postgresql_may_go_away(outage, processes, under_way, gate, grid, cluster, postgres, undisturbed):
     url = postgres.new_url()
     settings = [*cluster, f"storage.url={url}", f"storage.wait_seconds={60 if outage == 'short' else 1}"]
-    driver = under_way(*settings, count=lambda: postgres.count_results(url))
-    postgres.stop()
+    driver = under_way(*settings, count=lambda: postgres.count_runs(url))
+    postgres.kill()
     try:
         wait_until(lambda: "is unavailable" in driver.log.read_text())
         if outage == "long":

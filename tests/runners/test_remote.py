@@ -6,7 +6,8 @@ import subprocess
 
 import yaml
 from processes import finish
-from support import BIN, ROOT, free_port, missing, sdipt_command, wait_until
+from servers import free_port
+from support import BIN, ROOT, missing, sdipt_command, wait_until
 from unruly_config import ONE_PROBLEM, remote
 
 from sdipt.storage import load

@@ -8,13 +8,13 @@ import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from samples import launch, measured, record, store
+from samples import launch, measured, record, store, write
 
 import sdipt
 from sdipt.errors import Stopped
 from sdipt.storage import load, schema
 from sdipt.storage.database import HEAD, Database
-from sdipt.storage.runs import flag_disagreements, stored_runs, write_runs
+from sdipt.storage.runs import Stored, flag_disagreements, last_worker
 from sdipt.storage.sweeps import find_sweep, start_sweep
 from sdipt.storage.urls import hide_passwords
 
@@ -42,7 +42,7 @@ def test_the_migrations_give_the_declared_schema(database):
 def test_large_integers_stay_whole_beside_nulls_and_decimals(database, url):
     big = 2**63 - 1
     runs = [record("a", distance=big, cost=big, reduction=0.1 + 0.2), record("b", status="timeout")]
-    write_runs(database, 1, [measured("i", [*runs, record("c", distance=2**53 + 1, cost=0.5, reduction=2)])])
+    write(database, 1, [measured("i", [*runs, record("c", distance=2**53 + 1, cost=0.5, reduction=2)])])
     rows = load(url).set_index("solver")
     assert (str(rows.distance.dtype), rows.distance["a"], rows.distance["c"]) == ("Int64", big, 2**53 + 1)
     assert (rows.cost["a"], rows.cost["c"], rows.reduction["a"]) == (big, 0.5, 0.1 + 0.2)
@@ -52,10 +52,10 @@ def test_large_integers_stay_whole_beside_nulls_and_decimals(database, url):
 
 def test_a_batch_written_twice_leaves_one_row_each(database, url):
     batch = [measured("i", [record("a"), record("b", status="crashed")])]
-    write_runs(database, 1, batch)
-    write_runs(database, 1, batch)
+    write(database, 1, batch)
+    write(database, 1, batch)
     assert len(load(url)) == 2
-    assert [key.solver for key in stored_runs(database, 1, ["i", "j"], with_failures=False)["i"]] == ["a"]
+    assert [key.solver for key in Stored(database, 1, last_worker(database)).of(["i", "j"])["i"]] == ["a"]
 
 
 def test_the_exact_solver_with_the_worse_answer_is_flagged(database, url):
@@ -64,7 +64,7 @@ def test_the_exact_solver_with_the_worse_answer_is_flagged(database, url):
     packing.append(record("rough", status="feasible", distance=big + 5, bound=big))
     covering = [record("good", "mcsdipt-un", cost=3, distance=9), record("tie", "mcsdipt-un", cost=3, distance=7)]
     covering.append(record("boast", "mcsdipt-un", status="feasible", cost=5, bound=4))
-    write_runs(database, 1, [measured("i", packing + covering), measured("j", [record("bad", distance=1)])])
+    write(database, 1, [measured("i", packing + covering), measured("j", [record("bad", distance=1)])])
     flag_disagreements(database, 1)
     wrong = load(url).query("status == 'wrong'").sort_values("solver")
     assert wrong[["instance", "solver"]].values.tolist() == [["i", "bad"], ["i", "boast"]]
@@ -76,7 +76,7 @@ def test_sweeps_that_start_together_on_an_empty_database_count_from_one(url):
         with Database(url, create=True) as database:
             number = start_sweep(database, launch(), None)
             for batch in range(10):
-                write_runs(database, number, [measured(f"i{batch}", [record("a")])])
+                write(database, number, [measured(f"i{batch}", [record("a")])])
             return number
 
     with ThreadPoolExecutor(4) as pool:
@@ -156,9 +156,7 @@ def test_runs_are_stored_within_what_an_old_sqlite_allows(tmp_path):
         statements = []
         database.read(lambda c: c.connection.driver_connection.setlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER, 999))
         database.read(lambda c: c.connection.driver_connection.set_trace_callback(statements.append))
-        write_runs(
-            database, start_sweep(database, launch(), None), [measured(str(i), [record("a")]) for i in range(2000)]
-        )
+        write(database, start_sweep(database, launch(), None), [measured(str(i), [record("a")]) for i in range(2000)])
     assert len(load(str(tmp_path / "results.db"))) == 2000
     assert statements
     assert not any("RETURNING" in statement for statement in statements)

@@ -12,6 +12,7 @@ from sdipt.runners.config import check
 from sdipt.runners.driver.clusters import connect
 from sdipt.runners.driver.paired.bisection import Bisection, commits_between
 from sdipt.runners.driver.paired.versus import Arena, check_complete
+from sdipt.runners.driver.sweep import open_database
 from sdipt.runners.planning.grid import bare_grid
 from sdipt.runners.planning.overrides import compose
 from sdipt.runners.planning.repository import Repository, Revision
@@ -61,15 +62,14 @@ class Versus:
     def run(self) -> tuple[Comparison, Blame | None]:
         request, config, new = self._request, self.config, self._new
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with Database(config.storage.url, create=True) as database:
-            database.patience, database.notify = config.storage.wait_seconds, self._notify
+        with open_database(config, self._notify) as database:
             base, first = (self._base, False) if self._base else self._accepted(database)
             if request.bisect:
                 commits_between(self._repository, base, new)
             versions = self._versions.of(base), self._versions.of(new)
             check_complete(*versions, self.grid)
-            with connect(config.cluster, self._notify) as client:
-                arena = Arena(config, self.grid, client, database, self._notify, request.min_effect, request.seconds)
+            with connect(config.cluster, self._notify) as pool:
+                arena = Arena(config, self.grid, pool, database, self._notify, request.min_effect, request.seconds)
                 found = arena.compare(*versions)
                 if first:
                     update_sweep(database, found.base[0], accepted=True)

@@ -19,7 +19,7 @@ from sdipt.runners.driver.backlog import with_content
 from sdipt.runners.messages import Instance
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import Bout, BrokenRevision, Outcome, Round, RoundReport
-from sdipt.storage.pairings import BoutRecord
+from sdipt.storage.pairings import BoutRecord, Finished
 from sdipt.storage.records import Measured, RunKey, solver_title
 
 # A first round samples for about as long as its processes take to start. A case's share of that, within these
@@ -36,14 +36,6 @@ class Case(NamedTuple):
     problem: str
     solver: str
     n: int
-
-
-class Finished(NamedTuple):
-    """What one round adds to the database."""
-
-    base: list[Measured]
-    new: list[Measured]
-    bouts: list[BoutRecord]
 
 
 @dataclass

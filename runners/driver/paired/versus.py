@@ -5,20 +5,19 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from distributed import Client
-
 from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.errors import Stopped
 from sdipt.runners.config import Config
+from sdipt.runners.driver.clusters import Pool
 from sdipt.runners.driver.dispatch import Dispatcher
 from sdipt.runners.driver.paired.schedule import Case, Schedule
 from sdipt.runners.driver.resume import describe_launch, take_over
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import BrokenRevision, Round, RoundReport, Version
 from sdipt.storage.database import Database
-from sdipt.storage.liveness import HEARTBEAT_SECONDS
-from sdipt.storage.pairings import Pairing, find_pairing, save_pairing, stored_bouts, write_round
+from sdipt.storage.liveness import HEARTBEAT_SECONDS, this_driver
+from sdipt.storage.pairings import Finished, Pairing, find_pairing, save_pairing, stored_bouts, write_round
 from sdipt.storage.runs import flag_disagreements
 from sdipt.storage.sweeps import find_sweep, now, start_sweep, update_sweep
 
@@ -31,7 +30,7 @@ class Arena:
 
     config: Config
     grid: Grid
-    client: Client
+    pool: Pool
     database: Database
     notify: Callable[[str], None]
     min_effect: float
@@ -62,7 +61,7 @@ class Arena:
         return compare_paired(self.database, find_sweep(self.database, pairing.sweep_id))
 
     def _reports(self, work: "Schedule | _Loading") -> Iterator[RoundReport | None]:
-        return Dispatcher(self.client, work, self.config.cluster.wait_seconds, self.notify).results()
+        return Dispatcher(self.pool, work, self.notify).results()
 
     def _claim(self, base: Version, new: Version, schedule: Schedule, only: Mapping[Case, bool] | None) -> Pairing:
         versus = {
@@ -90,19 +89,23 @@ class Arena:
         for _ in self._reports(schedule):
             spent = replace(pairing, seconds=self.seconds - schedule.seconds_left)
             while schedule.finished:
-                write_round(self.database, spent, *schedule.finished.popleft())
+                self._write(spent, schedule.finished.popleft())
                 written = time.monotonic()
             if time.monotonic() - written > HEARTBEAT_SECONDS:
-                write_round(self.database, spent, [], [], [])
+                self._write(spent, Finished([], [], []))
                 written = time.monotonic()
             if time.monotonic() - noticed > _NOTICE_SECONDS and not schedule.empty():
                 self.notify(f"{len(schedule.open)} of {len(schedule.cases)} cases open after {spent.seconds:.0f} s")
                 noticed = time.monotonic()
 
+    def _write(self, pairing: Pairing, finished: Finished) -> None:
+        if not write_round(self.database, pairing, this_driver(), finished, self.pool.pulse()):
+            raise Stopped(f"sweep {pairing.sweep_id} was cancelled, or another driver has taken it over")
+
     def _close(self, pairing: Pairing, state: str) -> None:
         for sweep in (pairing.base_id, pairing.sweep_id):
             flag_disagreements(self.database, sweep)
-            update_sweep(self.database, sweep, state=state, updated_at=now())
+            update_sweep(self.database, sweep, {"driver": this_driver()}, state=state, updated_at=now())
 
 
 @dataclass

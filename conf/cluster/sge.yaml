@@ -1,0 +1,14 @@
+engine: sge
+workers: 4
+wait_seconds: null  # jobs may queue for days
+# Passed to dask_jobqueue.SGECluster. Add others with +cluster.sge.KEY=VALUE.
+sge:
+  cores: 1
+  processes: ${.cores}
+  memory: 6GB  # for the whole job
+  walltime: "04:00:00"
+  queue: null
+  project: null
+  resource_spec: null
+  interface: null
+  log_directory: null

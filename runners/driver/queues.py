@@ -1,0 +1,93 @@
+"""Talking to a batch scheduler. dask-jobqueue writes the job scripts, and knows how to submit and cancel them."""
+
+import asyncio
+import contextlib
+import getpass
+import importlib
+import math
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sdipt.errors import InputError
+
+# For each engine: how dask-jobqueue's classes begin, and a command that starts a line with each job's number.
+_SCHEDULERS = {
+    "slurm": ("SLURM", "squeue --noheader --all --format=%i --user={user}"),
+    "pbs": ("PBS", "qstat -u {user}"),
+    "sge": ("SGE", "qstat -u {user}"),
+    "lsf": ("LSF", "bjobs -noheader -o jobid"),
+    "htcondor": ("HTCondor", "condor_q -af:j"),
+}
+
+
+class Refused(InputError):
+    """The scheduler did not take a job. The message has its own words."""
+
+
+def cluster_class(engine: str) -> Any:
+    try:
+        return getattr(importlib.import_module("dask_jobqueue"), f"{_SCHEDULERS[engine][0]}Cluster")
+    except ImportError:
+        raise InputError(f"cluster={engine} needs the hpc extra: pip install '.[hpc]' in the sdipt folder") from None
+
+
+def check_present(engine: str) -> None:
+    if not shutil.which(program := cluster_class(engine).job_cls.submit_command):
+        raise InputError(f"{program} is not on the PATH. Use cluster={engine} on a login node of the cluster.")
+
+
+def submit(job: Any) -> str:
+    """Queue one of dask-jobqueue's jobs, and give its number."""
+    try:
+        asyncio.run(job.start())
+    except (RuntimeError, ValueError, OSError) as error:
+        said = str(error).rpartition("stderr:")[2].strip() or str(error)
+        raise Refused(f"{job.submit_command.split()[0]} refused a job: {' '.join(said.split())}") from None
+    return str(job.job_id)
+
+
+def submit_to_slurm(script: str, flags: Sequence[str], environment: Mapping[str, str]) -> str:
+    with tempfile.NamedTemporaryFile("w", suffix=".sh") as file:
+        file.write(script)
+        file.flush()
+        done = subprocess.run(["sbatch", *flags, file.name], env=environment, capture_output=True, text=True)
+    if done.returncode or not (number := re.search(r"\d+", done.stdout)):
+        raise Refused(f"sbatch refused a job: {' '.join(done.stderr.split())}")
+    return number[0]
+
+
+def slurm_seconds_left(job: str) -> float:
+    """Ask how long a running job may go on. That is for ever if it has no limit, or Slurm does not say."""
+    with contextlib.suppress(OSError, subprocess.SubprocessError):
+        left = subprocess.run(
+            ["squeue", "-h", "-o", "%L", "-j", job], capture_output=True, text=True, timeout=60
+        ).stdout
+        if parts := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)", left.strip()):
+            return sum(int(part or 0) * unit for part, unit in zip(parts.groups(), (86400, 3600, 60, 1), strict=True))
+    return math.inf
+
+
+def listed(engine: str) -> set[str] | None:
+    """Give the numbers of this user's jobs that wait or run, or ``None`` if the scheduler does not answer."""
+    try:
+        command = _SCHEDULERS[engine][1].format(user=getpass.getuser()).split()
+        printed = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
+    except (OSError, KeyError, subprocess.SubprocessError):
+        return None
+    return set(re.findall(r"^\s*(\d+)", printed, re.MULTILINE))
+
+
+def cancel(engine: str, jobs: Sequence[str], command: str | None = None) -> bool:
+    """Cancel jobs, of which any may have ended. Tells whether the scheduler could be asked."""
+    if not jobs:
+        return True
+    with contextlib.suppress(OSError, subprocess.SubprocessError, InputError):
+        words = shlex.split(command or cluster_class(engine).job_cls.cancel_command)
+        subprocess.run([*words, *jobs], capture_output=True, timeout=60)
+        return True
+    return False

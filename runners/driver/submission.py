@@ -1,0 +1,166 @@
+"""Sweeps whose driver outlives the terminal: a detached process, or under Slurm one job after another.
+
+The plan is settled once, and kept in a private file beside the log. So the user may go on editing configs and solvers
+while the sweep waits in a queue. The database's URL may hold a password, so it travels in the environment instead.
+"""
+
+import os
+import pickle
+import secrets
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from sdipt.errors import InputError
+from sdipt.runners.config import JOB_ENGINES, Config
+from sdipt.runners.driver import queues
+from sdipt.runners.driver.job_scripts import job_options
+from sdipt.runners.driver.resume import claim, describe_launch
+from sdipt.runners.planning.grid import Grid
+from sdipt.runners.provenance import CODE_DIGEST
+from sdipt.storage.database import Database
+from sdipt.storage.liveness import driver_name, has_driver, local_driver, this_driver
+from sdipt.storage.runs import last_worker
+from sdipt.storage.sweeps import Sweep, find_sweep, now, update_sweep
+
+FOLDER = Path("sdipt-logs")
+_URL_VARIABLE = "SDIPT_SUBMITTED_DB"
+# Of the workers' settings, those that say who runs a job and where. The others describe what a worker needs.
+_SHARED_WITH_THE_DRIVER = ("queue", "account", "project", "walltime", "job_script_prologue", "env_extra", "shebang")
+_OF_THE_WORKERS_ALONE = (
+    "--exclusive",
+    "--gres",
+    "--gpus",
+    "-G",
+    "--mem",
+    "--cpus",
+    "-c",
+    "--ntasks",
+    "-n",
+    "--output",
+    "-o",
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    config: Config
+    grid: Grid
+    sweep: int
+    ticket: str
+    log: Path
+    #: Fixed on submitting, so that no driver tries again what the one before it has tried.
+    retried: int
+    code: str = CODE_DIGEST
+
+    @property
+    def file(self) -> Path:
+        return self.log.with_name(f".{self.ticket}.plan")
+
+    @property
+    def as_job(self) -> bool:
+        return self.config.cluster.engine == "slurm"
+
+    @property
+    def command(self) -> list[str]:
+        return [sys.executable, "-P", "-m", "sdipt.cli", "drive", str(self.file)]
+
+    def environment(self) -> dict[str, str]:
+        return {**os.environ, _URL_VARIABLE: self.config.storage.url}
+
+    def save(self) -> None:
+        with open(self.file, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
+            pickle.dump(replace(self, config=replace(self.config, storage=replace(self.config.storage, url=""))), file)
+
+
+def load_plan(file: Path) -> Plan:
+    plan: Plan = pickle.loads(file.read_bytes())
+    plan.config.storage.url = os.environ.pop(_URL_VARIABLE)  # so that no worker or solver inherits it
+    return plan
+
+
+def submit(config: Config, grid: Grid, database: Database, notify: Callable[[str], None]) -> Sweep:
+    """Start or resume a sweep in a driver of its own, and return at once."""
+    if config.cluster.engine in JOB_ENGINES:
+        queues.check_present(config.cluster.engine)
+        job_options(config.cluster)
+    try:
+        FOLDER.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {FOLDER} for the log: {error.strerror}") from None
+    ticket = secrets.token_hex(8)
+    sweep, _ = claim(database, replace(describe_launch(config, grid), ticket=ticket), config, notify)
+    retried = last_worker(database) if config.sweep.retry else 0
+    plan = Plan(config, grid, sweep, ticket, FOLDER.absolute() / f"sweep-{sweep}.log", retried)
+    update_sweep(database, sweep, log=str(plan.log))
+    ours = {"driver": this_driver(), "state": "running"}
+    try:
+        plan.save()
+        with plan.log.open("a") as log:
+            if plan.as_job:
+                update_sweep(database, sweep, ours, state="queued", job=queue_driver(plan))
+            else:
+                streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+                process = psutil.Popen(plan.command, env=plan.environment(), start_new_session=True, **streams)
+                update_sweep(database, sweep, ours, driver=driver_name(process))
+    except (OSError, InputError) as error:
+        plan.file.unlink(missing_ok=True)
+        update_sweep(database, sweep, state="stopped", cause=str(error))
+        raise InputError(f"cannot submit sweep {sweep}: {error}") from None
+    return find_sweep(database, sweep)
+
+
+def queue_driver(plan: Plan, after: str | None = None) -> str:
+    """Queue the driver's job, to start once the job ``after`` has ended, and give its number."""
+    cluster = plan.config.cluster
+    options = {key: value for key, value in cluster.slurm.items() if key in _SHARED_WITH_THE_DRIVER}
+    options["job_extra_directives"] = [
+        directive
+        for directive in cluster.slurm.get("job_extra_directives") or cluster.slurm.get("job_extra") or []
+        if not directive.startswith(_OF_THE_WORKERS_ALONE)
+    ]
+    options |= {"cores": 1, "memory": "4GB", "job_name": f"sdipt-{plan.sweep}", "processes": 1}
+    options |= {key: value for key, value in cluster.driver.items() if value is not None}
+    try:
+        job = queues.cluster_class("slurm").job_cls(**options)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cluster.driver: {error}") from None
+    prologue = options.get("job_script_prologue") or options.get("env_extra") or []
+    script = [job.shebang, job.job_header, *prologue, f"exec {shlex.join(plan.command)}\n"]
+    log = str(plan.log).replace("%", "%%")
+    flags = ["--export=ALL", "--open-mode=append", f"--output={log}", f"--error={log}"]
+    flags += [f"--dependency=afterany:{after}"] if after else []
+    return queues.submit_to_slurm("\n".join(script), flags, plan.environment())
+
+
+def cancel(database: Database, sweep: Sweep) -> list[str]:
+    """Stop a sweep's driver and its jobs, and give a note on any that could not be reached from here.
+
+    A driver that no signal reaches stops at its next heartbeat, and one that is yet to start finds its ticket void.
+    """
+    if sweep.state == "finished":
+        raise InputError(f"sweep {sweep.id} has finished, so there is nothing to cancel")
+    was_alive = has_driver(database, sweep)
+    cause = "it was cancelled" if was_alive else sweep.cause or "its driver died"
+    update_sweep(database, sweep.id, {"state": sweep.state}, state="stopped", cause=cause, updated_at=now())
+    update_sweep(database, sweep.id, ticket=None)
+    latest, notes = find_sweep(database, sweep.id), []
+    if latest.state in ("queued", "running"):  # it moved on between the two
+        return cancel(database, latest)
+    if process := local_driver(latest):
+        with suppress(psutil.Error):
+            process.terminate()
+            if psutil.wait_procs([process], timeout=30)[1] and local_driver(latest):
+                process.kill()
+    for engine, jobs in (("slurm", [latest.job] if latest.job else []), (latest.pulse.engine, latest.pulse.jobs)):
+        if not queues.cancel(engine, jobs):
+            notes.append(f"{engine} cannot be reached from here. Job {', '.join(jobs)} will end by itself.")
+    update_sweep(database, sweep.id, {"state": "stopped"}, job=None, pulse=None)
+    return notes

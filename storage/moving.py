@@ -1,0 +1,161 @@
+"""Copying whole sweeps between databases, and deleting them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Literal, NamedTuple
+
+import sqlalchemy as sa
+
+from sdipt.errors import InputError, Stopped
+from sdipt.storage import schema
+from sdipt.storage.database import Database
+from sdipt.storage.liveness import has_driver
+from sdipt.storage.sweeps import Sweep, choose_sweep, next_number, read_sweeps
+from sdipt.storage.upserts import upsert_mappings
+
+_ROWS_AT_ONCE = 5_000
+# A copy has no driver, and none may claim it.
+_DRIVERLESS = {"ticket": None, "job": None, "pulse": None}
+
+
+class Merged(NamedTuple):
+    sweep: Sweep
+    number: int
+    outcome: Literal["copied", "brought up to date", "already there"]
+
+
+def check_named(source: Database, references: Sequence[str]) -> None:
+    """Refuse a mistyped sweep before a target is made for it."""
+    every = source.read(lambda connection: read_sweeps(_Origin(connection).rows(schema.sweeps)))
+    for reference in references:
+        choose_sweep(every, reference, source.shown)
+
+
+def merge(source: Database, target: Database, references: Sequence[str]) -> list[Merged]:
+    """Copy the named sweeps, or all, in one transaction. The source may have any schema, and is only read."""
+
+    def copy(reading: sa.Connection, writing: sa.Connection) -> list[Merged]:
+        origin = _Origin(reading)
+        every = read_sweeps(origin.rows(schema.sweeps))
+        chosen = {choose_sweep(every, reference, source.shown).id for reference in references}
+        wanted = _with_partners(chosen, list(origin.rows(schema.pairings))) if references else {s.id for s in every}
+        merged = [_merge_sweep(origin, writing, sweep) for sweep in every if sweep.id in wanted]
+        numbers = {entry.sweep.id: entry.number for entry in merged}
+        for sweep in (entry.sweep.id for entry in merged if entry.outcome != "already there"):
+            _copy(origin, writing, schema.pairings, sweep, sweep_id=numbers, base_id=numbers)
+            _copy(origin, writing, schema.bouts, sweep, sweep_id=numbers)
+        return merged
+
+    def into_target(reading: sa.Connection) -> list[Merged]:
+        return target.write(lambda writing: copy(reading, writing), alone=True)
+
+    try:
+        return source.read(into_target)
+    except Stopped as error:
+        raise Stopped(f"{error}. Nothing was copied from {source.shown}") from None
+
+
+@dataclass(frozen=True)
+class _Origin:
+    """Reads today's tables from any schema. That works as long as migrations only add tables and columns."""
+
+    connection: sa.Connection
+
+    def rows(self, table: sa.Table, sweep: int | None = None) -> Iterator[dict[str, Any]]:
+        inspector = sa.inspect(self.connection)
+        if not inspector.has_table(table.name):
+            return
+        present = {column["name"] for column in inspector.get_columns(table.name)}
+        query = sa.select(*(column for column in table.c if column.name in present)).order_by(*table.primary_key)
+        if sweep is not None:
+            query = query.where(_belongs(table, [sweep]))
+        yield from map(dict, self.connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).mappings())
+
+
+def _belongs(table: sa.Table, sweeps: Sequence[int]) -> sa.ColumnElement[bool]:
+    if table is schema.runs:
+        return table.c.instance_id.in_(sa.select(schema.instances.c.id).where(_belongs(schema.instances, sweeps)))
+    return table.c["id" if table is schema.sweeps else "sweep_id"].in_(sweeps)
+
+
+def _with_partners(sweeps: set[int], pairings: Sequence[Any]) -> set[int]:
+    """The two sides of a paired comparison go together."""
+    pairs = ({pairing["sweep_id"], pairing["base_id"]} for pairing in pairings)
+    return sweeps.union(*(pair for pair in pairs if pair & sweeps))
+
+
+def _merge_sweep(origin: _Origin, writing: sa.Connection, sweep: Sweep) -> Merged:
+    """A sweep is known in any database by two readings of the clock: when it began, and its first launch."""
+    table, target = schema.sweeps, _Origin(writing)
+    launches = list(origin.rows(schema.launches, sweep.id))
+    theirs = [launch["started_at"] for launch in launches]
+    (values,) = origin.rows(table, sweep.id)
+    values |= {**_DRIVERLESS, "state": "finished" if sweep.state == "finished" else "stopped"}
+    for twin in writing.execute(sa.select(table).where(table.c.started_at == sweep.started_at)).all():
+        ours = [launch["started_at"] for launch in target.rows(schema.launches, twin.id)]
+        if ours[:1] != theirs[:1]:
+            continue
+        if ours[: len(theirs)] == theirs and (len(ours) > len(theirs) or twin.updated_at >= sweep.updated_at):
+            return Merged(sweep, twin.id, "already there")
+        if theirs[: len(ours)] != ours:
+            raise InputError(
+                f"sweep {sweep.id} is the target's sweep {twin.id}, and each has been continued apart from the other. "
+                "Delete one of them, or leave it out with --sweep. Nothing was copied."
+            )
+        writing.execute(
+            table.update().filter_by(id=twin.id).values(values | {"id": twin.id, "accepted": twin.accepted})
+        )
+        merged, launches = Merged(sweep, twin.id, "brought up to date"), launches[len(ours) :]
+        break
+    else:
+        merged = Merged(sweep, next_number(writing), "copied")
+        writing.execute(table.insert().values(values | {"id": merged.number}))
+    for launch in launches:
+        writing.execute(schema.launches.insert().values(_without_id(launch) | {"sweep_id": merged.number}))
+    ids = {}
+    for owner in (schema.workers, schema.instances):
+        _copy(origin, writing, owner, sweep.id, sweep_id={sweep.id: merged.number})
+        names = sa.select(owner.c.name, owner.c.id)
+        new = dict(writing.execute(names.where(_belongs(owner, [merged.number]))).all())
+        ids[owner] = {
+            old: new[name] for name, old in origin.connection.execute(names.where(_belongs(owner, [sweep.id])))
+        }
+    owners = {"worker_id": ids[schema.workers], "instance_id": ids[schema.instances]}
+    _copy(origin, writing, schema.runs, sweep.id, **owners)
+    return merged
+
+
+def _copy(origin: _Origin, writing: sa.Connection, table: sa.Table, sweep: int, **renumbered: dict[int, int]) -> None:
+    rows = (_without_id(row) | {c: new[row[c]] for c, new in renumbered.items()} for row in origin.rows(table, sweep))
+    while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+        upsert_mappings(writing, table, chunk)
+
+
+def _without_id(row: dict[str, Any]) -> dict[str, Any]:
+    return {column: value for column, value in row.items() if column != "id"}
+
+
+def deletable(database: Database, reference: str) -> list[Sweep]:
+    """Give a sweep with its partner, if it has one. Neither may be running."""
+    every, pairings = database.read(lambda c: [list(_Origin(c).rows(t)) for t in (schema.sweeps, schema.pairings)])
+    sweeps = read_sweeps(every)
+    doomed = _with_partners({choose_sweep(sweeps, reference, database.shown).id}, pairings)
+    for sweep in (sweeps := [sweep for sweep in sweeps if sweep.id in doomed]):
+        if has_driver(database, sweep):
+            raise InputError(f"sweep {sweep.id} is {sweep.state}. Stop it first: sdipt cancel {sweep.id}")
+    return sweeps
+
+
+def delete(database: Database, sweeps: Sequence[Sweep]) -> None:
+    """Delete sweeps whole, unless one has been resumed since it was read."""
+
+    def remove(connection: sa.Connection) -> None:
+        for sweep in sweeps:
+            same = schema.sweeps.update().filter_by(id=sweep.id, updated_at=sweep.updated_at).values(state="stopped")
+            if not connection.execute(same).rowcount:
+                raise InputError(f"sweep {sweep.id} has changed meanwhile. Nothing was deleted.")
+        for table in reversed(schema.metadata.sorted_tables):
+            connection.execute(table.delete().where(_belongs(table, [sweep.id for sweep in sweeps])))
+
+    database.write(remove, alone=True)
