@@ -49,11 +49,11 @@ def test_the_code_blocks_work(page, default, cli, tmp_path):
         elif kind == "console":
             check_session(text)
         elif kind == "sh dry-run":
-            sweeps = re.findall(r"^sdipt ((?:run|versus|bisect) .*)", text, re.MULTILINE)
+            sweeps = re.findall(r"^sdipt ((?:run|submit|versus|bisect) .*)", text, re.MULTILINE)
             assert sweeps
             for sweep in sweeps:
                 words = shlex.split(sweep, comments=True)
-                if words[0] != "run":  # any two revisions will do
+                if words[0] in ("versus", "bisect"):  # any two revisions will do
                     (repo := Repo(tmp_path / "empty")).commit()
                     words[1:3] = ["HEAD", "HEAD", "--repo", repo.folder]
                 assert " runs on " in cli(*words, "--dry-run").out

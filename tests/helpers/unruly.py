@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -62,6 +63,21 @@ def logged_idle(knapsack, log):
 
 def threads(knapsack):
     assert (os.environ["OMP_NUM_THREADS"], os.environ["OPENBLAS_NUM_THREADS"]) == ("1", "1")
+    return []
+
+
+def killed(knapsack, log, times):
+    """Die as under a node's memory killer, the first few times."""
+    with Path(log).open("a") as file:
+        print("called", file=file)
+    if len(Path(log).read_text().split()) <= int(times):
+        os.kill(os.getpid(), signal.SIGKILL)
+    return []
+
+
+def logged_cores(knapsack, log):
+    with Path(log).open("a") as file:
+        print(len(os.sched_getaffinity(0)), file=file)
     return []
 
 

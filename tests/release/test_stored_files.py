@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import sqlite3
 from pathlib import Path
 
 import pytest
@@ -75,14 +74,12 @@ def test_every_generator_has_a_recorded_digest():
     assert {arguments.get("params", {}).get("kind") for arguments in recorded} >= set(KINDS)
 
 
-def test_a_released_database_that_cannot_be_written_is_still_read(tmp_path, monkeypatch):
-    file = Path(shutil.copy(V1 / "results.sqlite", tmp_path))
-    connect = sqlite3.dbapi2.connect
-
-    def read_only(name, **options):
-        """File modes do not bind root, who runs CI."""
-        return connect(f"file:{name}?mode=ro", uri=True, **options) if name == str(file) else connect(name, **options)
-
-    monkeypatch.setattr(sqlite3.dbapi2, "connect", read_only)
-    assert len(load(str(file))) == len(expected("sqlite")["results"]["status"])
-    assert file.read_bytes() == (V1 / "results.sqlite").read_bytes()
+def test_a_released_file_is_merged_into_postgresql_and_back_and_left_as_it_was(postgres, cli, tmp_path):
+    source, server = Path(shutil.copy(V1 / "results.sqlite", tmp_path)), postgres.new_url()
+    cli("merge", source, "--db", server)
+    cli("merge", server, "--db", "back.db")
+    assert source.read_bytes() == (V1 / "results.sqlite").read_bytes()
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["back.db", "results.sqlite"]
+    found, wanted = database_contents("sqlite:///back.db"), expected("sqlite")
+    for table in ("results", "verdicts", "sweeps", "launches"):
+        assert json.dumps({name: found[table][name] for name in wanted[table]}) == json.dumps(wanted[table]), table

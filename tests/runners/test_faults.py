@@ -1,7 +1,9 @@
 """Whatever dies, a sweep ends with the rows of an undisturbed one, and leaves no process behind."""
 
 import os
+import re
 import signal
+from urllib.request import urlopen
 
 import psutil
 import pytest
@@ -68,6 +70,8 @@ def test_a_local_cluster_listens_on_loopback_and_outlives_a_killed_worker(proces
     driver = under_way("cluster.workers=2")
     listening = [c for p in processes.living() for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+    with urlopen(re.search("dashboard: (.*)", driver.log.read_text())[1]) as dashboard:
+        assert b"Dask: Status" in dashboard.read()
     processes.solver_processes()[0].parent().kill()
     gate.unlink()
     finish(driver)
@@ -164,3 +168,11 @@ def test_each_unruly_solver_gets_its_own_row_and_harms_no_other(processes, clust
     sdipt_command("run", *grid, *cluster, cwd=processes.folder)
     assert [row for row in answers(file, 1) if row[4] not in expected] == answers(file, 2)
     assert "segfault: 1 crashed" in sdipt_command("status", 1, "--db", file).stdout
+
+
+@pytest.mark.parametrize(("times", "status"), [(2, "feasible"), (3, "crashed")])
+def test_a_run_killed_from_outside_is_tried_again_before_it_is_blamed(times, status, cluster, tmp_path):
+    killed = own("killed", log=tmp_path / "log", times=times)
+    sdipt_command("run", *ONE_PROBLEM, "seeds=1", "solver=[]", *killed, *cluster, cwd=tmp_path)
+    (row,) = load(str(tmp_path / "results.db")).itertuples()
+    assert (row.status, "SIGKILL (Killed), in each of 3 tries" in str(row.message)) == (status, times == 3)

@@ -1,0 +1,79 @@
+"""Submit a sweep to a real Slurm cluster of four nodes, close the shell, and check that every run is stored once.
+
+Run, as root: python benchmarks/slurm.py
+
+The driver's job has a wall time of one minute, which the sweep outlasts. One node is drained and its job cancelled,
+as before a repair.
+"""
+
+import contextlib
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from slurm_site import Slurm
+
+from sdipt.storage import load
+
+RUNS = 1500
+SOLVER = "import time\n\ndef sleep(knapsack):\n    time.sleep(0.2)\n    return []\n"
+SWEEP = f"""generator=star sizes=20 seeds={RUNS} problem=sdipt-ue-h budgets=0.5 timing.repeats=1 solver=[]
++solver.sleep.function=sleeper.py:sleep cluster=slurm cluster.workers=4 cluster.slurm.cores=2
+cluster.slurm.interface=lo cluster.driver.walltime=00:01:00"""
+SDIPT = [sys.executable, "-m", "sdipt.cli"]
+
+
+def trial(slurm: Slurm, folder: Path) -> None:
+    started, environment = time.monotonic(), os.environ | slurm.environment
+
+    def say(news: str) -> None:
+        print(f"{time.monotonic() - started:4.0f} s  {news}", flush=True)
+
+    def wait_for(wanted: Callable[[str], object]) -> str:
+        while time.monotonic() - started < 600:
+            printed = subprocess.check_output([*SDIPT, "status"], cwd=folder, env=environment, text=True)
+            if wanted(status := printed[printed.index("sweep 1") :].partition("\nlog:")[0].replace("\n", "; ")):
+                return status
+            if "stopped" in status:
+                break
+            time.sleep(3)
+        raise SystemExit(f"{printed}\n{(folder / 'sdipt-logs/sweep-1.log').read_text()}")
+
+    (folder / "sleeper.py").write_text(SOLVER)
+    script = f"{shlex.join([*SDIPT, 'submit', *SWEEP.split()])} && exec sleep 600"
+    with subprocess.Popen(
+        ["sh", "-c", script], cwd=folder, env=environment, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as shell:
+        assert shell.stdout is not None
+        say(shell.stdout.readline().strip())
+        os.killpg(shell.pid, signal.SIGHUP)  # as when a terminal closes
+    say(f"the shell is closed. {wait_for(lambda status: re.search('4 workers.* left', status))}")
+
+    job, node = next((job, node) for job, (name, _, node) in slurm.jobs().items() if name != "sdipt-1")
+    slurm.ask("scontrol", "update", f"NodeName={node}", "State=DRAIN", "Reason=repair")
+    slurm.ask("scancel", job)
+    wait_for(lambda _: slurm.ask("sinfo", "-h", "-n", node, "-o", "%T").strip() == "drained")
+    say(f"{node} is drained")
+    say(wait_for(lambda status: "finished" in status))
+    wait_for(lambda _: not slurm.jobs())
+
+    ended = re.findall(r" Name=(\S+) JobState=(\S+) .* NodeList=(\S+)", (slurm.folder / "ended").read_text())
+    drivers, nodes = [state for name, state, _ in ended if name == "sdipt-1"], {node for *_, node in ended}
+    runs = load(str(folder / "results.db"))
+    say(f"{len(runs)} rows of {runs.instance.nunique()} instances, from {len(drivers)} drivers and {len(nodes)} nodes")
+    if not len(runs) == runs.instance.nunique() == (runs.status == "feasible").sum() == RUNS:
+        raise SystemExit("not every run was stored once")
+    if len(drivers) < 2 or set(drivers) != {"COMPLETED"} or len(nodes) < len(slurm.nodes):
+        raise SystemExit(f"a driver did not hand over in time, or the drained node was not replaced: {ended}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as working, contextlib.closing(Slurm(nodes=4)) as cluster:
+        trial(cluster, Path(working))
