@@ -6,9 +6,9 @@ FLAT := build/flat
 
 .PHONY: run install test lint clean
 
-# The default sweep and its report. Pass overrides as: make run ARGS="seeds=5"
+# A first sweep and its report. Pass overrides as: make run ARGS="seeds=5"
 run: $(VENV)/.base
-	"$(BIN)/sdipt" run report=report.html $(ARGS)
+	"$(BIN)/sdipt" run experiment=tour report=report.html $(ARGS)
 
 install: $(VENV)/.base
 

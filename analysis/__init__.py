@@ -16,14 +16,19 @@ if TYPE_CHECKING:
 __all__ = ["compare", "table"]
 
 
-def table(name: str, sweep: int | str | None = None, *, url: str = DEFAULT_URL) -> "pd.DataFrame":
-    """Give one of the report's tables, as ``sdipt export --table`` names them, for a sweep or the latest."""
+def table(
+    name: str, sweep: int | str | None = None, *, url: str = DEFAULT_URL, pair: tuple[str, str] | None = None
+) -> "pd.DataFrame":
+    """Give one of the report's tables, as ``sdipt export --table`` names them, for a sweep or the latest.
+
+    ``pair`` narrows the head-to-head tables to two solvers.
+    """
     from sdipt.analysis.tables import Study
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import find_sweep
 
     with Database(url) as database:
-        return Study(database, find_sweep(database, sweep))[name]
+        return Study(database, find_sweep(database, sweep), pair)[name]
 
 
 def compare(

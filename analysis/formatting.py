@@ -10,7 +10,7 @@ from sdipt.formats.saving import one_line
 _SHARES = ("solved", "fastest", "share", "scheme_ran", "mean_error", "worst_error")
 _RATIOS = ("guarantee", "achieved", "worst", "mean", "median")
 _EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value")
-_IDENTIFIERS = ("sweep", "seed")
+_IDENTIFIERS = ("sweep", "seed", "run")
 
 
 def duration(seconds: float) -> str:
@@ -51,8 +51,12 @@ def _cell(column: str, value: object, places: int) -> str:
     if column.endswith("seconds"):
         return duration(number)
     if column in ("exponent", "low", "high", "ratio", "work_ratio", "slowdown"):
-        return f"{number:,.{places}f}"
-    if column in _SHARES:
+        return f"{number:,.{places}f}" if not 0 < number < 0.095 or column == "exponent" else f"{number:.2g}"
+    if column == "lead":
+        return f"{number:,.1f} times"
+    if column in ("p", "p_corrected"):
+        return f"{number:.2g}"
+    if column in _SHARES or "gap" in column:
         return f"{_three_digits(number * 100) if number < 0.9995 or number >= 1 else '>99.9'}%"
     if column in _RATIOS:
         return f"{number:.5f}"

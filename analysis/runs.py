@@ -26,9 +26,12 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     - ``family``, the generator with its parameters and weights; ``budget``, -1 for an instance's own limit;
     - ``kind``: ``exact`` or ``approximate``; ``value``, the distance or the cost, whichever is minimised;
     - ``solved``: it answered, and an exact solver also proved its answer;
+    - ``gap``: the share by which its answer falls short of the best on its case, or 1 if it has none to trust;
     - ``greedy_sufficed``: it answered without filling a cell of a table.
     """
-    runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, "work", "work_counts", *more])
+    runs = results_frame(
+        database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, "work", "work_counts", "run", "trial", "cut_off", *more]
+    )
     runs = runs.astype(dict.fromkeys([*_NAMES, "hardware"], "category"))
     own = sweep.config.get("solver", {})
 
@@ -42,7 +45,7 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["kind"] = derive(runs, ["method"], kind)
     runs["epsilon"] = derive(runs, ["solver_params"], _epsilon).astype(float)
     runs["family"] = derive(runs, ["generator", "generator_params", "weights"], _family)
-    runs["n"] = runs["n"].astype("int64")
+    runs = runs.astype(dict.fromkeys(["n", "run", "trial"], "int64"))
     runs["budget"] = runs["budget_fraction"].fillna(-1.0)
     runs["covering"] = derive(runs, ["problem"], lambda problem: problem.startswith("mc")).astype(bool)
     runs["value"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["distance"]))
@@ -50,7 +53,29 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
     runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)
     runs["case"] = runs.groupby(CASE, observed=True).ngroup()
+    runs["merit"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["reduction"]))
+    trusted = runs["merit"].where(runs["status"] != "wrong")
+    by_case = trusted.groupby(runs["case"])
+    runs["best_merit"] = by_case.transform("min").where(runs["covering"], by_case.transform("max"))
+    runs["gap"] = gap(trusted, runs["best_merit"])
     return runs.drop(columns=["generator_params", "budget_fraction"])
+
+
+def gap(merit: "pd.Series[float]", best: "pd.Series[float]") -> "pd.Series[float]":
+    """A merit is a reduction or a cost. Either way the lesser over the greater is 1 for the best, and else less."""
+    shares = pd.Series(np.minimum(merit, best) / np.maximum(merit, best), merit.index)
+    return (1 - shares).mask(merit == best, 0.0).fillna(1.0)
+
+
+def by_trial(runs: pd.DataFrame) -> pd.DataFrame:
+    """Make each trial a case of its own, in which a solver that ran only once takes part with that run."""
+    trials = int(runs["trial"].max()) + 1 if len(runs) else 1
+    if trials == 1:
+        return runs
+    once = runs.groupby("solver", observed=True)["trial"].transform("max") == 0
+    tried = runs.loc[~once, ["case", "trial"]].drop_duplicates().query("trial > 0")
+    runs = pd.concat([runs, runs[once].drop(columns="trial").merge(tried, on="case")], ignore_index=True)
+    return runs.assign(case=runs["case"] * trials + runs["trial"])
 
 
 def floats(column: "pd.Series[float]") -> "pd.Series[float]":

@@ -1,8 +1,11 @@
 """Every table about one sweep, each worked out when first asked for."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import combinations
 
+import numpy as np
 import pandas as pd
 
 from sdipt.analysis.regressions.comparison import Comparison
@@ -10,21 +13,39 @@ from sdipt.analysis.regressions.history import changes, history
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.analysis.regressions.summaries import worst_first
 from sdipt.analysis.regressions.verdicts import COLUMNS
-from sdipt.analysis.runs import load_runs
-from sdipt.analysis.studies import paper, profiles, quality, scaling
+from sdipt.analysis.runs import by_trial, load_runs
+from sdipt.analysis.studies import head_to_head, heuristics, paper, profiles, quality, scaling, solved
 from sdipt.analysis.studies.cheapest import cheapest
 from sdipt.analysis.studies.failures import failures
-from sdipt.errors import unknown
+from sdipt.analysis.studies.winners import winners, without_double
+from sdipt.errors import InputError, unknown
+from sdipt.problems.solvers import SOLVERS
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
+from sdipt.storage.lookup import reported_progress
 from sdipt.storage.pairings import find_pairing
 from sdipt.storage.sweeps import Sweep
 
 
 class Study:
-    def __init__(self, database: Database, sweep: Sweep) -> None:
+    """``pair`` names two solvers. The tables of head-to-head comparisons then hold only those two."""
+
+    def __init__(self, database: Database, sweep: Sweep, pair: Sequence[str] | None = None) -> None:
         self.database, self.sweep = database, sweep
         self._tables: dict[str, pd.DataFrame] = {}
+        self._chosen = [self._titled(name) for name in pair or ()]
+        if pair is not None and (isinstance(pair, str) or len(set(self._chosen)) != 2 or len(pair) != 2):
+            raise InputError("a pair is the names of two different solvers")
+        if pair is not None and self.pair is None:
+            raise InputError(f"{' and '.join(self._chosen)} have run no problem in common")
+
+    def _titled(self, name: str) -> str:
+        """A solver's bare name will do where it ran with one setting."""
+        titles = sorted(self.runs["solver"].unique())
+        matching = [name] if name in titles else self.runs["solver"][self.runs["method"] == name].unique()
+        if len(matching) != 1:
+            raise unknown("solver", name, titles)
+        return str(matching[0])
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -45,7 +66,52 @@ class Study:
 
     @cached_property
     def raced(self) -> pd.DataFrame:
-        return profiles.race(self.runs)
+        return profiles.race(by_trial(self.runs))
+
+    @cached_property
+    def timed(self) -> pd.DataFrame:
+        return solved.with_virtual_best(self.raced)
+
+    @cached_property
+    def penalty(self) -> float:
+        """The time that an unsolved run is charged: twice the limit, or without one twice the longest run."""
+        limit = self.sweep.config.get("limits", {}).get("seconds") or 0
+        return 2 * float(np.nanmax([limit, self.runs["seconds"].max(), 1e-9]))
+
+    @cached_property
+    def solvers(self) -> list[str]:
+        """The chosen pair, then the user's own solvers, then the rest."""
+        titled = self.runs[["method", "solver"]].drop_duplicates().itertuples(index=False)
+        rest = [title for _, title in sorted((method in SOLVERS, title) for method, title in titled)]
+        return list(dict.fromkeys([*self._chosen, *rest]))
+
+    @cached_property
+    def fields(self) -> list[head_to_head.Field]:
+        return head_to_head.fields(by_trial(self.runs), self.solvers, self.penalty)
+
+    @cached_property
+    def verdicts(self) -> head_to_head.Verdicts:
+        return head_to_head.verdicts(self.fields)
+
+    @cached_property
+    def where(self) -> pd.DataFrame:
+        return head_to_head.where_each_wins(self.fields)
+
+    @cached_property
+    def pair(self) -> tuple[str, str] | None:
+        """The two to show first: those chosen, or else with the user's own solver and the most cases in common."""
+        shared = Counter(pair for field in self.fields for pair in combinations(field.solvers, 2))
+        if self._chosen:
+            return next((pair for pair in shared if list(pair) == self._chosen), None)
+
+        def interest(pair: tuple[str, str]) -> tuple[object, ...]:
+            return pair[0].partition("(")[0] not in SOLVERS, "auto" not in pair, shared[pair]
+
+        return max(shared, key=interest, default=None)
+
+    def of_pair(self, table: pd.DataFrame) -> pd.DataFrame:
+        chosen = (table[["first", "second"]] == self._chosen).all(axis=1) if self._chosen else slice(None)
+        return table[chosen].reset_index(drop=True)
 
     @cached_property
     def judged(self) -> pd.DataFrame:
@@ -54,6 +120,16 @@ class Study:
 
 TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "results": lambda study: results_frame(study.database, [study.sweep.id]),
+    "winners": lambda study: winners(profiles.ranking(profiles.race(by_trial(without_double(study.runs)))), study.runs),
+    "head-to-head": lambda study: study.of_pair(study.verdicts.time),
+    "head-to-head-quality": lambda study: study.of_pair(study.verdicts.quality),
+    "head-to-head-where": lambda study: study.of_pair(study.where),
+    "head-to-head-runs": lambda study: head_to_head.paired_times(study.fields, *study.pair or ("", "")),
+    "solved": lambda study: solved.solved_counts(study.timed, study.penalty),
+    "cactus": lambda study: solved.cactus(study.timed),
+    "trials": lambda study: heuristics.trials(study.runs),
+    "progress": lambda study: heuristics.progress(study.runs, reported_progress(study.database, study.sweep.id)),
+    "worst": lambda study: heuristics.worst(study.runs),
     "ranking": lambda study: profiles.ranking(study.raced),
     "profiles": lambda study: profiles.profiles(study.raced),
     "scaling": lambda study: scaling.scaling(study.runs),

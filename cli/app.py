@@ -6,6 +6,7 @@ import typer
 
 from sdipt import __version__
 from sdipt.cli import listing
+from sdipt.cli.explaining import replay, show
 from sdipt.cli.results import compare, moving, report, sweeps
 from sdipt.cli.running import run, submit, versus
 from sdipt.cli.solving import frontier, solve
@@ -49,6 +50,9 @@ app.command()(compare.compare)
 app.command()(compare.accept)
 app.command()(sweeps.sweeps)
 app.command()(sweeps.status)
+app.command()(show.show)
+app.command()(replay.replay)
+app.command()(replay.verify)
 app.command()(moving.merge)
 app.command()(moving.delete)
 app.command("list")(listing.list_all)

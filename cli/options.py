@@ -19,6 +19,7 @@ Problem = Annotated[str, typer.Option(help="One of the ten problems; 'sdipt list
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
 Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number, tag or name. Default: the latest.")]
+Run = Annotated[int, typer.Argument(metavar="RUN", help="A run's id: the column 'run' of the results.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Save it as .csv or .json.")]
 Verdicts = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Also write .md or .json. Repeatable.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as .pdf, .svg or .png.")]

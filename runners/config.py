@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sdipt.errors import InputError, unknown
+from sdipt.formats.saving import check_report_name
 from sdipt.storage.urls import DEFAULT_URL
 
 # A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
@@ -67,6 +68,7 @@ class Cluster:
 class Storage:
     url: str = DEFAULT_URL
     wait_seconds: float = 600.0
+    solutions: bool = False
 
 
 @dataclass
@@ -88,6 +90,7 @@ class Config:
     sizes: Any = field(default_factory=lambda: [16, 200, 2000])
     seeds: Any = 2
     budgets: Any = "auto"
+    trials: int = 1
     timing: Timing = field(default_factory=Timing)
     limits: Limits = field(default_factory=Limits)
     cluster: Cluster = field(default_factory=Cluster)
@@ -103,6 +106,7 @@ _ENGINES = ("local", "remote", *JOB_ENGINES)
 def check(config: Config) -> None:
     cluster, sweep = config.cluster, config.sweep
     positive = {
+        "trials": config.trials,
         "timing.repeats": config.timing.repeats,
         "limits.seconds": config.limits.seconds,
         "limits.memory_mb": config.limits.memory_mb,
@@ -122,3 +126,5 @@ def check(config: Config) -> None:
         raise InputError(f"sweep.tag={sweep.tag} would be mistaken for a sweep's number or for 'latest'")
     if sweep.fresh and (sweep.extend or sweep.retry):
         raise InputError("sweep.fresh starts a new sweep, so it cannot go with sweep.extend or sweep.retry")
+    if config.report is not None:
+        check_report_name(config.report)

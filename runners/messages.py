@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.names import canonical, titled
 from sdipt.runners.plugins import Plugin
-from sdipt.storage.records import InstanceRecord, Measured, RunKey
+from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,7 @@ class Batch:
     #: After this long the worker hands back what it has not begun, so that nothing waits behind slow runs.
     slice_seconds: float
     pin: bool
+    solutions: bool
 
 
 @dataclass(frozen=True)
@@ -103,3 +104,15 @@ class Made(NamedTuple):
     """From the solver process: the current instance is ready."""
 
     instance: InstanceRecord
+
+
+class Improved(NamedTuple):
+    """From the solver process: what to store for the run in progress if the time limit cuts it off."""
+
+    record: RunRecord
+
+
+class Printed(NamedTuple):
+    """From the solver process: the run whose record comes next has printed, up to this place in the log."""
+
+    end: int

@@ -2,13 +2,15 @@
 
 import hashlib
 import importlib
+import inspect
+import pickle
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from sdipt.errors import InputError
 
@@ -22,10 +24,14 @@ class Plugin:
     command: tuple[str, ...] = ()
     #: The digest of an installed module, which is not sent and must be the same on every worker.
     installed: str = ""
+    #: A function that was given as an object, as from a notebook.
+    pickled: bytes = b""
+    #: The driver's folder that holds the files. It is no part of the digest.
+    home: Path | None = None
 
     @cached_property
     def digest(self) -> str:
-        digest = hashlib.sha256(repr((self.function, self.command, self.installed)).encode())
+        digest = hashlib.sha256(repr((self.function, self.command, self.installed)).encode() + self.pickled)
         for name, content in sorted(self.files.items()):
             digest.update(name.encode() + hashlib.sha256(content).digest())
         return digest.hexdigest()[:16]
@@ -44,18 +50,46 @@ class Plugin:
             (folder / name).chmod(0o700)
 
     def load(self, scratch: Path) -> Callable[..., Any]:
+        if self.pickled:
+            return cast(Callable[..., Any], pickle.loads(self.pickled))
         module, _, name = str(self.function).partition(":")
         if self.installed and installed_digest(module) != self.installed:
             raise InputError(f"the installed module {module} differs from the driver's")
         folder = str(self.unpack(scratch))
         # Two plugins may each have a helper of one name, so neither may find the other's.
-        for key, loaded in list(sys.modules.items()):
-            if str(vars(loaded).get("__file__")).startswith(str(scratch)):
-                del sys.modules[key]
-        sys.path[:] = [folder, *(entry for entry in sys.path if not entry.startswith(str(scratch)))]
+        forget_modules(scratch)
+        sys.path.insert(0, folder)
         importlib.invalidate_caches()
         function: Callable[..., Any] = getattr(importlib.import_module(module), name)
         return function
+
+    def load_in_place(self, scratch: Path) -> Callable[..., Any]:
+        """Import the user's own files, not copies, so that a debugger's breakpoints in them hold."""
+        home = self.home
+        if home is None or not all((home / name).is_file() for name in self.files):
+            return self.load(scratch)
+        module, _, name = str(self.function).partition(":")
+        forget_modules(scratch)
+        sys.path.insert(0, str(home))
+        function: Callable[..., Any] = getattr(importlib.import_module(module), name)
+        return function
+
+    def takes(self, name: str, function: Callable[..., Any] | None) -> bool:
+        """Tell whether a solver asks for ``rng`` or ``report``. One with a default other than ``None`` does not."""
+        if function is None or self.command:
+            return any(f"{{{name}}}" in word for word in self.command)
+        try:
+            parameter = inspect.signature(function).parameters.get(name)
+        except (TypeError, ValueError):
+            return False
+        return parameter is not None and (parameter.default is None or parameter.default is parameter.empty)
+
+
+def forget_modules(scratch: Path) -> None:
+    for key, loaded in list(sys.modules.items()):
+        if str(getattr(loaded, "__dict__", {}).get("__file__")).startswith(str(scratch)):
+            del sys.modules[key]
+    sys.path[:] = [entry for entry in sys.path if not entry.startswith(str(scratch))]
 
 
 def package_files(folder: Path) -> dict[str, bytes]:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from sdipt.problems.frontier import Frontier, frontier
     from sdipt.problems.solution import Solution
     from sdipt.problems.solve import solve
+    from sdipt.runners.notebook.running import run
     from sdipt.total.verifier import verify
     from sdipt.trees.tree import Tree
 
@@ -31,6 +32,7 @@ __all__ = [
     "WrongAnswer",
     "frontier",
     "read",
+    "run",
     "solve",
     "verify",
     "write",
@@ -43,6 +45,7 @@ _HOMES = {
     "Tree": "trees.tree",
     "frontier": "problems.frontier",
     "read": "formats.reading",
+    "run": "runners.notebook.running",
     "solve": "problems.solve",
     "verify": "total.verifier",
     "write": "formats.writing",

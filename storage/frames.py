@@ -37,6 +37,8 @@ def results_frame(
 def _part(values: Sequence[Any], kind: Any) -> "pd.Series[Any]":
     if isinstance(kind, sa.Text):
         return pd.Series(pa.array(values, pa.large_string()), dtype=pd.StringDtype("pyarrow", np.nan))
+    if isinstance(kind, sa.Boolean):
+        return pd.Series(np.array(values, dtype=bool))
     if isinstance(kind, sa.Double):
         return pd.Series(np.array(values, dtype=float))
     if not isinstance(kind, Amount) or float not in set(map(type, values)):

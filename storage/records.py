@@ -2,6 +2,7 @@
 
 import json
 import statistics
+import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +27,11 @@ class RunKey(NamedTuple):
     budget: str
     solver: str
     solver_params: str
+    trial: int = 0
+
+    def seed(self, instance: str) -> int:
+        """Every randomised solver gets the same seed on one question and trial. Other questions get others."""
+        return zlib.crc32(f"{instance} {self.problem} {self.budget} {self.trial}".encode()) >> 1
 
 
 class RunRecord(NamedTuple):
@@ -46,6 +52,12 @@ class RunRecord(NamedTuple):
     peak_memory_mb: float | None = None
     work: int | None = None
     work_counts: str | None = None
+    #: The end of what the solver printed.
+    output: str | None = None
+    traceback: str | None = None
+    #: As JSON, the seconds, distance, reduction and cost of each better answer that the solver reported.
+    progress: str | None = None
+    solution: bytes | None = None
 
 
 def with_times(record: RunRecord, wall: list[float], cpu: list[float], peak_mb: float) -> RunRecord:
@@ -60,9 +72,13 @@ def with_times(record: RunRecord, wall: list[float], cpu: list[float], peak_mb: 
 
 def storable(record: RunRecord) -> RunRecord:
     """PostgreSQL stores neither a NUL nor half a surrogate pair."""
-    if not record.message:
+    if not (record.message or record.output or record.traceback):
         return record
-    return record._replace(message=record.message.replace("\0", " ").encode(errors="replace").decode())
+    message, output, traceback = (
+        text and text.replace("\0", " ").encode(errors="replace").decode()
+        for text in (record.message, record.output, record.traceback)
+    )
+    return record._replace(message=message, output=output, traceback=traceback)
 
 
 @dataclass(frozen=True)

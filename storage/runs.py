@@ -86,7 +86,7 @@ def flag_disagreements(database: Database, sweep: int) -> None:
     """Mark as wrong every run whose claimed optimum or bound another run's verified answer beats."""
     value = sa.case((runs.c.problem.like("mc%"), runs.c.cost), else_=runs.c.distance)
     case = (runs.c.instance_id, runs.c.problem, runs.c.budget)
-    solved = runs.c.status.in_(["optimal", "feasible"])
+    solved = runs.c.status.in_(["optimal", "feasible", "timeout"]) & value.is_not(None)
     disputed = sa.select(*case).join_from(instances, runs).where(instances.c.sweep_id == sweep, solved)
     disputed = disputed.group_by(*case).having(sa.func.max(runs.c.bound) > sa.func.min(value))
 

@@ -122,7 +122,12 @@ runs = sa.Table(
     sa.Column("peak_memory_mb", sa.Double),
     sa.Column("work", sa.BigInteger),
     sa.Column("work_counts", sa.Text),
-    sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params"),
+    sa.Column("trial", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("output", sa.Text),
+    sa.Column("traceback", sa.Text),
+    sa.Column("progress", sa.Text),
+    sa.Column("solution", sa.LargeBinary),
+    sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 )
 pairings = sa.Table(
     "pairings",
@@ -154,6 +159,10 @@ bouts = sa.Table(
     sa.Column("varied", sa.Boolean, nullable=False),
 )
 
+_NOT_AMONG_THE_FIGURES = (
+    *("id", "instance_id", "worker_id", "problem", "budget", "trial"),
+    *("output", "traceback", "progress", "solution"),
+)
 #: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.
 results = sa.table(
     "results",
@@ -162,11 +171,10 @@ results = sa.table(
     *(sa.column(c.name, c.type) for c in instances.c if c.name not in ("id", "sweep_id", "name")),
     sa.column("problem", sa.Text),
     sa.column("budget_fraction", sa.Double),
-    *(
-        sa.column(c.name, c.type)
-        for c in runs.c
-        if c.name not in ("id", "instance_id", "worker_id", "problem", "budget")
-    ),
+    *(sa.column(c.name, c.type) for c in runs.c if c.name not in _NOT_AMONG_THE_FIGURES),
     sa.column("host", sa.Text),
     sa.column("hardware", sa.Text),
+    sa.column("run", sa.BigInteger),
+    sa.column("trial", sa.Integer),
+    sa.column("cut_off", sa.Boolean),
 )

@@ -159,7 +159,8 @@ def failure_summary(database: Database, sweep: int) -> Sequence[Any]:
         .subquery()
     )
     query = (
-        sa.select(runs.c.solver, runs.c.status, groups.c.runs, instances.c.name, runs.c.problem, runs.c.message)
+        sa.select(runs.c.id, runs.c.solver, runs.c.status, groups.c.runs, instances.c.name, runs.c.problem)
+        .add_columns(runs.c.message)
         .join_from(groups, runs, runs.c.id == groups.c.first)
         .join(instances)
         .order_by(runs.c.solver, runs.c.status)

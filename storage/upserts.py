@@ -8,7 +8,7 @@ import sqlalchemy as sa
 _KEYS = {
     "workers": ("sweep_id", "name"),
     "instances": ("sweep_id", "name"),
-    "runs": ("instance_id", "problem", "budget", "solver", "solver_params"),
+    "runs": ("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 }
 
 

@@ -65,7 +65,7 @@ def test_the_code_blocks_work(page, default, cli, tmp_path):
             with closing(sqlite3.connect("results.db")) as database:
                 assert database.execute(text).fetchall()
         else:
-            assert kind in ("text", "sh not-run")
+            assert kind in ("text", "sh not-run", "python not-run")
 
 
 @pages

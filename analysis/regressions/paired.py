@@ -46,7 +46,7 @@ def load_bouts(database: Database, sweep: int) -> pd.DataFrame:
     bouts = pd.DataFrame(stored_bouts(database, sweep), columns=BoutRecord._fields)
     titles = [solver_title(*pair) for pair in zip(bouts["solver"], bouts["solver_params"], strict=True)]
     budgets = [-1.0 if budget == OWN_LIMIT else float(budget) for budget in bouts["budget"]]
-    bouts = bouts.assign(solver=titles, budget=budgets).rename(columns={"size": "n"})
+    bouts = bouts.assign(solver=titles, budget=budgets, trial=0).rename(columns={"size": "n"})
     return bouts.astype({"varied": bool, **dict.fromkeys(["log_ratio", "base_value", "new_value"], float)})
 
 

@@ -14,7 +14,7 @@ from sdipt.storage.sweeps import Sweep
 #: What a verdict is given for.
 GROUP = ["problem", "solver", "n"]
 
-RUN = ["instance", "problem", "budget", "solver"]
+RUN = ["instance", "problem", "budget", "solver", "trial"]
 _CONTENDED = 1.15
 
 

@@ -1,27 +1,15 @@
-"""The sentences with which a report opens."""
+"""The sentences with which a report opens. Each is one short finding."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import pandas as pd
 
 from sdipt.analysis.regressions.summaries import headline
 from sdipt.analysis.studies.cheapest import KIND
-from sdipt.analysis.studies.profiles import ranking
 from sdipt.analysis.tables import Study
-from sdipt.problems.definitions import PROBLEMS
 
-_LEVEL = 1.1  # solvers this close share the lead
 _WELL_AHEAD = 2
-_MOST_LISTED = 6
-
-
-class _Lead(NamedTuple):
-    """A problem's fastest solvers, and how many times as long the next takes, if it solves as many."""
-
-    solvers: tuple[str, ...]
-    margin: float | None
+_MOST_LISTED = 4
 
 
 def alarms(study: Study) -> Iterator[str]:
@@ -50,15 +38,17 @@ def findings(study: Study) -> Iterator[str]:
     yield f"{_count(len(runs), 'run')}: {solvers} on {problems} and {instances} of {sizes} edges."
     machines = runs["hardware"].unique()
     if len(machines) > 1:
-        yield f"The runs come from {len(machines)} kinds of hardware. Times are compared only within each."
+        yield f"The runs come from {len(machines)} kinds of hardware, whose times are kept apart."
     if not runs["solved"].any():
         yield "No run was solved, so no solver can be ranked by speed."
     for hardware in machines:
-        for sentence in (*_speed(study, hardware), *_crossover(study, hardware)):
+        for sentence in (
+            sentence for part in (_speed, _duel, _crossover, _growth) for sentence in part(study, hardware)
+        ):
             yield f"On {hardware}: {sentence}" if len(machines) > 1 else sentence
     yield from _quality(study["quality"])
     yield from _schemes(study["cheapest"])
-    yield from _failures(study["failures"])
+    yield from _failures(study["failures"], runs)
     if len(changes := study["changes"]):
         last = changes[changes["sweep"] == changes["sweep"].max()]
         yield (
@@ -68,62 +58,53 @@ def findings(study: Study) -> Iterator[str]:
 
 
 def _speed(study: Study, hardware: str) -> Iterator[str]:
-    table = study["ranking"][study["ranking"]["hardware"] == hardware]
-    overall = {kind: _leaders(table[table["kind"] == kind]) for kind in ("exact", "approximate")}
-    yield from (f"Fastest {kind} solver: {_who_where(leaders)}." for kind, leaders in overall.items() if leaders)
-    raced, n = study.raced, study.runs["n"].loc[study.raced.index]
-    for name, size in (("smallest", n.min()), ("largest", n.max())) if n.nunique() > 1 else ():
-        there = _leaders(ranking(raced[(n == size) & (raced["hardware"] == hardware) & (raced["kind"] == "exact")]))
-        usual = {problem: lead.solvers for problem, lead in overall["exact"].items()}
-        others = {p: lead for p, lead in there.items() if set(lead.solvers).isdisjoint(usual.get(p, ()))}
-        if others:
-            yield f"On the {name} trees ({size:,} edges) the exact lead changes: {_who_where(others)}."
+    table, ranks = (study[name][study[name]["hardware"] == hardware] for name in ("winners", "ranking"))
+    contested = ranks["problem"][(ranks["kind"] == "exact") & (ranks["rank"] > 1)]
+    leaders = table["fastest_exact"][table["problem"].isin(contested) & (table["fastest_exact"] != "")]
+    for names, problems in list(leaders.value_counts().items())[:_MOST_LISTED]:
+        verb = "are the fastest exact solvers" if " and " in str(names) else "is the fastest exact solver"
+        yield f"{names} {verb}{_on(problems, len(leaders))}."
 
 
-def _leaders(table: pd.DataFrame) -> dict[str, _Lead]:
-    """Give the lead on each problem that several solvers ran."""
-    leaders = {}
-    for problem, group in table.groupby("problem", observed=True):
-        able = group[group["solved"] == group["solved"].max()]
-        if len(group) > 1 and able["solved"].iloc[0] > 0:
-            behind = able["slowdown"] / able["slowdown"].min()
-            rest = behind[behind > _LEVEL]
-            leaders[str(problem)] = _Lead(
-                tuple(sorted(able["solver"][behind <= _LEVEL])), rest.min() if len(rest) else None
-            )
-    return leaders
+def _duel(study: Study, hardware: str) -> Iterator[str]:
+    """Say how the pair that the page shows first has fared."""
+    if study.pair is None:
+        return
+    time, quality = (
+        table[(table[["hardware", "first", "second"]] == [hardware, *study.pair]).all(axis=1)]
+        for table in study.verdicts
+    )
+    first, second = study.pair
+    for ahead, behind, power in ((first, second, -1), (second, first, 1)):
+        if len(won := time[time["faster"] == ahead]):
+            span = " to ".join(dict.fromkeys(f"{r:,.1f}" for r in (won["ratio"] ** power).agg(["min", "max"])))
+            yield f"{ahead} is {span} times as fast as {behind}{_on(len(won), len(time))}."
+        if better := (quality["better"] == ahead).sum():
+            yield f"{ahead} gives better answers than {behind}{_on(better, len(time))}."
+    if len(time) and set(time["faster"]) == {"neither"}:
+        yield f"No difference in speed between {' and '.join(study.pair)} is shown."
 
 
-def _who_where(leaders: dict[str, _Lead]) -> str:
-    problems = defaultdict(list)
-    for problem in filter(leaders.__contains__, PROBLEMS):
-        problems[leaders[problem].solvers].append(problem)
-    parts = []
-    for names, led in problems.items():
-        margins = sorted({f"{margin:.1f}" for problem in led if (margin := leaders[problem].margin)}, key=float)
-        span = " to ".join(dict.fromkeys(margins[:1] + margins[-1:]))
-        level = ", within 10% of each other," * (len(names) > 1)
-        parts.append(
-            f"{_listed(names)}{level} on {_listed(led, 10)}" + f" (the next takes {span} times as long)" * bool(span)
-        )
-    return "; ".join(parts)
+def _growth(study: Study, hardware: str) -> Iterator[str]:
+    table = study["exponents"][(study["exponents"]["hardware"] == hardware) & (study["exponents"]["against"] == "n")]
+    fitted = table.dropna(subset="exponent").groupby("solver")["exponent"].median().sort_values(ascending=False)
+    if len(fitted) > 1:
+        yield f"The time of {fitted.index[0]} grows most steeply, as n to the power {fitted.iloc[0]:.1f}."
+    elif len(table) and fitted.empty:
+        yield "These sizes do not show how time grows."
+
+
+def _on(some: int, total: int) -> str:
+    return "" if total == 1 else f" on {some} of {total} problems" if some < total else f" on all {total} problems"
 
 
 def _crossover(study: Study, hardware: str) -> Iterator[str]:
     table = study["crossover"][study["crossover"]["hardware"] == hardware]
     if table["n"].nunique() < 4:
         return
-    largest = table[table["n"] == table["n"].max()]["ratio"]
     since = table["n"][table["n"] > max(table["n"][table["faster"] != "selection"], default=0)]
     if len(since):
-        ahead = f"is faster than sort on every problem from {since.min():,} edges up"
-    else:
-        won, lost = ((table["faster"] == name).sum() for name in ("selection", "sort"))
-        ahead = f"is measurably faster than sort in {won} of {len(table)} cases, and slower in {lost}"
-    yield (
-        f"selection {ahead}. At {table['n'].max():,} edges it takes "
-        f"{largest.min():.2f} to {largest.max():.2f} of sort's time."
-    )
+        yield f"selection is faster than sort on every problem from {since.min():,} edges up."
 
 
 def _quality(table: pd.DataFrame) -> Iterator[str]:
@@ -131,11 +112,13 @@ def _quality(table: pd.DataFrame) -> Iterator[str]:
     if table.empty:
         return
     finest = table[~(table["epsilon"] > table.groupby("method")["epsilon"].transform("min"))]
-    errors = [f"{error:.2%} for {solver}" for solver, error in finest.groupby("solver")["error"].max().items()]
-    references = set(table["reference"])
-    against = "the proven optimum" if references == {"optimum"} else "the optimum or, where none is proven, a bound"
-    against += " or the best answer" * ("best answer" in references)
-    yield f"The worst error in reduction or cost, against {against}, is {_listed(errors)}."
+    errors = finest.groupby("solver")["error"].max().sort_values(ascending=False)
+    for solver, error in errors.head(_MOST_LISTED).items():
+        references = set(table["reference"][table["solver"] == solver])
+        against = "the best answer" if "best answer" in references else "the optimum"
+        yield (
+            f"{solver} is at most {100 * error:.3g}% from {against}." if error else f"{solver} always finds {against}."
+        )
 
 
 def _schemes(table: pd.DataFrame) -> Iterator[str]:
@@ -150,24 +133,19 @@ def _schemes(table: pd.DataFrame) -> Iterator[str]:
         f"{len(wins.drop_duplicates(KIND))} of {_count(kinds, 'kind')} of instance."
     )
     finest = wins[wins["scheme_ran"] > 0].sort_values("epsilon").drop_duplicates(KIND).sort_values(KIND)
-    places = [
-        f"{row['family']} at {row['n']:,} edges, down to ε = {row['epsilon']:g}" for row in finest.to_dict("records")
-    ]
-    if places:
-        more = f"; and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else ""
-        yield f"It needs its table for that on {'; '.join(places[:_MOST_LISTED])}{more}."
+    for row in finest.head(_MOST_LISTED).to_dict("records"):
+        yield f"Its table wins that on {row['family']} at {row['n']:,} edges, down to ε = {row['epsilon']:g}."
     shares = table.groupby("epsilon")["scheme_ran"].mean()
-    yield (
-        f"The scheme ran at all in {shares.iloc[-1]:.0%} of cases at ε = {shares.index[-1]:g}, and in "
-        f"{shares.iloc[0]:.0%} at ε = {shares.index[0]:g}, as a mean over the kinds."
-    )
+    yield f"At ε = {shares.index[0]:g}, fptas needs its table in {shares.iloc[0]:.0%} of cases."
 
 
-def _failures(table: pd.DataFrame) -> Iterator[str]:
+def _failures(table: pd.DataFrame, runs: pd.DataFrame) -> Iterator[str]:
     counts = table.groupby(["solver", "status"], as_index=False, sort=False)["runs"].sum()
     failed, skipped = counts[counts["status"] != "skipped"], counts[counts["status"] == "skipped"]
-    parts = [f"{solver} ({runs:,} {status})" for solver, status, runs in failed.itertuples(index=False)]
+    parts = [f"{solver} ({number:,} {status})" for solver, status, number in failed.itertuples(index=False)]
     yield f"{_count(failed['runs'].sum(), 'run')} failed: {_listed(parts)}." if parts else "No run failed."
+    if cut_off := int(runs["cut_off"].sum()):
+        yield f"Of the timeouts, {cut_off:,} kept the best answer reported by then."
     if len(skipped):
         yield f"{_listed(skipped['solver'])} refused {_count(skipped['runs'].sum(), 'run')} as too large."
 
@@ -176,8 +154,8 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + "s" * int(number != 1)
 
 
-def _listed(given: Iterable[str], most: int = _MOST_LISTED) -> str:
+def _listed(given: Iterable[str]) -> str:
     names = list(given)
-    if len(names) > most:
-        names[most - 1 :] = [f"{len(names) - most + 1} more"]
+    if len(names) > _MOST_LISTED:
+        names[_MOST_LISTED - 1 :] = [f"{len(names) - _MOST_LISTED + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -3,7 +3,9 @@
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib.resources import files
+from itertools import compress
 
 import altair as alt
 import jinja2
@@ -11,16 +13,24 @@ import pandas as pd
 import vl_convert
 import yaml
 
-from sdipt.analysis.formatting import as_text, numeric
+from sdipt.analysis.formatting import as_text, duration, numeric
+from sdipt.analysis.report import contest_charts
 from sdipt.analysis.report import sweep_charts as charts
+from sdipt.analysis.report.chart_parts import palette
 from sdipt.analysis.report.findings import alarms, findings
 from sdipt.analysis.report.rendering import VEGA_LITE, Figure, figure
 from sdipt.analysis.studies.paper import PUBLISHED_ON
+from sdipt.analysis.studies.profiles import RACE
+from sdipt.analysis.studies.solved import VIRTUAL_BEST
 from sdipt.analysis.tables import Study
 from sdipt.formats.saving import save
+from sdipt.storage.lookup import find_run
+from sdipt.storage.records import FAILED
 from sdipt.storage.sweeps import sweep_workers
 
 _MOST_ROWS = 300
+_MOST_PAIRED_ROWS = 4000
+_MOST_EXAMPLES = 10
 _MOST_POINTS = 36_000  # in all charts together, which keeps the file under 10 MB
 
 
@@ -33,6 +43,8 @@ class Shown:
     rows: list[list[str]]
     right: list[bool]
     total: int
+    #: In a head-to-head table, each row's two solvers by their places.
+    pairs: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -42,14 +54,37 @@ class _Page:
 
     def table(self, name: str, grouped: int = 0, without: tuple[str, ...] = ("method",)) -> Shown:
         table = self.study[name].drop(columns=list(without), errors="ignore")
+        return self._shown(name, table, grouped, _MOST_ROWS)
+
+    def paired(self, name: str, table: pd.DataFrame, grouped: int) -> Shown:
+        """Give the rows of as many pairs as fit, of which the page shows one at a time."""
+        place = {solver: number for number, solver in enumerate(self.study.solvers)}
+        keys = [f"{place[a]} {place[b]}" for a, b in zip(table["first"], table["second"], strict=True)]
+        order = sorted(range(len(keys)), key=lambda row: (keys[row] != self.pairs[0][0], keys[row]))
+        table = table.iloc[order].assign(first=[keys[row] for row in order]).drop(columns="second")
+        shown = self._shown(name, table[["first", *table.columns.drop("first")]], grouped + 1, _MOST_PAIRED_ROWS)
+        rows, pairs = [row[1:] for row in shown.rows], list(table["first"])
+        return Shown(name, shown.header[1:], rows, shown.right[1:], shown.total, pairs)
+
+    @cached_property
+    def pairs(self) -> list[tuple[str, str, str]]:
+        """Each pair's places and names, the one to show first at the front."""
+        solvers, met = self.study.solvers, self.study.verdicts.time[["first", "second"]].itertuples(index=False)
+        every = dict.fromkeys([*filter(None, [self.study.pair]), *sorted(map(tuple, met))])
+        return [(f"{solvers.index(a)} {solvers.index(b)}", a, b) for a, b in every]
+
+    def _shown(self, name: str, table: pd.DataFrame, grouped: int, most: int) -> Shown:
+        """A column that is empty throughout is left out."""
         if "hardware" in table and self.study.runs["hardware"].nunique() == 1:
             table = table.drop(columns="hardware")
         elif "hardware" in table:
             grouped += 1
-        text = as_text(table.head(_MOST_ROWS))
+        text = as_text(table.head(most))
+        filled = (text != "").any().to_numpy()
         repeated = (text.iloc[:, :grouped] == text.iloc[:, :grouped].shift()).cummin(axis=1)
         text.iloc[:, :grouped] = text.iloc[:, :grouped].mask(repeated, "")
-        return Shown(name, list(text.columns), text.to_numpy().tolist(), numeric(table), len(table))
+        text, right = text.loc[:, filled], list(compress(numeric(table), filled))
+        return Shown(name, list(text.columns), text.to_numpy().tolist(), right, len(table))
 
     def draw(
         self, name: str, title: str, rows: pd.DataFrame, chart: Callable[[pd.DataFrame], alt.TopLevelMixin]
@@ -71,6 +106,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
     _draw(page)
     drawn = [one for several in page.figures.values() for one in several]
     workers = pd.DataFrame(sweep_workers(study.database, study.sweep.id))
+    failed = study["failures"][study["failures"]["status"].isin(FAILED)]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     html = environment.from_string(
@@ -78,10 +114,17 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
     ).render(
         sweep=study.sweep,
         versus=study.versus,
-        has_runs=not study.runs.empty,
         alarms=list(alarms(study)),
         findings=list(findings(study)),
         table=page.table,
+        pairs=page.pairs,
+        duels=[
+            page.paired("head-to-head", study.verdicts.time, 0),
+            page.paired("head-to-head-quality", study.verdicts.quality, 0),
+            page.paired("head-to-head-where", study.where, 2),
+        ],
+        penalty=duration(study.penalty),
+        examples=[find_run(study.database, int(run)) for run in failed["run"].head(_MOST_EXAMPLES)],
         figures=page.figures,
         specs={one.name: one.spec for one in _within_budget(drawn)},
         published_on=PUBLISHED_ON,
@@ -102,9 +145,29 @@ def _within_budget(drawn: list[Figure]) -> Iterator[Figure]:
             yield one
 
 
+def _draw_contests(page: _Page, colours: dict[str, str]) -> None:
+    study, pair = page.study, page.study.pair or ("", "")
+    page.draw(
+        "head-to-head",
+        "Paired times: below the dashed line, the first is faster",
+        contest_charts.scatter_rows(study.fields, study.solvers),
+        lambda rows: contest_charts.scatter(rows, study.solvers, pair, study.penalty),
+    )
+    cactus = study["cactus"]
+    contested = (cactus["solver"] == VIRTUAL_BEST).groupby([cactus[key] for key in RACE]).transform("any")
+    for kind in ("exact", "approximate"):
+        rows = cactus[contested & (cactus["kind"] == kind)].drop(columns="kind")
+        page.draw(f"cactus-{kind}", f"Cactus plots: {kind} solvers", rows, lambda r: contest_charts.cactus(r, colours))
+    page.draw(
+        "trials", "From the best trial to the worst", study["trials"], lambda r: contest_charts.trials(r, colours)
+    )
+    page.draw("progress", "Quality as time passes", study["progress"], lambda r: contest_charts.progress(r, colours))
+
+
 def _draw(page: _Page) -> None:
     study = page.study
-    colours = charts.palette(study.runs["solver"].unique())
+    colours = palette(study.runs["solver"].unique())
+    _draw_contests(page, {**colours, VIRTUAL_BEST: "black"})
     profiles = study["profiles"]
     contested = profiles.groupby(["hardware", "problem", "kind"])["solver"].transform("nunique") > 1
     for kind in ("exact", "approximate"):
@@ -113,11 +176,10 @@ def _draw(page: _Page) -> None:
             f"profile-{kind}", f"Performance profiles: {kind} solvers", rows, lambda r: charts.profile(r, colours)
         )
     sized = study["scaling"][(study["scaling"]["n"] > 0) & (study["scaling"]["median_seconds"] < float("inf"))]
+    sized = sized if sized["n"].nunique() > 1 else sized.iloc[:0]
     page.draw("scaling", "Time against size", sized, lambda rows: charts.scaling(rows, colours))
     page.draw("dp-budget", "dp: time against K", study["dp-budget"], charts.dp_budget)
-    methods = charts.palette(
-        {*study.runs["method"].unique(), *study["quality"]["solver"][study["quality"]["epsilon"].isna()]}
-    )
+    methods = palette({*study.runs["method"].unique(), *study["quality"]["solver"][study["quality"]["epsilon"].isna()]})
     ratios = charts.ratio_rows(study["quality"])
     page.draw("ratios", "Achieved ratio beside the guarantee", ratios, lambda rows: charts.ratios(rows, methods))
     page.draw(

@@ -1,26 +1,11 @@
 """The report's charts. Each takes one table, for one kind of hardware where it shows times."""
 
-from collections.abc import Iterable, Mapping
-from itertools import cycle
-from typing import Any, TypeAlias
-
 import altair as alt
-import numpy as np
 import pandas as pd
 
+from sdipt.analysis.report.chart_parts import Chart, Palette, by_problem, error_axis, filtered, log_axis, palette, tips
 from sdipt.analysis.report.rendering import ROWS
-from sdipt.problems.definitions import PROBLEMS
 
-Palette = Mapping[str, str]
-#: Altair declares most of its methods as returning anything.
-Chart: TypeAlias = Any
-
-# Tableau's ten colours, then their lighter partners.
-_COLOURS = (
-    "#4c78a8 #f58518 #54a24b #e45756 #439894 #b279a2 #9e765f #b79a20 #79706e #d67195 "
-    "#9ecae9 #ffbf79 #88d27a #ff9d98 #83bcb6 #d6a5c9 #d8b5a5 #f2cf5b #bab0ac #fcbfd2"
-)
-_SECONDS = "datum.value >= 1 ? datum.value + ' s' : replace(format(datum.value, '~s'), /(m|µ|n)$/, ' $1') + 's'"
 _MEASURES = {
     "reduction": "budget: reduction / best (higher is better)",
     "distance": "budget: distance / best (lower is better)",
@@ -28,52 +13,8 @@ _MEASURES = {
 }
 
 
-def palette(names: Iterable[str]) -> Palette:
-    return dict(zip(sorted(names), cycle(_COLOURS.split())))
-
-
-def _filtered(rows: pd.DataFrame, colours: Palette, field: str = "solver") -> tuple[alt.Chart, alt.Parameter, Any]:
-    """Give a chart coloured by a field, the selection that its legend makes, and the opacity that follows it."""
-    names = [name for name in colours if name in set(rows[field])]
-    scale = alt.Scale(domain=names, range=[colours[name] for name in names])
-    picked = alt.selection_point(name="picked", fields=[field], bind="legend")
-    opacity = alt.when(picked).then(alt.value(1)).otherwise(alt.value(0.05))
-    return (
-        alt.Chart().encode(color=alt.Color(f"{field}:N", scale=scale, title="solver" if field == "method" else field)),
-        picked,
-        opacity,
-    )
-
-
-def _by_problem(rows: pd.DataFrame, *layers: alt.Chart) -> Chart:
-    count = rows["problem"].nunique()
-    columns = {1: 1, 2: 2, 3: 3, 4: 2, 5: 3, 6: 3, 9: 3}.get(count, 4)  # as few empty places as may be
-    width = {1: 560, 2: 370, 3: 250, 4: 185}[columns]
-    layered = alt.layer(*layers, data=ROWS).properties(width=width, height=min(max(width * 0.62, 150), 320))
-    chart = layered.facet(alt.Facet("problem:N", title=None, sort=list(PROBLEMS)), columns=columns)
-    return chart.resolve_axis(x="independent")
-
-
-def _log_axis(values: "pd.Series[float]", title: str, seconds: bool = False) -> dict[str, Any]:
-    """Put ticks at powers of ten, and at 2 and 5 times them where the range is short."""
-    shown = values[np.isfinite(values) & (values > 0)]
-    low, high = (shown.min() / 1.15, shown.max() * 1.15) if len(shown) else (1, 10)
-    factors = (1,) if high / low > 100 else (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 5, 7)
-    ticks = [t for power in range(-9, 20) for f in factors if low <= (t := float(f"{f}e{power}")) <= high]
-    labels: dict[str, Any] = (
-        {"labelExpr": _SECONDS} if seconds else {"format": "~s" if high > 100 and low > 0.7 else "~g"}
-    )
-    axis = alt.Axis(title=title, values=ticks or [float(f"{low * 1.15:.3g}")], **labels)
-    return {"scale": alt.Scale(type="log", domain=[low, high], nice=False), "axis": axis}
-
-
-def _tips(*fields: str, **formats: str) -> list[alt.Tooltip]:
-    numbers = [alt.Tooltip(f"{name}:Q", format=form, title=name.replace("_", " ")) for name, form in formats.items()]
-    return [*(alt.Tooltip(f"{name}:N", title=name.replace("_", " ")) for name in fields), *numbers]
-
-
 def profile(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = _filtered(rows, colours)
+    base, picked, opacity = filtered(rows, colours)
     base = base.encode(
         x=alt.X("tau:Q", scale=alt.Scale(type="log", nice=False), title="τ: time over the fastest").axis(
             tickCount=4, format="~s", grid=False
@@ -83,35 +24,35 @@ def profile(rows: pd.DataFrame, colours: Palette) -> Chart:
         ),
     )
     line = base.mark_line(interpolate="step-after").encode(opacity=opacity).add_params(picked)
-    spots = base.mark_circle(size=70).encode(opacity=alt.value(0), tooltip=_tips("solver", tau=".3~g", share=".1%"))
-    return _by_problem(rows, line, spots.transform_filter(picked)).resolve_scale(x="independent")
+    spots = base.mark_circle(size=70).encode(opacity=alt.value(0), tooltip=tips("solver", tau=".3~g", share=".1%"))
+    return by_problem(rows, line, spots.transform_filter(picked)).resolve_scale(x="independent")
 
 
 def scaling(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = _filtered(rows, colours)
-    times = _log_axis(pd.concat([rows["q1_seconds"], rows["median_seconds"], rows["q3_seconds"]]), "time", True)
-    base = base.encode(x=alt.X("n:Q", **_log_axis(rows["n"], "edges")))
+    base, picked, opacity = filtered(rows, colours)
+    times = log_axis(pd.concat([rows["q1_seconds"], rows["median_seconds"], rows["q3_seconds"]]), "time", True)
+    base = base.encode(x=alt.X("n:Q", **log_axis(rows["n"], "edges")))
     faint = alt.when(picked).then(alt.value(0.15)).otherwise(alt.value(0))
     band = base.mark_area().encode(y=alt.Y("q1_seconds:Q", **times), y2="q3_seconds:Q", opacity=faint)
     median = base.encode(y=alt.Y("median_seconds:Q", **times), opacity=opacity)
     points = median.mark_point(filled=True, size=45).encode(
         shape=alt.when(alt.datum.solved < 1).then(alt.value("cross")).otherwise(alt.value("circle")),
-        tooltip=_tips("solver", n=",", runs=",", solved=".0%", median_seconds=".3~s"),
+        tooltip=tips("solver", n=",", runs=",", solved=".0%", median_seconds=".3~s"),
     )
-    return _by_problem(rows, band, median.mark_line().add_params(picked), points)
+    return by_problem(rows, band, median.mark_line().add_params(picked), points)
 
 
 def dp_budget(rows: pd.DataFrame) -> Chart:
     picked = alt.selection_point(name="picked", fields=["n"], bind="legend")
     points = alt.Chart().mark_circle(size=45)
     points = points.encode(
-        x=alt.X("K:Q", **_log_axis(rows["K"], "K: the budget, or the least cost")),
-        y=alt.Y("median_seconds:Q", **_log_axis(rows["median_seconds"], "time", True)),
+        x=alt.X("K:Q", **log_axis(rows["K"], "K: the budget, or the least cost")),
+        y=alt.Y("median_seconds:Q", **log_axis(rows["median_seconds"], "time", True)),
         color=alt.Color("n:O", title="edges", scale=alt.Scale(scheme="tableau10")),
         opacity=alt.when(picked).then(alt.value(0.9)).otherwise(alt.value(0.05)),
-        tooltip=_tips("solver", n=",", K=",.0f", runs=",", median_seconds=".3~s"),
+        tooltip=tips("solver", n=",", K=",.0f", runs=",", median_seconds=".3~s"),
     )
-    return _by_problem(rows, points.add_params(picked))
+    return by_problem(rows, points.add_params(picked))
 
 
 def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
@@ -126,13 +67,13 @@ def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
 
 
 def ratios(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = _filtered(rows, colours, "method")
+    base, picked, opacity = filtered(rows, colours, "method")
     base = base.encode(
-        x=alt.X("epsilon:Q", **_log_axis(rows["epsilon"], "ε")),
+        x=alt.X("epsilon:Q", **log_axis(rows["epsilon"], "ε")),
         y=alt.Y("ratio:Q", scale=alt.Scale(zero=False, padding=8), title="ratio"),
         detail="reference:N",
         opacity=opacity,
-        tooltip=_tips("solver", "line", "reference", ratio=".6~f", runs=",", broken=","),
+        tooltip=tips("solver", "line", "reference", ratio=".6~f", runs=",", broken=","),
     )
     dashes = alt.Scale(domain=["guarantee", "worst", "mean"], range=[[2, 3], [1, 0], [8, 3]])
     lines = base.mark_line().encode(
@@ -152,41 +93,38 @@ def ratios(rows: pd.DataFrame, colours: Palette) -> Chart:
 
 
 def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = _filtered(rows, colours, "method")
-    ticks = [0, *(t for t in (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1) if t <= 10 * rows["mean_error"].max())]
+    base, picked, opacity = filtered(rows, colours, "method")
     base = base.encode(
-        x=alt.X("mean_seconds:Q", **_log_axis(rows["mean_seconds"], "mean time", True)),
-        y=alt.Y("mean_error:Q", title="mean error")
-        .scale(type="symlog", constant=1e-5, domain=[0, max(ticks[-1], 1e-5, rows["mean_error"].max())])
-        .axis(values=ticks, format=".3~%"),
+        x=alt.X("mean_seconds:Q", **log_axis(rows["mean_seconds"], "mean time", True)),
+        y=alt.Y("mean_error:Q", **error_axis(rows["mean_error"], "mean error")),
         opacity=opacity,
     )
     points = base.mark_circle(size=70).encode(
-        tooltip=_tips("solver", mean_error=".4~%", worst_error=".4~%", mean_seconds=".3~s", runs=",")
+        tooltip=tips("solver", mean_error=".4~%", worst_error=".4~%", mean_seconds=".3~s", runs=",")
     )
-    return _by_problem(rows, base.mark_line().encode(order="mean_error:Q").add_params(picked), points)
+    return by_problem(rows, base.mark_line().encode(order="mean_error:Q").add_params(picked), points)
 
 
 def cheapest(rows: pd.DataFrame, colours: Palette) -> Chart:
     """A map of the cheapest method, with a row for each kind of instance and a column for each allowed error."""
-    base, picked, opacity = _filtered(rows, {**colours, "none": "#eeeeee"}, "method")
+    base, picked, opacity = filtered(rows, {**colours, "none": "#eeeeee"}, "method")
     base = base.transform_calculate(kind="datum.family + ', ' + format(datum.n, ',')").encode(
         x=alt.X("epsilon:O", title="allowed error", sort="descending").axis(format="~e", labelAngle=0, orient="top"),
         y=alt.Y("kind:N", title=None, sort=None).axis(labelLimit=320),
-        tooltip=_tips("cheapest", "guaranteed", fptas_seconds=".3~s", exact_seconds=".3~s", scheme_ran=".0%"),
+        tooltip=tips("cheapest", "guaranteed", fptas_seconds=".3~s", exact_seconds=".3~s", scheme_ran=".0%"),
     )
     cells = base.mark_rect(stroke="white").encode(opacity=opacity).add_params(picked)
     return alt.layer(cells, data=ROWS).properties(width=alt.Step(64), height=alt.Step(16))
 
 
 def crossover(rows: pd.DataFrame) -> Chart:
-    base, picked, opacity = _filtered(rows, palette(rows["problem"].unique()), "problem")
+    base, picked, opacity = filtered(rows, palette(rows["problem"].unique()), "problem")
     span = pd.concat([rows["ratio"], pd.Series([1.0])])
-    ratio = _log_axis(span, "time of selection / time of sort")
-    base = base.encode(x=alt.X("n:Q", **_log_axis(rows["n"], "edges")), opacity=opacity)
+    ratio = log_axis(span, "time of selection / time of sort")
+    base = base.encode(x=alt.X("n:Q", **log_axis(rows["n"], "edges")), opacity=opacity)
     middle = base.encode(y=alt.Y("ratio:Q", **ratio))
     bars = base.mark_rule(clip=True).encode(y=alt.Y("low:Q", **ratio), y2="high:Q")
-    points = middle.mark_circle(size=45).encode(tooltip=_tips("problem", n=",", ratio=".2f", low=".2f", high=".2f"))
+    points = middle.mark_circle(size=45).encode(tooltip=tips("problem", n=",", ratio=".2f", low=".2f", high=".2f"))
     even = alt.Chart().mark_rule(color="black", strokeDash=[4, 3]).encode(y=alt.datum(1))
     layers = (bars.transform_filter(alt.datum.low > 0), middle.mark_line().add_params(picked), points, even)
     return alt.layer(*layers, data=ROWS).properties(width=600, height=300)
@@ -203,7 +141,7 @@ def versus(rows: pd.DataFrame) -> Chart:
     base = base.encode(
         y=alt.Y("case:N", title=None, sort=None).axis(labelLimit=320),
         color=alt.Color("verdict:N", scale=alt.Scale(domain=list(colours), range=list(colours.values()))),
-        tooltip=_tips("case", "verdict", ratio=".3f", low=".3f", high=".3f"),
+        tooltip=tips("case", "verdict", ratio=".3f", low=".3f", high=".3f"),
     )
     points = base.mark_circle(size=50, opacity=1).encode(
         x=alt.X("ratio:Q", scale=scale, title="ratio").axis(format="~f")
@@ -214,7 +152,7 @@ def versus(rows: pd.DataFrame) -> Chart:
 
 
 def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
-    base, picked, opacity = _filtered(rows, colours)
+    base, picked, opacity = filtered(rows, colours)
     sizes = sorted(rows["n"].unique().tolist())
     first = rows["n"][rows["change"]].max() if rows["change"].any() else sizes[-1]
     size = alt.param(name="edges", value=int(first), bind=alt.binding_select(options=sizes, name="edges "))
@@ -225,11 +163,11 @@ def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
         x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1),
         y=alt.Y("ratio:Q", scale=ratios, title=f"time / {against}").axis(format="~f"),
         opacity=opacity,
-        tooltip=_tips("solver", "sweep", "started", "code_version", "accepted", ratio=".3f"),
+        tooltip=tips("solver", "sweep", "started", "code_version", "accepted", ratio=".3f"),
     )
     changes = base.transform_filter(alt.datum.change)
     layers = [base.mark_line(strokeWidth=1.5).add_params(picked), base.mark_circle(size=20)]
     if rows["change"].any():
         layers.append(changes.mark_point(shape="diamond", size=160, strokeWidth=2))
         layers.append(changes.mark_text(align="right", dx=-8, dy=-8, fontSize=10).encode(text="code:N"))
-    return _by_problem(rows, *layers).add_params(size)
+    return by_problem(rows, *layers).add_params(size)

@@ -27,7 +27,7 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
         ran=~runs["greedy_sufficed"],
     )
     solvers = runs.groupby([*KIND, "kind", "method", "solver"], observed=True, as_index=False).agg(
-        cases=("case", "size"),
+        cases=("case", "nunique"),
         epsilon=("epsilon", "first"),
         error=("error", "max"),
         promised=("promised", "max"),

@@ -16,14 +16,16 @@ def failures(database: Database, sweep: int) -> pd.DataFrame:
     """Count failed and skipped runs by cause, with one of each. Messages that differ only in numbers are one cause."""
     view = results.c
     keys = (view.solver, view.solver_params, view.status, view.message)
-    query = sa.select(*keys, sa.func.count(), sa.func.min(view.n), sa.func.min(view.problem + " on " + view.instance))
-    query = query.where(view.sweep == sweep, view.status.not_in(ANSWERED)).group_by(*keys)
+    counted = sa.select(*keys, sa.func.count(), sa.func.min(view.n), sa.func.min(view.run))
+    causes = counted.where(view.sweep == sweep, view.status.not_in(ANSWERED)).group_by(*keys, view.n).subquery()
+    query = sa.select(causes, view.problem + " on " + view.instance).join_from(causes, results, view.run == causes.c[6])
     rows = [
-        (solver_title(solver, params), status, _NUMBER.sub("", message or ""), count, n, example, message or "")
-        for solver, params, status, message, count, n, example in database.read(lambda c: c.execute(query).all())
+        (solver_title(solver, params), status, _NUMBER.sub("", message or ""), count, n, example, message or "", run)
+        for solver, params, status, message, count, n, run, example in database.read(lambda c: c.execute(query).all())
     ]
-    table = pd.DataFrame(rows, columns=["solver", "status", "kind", "runs", "from_n", "example", "cause"])
+    table = pd.DataFrame(rows, columns=["solver", "status", "kind", "runs", "from_n", "example", "cause", "run"])
     groups = table.sort_values(["from_n", "example"]).groupby(["solver", "status", "kind"], as_index=False)
-    table = groups.agg({"runs": "sum", "from_n": "min", "example": "first", "cause": "first"}).drop(columns="kind")
+    firsts = dict.fromkeys(["from_n", "example", "cause", "run"], "first")
+    table = groups.agg({"runs": "sum", **firsts}).drop(columns="kind")
     order = table.assign(skipped=table["status"] == "skipped").sort_values(["skipped", "runs"], ascending=[True, False])
     return table.loc[order.index].reset_index(drop=True)

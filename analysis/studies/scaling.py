@@ -1,5 +1,7 @@
 """How time grows with the size of the tree, and for ``dp`` with the budget."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,11 @@ from sdipt.problems.definitions import PROBLEMS
 
 CURVE = ["hardware", "problem", "solver"]
 _MOST_SIZES = 24
-_FITTED_RANGE = 100  # far below the largest size, the cost of a call hides the growth
+_FITTED_RANGE = 100
+_OVER_FIXED = 5  # a time is fitted only if it is this many times the fixed cost of a call
+_LONGEST_CALL_SECONDS = 1e-4  # of a built-in solver
+_FIXED_COST = "no fit: the fixed cost of a call dominates; try larger sizes"
+_SURVIVORS = "no fit: from {:,} edges only the runs that survived have a time"
 
 # The bound, and its exponent in n when the budget is a fraction of all costs and those do not grow with n.
 _THEORY = {
@@ -38,35 +44,51 @@ def scaling(runs: pd.DataFrame, keys: list[str] = CURVE) -> pd.DataFrame:
 def exponents(runs: pd.DataFrame) -> pd.DataFrame:
     """Fit time as a power of n, with one point per instance and one intercept per family of instances.
 
-    A size at which a family has an unsolved run is left out for it, since the quick runs alone would flatter.
+    Where no fit would be honest, the row has no exponent and its ``note`` says why.
     """
-    whole = runs.groupby([*CURVE, "family", "n"], observed=True)["solved"].transform("all")
-    kept = runs[whole & (runs["n"] > 0)]
-    points = kept.assign(log=np.log(kept["seconds"])).groupby(
-        [*CURVE, "method", "family", "n", "instance"], observed=True
-    )
-    rows: list[tuple[object, ...]] = []
-    for (hardware, problem, solver, method), group in (
-        points["log"].mean().reset_index().groupby([*CURVE, "method"], observed=True)
-    ):
-        sizes = np.unique(group["n"])
-        two_largest = sizes[-2:]  # these are fitted however far apart they are
-        group = group[group["n"] >= min(sizes[-1] / _FITTED_RANGE, two_largest[0])]
-        fit = common_slope(np.log(group["n"]), group["log"], group["family"].cat.codes)
-        if method == "auto":
-            method = "core" if PROBLEMS[str(problem)].costs == "weighted" else "selection"
-        if not np.isnan(fit.estimate):
-            theory = _THEORY.get(str(method), ("", np.nan))
-            rows.append((hardware, problem, solver, "n", group["n"].min(), group["n"].max(), *fit, *theory))
+    runs, rows = runs[runs["n"] > 0], []
+    for (hardware, problem, solver, method), curve in runs.groupby([*CURVE, "method"], observed=True):
+        if curve.groupby("family", observed=True)["n"].nunique().max() > 1:
+            theory = _THEORY.get(PROBLEMS[str(problem)].auto if method == "auto" else str(method), ("", np.nan))
+            *fit, note = _growth(curve)
+            rows.append((hardware, problem, solver, "n", *fit, *theory, note))
     for keys, group in _table_runs(runs).groupby(CURVE, observed=True):
-        fit = common_slope(np.log(group["K"]), np.log(group["seconds"]), group["instance"].cat.codes)
-        if not np.isnan(fit.estimate):
-            rows.append(
-                (*keys, "K", round(group["K"].min()), round(group["K"].max()), *fit, "O(nK) at worst, n fixed", 1.0)
-            )
-    return pd.DataFrame(
-        rows, columns=[*CURVE, "against", "from", "to", "exponent", "low", "high", "theory", "expected"]
-    )
+        long = group[group["seconds"] >= _OVER_FIXED * min(group["seconds"].min(), _LONGEST_CALL_SECONDS)]
+        if group.groupby("instance", observed=True)["K"].nunique().max() > 1:
+            *fit, note = _fit(long["K"], np.log(long["seconds"]), long["instance"], _FIXED_COST)
+            rows.append((*keys, "K", *fit, "O(nK) at worst, n fixed", 1.0, note))
+    columns = [*CURVE, "against", "from", "to", "exponent", "low", "high", "theory", "expected", "note"]
+    return pd.DataFrame(rows, columns=columns).astype({"from": "Int64", "to": "Int64"})
+
+
+def _growth(curve: pd.DataFrame) -> tuple[Any, ...]:
+    """A size with an unsolved run is left out, since its quick runs alone would flatter the solver."""
+    unsolved = curve["n"][~curve["solved"]]
+    curve = curve[~curve["n"].isin(unsolved)]
+    points = curve.assign(log=np.log(curve["seconds"])).groupby(["family", "n", "instance"], observed=True)["log"]
+    means = points.mean().reset_index()
+    typical = np.exp(means.groupby("n")["log"].mean())
+    sizes = typical.index[typical >= _OVER_FIXED * _fixed_seconds(typical)]
+    if len(sizes) > 1:  # the two largest are fitted however far apart they are
+        sizes = sizes[sizes >= min(sizes[-1] / _FITTED_RANGE, sizes[-2])]
+    means = means[means["n"].isin(sizes)]
+    cause = _SURVIVORS.format(unsolved.min()) if len(unsolved) else _FIXED_COST
+    return _fit(means["n"], means["log"], means["family"], cause)
+
+
+def _fixed_seconds(typical: "pd.Series[float]") -> float:
+    """Extend the line from the smallest size through one of at least twice its size to a tree of no edges."""
+    if len(typical) < 2:
+        return 0.0
+    n, seconds = typical.index.to_numpy(), typical.to_numpy()
+    other = min(int(n.searchsorted(2 * n[0])), len(n) - 1)
+    return float(seconds[0] - n[0] * max(0, seconds[other] - seconds[0]) / (n[other] - n[0]))
+
+
+def _fit(x: "pd.Series[Any]", logs: Any, groups: "pd.Series[Any]", otherwise: str) -> tuple[Any, ...]:
+    if len(x) and not np.isnan((fit := common_slope(np.log(x), logs, groups.cat.codes)).estimate):
+        return round(x.min()), round(x.max()), *fit, ""
+    return None, None, np.nan, np.nan, np.nan, otherwise
 
 
 def dp_budget(runs: pd.DataFrame) -> pd.DataFrame:

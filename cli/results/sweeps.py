@@ -64,9 +64,8 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
     if rows:
         print_table(["problem", "solver", "mean", "longest", "runs"], rows, ["mean", "longest"])
     for row in failure_summary(database, sweep.id):
-        print(
-            printable(f"\n{row.solver}: {row.runs} {row.status}, such as {row.problem} on {row.name}:\n  {row.message}")
-        )
+        example = f"{row.problem} on {row.name} (sdipt show {row.id})"
+        print(printable(f"\n{row.solver}: {row.runs} {row.status}, such as {example}:\n  {row.message}"))
     outcomes = ", ".join(f"{count} {status}" for status, count in counts.most_common()) or "none yet"
     print(
         f"\nsweep {sweep.id} ({sweep.name}) {shown_state(sweep)}: {counts.total()} of {sweep.planned} runs; {outcomes}"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from sdipt.cli.printing import notify
-from sdipt.cli.results.report import check_report_name, report
+from sdipt.cli.results.report import report
 from sdipt.cli.results.sweeps import print_status
 from sdipt.errors import Stopped
 
@@ -62,11 +62,10 @@ def planned_grid(config: "Config", folders: list[Path]) -> "Grid | None":
     """Check the config and give its grid. A dry run only prints the grid's size."""
     from sdipt.runners.config import check
     from sdipt.runners.planning.grid import build_grid
+    from sdipt.runners.planning.own_code import Places
 
     check(config)
-    if config.report is not None:
-        check_report_name(Path(config.report))
-    grid = build_grid(config, folders, notify)
+    grid = build_grid(config, Places([Path.cwd()], folders), notify)
     if not config.sweep.dry_run:
         return grid
     runs = grid.count_runs()

@@ -11,7 +11,7 @@ import typer
 from sdipt.cli import options
 from sdipt.cli.printing import notify
 from sdipt.cli.results.compare import verdict_printer
-from sdipt.cli.results.report import check_report_name, report
+from sdipt.cli.results.report import report
 from sdipt.cli.running.run import resumable
 from sdipt.errors import InputError
 
@@ -81,8 +81,6 @@ def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple
     with resumable():
         planned = Versus(request, notify)
         config = planned.config
-        if config.report is not None:
-            check_report_name(Path(config.report))
         if config.sweep.dry_run:
             print(f"{planned.grid.count_runs()} runs on {planned.grid.count_instances()} instances, for each revision")
             raise typer.Exit

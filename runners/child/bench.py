@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sdipt.generators.files import fingerprint
 from sdipt.numbers.scalars import Exact
@@ -18,6 +18,8 @@ from sdipt.runners.plugins import Plugin
 from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey
 from sdipt.total.reduction import reduce
 from sdipt.trees.tree import Tree
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -43,7 +45,7 @@ class Bench:
     def __init__(self, scratch: Path) -> None:
         self.scratch = scratch
         self.current: Current | None = None
-        self.functions: dict[object, Callable[..., Any]] = {}
+        self.code: dict[object, Any] = {}
 
     def holds(self, instance: Instance) -> bool:
         return self.current is not None and self.current.identity == (instance.name, instance.source.digest)
@@ -51,15 +53,16 @@ class Bench:
     def instance(self, instance: Instance, generator: Plugin | None) -> Current:
         if self.current is None or not self.holds(instance):
             self.current, started = None, time.monotonic()
-            own = self.function(generator.digest, partial(generator.load, self.scratch)) if generator else None
+            own = self.loaded(generator.digest, partial(generator.load, self.scratch)) if generator else None
             tree = make(instance, own)
             record = replace(instance.record(), n=tree.n_edges, digest=fingerprint(tree))
             self.current = Current((instance.name, instance.source.digest), tree, record, time.monotonic() - started)
         return self.current
 
-    def function(self, identity: object, load: Callable[[], Callable[..., Any]]) -> Callable[..., Any]:
-        if identity not in self.functions:
-            self.functions[identity] = load()
+    def loaded(self, identity: object, load: Callable[[], T]) -> T:
+        if identity not in self.code:
+            self.code[identity] = load()
             gc.collect()
             gc.freeze()  # a collection during a solve then has only that solve's objects to visit
-        return self.functions[identity]
+        found: T = self.code[identity]
+        return found

@@ -42,7 +42,7 @@ class _Contestant:
             for solver, problem, kind, params in built_in:
                 _import_by_solving(partial(self._sdipt.solve, tiny, problem, solver=solver, **{kind: 3}, **params))
             for name, solver_bytes in own.items():
-                poser = importlib.import_module("sdipt.runners.child.own_solvers").own_poser
+                poser = importlib.import_module("sdipt.runners.child.posing").own_poser
                 self._own[name] = poser(name, pickle.loads(solver_bytes), self._scratch)
             _check_origins(self._library)
         except (Exception, SystemExit) as error:

@@ -5,21 +5,20 @@ It reports each phase before entering it and each run on finishing it, so the wo
 
 import contextlib
 import json
+import os
 import time
 from collections.abc import Callable
 from functools import partial
 
 from sdipt.problems.definitions import PROBLEMS, Problem
-from sdipt.problems.solve import run_solver
-from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.lifetime import start
 from sdipt.runners.child.measure import Meter, failure
 from sdipt.runners.child.memory import Gauge
 from sdipt.runners.child.outbox import Outbox
-from sdipt.runners.child.own_solvers import adapt, load_own
+from sdipt.runners.child.posing import Loaded, Question
 from sdipt.runners.child.referee import judge, pose
-from sdipt.runners.messages import Batch, Instance, Made, Phase
+from sdipt.runners.messages import Batch, Instance, Made, Phase, Printed
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.rounds import Judge, Pose
 from sdipt.storage.records import RunKey, RunRecord
@@ -33,22 +32,29 @@ class _Server:
         self._send, self._bench = send, bench
         self._gauge = Gauge()
         self._warm: set[object] = set()
+        self._log, self._printed = os.dup(1), 0  # a solver may close or replace its own output
 
     def serve(self, batch: Batch) -> None:
-        started = time.monotonic()
+        started, self._printed = time.monotonic(), 0
         for job in batch.jobs:
             try:
                 current = self._instance(batch, job.instance)
             except (Exception, SystemExit) as error:
                 for key in job.runs:
-                    self._send(failure(key, error, "making the instance: "))
+                    self._finish(failure(key, error, "making the instance: "))
                 continue
             for key in job.runs:
-                self._send(self._run(batch, current, key))
+                self._finish(self._run(batch, current, key))
                 if time.monotonic() - started > max(batch.slice_seconds, _SLICES_PER_MAKING * current.seconds):
                     return
             del current
             self._bench.current = None
+
+    def _finish(self, record: RunRecord) -> None:
+        if (printed := os.lseek(self._log, 0, os.SEEK_END)) != self._printed:
+            self._printed = printed
+            self._send(Printed(printed))
+        self._send(record)
 
     def _instance(self, batch: Batch, instance: Instance) -> Current:
         if not self._bench.holds(instance):
@@ -59,24 +65,17 @@ class _Server:
 
     def _run(self, batch: Batch, current: Current, key: RunKey) -> RunRecord:
         own = batch.own_solvers.get(key.solver)
-        identity = own.plugin.digest if own else key.solver
-        if identity not in self._bench.functions:
+        identity = (key.solver, own.digest if own else None)
+        if identity not in self._bench.code:
             self._send(Phase("loading the solver", time.monotonic(), 0))
         try:
-            choose = self._bench.function(
-                identity, partial(load_own, own, self._bench.scratch) if own else SOLVERS[key.solver].load_whole
-            )
-            limit = current.limit(key)
+            solver = self._bench.loaded(identity, partial(Loaded, key.solver, own, self._bench.scratch))
+            question = Question(current.tree, key.problem, current.limit(key), json.loads(key.solver_params))
         except (Exception, SystemExit) as error:
             return failure(key, error)
-        if own:
-            choose = adapt(own, choose, current.tree, key.problem, limit)
-        params = json.loads(key.solver_params)
-        solve = partial(run_solver, current.tree, PROBLEMS[key.problem], limit, key.solver, choose, params)
-        cold = (identity, key.problem) not in self._warm
-        record = Meter(batch.timing, batch.limits, self._gauge, self._send).measure(
-            key, current.tree, solve, cold, bool(own)
-        )
+        meter = Meter(key, current.tree, batch.timing, batch.limits, self._gauge, self._send, batch.solutions)
+        solve = solver.pose(question, key.seed(current.record.name) if own else None, meter.follow)
+        record = meter.measure(solve, (identity, key.problem) not in self._warm, bool(own))
         if record.seconds is not None and _was_called(record, current.tree, PROBLEMS[key.problem], bool(own)):
             self._warm.add((identity, key.problem))
         return record

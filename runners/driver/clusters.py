@@ -128,7 +128,6 @@ def _queued(
     stack: ExitStack,
     notify: Callable[[str], None],
 ) -> tuple[Any, Jobs]:
-    queues.check_present(config.engine)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # that the dashboard's usual port is taken
         cluster = queues.cluster_class(config.engine)(security=security, **job_options(config))
     stack.callback(_close, cluster)

@@ -9,7 +9,7 @@ from dataclasses import asdict, replace
 from sdipt.errors import Stopped
 from sdipt.runners.driver import queues
 from sdipt.runners.driver.clusters import Pool, Succession, connect
-from sdipt.runners.driver.submission import Plan, queue_driver
+from sdipt.runners.driver.submission import Plan, queue_driver, remove_plan
 from sdipt.runners.driver.sweep import Observer, driving, run_missing
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.storage.database import Database
@@ -52,15 +52,10 @@ def drive(plan: Plan, database: Database, observer: Observer) -> bool:
         address_file.unlink(missing_ok=True)
         raise
     except BaseException:
-        _remove_files(plan)
+        remove_plan(plan.log, plan.ticket)
         raise
-    _remove_files(plan)
+    remove_plan(plan.log, plan.ticket)
     return True
-
-
-def _remove_files(plan: Plan) -> None:
-    for file in (plan.file, plan.file.with_suffix(".address")):
-        file.unlink(missing_ok=True)
 
 
 class _WallTime:

@@ -2,19 +2,21 @@
 
 import threading
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 
 from sdipt.errors import Stopped
 from sdipt.runners.driver.clusters import Pool
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import HEARTBEAT_SECONDS, this_driver
-from sdipt.storage.records import Measured
+from sdipt.storage.records import FAILED, Measured, RunRecord
 from sdipt.storage.runs import write_runs
 
 _WRITE_SECONDS = 0.5
 _MOST_WAITING = 50_000
 _RATE_SECONDS = 300.0
+_LOGGED_CHARACTERS = 32_000_000  # for failed runs, and as many again for the others
+_NOT_KEPT = "[not kept: this sweep's logs have reached their cap]"
 
 
 class Recorder(threading.Thread):
@@ -23,18 +25,26 @@ class Recorder(threading.Thread):
         self._database, self._sweep, self._pool = database, sweep, pool
         self._waiting: deque[Measured] = deque()
         self._added = self._written = 0
+        self._logged: Counter[bool] = Counter()
         self._history: deque[tuple[float, int]] = deque()
         self._ending = threading.Event()
         self._error: Exception | None = None
 
     def add(self, measured: Sequence[Measured]) -> None:
         """Take runs to store. Waits while too many are unstored, and raises what has stopped the storing."""
+        for entry in measured:
+            entry.runs[:] = [self._capped(run) if run.output or run.traceback else run for run in entry.runs]
         self._waiting.extend(measured)
         self._added += sum(len(entry.runs) for entry in measured)
         while self._added - self._written > _MOST_WAITING and not self._error:
             time.sleep(0.05)
         if self._error:
             raise self._error
+
+    def _capped(self, run: RunRecord) -> RunRecord:
+        failed = run.status in FAILED
+        self._logged[failed] += len(run.output or "") + len(run.traceback or "")
+        return run if self._logged[failed] <= _LOGGED_CHARACTERS else run._replace(output=_NOT_KEPT, traceback=None)
 
     def run(self) -> None:
         written = 0.0

@@ -1,6 +1,7 @@
 """Which sweep a launch belongs to: a new one, an unfinished one like it, or one that it extends."""
 
 import hashlib
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -12,6 +13,7 @@ from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import has_driver, this_driver
+from sdipt.storage.records import RunKey
 from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_sweep, unfinished_like
 from sdipt.storage.urls import hide_all
 
@@ -27,21 +29,28 @@ def describe_launch(config: Config, grid: Grid, versus: Mapping[str, Any] | None
         "timing": asdict(config.timing),
         "sizes": grid.sizes if generated else [],
         "seed_ranges": _ranges(grid.seeds) if generated else [],
-        "runs": sorted({" ".join(run) for source in grid.sources for run in grid.runs(source)}),
+        "runs": sorted({_named(run) for source in grid.sources for run in grid.runs(source)}),
         **({"versus": versus} if versus else {}),
     }
-    decisive = canonical([identity, asdict(config.limits), config.sweep.name, config.sweep.tag])
+    decisive = canonical(
+        [identity, asdict(config.limits), config.storage.solutions, config.sweep.name, config.sweep.tag]
+    )
+    folders = [os.path.relpath(folder) for folder in grid.folders]
     return Launch(
         name=config.sweep.name or "default",
         tag=config.sweep.tag,
         planned=grid.count_runs(),
         fingerprint=hashlib.sha256(decisive.encode()).hexdigest()[:24],
         identity=identity,
-        config=hide_all(asdict(config)),
+        config=hide_all(asdict(config)) | ({"config_dirs": folders} if folders else {}),
         code_version=code_version(),
         packages=package_versions(),
         driver=this_driver(),
     )
+
+
+def _named(run: RunKey) -> str:
+    return " ".join(run[:4]) + f" trial {run.trial}" * bool(run.trial)
 
 
 def _ranges(seeds: Sequence[int]) -> list[list[int]]:

@@ -19,16 +19,15 @@ from typing import Any
 import psutil
 
 from sdipt.errors import InputError
-from sdipt.runners.config import JOB_ENGINES, Config
+from sdipt.runners.config import Config
 from sdipt.runners.driver import queues
-from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import driver_name, has_driver, local_driver, this_driver
 from sdipt.storage.runs import last_worker
-from sdipt.storage.sweeps import Sweep, find_sweep, now, update_sweep
+from sdipt.storage.sweeps import Sweep, find_sweep, list_sweeps, now, update_sweep
 
 FOLDER = Path("sdipt-logs")
 _URL_VARIABLE = "SDIPT_SUBMITTED_DB"
@@ -86,17 +85,23 @@ def load_plan(file: Path) -> Plan:
     return plan
 
 
+def remove_plan(log: str | Path | None, ticket: str | None) -> None:
+    """Remove the private files beside a log, once no driver can claim their ticket."""
+    for suffix in ("plan", "address") if log and ticket else ():
+        with suppress(OSError):
+            Path(str(log)).with_name(f".{ticket}.{suffix}").unlink()
+
+
 def submit(config: Config, grid: Grid, database: Database, notify: Callable[[str], None]) -> Sweep:
     """Start or resume a sweep in a driver of its own, and return at once."""
-    if config.cluster.engine in JOB_ENGINES:
-        queues.check_present(config.cluster.engine)
-        job_options(config.cluster)
     try:
         FOLDER.mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {FOLDER} for the log: {error.strerror}") from None
-    ticket = secrets.token_hex(8)
+    ticket, earlier = secrets.token_hex(8), list_sweeps(database)
     sweep, _ = claim(database, replace(describe_launch(config, grid), ticket=ticket), config, notify)
+    for resumed in (old for old in earlier if old.id == sweep):
+        remove_plan(resumed.log, resumed.ticket)
     retried = last_worker(database) if config.sweep.retry else 0
     plan = Plan(config, grid, sweep, ticket, FOLDER.absolute() / f"sweep-{sweep}.log", retried)
     update_sweep(database, sweep, log=str(plan.log))
@@ -153,7 +158,7 @@ def cancel(database: Database, sweep: Sweep) -> list[str]:
     update_sweep(database, sweep.id, ticket=None)
     latest, notes = find_sweep(database, sweep.id), []
     if latest.state in ("queued", "running"):  # it moved on between the two
-        return cancel(database, latest)
+        return cancel(database, replace(latest, ticket=sweep.ticket))
     if process := local_driver(latest):
         with suppress(psutil.Error):
             process.terminate()
@@ -163,4 +168,5 @@ def cancel(database: Database, sweep: Sweep) -> list[str]:
         if not queues.cancel(engine, jobs):
             notes.append(f"{engine} cannot be reached from here. Job {', '.join(jobs)} will end by itself.")
     update_sweep(database, sweep.id, {"state": "stopped"}, job=None, pulse=None)
+    remove_plan(sweep.log, sweep.ticket)
     return notes

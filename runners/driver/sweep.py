@@ -7,9 +7,11 @@ from dataclasses import dataclass
 
 from sdipt.errors import Stopped
 from sdipt.runners.config import JOB_ENGINES, Config
+from sdipt.runners.driver import queues
 from sdipt.runners.driver.backlog import Backlog, missing_jobs
 from sdipt.runners.driver.clusters import Pool, connect
 from sdipt.runners.driver.dispatch import Dispatcher
+from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.driver.recorder import Recorder
 from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.messages import Batch
@@ -30,7 +32,11 @@ class Observer:
 
 
 def open_database(config: Config, notify: Callable[[str], None]) -> Database:
-    database = Database(config.storage.url, create=True, shared=config.cluster.engine in JOB_ENGINES)
+    """A scheduler that is absent or ill configured is refused first, so that no file is made in vain."""
+    if as_jobs := config.cluster.engine in JOB_ENGINES:
+        queues.check_present(config.cluster.engine)
+        job_options(config.cluster)
+    database = Database(config.storage.url, create=True, shared=as_jobs)
     database.patience, database.notify = config.storage.wait_seconds, notify
     return database
 
@@ -76,7 +82,16 @@ def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continue
         planned, done = grid.count_runs(), stored.count()
         verb = f"resuming with {done:,} of" if continued else "starting"
         observer.notify(f"sweep {sweep}: {verb} {planned:,} runs, into {database.shown}")
-        blank = Batch([], config.timing, config.limits, grid.own_solvers, grid.own_generators, 0, pool.pin)
+        blank = Batch(
+            [],
+            config.timing,
+            config.limits,
+            grid.own_solvers,
+            grid.own_generators,
+            0,
+            pool.pin,
+            config.storage.solutions,
+        )
         backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, blank)
         for report in Dispatcher(pool, backlog, observer.notify).results():
             measured = [entry for entry in report.measured if entry.runs] if report else []

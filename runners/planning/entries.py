@@ -1,6 +1,8 @@
 """The config entry of a user's solver."""
 
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError, unknown
@@ -8,6 +10,7 @@ from sdipt.problems.definitions import PROBLEMS, find_problem
 from sdipt.runners.messages import OwnSolver
 from sdipt.runners.planning.axes import axis
 from sdipt.runners.planning.own_code import Described, Places, check_call, describe, gather
+from sdipt.runners.plugins import Plugin, forget_modules
 
 
 @dataclass(frozen=True)
@@ -36,3 +39,16 @@ def read_entry(key: str, given: dict[str, Any]) -> Entry:
     able = settings.pop("problems", [name for name, problem in PROBLEMS.items() if problem.costs != "l1"])
     able = [find_problem(name).name for name in (PROBLEMS if able == "all" else axis(f"{key}.problems", able))]
     return Entry(code, takes == "tree", exact, able, settings)
+
+
+def is_randomised(entry: Entry, plugin: Plugin) -> bool:
+    """Tell whether a solver takes ``rng``. A function is imported for that, since it may be made in any way."""
+    if "rng" in entry.params:
+        return False
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            return plugin.takes("rng", None if plugin.command else plugin.load(Path(scratch)))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{entry.code.key}: cannot load it to see whether it takes rng: {error!r}") from None
+        finally:
+            forget_modules(Path(scratch))

@@ -15,7 +15,7 @@ from sdipt.runners.messages import Instance, OwnSolver, Source
 from sdipt.runners.names import canonical
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
 from sdipt.runners.planning.building import run_build
-from sdipt.runners.planning.entries import Entry, read_entry
+from sdipt.runners.planning.entries import Entry, is_randomised, read_entry
 from sdipt.runners.planning.own_code import Places
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
@@ -32,6 +32,7 @@ class Variant:
     solver: str
     params: str
     problems: tuple[str, ...]
+    trials: int = 1
 
     @property
     def title(self) -> str:
@@ -51,6 +52,8 @@ class Grid:
     entries: dict[str, Entry]
     own_solvers: dict[str, OwnSolver]
     own_generators: dict[str, Plugin]
+    #: The user's config folders, in and beside which their code was looked for.
+    folders: Sequence[Path]
 
     def instances(self) -> Iterator[Instance]:
         """Go seed by seed, so that an unfinished sweep covers the grid evenly."""
@@ -80,23 +83,28 @@ class Grid:
 
         return {
             (has_budget, has_target): [
-                RunKey(problem, budget, variant.solver, variant.params)
+                RunKey(problem, budget, variant.solver, variant.params, trial)
                 for variant in self.variants
                 for problem in variant.problems
                 for budget in budgets(has_target if PROBLEMS[problem].covering else has_budget)
+                for trial in range(variant.trials)
             ]
             for has_budget in (False, True)
             for has_target in (False, True)
         }
 
 
-def build_grid(config: Config, folders: Sequence[Path], notify: Callable[[str], None]) -> Grid:
+def build_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
     """Give the grid, with the user's solvers built and read from the working folder."""
-    places = Places([Path.cwd()], folders)
     grid = bare_grid(config, places, notify)
     for command in dict.fromkeys(entry.code.build for entry in grid.entries.values() if entry.code.build):
         run_build(command, Path.cwd(), config.limits.setup_seconds)
-    return replace(grid, own_solvers={name: entry.gathered(places) for name, entry in grid.entries.items()})
+    own = {name: entry.gathered(places) for name, entry in grid.entries.items()}
+    randomised = {name for name in own if config.trials > 1 and is_randomised(grid.entries[name], own[name].plugin)}
+    if config.trials > 1 and not randomised:
+        notify(f"trials={config.trials} changes nothing, since no solver takes rng.")
+    variants = [replace(v, trials=config.trials) if v.solver in randomised else v for v in grid.variants]
+    return replace(grid, own_solvers=own, variants=variants)
 
 
 def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
@@ -111,7 +119,7 @@ def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> 
     generators: dict[str, Plugin] = {}
     seeds, budgets = _seeds(config.seeds), _budgets(config.budgets)
     sources = configured_sources(config, places, generators, notify)
-    grid = Grid(sources, sorted(set(sizes)), seeds, budgets, variants, entries, {}, generators)
+    grid = Grid(sources, sorted(set(sizes)), seeds, budgets, variants, entries, {}, generators, places.config)
     if not grid.count_runs():
         raise InputError("there is nothing to run: budgets=own needs instances that have a budget or a target")
     for problem in set(problems).difference(*(variant.problems for variant in variants)):

@@ -4,13 +4,16 @@ import ast
 import shlex
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError
 from sdipt.runners.plugins import Plugin, files_digest, installed_digest, package_files
+
+#: In a stored config, it stands for the file of a function that had none, as in a notebook.
+NO_FILE = "<no file>"
 
 
 class Unparsable(InputError):
@@ -36,6 +39,8 @@ class Places:
     config: Sequence[Path]
     #: Gives, for a path in a repository, the same path in one of its revisions.
     relocate: Callable[[Path], Path] = lambda path: path
+    #: By config key, code that was given as an object and need not be looked for.
+    given: Mapping[str, Plugin] = field(default_factory=dict)
 
     def folders(self, key: str) -> list[Path]:
         group = key.partition(".")[0]
@@ -65,6 +70,8 @@ def describe(key: str, settings: dict[str, Any]) -> Described:
 
 def gather(described: Described, places: Places) -> Plugin:
     """Read the files that an entry names."""
+    if described.key in places.given:
+        return places.given[described.key]
     files = {}
     for name in described.files:
         if not (path := places.locate(described.key, name)):
@@ -99,7 +106,7 @@ def _function(described: Described, files: dict[str, bytes], places: Places) -> 
     module, is_file = where.removesuffix(".py"), where.endswith(".py")
     if path := places.locate(key, where if is_file else module.replace(".", "/") + ".py"):
         root, module = (path.parent, path.stem) if is_file else (path.parents[module.count(".")], module)
-        return Plugin(files | _with_helpers(root, module), f"{module}:{name}")
+        return Plugin(files | _with_helpers(root, module), f"{module}:{name}", home=root.absolute())
     if is_file or not (installed := installed_digest(module)):
         raise InputError(f"{key}.function: {where} is not in {', '.join(map(str, places.folders(key)))}")
     # An editable install of the repository would give the working files to every revision.

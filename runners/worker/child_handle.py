@@ -22,6 +22,8 @@ from typing import Any
 
 import psutil
 
+from sdipt.runners.worker.printed import Log
+
 # Ignore signals, wait until the pipe closes, remove the scratch folder, and kill the process group.
 _GUARD = 'trap "" INT TERM HUP; read -r _; rm -rf "$1"; kill -s KILL 0'
 # Signals that come of a process's own fault. Any other was sent by something else, such as a memory killer.
@@ -35,8 +37,8 @@ _THREAD_COUNTS = "OMP OPENBLAS MKL NUMBA NUMEXPR BLIS RAYON"
 class Failed(Exception):
     """A run failed. ``killed`` says that its process was killed from outside, so that it may be innocent."""
 
-    def __init__(self, status: str, cause: str, killed: bool = False) -> None:
-        self.status, self.cause, self.killed = status, cause, killed
+    def __init__(self, status: str, cause: str, killed: bool = False, output: str = "") -> None:
+        self.status, self.cause, self.killed, self.output = status, cause, killed, output
 
 
 class Child:
@@ -53,14 +55,15 @@ class Child:
         its_input, our_output = (end.detach() for end in socket.socketpair())
         our_input, its_output = os.pipe()
         one_thread = {f"{library}_NUM_THREADS": "1" for library in _THREAD_COUNTS.split()}
-        self._log = (self._scratch / "log").open("a+b", buffering=0)
+        self.log = Log(self._scratch / "log")
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
-        command = [sys.executable, "-P", "-m", module]
+        # With -u, a process that is killed has nothing left in its buffers.
+        command = [sys.executable, "-P", "-u", "-m", module]
         self._process = subprocess.Popen(
             [*command, str(its_input), str(its_output), str(self._scratch), *arguments],
             stdin=subprocess.DEVNULL,
-            stdout=self._log,
-            stderr=self._log,
+            stdout=self.log.file,
+            stderr=self.log.file,
             pass_fds=(its_input, its_output),
             process_group=self._guard.pid,
             env={**os.environ, **one_thread, "VECLIB_MAXIMUM_THREADS": "1", **(env or {})},
@@ -97,6 +100,7 @@ class Child:
             raise Failed("crashed", "the process had been stopped")
         try:
             while not self._readable.poll(_LOOK_MILLISECONDS):
+                self.log.free_before(self.log.size())
                 if not self.alive():
                     raise EOFError
                 if (found := breach(time.monotonic() - started)) and not self.has_message():
@@ -132,9 +136,6 @@ class Child:
                 processes += _children_of(process) if with_descendants else []
         return total
 
-    def clear_log(self) -> None:
-        self._log.truncate(0)
-
     def death(self) -> Failed:
         """Give the signal or the exit status, and the last thing printed."""
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -144,12 +145,11 @@ class Child:
         if code < 0:
             with contextlib.suppress(ValueError):
                 cause = f"was killed by {signal.Signals(-code).name} ({signal.strsignal(-code)})"
-        self._log.seek(max(0, os.fstat(self._log.fileno()).st_size - 8000))
-        printed = self._log.read().decode(errors="replace").partition("\nExtension modules:")[0]
+        printed = self.log.take(self.log.size()).partition("\nExtension modules:")[0]
         _, fatal, stack = printed.rpartition("(most recent call first):")
         last = stack.strip().partition("\n")[0] if fatal else " ".join(printed.split())[-400:]
         cause = f"the solver process {cause}" + (f": {last}" if last else "")
-        return Failed("crashed", cause, killed=code < 0 and -code not in _FAULTS)
+        return Failed("crashed", cause, killed=code < 0 and -code not in _FAULTS, output=printed)
 
     def kill(self) -> None:
         if self.incoming.closed:
@@ -158,7 +158,7 @@ class Child:
             os.killpg(self._guard.pid, signal.SIGKILL)
         self._process.wait()
         self._guard.communicate()
-        for handle in (self.outgoing, self.incoming, self._log):
+        for handle in (self.outgoing, self.incoming, self.log.file):
             handle.close()
         shutil.rmtree(self._scratch, ignore_errors=True)
 

@@ -66,7 +66,7 @@ class Contestant:
             self._child.kill()
             self._start()
             self.await_loading()
-        self._child.clear_log()
+        self._child.log.clear()
         if self._tree is not posed.tree:
             self._ask("take_tree", posed.tree)
             self._tree = posed.tree

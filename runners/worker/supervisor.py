@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from sdipt.runners.messages import Batch, Made, Phase, Report
+from sdipt.runners.messages import Batch, Improved, Made, Phase, Printed, Report
 from sdipt.runners.worker.child_handle import Child, Failed
 from sdipt.storage.records import Measured, RunRecord, WorkerRecord, storable
 
@@ -32,33 +32,41 @@ class _Watch:
         self._phase = Phase("making the instance", time.monotonic(), 0)
         self._job_started = self._phase.since
         self._rise_mb = 0.0
+        self._output = ""
+        self._best: RunRecord | None = None
 
     def until_done(self) -> bool:
         """Collect records until the batch ends or a run fails for good. Tells whether the child is still usable."""
-        self._child.clear_log()
+        self._child.log.clear()
         self._child.send(self._batch)
         while True:
             self._child.doze()
             # Look first and read after: a breach counts only if no message shows that the child had moved on.
-            alive, breach, moved = self._child.alive(), self._breach(), False
+            alive, breach, printed = self._child.alive(), self._breach(), self._child.log.size()
+            moved = False
             try:
                 while self._child.has_message():
                     if (message := self._child.incoming.recv()) is None:
                         return True
                     self._receive(message)
-                    moved = True
+                    moved |= not isinstance(message, Improved)
             except (EOFError, OSError):
                 alive = False
             if not alive:
                 self._died(self._child.death())
                 return False
             if breach and not moved:
-                self._blame(*breach)
+                self._blame(*breach, self._child.log.take(self._child.log.size()))
                 return False
+            self._child.log.free_before(printed)
 
     def _receive(self, message: Any) -> None:
         if isinstance(message, Phase):
             self._phase = message
+        elif isinstance(message, Improved):
+            self._best = message.record
+        elif isinstance(message, Printed):
+            self._output = self._child.log.take(message.end)
         elif isinstance(message, Made):
             self._entry()
             self.measured[-1] = replace(self.measured[-1], instance=message.instance)
@@ -74,6 +82,11 @@ class _Watch:
 
     def _record(self, record: RunRecord) -> None:
         now, runs = time.monotonic(), self._entry().runs
+        if self._best and record.status == "timeout":
+            record = self._best._replace(status="timeout", message=f"cut off, with its best answer: {record.message}")
+        if self._output:
+            record = record._replace(output=self._output)
+        self._output, self._best = "", None
         if self._rise_mb > (record.peak_memory_mb or 0) + 1:
             record = record._replace(peak_memory_mb=round(self._rise_mb, 3))
         runs.append(storable(record))
@@ -101,12 +114,13 @@ class _Watch:
                 self.killed = self._phase.doing
                 return
             death.cause += f", in each of {len(kills)} tries"
-        self._blame(death.status, death.cause)
+        self._blame(death.status, death.cause, death.output)
 
-    def _blame(self, status: str, cause: str) -> None:
+    def _blame(self, status: str, cause: str, output: str) -> None:
         """Fail the run in progress, or all runs of an instance that could not be made."""
         if self._job == len(self._batch.jobs):
             return
+        self._output = output
         doing, left = self._phase.doing, self._batch.jobs[self._job].runs[len(self._entry().runs) :]
         for key in left if doing == "making the instance" else left[:1]:
             self._record(RunRecord(key, status, cause if doing == "solving" else f"{doing}: {cause}"))

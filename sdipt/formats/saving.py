@@ -14,6 +14,12 @@ def file_type(path: str | os.PathLike[str], known: Collection[str]) -> str:
     return suffix
 
 
+def check_report_name(out: str | os.PathLike[str]) -> None:
+    """Keep a slip from replacing a database or an instance with the report."""
+    if Path(out).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"the report is a web page, so its name must end in .html, not {out}")
+
+
 def save(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file in one step, so that a failed write leaves what was there."""
     data = content.encode() if isinstance(content, str) else content

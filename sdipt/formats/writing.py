@@ -17,6 +17,7 @@ from sdipt.formats.tables.names import MISSING
 from sdipt.formats.text import tidy
 from sdipt.trees.tree import Tree, scaled
 
+SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES)
 _EXCEL_ROWS = 2**20
 
 
@@ -25,7 +26,7 @@ def write(tree: Tree, path: str | os.PathLike[str]) -> None:
 
     Only JSON keeps the order of the nodes and the tree's own budget and target.
     """
-    suffix = file_type(path, (".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES))
+    suffix = file_type(path, SUFFIXES)
     if suffix == ".json":
         return save(path, write_json(tree))
     for label, uses in Counter(tree.labels or ()).items():

@@ -1,6 +1,6 @@
 """What a solver is given and what it gives back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -42,6 +42,10 @@ class Choice:
     part: tuple[int, Fraction] | None = None
     bound: int | None = None
     work: Mapping[str, int] = field(default_factory=dict)
+
+
+#: Takes an answer that a solver has found on its way.
+Reporter = Callable[[Choice], None]
 
 
 @dataclass(frozen=True, eq=False)

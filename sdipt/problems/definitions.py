@@ -16,6 +16,17 @@ class Problem:
     covering: bool
 
     @property
+    def auto(self) -> str:
+        """The solver that ``auto`` calls."""
+        return "core" if self.costs == "weighted" else "selection"
+
+    @property
+    def title(self) -> str:
+        things = "nodes" if self.on_nodes else "edges"
+        price = {"l1": "paid by the unit of weight", "weighted": "each at its own cost", "unit": "each at a cost of 1"}
+        return f"{'Least cost' if self.covering else 'Least distance'}: {things}, {price[self.costs]}"
+
+    @property
     def summary(self) -> str:
         thing = "node" if self.on_nodes else "edge"
         price = {

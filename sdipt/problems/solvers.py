@@ -31,6 +31,11 @@ class Solver:
     #: A module that it imports only on the first problem that needs it.
     deferred: str | None = None
 
+    @property
+    def reports(self) -> bool:
+        """Tell whether it takes ``report``, to which it gives the answers that it finds on its way."""
+        return self.name in ("auto", "core", "highs", "cp-sat")
+
     def supports(self, problem: Problem) -> bool:
         return problem.costs in self.costs
 

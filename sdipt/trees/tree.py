@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -112,6 +113,23 @@ def with_limits(tree: Tree, budget: object, target: object) -> Tree:
     exact_budget = None if budget is None else to_budget(budget)
     exact_target = None if target is None else to_exact(target, "the target")
     return replace(tree, budget=exact_budget, target=exact_target)
+
+
+def exact_arguments(tree: Tree) -> dict[str, Any]:
+    """Give the arguments from which ``Tree.from_parents`` makes the same tree."""
+    numbers = scaled(tree)
+    columns = {name: _exactly(getattr(numbers, name)) for name in ("weight", "lower", "cost", "node_cost")}
+    labels = None if tree.labels is None else list(tree.labels)
+    return {"parent": tree.parent, **columns, "labels": labels, "budget": tree.budget, "target": tree.target}
+
+
+def _exactly(column: Column) -> Any:
+    """A float holds any 15 digits."""
+    if column.places == 0:
+        return column.units
+    if not column.rounded and int(column.units.max()) < 10**15:
+        return column.values
+    return [Fraction(units, 10**column.places) for units in column.units.tolist()]
 
 
 def check_tree(tree: object) -> None:

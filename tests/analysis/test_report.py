@@ -48,7 +48,10 @@ def visit(browser):
 def test_charts_are_drawn_and_their_legends_and_tooltips_work(default, visit):
     page = visit(default[0] / "report.html")
     charts = {chart.get_attribute("data-figure"): chart for chart in page.locator(".chart").all()}
-    assert set(charts) == {"profile-exact", "profile-approximate", "scaling", "dp-budget", "ratios", "quality-time"}
+    assert len(charts.pop("head-to-head").locator(".role-mark path").all()) > 100
+    charts.pop("progress", None)  # there is one if a solve of core happened to take long
+    kinds = {f"{chart}-{kind}" for chart in ("profile", "cactus") for kind in ("exact", "approximate")}
+    assert set(charts) == {*kinds, "scaling", "dp-budget", "ratios", "quality-time"}
     for chart in charts.values():
         marks = chart.locator(".role-mark path")
         before = marks.evaluate_all("marks => marks.map(mark => mark.getAttribute('opacity'))")
@@ -58,13 +61,22 @@ def test_charts_are_drawn_and_their_legends_and_tooltips_work(default, visit):
         assert "0.05" not in before
     charts["dp-budget"].locator(".role-mark path").last.hover(force=True)
     expect(page.locator("#vg-tooltip-element")).to_contain_text("median seconds")
-    assert re.search("Fastest exact solver: .* on sdipt-ue-l1", page.inner_text("#findings"))
+    assert "Least distance: edges, paid by the unit of weight\tsdipt-ue-l1" in page.inner_text("#winners")
+    assert max(map(len, page.locator("#findings li").all_inner_texts())) < 100
+    links = page.locator("nav a").evaluate_all("links => links.map(link => link.hash.slice(1))")
+    assert ["findings", *links] == page.locator("section").evaluate_all("all => all.map(section => section.id)")
+    page.select_option("#pair", label="core against dp")
+    expect(page.locator("#head-to-head .chart .role-axis-title").first).to_have_text(re.compile("^(core|dp)$"))
+    assert page.locator("#head-to-head table").first.locator("tbody tr:visible").count() == 4
 
 
 @pytest.fixture
 def nasty(tmp_path):
     times = {"seconds": 1, "cpu_seconds": 1}
-    runs = [record(NASTY, distance=20, reduction=2**60 + 1, **times), record("dp", status="crashed", message=NASTY)]
+    runs = [
+        record(NASTY, distance=20, reduction=2**60 + 1, **times),
+        record("dp", status="crashed", message=NASTY, output=f"said {NASTY}"),
+    ]
     runs.append(record("greedy", status="feasible", distance=90.5, reduction=1, bound=20, **times))
     entries = [measured(NASTY + cpu, runs, hardware=NASTY + cpu) for cpu in "xy"]
     store(tmp_path / "results.db", entries, name=NASTY, tag=NASTY, config={"note": NASTY})
@@ -75,9 +87,12 @@ def test_names_stay_text_and_alarms_come_first(nasty, cli, visit, tmp_path):
     page = visit(tmp_path / "report.html")
     assert (page.locator("img").count(), page.title().startswith("sdipt")) == (0, True)
     assert NASTY[:-1] in page.inner_text("#failures")
+    assert page.locator("#failures pre").text_content() == f"said {NASTY}"
     assert page.locator("#findings p").first.inner_text() == "A guarantee is broken: greedy, in 2 runs."
     assert "2 kinds of hardware" in page.inner_text("#findings")
     assert page.locator("[data-figure^=profile-exact]").count() == 2
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
 def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tmp_path):
@@ -97,10 +112,10 @@ def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tm
 def test_each_figure_can_be_saved(nasty, cli, tmp_path, kind, start):
     cli("report", "--figures", "figures", "--format", kind)
     saved = sorted((tmp_path / "figures").iterdir())
-    assert [file.name for file in saved][:2] == [f"profile-exact-{number}.{kind}" for number in (1, 2)]
+    assert {f"{name}-2.{kind}" for name in ("profile-exact", "head-to-head")} < {file.name for file in saved}
     assert {file.read_bytes()[:4] for file in saved} == {start}
     if kind == "svg":
-        assert "Performance profiles" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
+        assert "Cactus plots" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
 
 
 @pytest.mark.parametrize(
@@ -117,7 +132,7 @@ def test_a_sweep_with_little_to_show_gets_a_sensible_report(cli, visit, tmp_path
     store(tmp_path / "results.db", [measured("a", runs)] if runs else [], state, planned=9)
     cli("report")
     text = visit(tmp_path / "report.html").inner_text("body")
-    assert (said in text, "Fastest" in text, re.findall(r"\b(?:nan|NaN|inf)\b", text)) == (True, False, [])
+    assert (said in text, "fastest" in text, re.findall(r"\b(?:nan|NaN|inf)\b", text)) == (True, False, [])
     for name in TABLES:
         assert "rows" in cli("export", "--table", name, "--out", "table.tex").out
 

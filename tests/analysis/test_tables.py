@@ -141,3 +141,28 @@ def test_the_cheapest_solver_is_the_quickest_that_stays_within_each_error(file):
         [0.01, "fptas(epsilon=0.01)", 1.0, 5.0, 1.0],
         [0.001, "auto", float("inf"), 5.0, 1.0],
     ]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "fitted", "note"),
+    [((16, 200, 2000), None, "fixed cost"), ((16, 2000, 10**5, 10**6), 10**5, ""), ((10**5, 10**6), 10**5, "")],
+)
+def test_no_exponent_is_fitted_where_the_cost_of_a_call_dominates(file, sizes, fitted, note):
+    store(file, [measured(str(n), [timed("sort", 5e-5 + 1e-8 * n)], n) for n in sizes])
+    fit = table("exponents", url=file).iloc[0]
+    assert note in fit.note
+    assert (fit["from"], round(fit.exponent, 1)) == (fitted, 1.0) if fitted else math.isnan(fit.exponent)
+
+
+def test_no_exponent_is_fitted_to_survivors(file):
+    times = {("star", 10): 1e-3, ("star", 1000): 2e-3, ("path", 10): 1e-3, ("path", 1000): "skipped"}
+    store(file, [measured(f"{g}{n}", [timed("exhaustive", t)], n, generator=g) for (g, n), t in times.items()])
+    fit = table("exponents", url=file).iloc[0]
+    assert (math.isnan(fit.exponent), "from 1,000 edges only the runs that survived" in fit.note) == (True, True)
+
+
+def test_auto_does_not_tie_with_the_solver_that_it_calls(file):
+    race(file, auto=[1, 1], core=[1.01, 1.01], dp=[3.03, 3.03])
+    assert table("winners", url=file)[["fastest_exact", "lead"]].values.tolist() == [["core", pytest.approx(3)]]
+    race(file, auto=[1, 1], dp=[2, 2])
+    assert list(table("winners", url=file).fastest_exact) == ["auto"]

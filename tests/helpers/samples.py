@@ -69,7 +69,7 @@ def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng:
     for number, solver in product(range(20), ("core", "dp")):
         log = rng.gauss(math.log(ratio) if solver == "dp" else 0, 0.005)
         answers = first.setdefault(solver, values(rng)) if number == 0 else values(rng)
-        bout = BoutRecord(number, "i", *record(solver).key, 100, hardware, log)
+        bout = BoutRecord(number, "i", *record(solver).key[:4], 100, hardware, log)
         bouts.append(bout._replace(base_value=answers[0], new_value=answers[1]))
     sweeps = []
     for side, commit in enumerate((base, new)):

@@ -1,10 +1,10 @@
-"""Overrides that bring tests/helpers/unruly.py into a sweep."""
+"""Overrides that bring tests/helpers/unruly.py or planted.py into a sweep."""
 
 from support import ROOT
 
 
-def own(name, group="solver", **settings):
-    settings = {"function": f"{ROOT}/tests/helpers/unruly.py:{name}", **settings}
+def own(name, group="solver", module="unruly", **settings):
+    settings = {"function": f"{ROOT}/tests/helpers/{module}.py:{name}", **settings}
     return [f"+{group}.{name}.{key}='{value}'".replace("'True'", "true") for key, value in settings.items()]
 
 

@@ -71,7 +71,7 @@ def test_a_local_cluster_listens_on_loopback_and_outlives_a_killed_worker(proces
     listening = [c for p in processes.living() for c in p.net_connections() if c.status == psutil.CONN_LISTEN]
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
     with urlopen(re.search("dashboard: (.*)", driver.log.read_text())[1]) as dashboard:
-        assert b"Dask: Status" in dashboard.read()
+        assert b"Bokeh" in dashboard.read()
     processes.solver_processes()[0].parent().kill()
     gate.unlink()
     finish(driver)

@@ -1,5 +1,7 @@
 """Which runs a second launch repeats, adds or refuses."""
 
+from pathlib import Path
+
 from processes import answers, finish
 from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
@@ -8,6 +10,7 @@ from sdipt.runners.config import Config
 from sdipt.runners.driver.backlog import missing_jobs
 from sdipt.runners.driver.resume import describe_launch
 from sdipt.runners.planning.grid import build_grid
+from sdipt.runners.planning.own_code import Places
 from sdipt.storage import load
 
 
@@ -53,7 +56,7 @@ def test_a_changed_helper_or_instance_file_is_not_mixed_into_an_old_sweep(cluste
 
 def grid_of(**settings):
     config = Config(weights={"uncorrelated": {}}, **settings)
-    return config, build_grid(config, [], print)
+    return config, build_grid(config, Places([Path.cwd()], []), print)
 
 
 def test_identity_does_not_depend_on_the_order_of_the_config():

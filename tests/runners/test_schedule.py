@@ -3,10 +3,12 @@
 import math
 import random
 from collections import Counter
+from pathlib import Path
 
 from sdipt.runners.config import Config, Limits
 from sdipt.runners.driver.paired.schedule import Case, Schedule
 from sdipt.runners.planning.grid import build_grid
+from sdipt.runners.planning.own_code import Places
 from sdipt.runners.rounds import Outcome, Round, RoundReport, Side
 from sdipt.storage.records import RunRecord, WorkerRecord
 
@@ -17,7 +19,9 @@ TRUTH = {"dp": (1.0, 0.002), "core": (1.0, 0.08), "greedy": (1.2, 0.002)}
 def schedule(only=None, stored=(), seconds=1e9):
     axes = {"problem": "sdipt-un", "sizes": 10, "budgets": 0.5, "seeds": 30}
     config = Config(generator={"star": {}}, weights={"weak": {}}, solver=dict.fromkeys(TRUTH), **axes)
-    made = Schedule(build_grid(config, [], print), Round((), [], [], Limits(), {}, 0, 0), 0.03, only, False)
+    made = Schedule(
+        build_grid(config, Places([Path.cwd()], []), print), Round((), [], [], Limits(), {}, 0, 0), 0.03, only, False
+    )
     made.start(stored, seconds)
     return made
 

@@ -13,7 +13,7 @@ from sdipt.storage.schema import metadata
 
 
 def rows(url, sweep=None):
-    found = load(str(url), sweep).drop(columns="sweep")
+    found = load(str(url), sweep).drop(columns=["sweep", "run"])
     return found.sort_values(["instance", "solver", "seconds"], ignore_index=True)
 
 

@@ -56,6 +56,8 @@ class Versus:
         if self.config.sweep.extend or self.config.sweep.retry:
             raise InputError("a paired comparison is neither extended nor retried. The same command resumes it.")
         places = places_for(repository, folders)
+        if self.config.trials > 1 or self.config.storage.solutions:
+            raise InputError("trials and storage.solutions apply to 'sdipt run', and not to a paired comparison")
         self.grid = bare_grid(self.config, places, notify)
         self._versions = Versions(repository, places, self.config, self.grid, request.overrides)
 

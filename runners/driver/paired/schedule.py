@@ -177,7 +177,7 @@ def _to_load(keys: Sequence[RunKey]) -> list[RunKey]:
 
 def _record(number: int, bout: Bout, outcome: Outcome, hardware: str) -> BoutRecord:
     """A bout's ratio is the median over its pairs of samples, which interrupts do not move."""
-    record = BoutRecord(number, bout.instance.name, *bout.key, bout.instance.n, hardware)
+    record = BoutRecord(number, bout.instance.name, *bout.key[:4], bout.instance.n, hardware)
     base, new = outcome.base, outcome.new
     if base.value is None or new.value is None:
         return record

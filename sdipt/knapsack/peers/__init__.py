@@ -7,7 +7,7 @@ import numpy as np
 
 from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.knapsack.approximate.greedy import cover, pack
-from sdipt.knapsack.items import Choice, OpenItems
+from sdipt.knapsack.items import Choice, OpenItems, Reporter
 from sdipt.numbers.arrays import Ints, Mask
 
 
@@ -32,3 +32,12 @@ def checked_choice(
         raise TooLarge(f"{cause}, which is within its tolerance") if excess <= unseen else WrongAnswer(cause)
     bound = None if optimal else (cover if items.covering else pack)(items.profit, items.cost, items.limit).bound
     return items.choice(taken, bound, work)
+
+
+def report_found(report: Reporter, name: str, items: OpenItems, taken: Mask, work: dict[str, int]) -> None:
+    """Pass on a set that a peer has found on its way, unless the peer's tolerance has let it miss the limit."""
+    try:
+        choice = checked_choice(name, items, taken, False, work)
+    except WrongAnswer:
+        return
+    report(choice)

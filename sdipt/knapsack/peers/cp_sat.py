@@ -4,11 +4,21 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from sdipt.errors import TooLarge
-from sdipt.knapsack.items import Choice, Knapsack, open_items
-from sdipt.knapsack.peers import check_totals, checked_choice
+from sdipt.knapsack.items import Choice, Knapsack, OpenItems, Reporter, open_items
+from sdipt.knapsack.peers import check_totals, checked_choice, report_found
 
 
-def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
+class _Relay(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self, report: Reporter, items: OpenItems) -> None:
+        super().__init__()
+        self._report, self._items = report, items
+
+    def on_solution_callback(self) -> None:
+        taken = np.array(self.response_proto.solution, np.bool_)
+        report_found(self._report, "CP-SAT", self._items, taken, {"branches": self.num_branches})
+
+
+def choose(knapsack: Knapsack, time_limit: float | None = None, report: Reporter | None = None) -> Choice:
     items, model, solver = open_items(knapsack), cp_model.CpModel(), cp_model.CpSolver()
     check_totals("CP-SAT", "compares objectives as floats", items.profit, items.cost)
     flags = [model.new_bool_var("") for _ in items.cost]
@@ -25,7 +35,7 @@ def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
     solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0.0
     if time_limit is not None:
         solver.parameters.max_time_in_seconds = float(time_limit)
-    status = solver.solve(model)
+    status = solver.solve(model, _Relay(report, items) if report else None)
     if status == cp_model.MODEL_INVALID:
         raise TooLarge(f"CP-SAT refuses the numbers: {model.validate()[:80]}")
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)

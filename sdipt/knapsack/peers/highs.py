@@ -1,6 +1,7 @@
 """HiGHS, on a model of one row: a mixed-integer programme, or a linear one for l1 costs."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -8,8 +9,8 @@ import numpy as np
 
 from sdipt.errors import OutOfTime, TooLarge
 from sdipt.knapsack.index_lists import listed_choice
-from sdipt.knapsack.items import Choice, Knapsack, open_items
-from sdipt.knapsack.peers import check_totals, checked_choice
+from sdipt.knapsack.items import Choice, Knapsack, Reporter, open_items
+from sdipt.knapsack.peers import check_totals, checked_choice, report_found
 from sdipt.numbers.arrays import Floats, Ints
 
 _DEFAULT_TOLERANCE, _LEAST_TOLERANCE = 1e-6, 1e-10
@@ -17,7 +18,7 @@ _LARGEST_IN_ROW = 2**30  # past this, even the least tolerance hides whole units
 _LARGEST_TOTAL = 2**44
 
 
-def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
+def choose(knapsack: Knapsack, time_limit: float | None = None, report: Reporter | None = None) -> Choice:
     if knapsack.costs == "l1":
         return _linear(knapsack, time_limit)
     items = open_items(knapsack)
@@ -30,7 +31,15 @@ def choose(knapsack: Knapsack, time_limit: float | None = None) -> Choice:
             f"{_LARGEST_IN_ROW:.1e}, and here one is {row.max():.1e}"
         )
     check_totals("HiGHS", "works in floats with a tolerance", items.profit, items.cost, most=_LARGEST_TOTAL)
-    shares, optimal, info = _run(items.profit, items.cost, items.limit, items.covering, True, time_limit)
+
+    def relay(event: Any) -> None:
+        assert report is not None
+        found, nodes = np.asarray(event.data_out.mip_solution), int(event.data_out.mip_node_count)
+        report_found(report, "HiGHS", items, found > 0.5, {"nodes": nodes})
+
+    shares, optimal, info = _run(
+        items.profit, items.cost, items.limit, items.covering, True, time_limit, relay if report else None
+    )
     taken = None if shares is None else shares > 0.5
     unseen = _tolerance(row) * float(row.sum())
     return checked_choice("HiGHS", items, taken, optimal, {"nodes": int(info.mip_node_count)}, unseen)
@@ -57,7 +66,13 @@ def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
 
 
 def _run(
-    profit: Ints, cost: Ints, limit: float, covering: bool, whole: bool, time_limit: float | None
+    profit: Ints,
+    cost: Ints,
+    limit: float,
+    covering: bool,
+    whole: bool,
+    time_limit: float | None,
+    improved: Callable[[Any], None] | None = None,
 ) -> tuple[Floats | None, bool, Any]:
     highs, n = highspy.Highs(), len(cost)
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "large_matrix_value": 1e19}
@@ -72,6 +87,8 @@ def _run(
     highs.addRow(*map(float, ends), n, columns, row.astype(np.float64))
     if whole:
         highs.changeColsIntegrality(n, columns, np.ones(n, np.uint8))
+    if improved:
+        highs.cbMipImprovingSolution.subscribe(improved)
     highs.run()
     info = highs.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible

@@ -8,41 +8,48 @@ the papers that each file names.
 
 import math
 import time
+from collections import Counter
 
 from sdipt.knapsack.exact.core.quick.sprint import sprint
 from sdipt.knapsack.exact.core.residual import Residual
 from sdipt.knapsack.exact.core.searches.search import Best
 from sdipt.knapsack.exact.core.strategy import prove
-from sdipt.knapsack.items import Choice, Knapsack
+from sdipt.knapsack.items import Choice, Knapsack, Reporter
 from sdipt.knapsack.settings import STATE_MEMORY_MB
-from sdipt.numbers.arrays import Ints, Mask
 
 _SPRINT_STATES = 200_000
 _SPRINT_STATES_PER_MB = 20_000
+_QUIET_SECONDS = 0.01  # a report is verified, which would disturb the timing of a short solve
 
 
-def choose(knapsack: Knapsack, time_limit: float | None = None, memory_mb: float = STATE_MEMORY_MB) -> Choice:
+def choose(
+    knapsack: Knapsack,
+    time_limit: float | None = None,
+    memory_mb: float = STATE_MEMORY_MB,
+    report: Reporter | None = None,
+) -> Choice:
     """Give the optimum or, at either limit, the best answer so far with a bound."""
-    deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
-    profit, cost = knapsack.profit, knapsack.cost
-    if not knapsack.covering:
-        taken, bound, work = _pack(profit, cost, int(knapsack.limit), deadline, memory_mb)
-        return Choice(taken, bound is None, bound=bound, work=work)
-    # To cover cheaply is to leave out as much cost as the spare profit allows.
-    left_out, bound, work = _pack(cost, profit, int(profit.sum()) - int(knapsack.limit), deadline, memory_mb)
-    return Choice(~left_out, bound is None, bound=None if bound is None else int(cost.sum()) - bound, work=work)
-
-
-def _pack(
-    profit: Ints, weight: Ints, capacity: int, deadline: float, memory_mb: float
-) -> tuple[Mask, int | None, dict[str, int]]:
-    """Give the best set found, a bound unless it is proven optimal, and the work done."""
+    started = time.perf_counter()
+    profit, weight, capacity = knapsack.profit, knapsack.cost, int(knapsack.limit)
+    if knapsack.covering:  # to cover cheaply is to leave out as much cost as the spare profit allows
+        profit, weight, capacity = weight, profit, int(profit.sum()) - capacity
     effort = min(_SPRINT_STATES, int(memory_mb * _SPRINT_STATES_PER_MB))
     taken, value, ceiling, states = sprint(profit, weight, capacity, 0, effort)
     if value >= ceiling:
-        return taken, None, {"states": states}
+        return Choice(~taken if knapsack.covering else taken, True, work={"states": states})
     whole = Residual(profit, weight, capacity)
-    best = Best(value, whole, taken, ceiling)
-    work = prove(whole.restricted((profit > 0) & (weight > 0), profit > 0), best, deadline, memory_mb)
-    work["states"] += states
-    return best.problem.lift(best.taken), None if best.proven else best.ceiling, dict(+work)
+    best, work = Best(value, whole, taken, ceiling), Counter(states=states)
+    deadline = math.inf if time_limit is None else started + time_limit
+    told = None
+    for _ in prove(whole.restricted((profit > 0) & (weight > 0), profit > 0), best, deadline, memory_mb, work):
+        if report and told != (best.value, best.ceiling) and time.perf_counter() > started + _QUIET_SECONDS:
+            told = best.value, best.ceiling
+            report(_choice(knapsack, best, work))
+    return _choice(knapsack, best, work)
+
+
+def _choice(knapsack: Knapsack, best: Best, work: Counter[str]) -> Choice:
+    taken, bound = best.problem.lift(best.taken), best.ceiling
+    if knapsack.covering:
+        taken, bound = ~taken, int(knapsack.cost.sum()) - bound
+    return Choice(taken, best.proven, bound=None if best.proven else bound, work=dict(+work))

@@ -8,6 +8,7 @@
 
 import time
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -25,11 +26,11 @@ _CELLS_PER_STATE = 40  # about how many cells of the table take as long as one s
 _SLOW_CELLS_PER_SECOND = 2e9
 
 
-def prove(problem: Residual, best: Best, deadline: float, memory_mb: float) -> Counter[str]:
-    """Improve the best and lower its ceiling, until they meet or a limit is reached. Gives the work done."""
-    work: Counter[str] = Counter()
+def prove(problem: Residual, best: Best, deadline: float, memory_mb: float, work: Counter[str]) -> Iterator[None]:
+    """Improve the best and lower its ceiling, until they meet or a limit is reached. Yields before each long step."""
     relaxed, portfolio, effort, bounded_at = _reduced(problem, best), None, _FIRST_EFFORT, None
     while not best.proven:
+        yield
         in_time = (deadline - time.perf_counter()) * _SLOW_CELLS_PER_SECOND
         cells = int(min(_CELLS_PER_STATE * effort if portfolio else _FIRST_CELLS, in_time))
         work["cells"] += finish_by_table(relaxed, best, cells, memory_mb - (portfolio.megabytes if portfolio else 0))
@@ -45,9 +46,9 @@ def prove(problem: Residual, best: Best, deadline: float, memory_mb: float) -> C
             portfolio = portfolio or Portfolio(relaxed, cases, best, deadline, memory_mb)
         if best.proven or not portfolio or not portfolio.teams or time.perf_counter() > deadline:
             break
+        yield
         work["states"] += portfolio.spell(effort)
         effort += effort // 2
-    return work
 
 
 def _reduced(problem: Residual, best: Best) -> Relaxation:

@@ -1,0 +1,1 @@
+"""The commands about single runs: ``show``, ``replay`` and ``verify``."""

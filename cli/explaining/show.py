@@ -1,0 +1,107 @@
+"""``sdipt show``."""
+
+import json
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from sdipt.cli import options
+from sdipt.cli.printing import duration, number, print_table, printable
+from sdipt.storage import DEFAULT_URL
+
+if TYPE_CHECKING:
+    from sdipt.storage.lookup import StoredRun
+    from sdipt.storage.records import RunRecord
+
+_MOST_NODES, _MOST_STEPS = 50, 10
+
+
+def show(run: options.Run, db: options.Db = DEFAULT_URL, as_json: options.Json = False) -> None:
+    """Print a run's question, answer, traceback and the end of what its solver printed."""
+    from sdipt.storage.database import Database
+    from sdipt.storage.lookup import find_run, rivals
+
+    with Database(db) as database:
+        found = find_run(database, run)
+        others = rivals(database, found)
+    if as_json:
+        print(json.dumps(_whole(found)))
+        return
+    record = found.record
+    print_fields([*question_of(found), *answer_of(record), *_best_of(found, others), *_solution_of(record)])
+    if steps := json.loads(record.progress or "[]"):
+        print(f"\nThe last {min(len(steps), _MOST_STEPS)} of the better answers that it reported:")
+        header = ["after", "distance", "reduction", "cost"]
+        print_table(header, [(duration(seconds), *rest) for seconds, *rest in steps[-_MOST_STEPS:]], header)
+    for title, text in (("", record.traceback), ("It printed:\n", record.output)):
+        if text:
+            print(f"\n{title}{printable(text.rstrip())}")
+
+
+def print_fields(fields: list[tuple[str, str]]) -> None:
+    for name, value in fields:
+        print(printable(f"{name:<10}{value}"))
+
+
+def question_of(run: "StoredRun") -> Iterator[tuple[str, str]]:
+    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.storage.records import OWN_LIMIT, solver_title
+
+    key, instance, problem = run.record.key, run.instance, PROBLEMS[run.record.key.problem]
+    yield "run", f"{run.id}, of sweep {run.sweep}, on {run.host} ({run.hardware})"
+    yield "instance", f"{instance.name}: {instance.n:,} edges, digest {instance.digest or 'unknown'}"
+    yield "problem", f"{key.problem}: {problem.summary}"
+    share = "the instance's own" if key.budget == OWN_LIMIT else f"the fraction {key.budget}"
+    limit = "" if run.record.limit_value is None else f"{number(run.record.limit_value)}, which is "
+    yield "target" if problem.covering else "budget", limit + share
+    yield "solver", solver_title(key.solver, key.solver_params) + f", trial {key.trial}" * bool(key.trial)
+
+
+def answer_of(record: "RunRecord") -> Iterator[tuple[str, str]]:
+    yield "status", record.status + f": {record.message}" * bool(record.message)
+    if record.distance is not None:
+        figures = (
+            f"distance {number(record.distance)} from {number(record.distance_before)}, cost {number(record.cost)}"
+        )
+        yield "answer", figures + ("" if record.bound is None else f", bound {number(record.bound)}")
+    if record.seconds is not None:
+        yield "time", f"{duration(record.seconds)}, and {record.peak_memory_mb or 0:g} MB"
+    if record.work_counts:
+        yield "counters", ", ".join(f"{name} {count:,}" for name, count in json.loads(record.work_counts).items())
+
+
+def _best_of(run: "StoredRun", others: "list[StoredRun]") -> Iterator[tuple[str, str]]:
+    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.storage.records import solver_title
+
+    figure = "cost" if PROBLEMS[run.record.key.problem].covering else "distance"
+    if best := min(others, key=lambda r: (getattr(r.record, figure), r.record.status != "optimal"), default=None):
+        who = f"{solver_title(*best.record.key[2:4])} in run {best.id}"
+        yield "rival", f"{figure} {number(getattr(best.record, figure))}, {best.record.status}, by {who}"
+
+
+def _solution_of(record: "RunRecord") -> Iterator[tuple[str, str]]:
+    if plan := _plan(record):
+        nodes = plan["upgraded"]
+        more = f" and {len(nodes) - _MOST_NODES:,} more; see --json" * (len(nodes) > _MOST_NODES)
+        yield "upgraded", (" ".join(map(str, nodes[:_MOST_NODES])) or "nothing") + more
+        if plan["partial"]:
+            yield "in part", ", ".join(f"{node} to {w}" for node, w in list(plan["partial"].items())[:_MOST_NODES])
+
+
+def _plan(record: "RunRecord") -> dict[str, Any]:
+    if record.solution is None:
+        return {}
+    from sdipt.problems.plans import unpack
+
+    upgraded, partial = unpack(record.solution)
+    return {"upgraded": upgraded.nonzero()[0].tolist(), "partial": {v: str(weight) for v, weight in partial.items()}}
+
+
+def _whole(run: "StoredRun") -> dict[str, Any]:
+    fields = {**vars(run.instance), **run.record.key._asdict(), **run.record._asdict()}
+    for name in ("generator_params", "solver_params", "wall_times", "cpu_times", "work_counts", "progress"):
+        fields[name] = json.loads(fields[name] or "null")
+    del fields["key"], fields["solution"]
+    whose = {"run": run.id, "sweep": run.sweep, "instance": fields.pop("name")}
+    rng = run.record.key.seed(run.instance.name)
+    return whose | fields | {"rng": rng, "host": run.host, "hardware": run.hardware} | _plan(run.record)

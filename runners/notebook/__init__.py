@@ -1,0 +1,1 @@
+"""``sdipt.run``: a sweep from Python. May import ``planning`` and ``driver``."""
