@@ -1,15 +1,20 @@
 """How many tiny runs a sweep limits, verifies and stores per second, and what they cost the driver.
 
-Run: python benchmarks/throughput.py [rate scale]
+Run: python benchmarks/throughput.py [rate scale] [PYTHON]
+
+PYTHON is that of an environment with another version of sdipt, to measure this one against.
 """
 
 import contextlib
+import os
 import sqlite3
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import psutil
 
@@ -39,9 +44,9 @@ def watch(command: list[str], folder: str) -> Usage:
     return Usage(time.perf_counter() - start, cpu, peak / 2**20)
 
 
-def sweep(runs: int) -> Usage:
+def sweep(runs: int, python: str = sys.executable) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
-        usage = watch([sys.executable, "-m", "sdipt.cli", "run", *GRID, f"seeds={runs // RUNS_PER_SEED}"], folder)
+        usage = watch([python, "-m", "sdipt.cli", "run", *GRID, f"seeds={runs // RUNS_PER_SEED}"], folder)
         with contextlib.closing(sqlite3.connect(f"{folder}/results.db")) as database:
             if database.execute("SELECT count(*) FROM results WHERE status = 'optimal'").fetchone() != (runs,):
                 raise SystemExit("the sweep is incomplete")
@@ -71,6 +76,19 @@ def scale() -> None:
         )
 
 
+def against(python: str) -> None:
+    """The two take turns, each going first as often."""
+    pythons = [sys.executable, os.path.abspath(python)]
+    for each in pythons:  # to compile
+        sweep(RUNS_PER_SEED, each)
+    ratios = []
+    for turn in range(4):
+        seconds = {each: sweep(RUNS, each).seconds for each in pythons[:: (-1) ** turn]}
+        ratios.append(seconds[pythons[1]] / seconds[pythons[0]])
+    each_turn = ", ".join(f"{ratio:.2f}" for ratio in ratios)
+    print(f"{RUNS:,} runs at {statistics.geometric_mean(ratios):.2f} times the other's rate; by turn {each_turn}")
+
+
 if __name__ == "__main__":
     for name in sys.argv[1:] or ["rate", "scale"]:
-        {"rate": rate, "scale": scale, "empty": empty_tasks}[name]()
+        {"rate": rate, "scale": scale, "empty": empty_tasks}.get(name, partial(against, name))()

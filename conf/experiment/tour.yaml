@@ -3,10 +3,8 @@
 defaults:
   - override /generator: [random, preferential, caterpillar]
 sizes: [16, 1000, 4000, 16000, 64000, 256000]
-seeds: 2
-budgets: 0.2
+seeds: 3
+budgets: 0.02  # dp's time grows with the budget
 solver:
-  dp:
-    memory_mb: 256
   fptas-scaling:
-    memory_mb: 256
+    memory_mb: 2  # so that it refuses the sizes on which it would take minutes

@@ -108,5 +108,5 @@ def test_stored_solutions_are_verified_and_a_changed_file_or_figure_is_caught(cl
 
 def test_a_run_of_a_released_database_is_shown_and_replayed(cli):
     shutil.copy(ROOT / "tests/release/v1/results.sqlite", "results.db")
-    run = load("results.db").query("solver == 'greedy' and generator != 'file'").iloc[0]
+    run = load("results.db").query("solver == 'fptas'").iloc[0]
     assert cli("replay", run.run).out.count(f"distance {run.distance} from") == 2
