@@ -40,12 +40,17 @@ class Study:
             raise InputError(f"{' and '.join(self._chosen)} have run no problem in common")
 
     def _titled(self, name: str) -> str:
-        """A solver's bare name will do where it ran with one setting."""
-        titles = sorted(self.runs["solver"].unique())
-        matching = [name] if name in titles else self.runs["solver"][self.runs["method"] == name].unique()
-        if len(matching) != 1:
-            raise unknown("solver", name, titles)
-        return str(matching[0])
+        for title, short in self.short.items():
+            if name in (title, short):
+                return title
+        raise unknown("solver", name, sorted(self.short.values()))
+
+    @cached_property
+    def short(self) -> dict[str, str]:
+        """For each solver's title, its bare name if it ran with only one setting, and else the title."""
+        titled = self.runs[["solver", "method"]].drop_duplicates().astype(str)
+        alone = ~titled["method"].duplicated(keep=False)
+        return dict(zip(titled["solver"], titled["method"].where(alone, titled["solver"]), strict=True))
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
@@ -118,9 +123,13 @@ class Study:
         return quality.ratios(self.runs)
 
 
+def _winners(study: Study) -> pd.DataFrame:
+    return winners(profiles.ranking(profiles.race(by_trial(without_double(study.runs)))), study.runs, study.short)
+
+
 TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "results": lambda study: results_frame(study.database, [study.sweep.id]),
-    "winners": lambda study: winners(profiles.ranking(profiles.race(by_trial(without_double(study.runs)))), study.runs),
+    "winners": _winners,
     "head-to-head": lambda study: study.of_pair(study.verdicts.time),
     "head-to-head-quality": lambda study: study.of_pair(study.verdicts.quality),
     "head-to-head-where": lambda study: study.of_pair(study.where),

@@ -1,6 +1,7 @@
 """The charts that set solvers against each other case by case, and those of randomised and anytime solvers."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -45,7 +46,7 @@ def scatter(rows: pd.DataFrame, solvers: Sequence[str], pair: tuple[str, str], p
         color=alt.Color("n:Q", title="edges", scale=alt.Scale(type="symlog", scheme="viridis")).legend(
             values=np.unique(np.quantile(rows["n"].unique(), np.linspace(0, 1, 6), method="nearest")).tolist(),
             type="symbol",
-            format=",",
+            labelExpr="format(datum.value, ',')",
         ),
         shape=alt.Shape("outcome:N", title=None).scale(
             domain=["both solved", "one is unsolved"], range=["circle", "cross"]
@@ -79,7 +80,7 @@ def cactus(rows: pd.DataFrame, colours: Palette) -> Chart:
 
 def trials(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = filtered(rows, colours)
-    gaps = error_axis(rows["worst_gap"], "gap to the best answer")
+    gaps: dict[str, Any] = {"axis": alt.Axis(title="gap to the best answer", format=".3~%", tickCount=5)}
     base = base.encode(
         x=alt.X("n:O", title="edges").axis(labelAngle=0, format="~s"),
         xOffset="solver:N",

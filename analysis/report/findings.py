@@ -1,6 +1,6 @@
 """The sentences with which a report opens. Each is one short finding."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
@@ -46,9 +46,9 @@ def findings(study: Study) -> Iterator[str]:
             sentence for part in (_speed, _duel, _crossover, _growth) for sentence in part(study, hardware)
         ):
             yield f"On {hardware}: {sentence}" if len(machines) > 1 else sentence
-    yield from _quality(study["quality"])
+    yield from _quality(study["quality"], study.short)
     yield from _schemes(study["cheapest"])
-    yield from _failures(study["failures"], runs)
+    yield from _failures(study["failures"].replace({"solver": study.short}), runs)
     if len(changes := study["changes"]):
         last = changes[changes["sweep"] == changes["sweep"].max()]
         yield (
@@ -74,22 +74,22 @@ def _duel(study: Study, hardware: str) -> Iterator[str]:
         table[(table[["hardware", "first", "second"]] == [hardware, *study.pair]).all(axis=1)]
         for table in study.verdicts
     )
-    first, second = study.pair
+    (first, second), short = study.pair, study.short
     for ahead, behind, power in ((first, second, -1), (second, first, 1)):
         if len(won := time[time["faster"] == ahead]):
             span = " to ".join(dict.fromkeys(f"{r:,.1f}" for r in (won["ratio"] ** power).agg(["min", "max"])))
-            yield f"{ahead} is {span} times as fast as {behind}{_on(len(won), len(time))}."
+            yield f"{short[ahead]} is {span} times as fast as {short[behind]}{_on(len(won), len(time))}."
         if better := (quality["better"] == ahead).sum():
-            yield f"{ahead} gives better answers than {behind}{_on(better, len(time))}."
+            yield f"{short[ahead]} gives better answers than {short[behind]}{_on(better, len(time))}."
     if len(time) and set(time["faster"]) == {"neither"}:
-        yield f"No difference in speed between {' and '.join(study.pair)} is shown."
+        yield f"No difference in speed between {short[first]} and {short[second]} is shown."
 
 
 def _growth(study: Study, hardware: str) -> Iterator[str]:
     table = study["exponents"][(study["exponents"]["hardware"] == hardware) & (study["exponents"]["against"] == "n")]
     fitted = table.dropna(subset="exponent").groupby("solver")["exponent"].median().sort_values(ascending=False)
     if len(fitted) > 1:
-        yield f"The time of {fitted.index[0]} grows most steeply, as n to the power {fitted.iloc[0]:.1f}."
+        yield f"The time of {study.short[fitted.index[0]]} grows most steeply, as n to the power {fitted.iloc[0]:.1f}."
     elif len(table) and fitted.empty:
         yield "These sizes do not show how time grows."
 
@@ -107,7 +107,7 @@ def _crossover(study: Study, hardware: str) -> Iterator[str]:
         yield f"selection is faster than sort on every problem from {since.min():,} edges up."
 
 
-def _quality(table: pd.DataFrame) -> Iterator[str]:
+def _quality(table: pd.DataFrame, short: Mapping[str, str]) -> Iterator[str]:
     table = table[table["measure"] != "distance"].assign(error=(table["worst"] - 1).abs())
     if table.empty:
         return
@@ -115,7 +115,7 @@ def _quality(table: pd.DataFrame) -> Iterator[str]:
     errors = finest.groupby("solver")["error"].max().sort_values(ascending=False)
     for solver, error in errors.head(_MOST_LISTED).items():
         references = set(table["reference"][table["solver"] == solver])
-        against = "the best answer" if "best answer" in references else "the optimum"
+        solver, against = short[str(solver)], "the best answer" if "best answer" in references else "the optimum"
         yield (
             f"{solver} is at most {100 * error:.3g}% from {against}." if error else f"{solver} always finds {against}."
         )

@@ -32,12 +32,15 @@ def trials(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def progress(runs: pd.DataFrame, reported: Mapping[int, str]) -> pd.DataFrame:
-    """Give each solver's mean gap against time, where any solver of that problem and size reported as it went.
+    """Give each solver's mean gap against time, where a run of that problem and size improved or was cut off.
 
     Until its first answer a run's gap is 1. A solver that reports nothing has its first when it ends.
     """
     reports = runs["run"].isin(reported) & (runs["status"] != "wrong")
-    runs = runs[reports.groupby([runs["problem"], runs["n"]], observed=True).transform("any")]
+    telling = reports & (
+        runs["cut_off"] | runs["run"].isin([run for run, steps in reported.items() if "], [" in steps])
+    )
+    runs = runs[telling.groupby([runs["problem"], runs["n"]], observed=True).transform("any")]
     steps = pd.DataFrame(
         [(run, *step) for run in runs["run"][reports] for step in json.loads(reported[run])],
         columns=["run", "seconds", "distance", "reduction", "cost"],

@@ -13,7 +13,7 @@ from sdipt.problems.definitions import PROBLEMS
 CURVE = ["hardware", "problem", "solver"]
 _MOST_SIZES = 24
 _FITTED_RANGE = 100
-_OVER_FIXED = 5  # a time is fitted only if it is this many times the fixed cost of a call
+_OVER_FIXED = 4  # a time is fitted only if it is this many times the fixed cost of a call
 _LONGEST_CALL_SECONDS = 1e-4  # of a built-in solver
 _FIXED_COST = "no fit: the fixed cost of a call dominates; try larger sizes"
 _SURVIVORS = "no fit: from {:,} edges only the runs that survived have a time"

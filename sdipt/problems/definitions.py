@@ -23,8 +23,8 @@ class Problem:
     @property
     def title(self) -> str:
         things = "nodes" if self.on_nodes else "edges"
-        price = {"l1": "paid by the unit of weight", "weighted": "each at its own cost", "unit": "each at a cost of 1"}
-        return f"{'Least cost' if self.covering else 'Least distance'}: {things}, {price[self.costs]}"
+        price = {"l1": "priced by weight", "weighted": "with their own costs", "unit": "at unit cost"}
+        return f"{'Least cost' if self.covering else 'Least distance'}: {things} {price[self.costs]}"
 
     @property
     def summary(self) -> str:

@@ -61,7 +61,7 @@ def test_charts_are_drawn_and_their_legends_and_tooltips_work(default, visit):
         assert "0.05" not in before
     charts["dp-budget"].locator(".role-mark path").last.hover(force=True)
     expect(page.locator("#vg-tooltip-element")).to_contain_text("median seconds")
-    assert "Least distance: edges, paid by the unit of weight\tsdipt-ue-l1" in page.inner_text("#winners")
+    assert "Least distance: edges priced by weight\tsdipt-ue-l1" in page.inner_text("#winners")
     assert max(map(len, page.locator("#findings li").all_inner_texts())) < 100
     links = page.locator("nav a").evaluate_all("links => links.map(link => link.hash.slice(1))")
     assert ["findings", *links] == page.locator("section").evaluate_all("all => all.map(section => section.id)")
