@@ -1,5 +1,6 @@
 """``sdipt run`` as a Hydra application."""
 
+import argparse
 import os
 import re
 import sys
@@ -48,7 +49,7 @@ def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
 
     saved, sys.argv = sys.argv, ["sdipt run", *overrides]
     # With --multirun Hydra insists on saving the config. It goes to a private folder that does not last.
-    with tempfile.TemporaryDirectory() as scratch, _times_as_text():
+    with tempfile.TemporaryDirectory() as scratch, _times_as_text(), _help_unchecked():
         os.environ.update(HYDRA_FULL_ERROR="1", SDIPT_HYDRA_SCRATCH=scratch)  # errors come to us, not to sys.exit
         try:
             application()
@@ -76,6 +77,17 @@ def _times_as_text() -> Iterator[None]:
         yield
     finally:
         constructors.update(usual)
+
+
+@contextmanager
+def _help_unchecked() -> Iterator[None]:
+    """From Python 3.14, argparse refuses a help text that is no string, and Hydra 1.3 has one (its issue 3121)."""
+    parser: Any = argparse.ArgumentParser
+    parser._check_help = lambda *_: None  # noqa: SLF001  (this hides the method of a base class)
+    try:
+        yield
+    finally:
+        del parser._check_help  # noqa: SLF001
 
 
 def _prepare(arguments: Sequence[str]) -> tuple[list[str], str | None]:
