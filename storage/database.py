@@ -155,6 +155,8 @@ def _upgrade(connection: sa.Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
+    if connection.dialect.name == "sqlite":  # an old SQLite would not notice that another process has just migrated
+        connection.exec_driver_sql("SELECT count(*) FROM sqlite_master").all()
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     command.upgrade(config, "head")
