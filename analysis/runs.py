@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from sdipt.problems.registry import PROBLEMS, solver_for
+from sdipt.problems.solvers import Solver
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
 from sdipt.storage.records import ANSWERED, solver_title
@@ -13,7 +15,6 @@ from sdipt.storage.sweeps import Sweep
 
 #: What several solvers are asked alike.
 CASE = ["instance", "problem", "budget"]
-APPROXIMATE = ("fptas", "fptas-scaling", "greedy")
 
 _NAMES = ["instance", "generator", "generator_params", "weights", "problem", "solver", "solver_params", "status"]
 _FIGURES = ["n", "budget_fraction", "limit_value", "distance", "reduction", "cost", "bound", "seconds", "cpu_seconds"]
@@ -24,7 +25,8 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
 
     - ``method``, the solver's name, while ``solver`` becomes its title with parameters, and ``epsilon``;
     - ``family``, the generator with its parameters and weights; ``budget``, -1 for an instance's own limit;
-    - ``kind``: ``exact`` or ``approximate``; ``value``, the distance or the cost, whichever is minimised;
+    - ``kind``: ``exact`` or ``approximate``; ``factor``, the fixed one that its solver guarantees;
+    - ``value``, the distance or the cost, times a ``sign`` so that less is better;
     - ``solved``: it answered, and an exact solver also proved its answer;
     - ``gap``: the share by which its answer falls short of the best on its case, or 1 if it has none to trust;
     - ``greedy_sufficed``: it answered without filling a cell of a table.
@@ -35,20 +37,30 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs = runs.astype(dict.fromkeys([*_NAMES, "hardware"], "category"))
     own = sweep.config.get("solver", {})
 
-    def kind(name: str) -> str:
-        entry = own.get(name) or {}
-        heuristic = ("function" in entry or "command" in entry) and not entry.get("exact")
-        return "approximate" if heuristic or name in APPROXIMATE else "exact"
+    def built_in(name: str, problem: str) -> Solver | None:
+        is_own = {"function", "command"} & set(own.get(name) or ())
+        return None if is_own else solver_for(name, PROBLEMS[problem])
+
+    def kind(name: str, problem: str) -> str:
+        entry, solver = own.get(name) or {}, built_in(name, problem)
+        exact = solver.exact if solver else entry.get("exact") or not {"function", "command"} & set(entry)
+        return "exact" if exact else "approximate"
+
+    def factor(name: str, problem: str) -> float:
+        solver = built_in(name, problem)
+        return solver.factor if solver and solver.factor else np.nan
 
     runs["method"] = runs["solver"]
     runs["solver"] = derive(runs, ["method", "solver_params"], solver_title)
-    runs["kind"] = derive(runs, ["method"], kind)
+    runs["kind"] = derive(runs, ["method", "problem"], kind)
+    runs["factor"] = derive(runs, ["method", "problem"], factor).astype(float)
     runs["epsilon"] = derive(runs, ["solver_params"], _epsilon).astype(float)
     runs["family"] = derive(runs, ["generator", "generator_params", "weights"], _family)
     runs = runs.astype(dict.fromkeys(["n", "run", "trial"], "int64"))
     runs["budget"] = runs["budget_fraction"].fillna(-1.0)
-    runs["covering"] = derive(runs, ["problem"], lambda problem: problem.startswith("mc")).astype(bool)
-    runs["value"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["distance"]))
+    runs["covering"] = derive(runs, ["problem"], lambda problem: PROBLEMS[problem].covering).astype(bool)
+    runs["sign"] = derive(runs, ["problem"], lambda problem: -1 if PROBLEMS[problem].maximises else 1).astype("int8")
+    runs["value"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["distance"]) * runs["sign"])
     unproved = (runs["kind"] == "exact") & (runs["status"] == "feasible")
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
     runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)

@@ -19,7 +19,7 @@ from sdipt.analysis.studies.cheapest import cheapest
 from sdipt.analysis.studies.failures import failures
 from sdipt.analysis.studies.winners import winners, without_double
 from sdipt.errors import InputError, unknown
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import SOLVERS
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
 from sdipt.storage.lookup import reported_progress

@@ -24,7 +24,7 @@ import sdipt
 from sdipt.generators import generate
 from sdipt.generators.catalogue import GENERATORS, KNAPSACKS, WEIGHTS
 from sdipt.generators.pisinger import TYPES, items
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import FIRST_TEN
 from sdipt.total.reduction import reduce
 
 TURNS = 5
@@ -129,7 +129,7 @@ def optima(_: str) -> None:
 
 
 def trees(_: str) -> None:
-    hard = [problem for problem in PROBLEMS.values() if problem.costs == "weighted"]
+    hard = [problem for problem in FIRST_TEN.values() if problem.costs == "weighted"]
     shapes, rows = [name for name in GENERATORS if name not in KNAPSACKS], []
     sdipt.solve(generate("star", 9), "sdipt-un", budget=9)  # loads the solver
     for seed, shape, weights, drop in product(range(11, 16), shapes, WEIGHTS, (100, 10_000)):

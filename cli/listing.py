@@ -8,8 +8,7 @@ from sdipt.cli.printing import print_table
 def list_all() -> None:
     """List the problems, solvers, generators, weights and experiments."""
     from sdipt.generators.catalogue import GENERATORS, WEIGHTS, defaults
-    from sdipt.problems.definitions import PROBLEMS
-    from sdipt.problems.solvers import SOLVERS
+    from sdipt.problems.registry import PROBLEMS, SOLVERS_OF
 
     kinds = {"l1": "l1", "weighted": "NP-hard", "unit": "unit"}
     generators, weights = (
@@ -18,10 +17,13 @@ def list_all() -> None:
     )
     experiments = sorted(files("sdipt.conf").joinpath("experiment").iterdir(), key=lambda file: file.name)
     tables: dict[tuple[str, ...], list[tuple[str, ...]]] = {
-        ("problem", "asks for"): [(problem.name, problem.summary) for problem in PROBLEMS.values()],
+        ("problem", "family", "asks for"): [
+            (problem.name, problem.family, problem.summary) for problem in PROBLEMS.values()
+        ],
         ("solver", "problems", "method", "parameters"): [
-            (s.name, ", ".join(kinds[costs] for costs in s.costs), s.summary, ", ".join(s.defaults))
-            for s in SOLVERS.values()
+            (s.name, f"{family}: {', '.join(kinds[costs] for costs in s.costs)}", s.summary, ", ".join(s.defaults))
+            for family, solvers in SOLVERS_OF.items()
+            for s in solvers.values()
         ],
         ("generator", "shape", "parameters"): [*generators, ("file", "Instance files.", "path, reading options")],
         ("weights", "costs", "parameters"): [*weights],

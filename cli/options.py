@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from sdipt.trees.tree import Tree
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A table (CSV, TSV, xlsx), Newick, JSON or knapsack file.")]
-Problem = Annotated[str, typer.Option(help="One of the ten problems; 'sdipt list' shows them.", metavar="P")]
+Problem = Annotated[str, typer.Option(help="'sdipt list' shows the problems.", metavar="P")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
 Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number, tag or name. Default: the latest.")]
@@ -30,10 +30,12 @@ _READING: dict[str, tuple[type, str | None, str]] = {
     "child_column": (str, "NAME", "The column of children, such as cases."),
     "weight_column": (str, "NAME", "The column of edge weights."),
     "lower_column": (str, "NAME", "The column of weights once upgraded."),
+    "upper_column": (str, "NAME", "The column of weights once raised, for mspit-* and mcspit-*."),
     "cost_column": (str, "NAME", "The column of edge costs."),
     "node_cost_column": (str, "NAME", "The column of the children's costs as nodes."),
     "tree_column": (str, "NAME", "Separates trees whose names repeat."),
     "lower_ratio": (str, "R", "Set each lower bound to R times the weight."),
+    "upper_ratio": (str, "R", "Set each upper bound to R times the weight."),
     "repair": (bool, None, "Mend faulty links and negative lengths, and say how."),
     "tree": (int, "N", "Which tree of a Newick file, from 1."),
     "sheet": (str, "NAME", "Which sheet of a workbook."),

@@ -9,7 +9,7 @@ import numpy as np
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators import adversaries, knapsacks, pisinger, shapes, weights
-from sdipt.trees.tree import Tree, check_size
+from sdipt.trees.tree import Tree, check_size, mirrored
 
 Maker = Callable[..., Any]
 
@@ -35,6 +35,7 @@ WEIGHTS: dict[str, Maker] = {
     "strong": weights.strong,
     "inverse": weights.inverse,
     "subset-sum": weights.subset_sum,
+    "level": weights.level,
 }
 _LEAST = {"legs": 0, "max_lower": 0, "r0": 0.01, "dispersion": 0.001, "small_share": 0, "shift": 0}  # 1 for the others
 _LEAST |= {"capacity": 100}
@@ -50,14 +51,19 @@ def generate(
     weights: str = "uncorrelated",
     params: Mapping[str, Any] | None = None,
     weight_params: Mapping[str, Any] | None = None,
+    upper: bool = False,
 ) -> Tree:
-    """Make the instance with ``n`` edges that a sweep makes from the same names, parameters and seed."""
+    """Make the instance with ``n`` edges that a sweep makes from the same names, parameters and seed.
+
+    With ``upper`` it has upper bounds, as far above the weights as the lower bounds are below.
+    """
     check_whole("n", n, 1)
     check_whole("seed", seed, 0)
     check_size(n + 1)
     params = changed_params("generator", generator, GENERATORS, params or {})
     weight_params = changed_params("weights", weights, WEIGHTS, weight_params or {})
-    return build(GENERATORS[generator], n, seed, params, weights, weight_params)
+    tree = build(GENERATORS[generator], n, seed, params, weights, weight_params)
+    return mirrored(tree) if upper else tree
 
 
 def build(

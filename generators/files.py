@@ -37,5 +37,10 @@ def fingerprint(tree: Tree) -> str:
     for column in (numbers.weight, numbers.lower, numbers.cost, numbers.node_cost):
         digest.update(column.units.data)
         digest.update(str(column.places).encode())
+    upper = numbers.upper  # bounds that mirror the lower ones follow from what is digested already
+    if upper and (
+        upper.places != numbers.weight.places or (upper.units + numbers.lower.units != 2 * numbers.weight.units).any()
+    ):
+        digest.update(upper.units.tobytes() + str(upper.places).encode())
     digest.update(f"{tree.budget} {tree.target}".encode())
     return digest.hexdigest()[:16]

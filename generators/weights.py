@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from sdipt.numbers.arrays import Ints
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS
 from sdipt.total.reduction import reduce
 from sdipt.trees.tree import Tree
 
@@ -46,6 +46,17 @@ def inverse(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int 
 def subset_sum(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 100) -> Tree:
     """Cost equals the reduction."""
     return _priced(parent, *_weights(len(parent), rng, 0, max_drop, max_lower), lambda gain: gain)
+
+
+def level(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 100, max_cost: int = 100) -> Tree:
+    """As uncorrelated, but leaf edges are stretched until all root-leaf paths are equally long."""
+    tree = uncorrelated(parent, rng, max_drop, max_lower, max_cost)
+    above, depth = np.append(tree.parent, -1), np.append(tree.weight, 0)  # the last entry stands for "no parent"
+    while (above >= 0).any():  # each pass doubles the distance jumped
+        depth, above = depth + depth[above], above[above]
+    is_leaf = np.bincount(tree.parent[tree.parent >= 0], minlength=len(parent)) == 0
+    stretch = (depth.max() - depth[:-1]) * is_leaf
+    return Tree.from_parents(parent, tree.weight + stretch, tree.lower + stretch, tree.cost, tree.node_cost)
 
 
 def _offset(max_drop: int) -> int:

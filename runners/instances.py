@@ -4,15 +4,17 @@ from typing import Any
 
 from sdipt.generators.catalogue import GENERATORS, Maker, build
 from sdipt.runners.messages import Instance
-from sdipt.trees.tree import Tree, with_limits
+from sdipt.trees.tree import Tree, mirrored, with_limits, without_upper
 
 
 def make(instance: Instance, own: Maker | None) -> Tree:
     source = instance.source
     if instance.content is not None:
-        return parse(instance.content, str(source.path), source.params)
-    maker, seed = own or GENERATORS[source.generator], instance.seed or 0
-    return build(maker, instance.n, seed, source.params, source.weights or "", source.weight_params)
+        tree = parse(instance.content, str(source.path), source.params)
+    else:
+        maker, seed = own or GENERATORS[source.generator], instance.seed or 0
+        tree = build(maker, instance.n, seed, source.params, source.weights or "", source.weight_params)
+    return mirrored(tree) if source.with_upper else tree if tree.upper is None else without_upper(tree)
 
 
 def parse(content: bytes, name: str, options: dict[str, Any]) -> Tree:

@@ -28,6 +28,8 @@ class Source:
     digest: str = ""
     has_budget: bool = False
     has_target: bool = False
+    #: Whether the sweep has a problem that needs upper bounds. If not, they are no part of its instances.
+    with_upper: bool = False
 
 
 @dataclass(frozen=True)

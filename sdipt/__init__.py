@@ -1,4 +1,4 @@
-"""Solvers for the sum of root-leaf distance interdiction problem on trees.
+"""Solvers for root-leaf distance interdiction on trees: of the sum of the distances, and of the shortest.
 
 The names below are the library's public surface. They load on first use, so that the command line
 starts without NumPy and Numba.
@@ -13,11 +13,10 @@ if TYPE_CHECKING:
     from sdipt.formats.reading import read
     from sdipt.formats.writing import write
     from sdipt.knapsack.items import Knapsack
-    from sdipt.problems.frontier import Frontier, frontier
+    from sdipt.problems.curves import Frontier
     from sdipt.problems.solution import Solution
-    from sdipt.problems.solve import solve
+    from sdipt.problems.solve import frontier, solve, verify
     from sdipt.runners.notebook.running import run
-    from sdipt.total.verifier import verify
     from sdipt.trees.tree import Tree
 
 __version__ = "0.1.0"
@@ -39,15 +38,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Frontier": "problems.frontier",
+    "Frontier": "problems.curves",
     "Knapsack": "knapsack.items",
     "Solution": "problems.solution",
     "Tree": "trees.tree",
-    "frontier": "problems.frontier",
+    "frontier": "problems.solve",
     "read": "formats.reading",
     "run": "runners.notebook.running",
     "solve": "problems.solve",
-    "verify": "total.verifier",
+    "verify": "problems.solve",
     "write": "formats.writing",
 }
 

@@ -6,7 +6,7 @@ import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import SOLVERS
 
 ANSWERED = ("optimal", "feasible", "infeasible")
 FAILED = ("timeout", "out_of_memory", "crashed", "wrong")

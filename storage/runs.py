@@ -7,6 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sdipt.problems.registry import PROBLEMS
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, Measured, RunKey, RunRecord
 from sdipt.storage.schema import instances, runs, sweeps, workers
@@ -84,20 +85,25 @@ def last_worker(database: Database) -> int:
 
 def flag_disagreements(database: Database, sweep: int) -> None:
     """Mark as wrong every run whose claimed optimum or bound another run's verified answer beats."""
-    value = sa.case((runs.c.problem.like("mc%"), runs.c.cost), else_=runs.c.distance)
+    covering = runs.c.problem.in_([name for name, problem in PROBLEMS.items() if problem.covering])
+    maximises = runs.c.problem.in_([name for name, problem in PROBLEMS.items() if problem.maximises])
+    value = sa.case((covering, runs.c.cost), (maximises, -runs.c.distance), else_=runs.c.distance)
+    bound = sa.case((maximises, -runs.c.bound), else_=runs.c.bound)
     case = (runs.c.instance_id, runs.c.problem, runs.c.budget)
     solved = runs.c.status.in_(["optimal", "feasible", "timeout"]) & value.is_not(None)
     disputed = sa.select(*case).join_from(instances, runs).where(instances.c.sweep_id == sweep, solved)
-    disputed = disputed.group_by(*case).having(sa.func.max(runs.c.bound) > sa.func.min(value))
+    disputed = disputed.group_by(*case).having(sa.func.max(bound) > sa.func.min(value))
 
     def flag(connection: sa.Connection, key: Sequence[Any]) -> None:
         same = (column == wanted for column, wanted in zip(case, key, strict=True))
-        rivals = sa.select(runs.c.id, runs.c.solver, runs.c.status, runs.c.bound, value.label("value"))
+        rivals = sa.select(runs.c.id, runs.c.solver, runs.c.status, bound.label("bound"), value.label("value"))
         best, *others = connection.execute(rivals.where(solved, *same).order_by(value, runs.c.solver)).all()
         for run in others:
             if run.bound is not None and run.bound > best.value:
-                claim = "as the optimum" if run.status == "optimal" else "as a lower bound"
-                message = f"solvers disagree: it claims {run.bound} {claim}, but {best.solver} reached {best.value}"
+                claim = "as the optimum" if run.status == "optimal" else "as a bound"
+                message = (
+                    f"solvers disagree: it claims {abs(run.bound)} {claim}, but {best.solver} reached {abs(best.value)}"
+                )
                 connection.execute(runs.update().where(runs.c.id == run.id).values(status="wrong", message=message))
 
     if keys := database.read(lambda c: c.execute(disputed).all()):

@@ -65,7 +65,7 @@ def _sizes(side: Side, bouts: pd.DataFrame) -> "pd.Series[int]":
 
 
 def _worse_on_average(bouts: pd.DataFrame, cases: int) -> Iterator[tuple[list[object], str]]:
-    scale = bouts[["base_value", "new_value"]].max(axis=1)
+    scale = bouts[["base_value", "new_value"]].abs().max(axis=1)
     rises = bouts.assign(rise=((bouts["new_value"] - bouts["base_value"]) / scale).mask(scale == 0, 0.0))
     for case, group in rises.dropna(subset="rise").groupby(GROUP):
         per_round = group.groupby("round")["rise"].mean().tolist()

@@ -35,7 +35,7 @@ def load_side(database: Database, sweep: Sweep) -> Side:
     waiting = (totals["wall"] > _CONTENDED * totals["cpu"])[totals["cpu"] > 0]
     exact = {name: runs[name].astype(object) for name in ("cost", "distance")}
     runs = runs.assign(
-        exact=exact["cost"].where(runs["covering"], exact["distance"]),
+        exact=exact["cost"].where(runs["covering"], exact["distance"] * runs["sign"].astype(object)),
         work=floats(runs["work"]),
         # Where a solver stops at a time limit, its answer and its work depend on the machine.
         steady=(runs["status"] != "feasible") | ~runs["solver_params"].astype(str).str.contains('"time_limit"'),

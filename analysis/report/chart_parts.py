@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.report.rendering import ROWS
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS
 
 Palette = Mapping[str, str]
 #: Altair declares most of its methods as returning anything.

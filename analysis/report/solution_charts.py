@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.report.rendering import ROWS, Figure, figure
-from sdipt.problems.definitions import PROBLEMS
-from sdipt.problems.frontier import Frontier, spread
+from sdipt.problems.curves import Frontier, spread
+from sdipt.problems.ranking import rank
+from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
-from sdipt.total.ranking import rank
 from sdipt.trees.tree import Tree, leaf_counts
 
 MOST_NODES = 300
@@ -23,7 +23,7 @@ _UPGRADED, _PLAIN = "#d62728", "#8c8c8c"
 
 def draw_tree(tree: Tree, solution: Solution) -> Figure:
     """Draw roots on the left and a step to the right for each edge, with the upgrades in red."""
-    on_nodes, ranked = PROBLEMS[solution.problem].on_nodes, rank(tree, solution)[0]
+    on_nodes, ranked = PROBLEMS[solution.problem].on_nodes, rank(tree, solution)
     leaves = leaf_counts(tree)
     rows = _layout(_thinned(tree, ranked, leaves), leaves)
     nodes = rows["node"].to_numpy()
@@ -138,7 +138,7 @@ def draw_frontier(found: Frontier, problem: str) -> Figure:
     )
     chart = line.encode(
         x=alt.X("cost:Q", title="budget", axis=alt.Axis(tickCount=10, tickMinStep=int(found.cost.dtype.kind == "i"))),
-        y=alt.Y("distance:Q", title="least sum of root-leaf distances", scale=alt.Scale(zero=False)),
+        y=alt.Y("distance:Q", title=PROBLEMS[problem].measure, scale=alt.Scale(zero=False)),
     )
     note = "" if every else f"{len(rows):,} of {len(found.cost):,} points"
     return figure("frontier", chart.properties(width=600, height=340), rows, f"{problem}: the frontier", note)

@@ -7,7 +7,7 @@ from sdipt.analysis.report.chart_parts import Chart, Palette, by_problem, error_
 from sdipt.analysis.report.rendering import ROWS
 
 _MEASURES = {
-    "reduction": "budget: reduction / best (higher is better)",
+    "reduction": "budget: reduction or gain / best (higher is better)",
     "distance": "budget: distance / best (lower is better)",
     "cost": "target: cost / best (lower is better)",
 }

@@ -11,6 +11,8 @@ _ROUNDING = 1e-12  # amounts are exact, but their ratios are floats
 def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     """Give a row for each answer and measure: ``reduction`` and ``distance`` under a budget, ``cost`` for a target.
 
+    Where a greater distance is better, the reduction is its gain, and the distance has no row.
+
     ``ratio`` is against the proven optimum, or else against the best bound, which can only overstate the error.
     A guarantee is ``broken`` only where another verified answer shows it. A run marked wrong for its false bound
     still has a verified answer, so it is judged too.
@@ -18,14 +20,14 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs[runs["value"].notna() & (runs["status"] != "infeasible")]
     case, reduction = runs["case"], floats(runs["reduction"])
     best, most = runs["value"].groupby(case).transform("min"), reduction.groupby(case).transform("max")
-    bound = floats(runs["bound"]).where(runs["status"] != "wrong").groupby(case).transform("max")
+    bound = (floats(runs["bound"]) * runs["sign"]).where(runs["status"] != "wrong").groupby(case).transform("max")
     proved = (runs["status"] == "optimal").groupby(case).transform("any") | (bound >= best)
     # With no bound at all, the best answer of any solver is all there is.
     reference = np.select([proved, bound.notna()], ["optimum", "bound"], "best answer")
     least = bound.where(~proved, best).fillna(best)
 
     epsilon = runs["epsilon"].where(runs["method"].isin(["fptas", "fptas-scaling"]))
-    greedy, covering = runs["method"] == "greedy", runs["covering"]
+    factor, covering = runs["factor"], runs["covering"]
     kept = runs[
         ["hardware", "case", "instance", "family", "n", "problem", "budget", "solver", "method", "kind", "epsilon"]
     ]
@@ -33,13 +35,13 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     rising = kept.assign(
         measure=pd.Categorical(np.where(covering, "cost", "distance"), ["reduction", "distance", "cost"]),
         ratio=_share(runs["value"], least),
-        guarantee=(1 + epsilon).mask(greedy & covering, 2.0),
+        guarantee=(1 + epsilon).fillna(factor.where(covering)),
     )
     rising["broken"] = _share(runs["value"], best) > rising["guarantee"] + _ROUNDING
-    falling = rising.assign(ratio=_share(reduction, most + (best - least)), guarantee=(1 - epsilon).mask(greedy, 0.5))
+    falling = rising.assign(ratio=_share(reduction, most + (best - least)), guarantee=(1 - epsilon).fillna(1 / factor))
     falling["measure"] = pd.Series("reduction", falling.index, rising["measure"].dtype)
     falling["broken"] = _share(reduction, most) < falling["guarantee"] - _ROUNDING
-    both = pd.concat([falling[~covering], rising], ignore_index=True)
+    both = pd.concat([falling[~covering], rising[runs["sign"] > 0]], ignore_index=True)
     return both.assign(error=(both["ratio"] - 1).abs())
 
 

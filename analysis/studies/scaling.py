@@ -8,7 +8,7 @@ import pandas as pd
 from sdipt.analysis.runs import floats
 from sdipt.analysis.statistics.intervals import common_slope
 from sdipt.analysis.studies.profiles import quantiles
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS, solver_for
 
 CURVE = ["hardware", "problem", "solver"]
 _MOST_SIZES = 24
@@ -17,18 +17,6 @@ _OVER_FIXED = 4  # a time is fitted only if it is this many times the fixed cost
 _LONGEST_CALL_SECONDS = 1e-4  # of a built-in solver
 _FIXED_COST = "no fit: the fixed cost of a call dominates; try larger sizes"
 _SURVIVORS = "no fit: from {:,} edges only the runs that survived have a time"
-
-# The bound, and its exponent in n when the budget is a fraction of all costs and those do not grow with n.
-_THEORY = {
-    "selection": ("O(n)", 1.0),
-    "sort": ("O(n log n)", 1.0),
-    "greedy": ("O(n log n)", 1.0),
-    "fptas": ("O(n log n + 1/ε⁴)", 1.0),
-    "fptas-scaling": ("O(n²/ε)", 2.0),
-    "dp": ("O(nK), K ∝ n", 2.0),
-    "core": ("O(nK) at worst", 2.0),
-    "exhaustive": ("O(2ⁿ)", np.nan),
-}
 
 
 def scaling(runs: pd.DataFrame, keys: list[str] = CURVE) -> pd.DataFrame:
@@ -49,7 +37,9 @@ def exponents(runs: pd.DataFrame) -> pd.DataFrame:
     runs, rows = runs[runs["n"] > 0], []
     for (hardware, problem, solver, method), curve in runs.groupby([*CURVE, "method"], observed=True):
         if curve.groupby("family", observed=True)["n"].nunique().max() > 1:
-            theory = _THEORY.get(PROBLEMS[str(problem)].auto if method == "auto" else str(method), ("", np.nan))
+            posed = PROBLEMS[str(problem)]
+            known = solver_for(posed.auto if method == "auto" else str(method), posed)
+            theory = known.theory if known else ("", np.nan)
             *fit, note = _growth(curve)
             rows.append((hardware, problem, solver, "n", *fit, *theory, note))
     for keys, group in _table_runs(runs).groupby(CURVE, observed=True):
@@ -58,7 +48,7 @@ def exponents(runs: pd.DataFrame) -> pd.DataFrame:
             *fit, note = _fit(long["K"], np.log(long["seconds"]), long["instance"], _FIXED_COST)
             rows.append((*keys, "K", *fit, "O(nK) at worst, n fixed", 1.0, note))
     columns = [*CURVE, "against", "from", "to", "exponent", "low", "high", "theory", "expected", "note"]
-    return pd.DataFrame(rows, columns=columns).astype({"from": "Int64", "to": "Int64"})
+    return pd.DataFrame(rows, columns=columns).astype({"from": "Int64", "to": "Int64", "expected": float})
 
 
 def _growth(curve: pd.DataFrame) -> tuple[Any, ...]:

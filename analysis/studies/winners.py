@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.studies.head_to_head import TIE
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS
 
 _COLUMNS = ["hardware", "question", "problem", "fastest_exact", "lead", "fastest_approximate", "closest_approximate"]
 

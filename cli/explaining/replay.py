@@ -62,7 +62,9 @@ def replay(
         print_fields([*question_of(stored), *answer_of(stored.record)])
         if out is not None and not shrink:
             _write(question, out)
-        contender = Contender(recall.solver(key.solver, function, notify), key, key.seed(stored.instance.name))
+        contender = Contender(
+            recall.solver(key.solver, key.problem, function, notify), key, key.seed(stored.instance.name)
+        )
         if shrink:
             with closing(Apart(contender, recall.limits)) as apart:
                 _shrink(apart, question, seconds, out or Path(f"run-{run}-shrunk.json"))
@@ -126,12 +128,15 @@ def _shrink(apart: "Apart", question: "Question", seconds: float, out: Path) -> 
 
 def _answers(case: "Case") -> dict[str, Any]:
     from sdipt.numbers.scalars import plain
-    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.plans import plan_of
+    from sdipt.problems.registry import PROBLEMS
 
     def figures(solution: "Solution | None") -> dict[str, Any]:
         if solution is None:
             return {}
-        return {"upgraded": solution.upgraded.tolist(), "distance": solution.distance, "cost": solution.cost}
+        partial = {node: plain(weight) for node, weight in plan_of(solution).partial.items()}
+        plan = {"upgraded": solution.upgraded.tolist(), "partial": partial}
+        return plan | {"distance": solution.distance, "cost": solution.cost}
 
     question, record = case.question, case.outcome.record
     return {
@@ -144,10 +149,11 @@ def _answers(case: "Case") -> dict[str, Any]:
 
 
 def _print_case(case: "Case", answers: dict[str, Any]) -> None:
-    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.registry import PROBLEMS
 
     tree, problem = case.question.tree, PROBLEMS[case.question.problem]
-    columns = {"weight": tree.weight, "lower": tree.lower}
+    bound = {"upper": tree.upper} if problem.raises and tree.upper is not None else {"lower": tree.lower}
+    columns = {"weight": tree.weight, **bound}
     if problem.costs != "unit":
         columns |= {"node cost": tree.node_cost} if problem.on_nodes else {"cost": tree.cost}
     rows = [
@@ -162,7 +168,8 @@ def _print_case(case: "Case", answers: dict[str, Any]) -> None:
         answer = answers[whose]
         said = f"{answer['name']}, {answer['status']}" + f": {answer.get('message')}" * bool(answer.get("message"))
         if "upgraded" in answer:
-            nodes = " ".join(map(str, answer["upgraded"][:_MOST_ROWS])) or "nothing"
+            parts = {node: f" (to {number(weight)})" for node, weight in answer["partial"].items()}
+            nodes = " ".join(f"{node}{parts.get(node, '')}" for node in answer["upgraded"][:_MOST_ROWS]) or "nothing"
             said += f"; upgrades {nodes}, for distance {number(answer['distance'])} at cost {number(answer['cost'])}"
         fields.append((whose, said))
     print_fields(fields)
@@ -170,7 +177,7 @@ def _print_case(case: "Case", answers: dict[str, Any]) -> None:
 
 def _write(question: "Question", out: Path) -> None:
     from sdipt.formats.writing import write
-    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.registry import PROBLEMS
     from sdipt.trees.tree import with_limits
 
     limits = (None, question.limit) if PROBLEMS[question.problem].covering else (question.limit, None)

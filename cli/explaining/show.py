@@ -17,6 +17,7 @@ _MOST_NODES, _MOST_STEPS = 50, 10
 
 def show(run: options.Run, db: options.Db = DEFAULT_URL, as_json: options.Json = False) -> None:
     """Print a run's question, answer, traceback and the end of what its solver printed."""
+    from sdipt.problems.registry import PROBLEMS
     from sdipt.storage.database import Database
     from sdipt.storage.lookup import find_run, rivals
 
@@ -30,7 +31,7 @@ def show(run: options.Run, db: options.Db = DEFAULT_URL, as_json: options.Json =
     print_fields([*question_of(found), *answer_of(record), *_best_of(found, others), *_solution_of(record)])
     if steps := json.loads(record.progress or "[]"):
         print(f"\nThe last {min(len(steps), _MOST_STEPS)} of the better answers that it reported:")
-        header = ["after", "distance", "reduction", "cost"]
+        header = ["after", "distance", PROBLEMS[record.key.problem].change, "cost"]
         print_table(header, [(duration(seconds), *rest) for seconds, *rest in steps[-_MOST_STEPS:]], header)
     for title, text in (("", record.traceback), ("It printed:\n", record.output)):
         if text:
@@ -43,7 +44,7 @@ def print_fields(fields: list[tuple[str, str]]) -> None:
 
 
 def question_of(run: "StoredRun") -> Iterator[tuple[str, str]]:
-    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.registry import PROBLEMS
     from sdipt.storage.records import OWN_LIMIT, solver_title
 
     key, instance, problem = run.record.key, run.instance, PROBLEMS[run.record.key.problem]
@@ -70,11 +71,14 @@ def answer_of(record: "RunRecord") -> Iterator[tuple[str, str]]:
 
 
 def _best_of(run: "StoredRun", others: "list[StoredRun]") -> Iterator[tuple[str, str]]:
-    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.registry import PROBLEMS
     from sdipt.storage.records import solver_title
 
-    figure = "cost" if PROBLEMS[run.record.key.problem].covering else "distance"
-    if best := min(others, key=lambda r: (getattr(r.record, figure), r.record.status != "optimal"), default=None):
+    problem = PROBLEMS[run.record.key.problem]
+    figure, sign = "cost" if problem.covering else "distance", -1 if problem.maximises else 1
+    if best := min(
+        others, key=lambda r: (sign * getattr(r.record, figure), r.record.status != "optimal"), default=None
+    ):
         who = f"{solver_title(*best.record.key[2:4])} in run {best.id}"
         yield "rival", f"{figure} {number(getattr(best.record, figure))}, {best.record.status}, by {who}"
 

@@ -44,7 +44,7 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
     """Print the summary, and give the number of runs with each status."""
     from collections import Counter
 
-    from sdipt.problems.definitions import PROBLEMS
+    from sdipt.problems.registry import PROBLEMS
     from sdipt.storage.liveness import shown_state
     from sdipt.storage.records import solver_title
     from sdipt.storage.sweeps import failure_summary, solver_summary

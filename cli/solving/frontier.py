@@ -9,7 +9,7 @@ from sdipt.cli import options
 from sdipt.cli.printing import notify, print_table
 
 if TYPE_CHECKING:
-    from sdipt.problems.frontier import Frontier
+    from sdipt.problems.curves import Frontier
 
 
 @options.with_reading_flags
@@ -23,10 +23,10 @@ def frontier(
     plot: options.Plot = None,
     **reading: Any,
 ) -> None:
-    """Give the least distance at every budget."""
+    """Give the best distance at every budget."""
     import sdipt
     from sdipt.formats.plans import frontier_json, save_frontier
-    from sdipt.problems.definitions import find_problem
+    from sdipt.problems.registry import find_problem
 
     find_problem(problem)
     options.check_outputs(file, out, plot)
@@ -51,7 +51,7 @@ def frontier(
 
 
 def _print_frontier(found: "Frontier", top: int) -> None:
-    from sdipt.problems.frontier import spread
+    from sdipt.problems.curves import spread
 
     shown = spread(found, top)
     header = ["budget", "distance"]
@@ -59,4 +59,4 @@ def _print_frontier(found: "Frontier", top: int) -> None:
     if len(shown) < len(found.cost):
         print(f"{len(shown)} of {len(found.cost):,} points; see --top, --out or --json.")
     if found.continuous:
-        print("Between two neighbouring points the distance falls in a straight line.")
+        print("Between two neighbouring points the distance moves in a straight line.")

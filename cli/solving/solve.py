@@ -17,8 +17,10 @@ if TYPE_CHECKING:
 def solve(
     file: options.File,
     problem: options.Problem,
-    budget: Annotated[str | None, typer.Option(metavar="K", help="The most to spend, for sdipt-*.")] = None,
-    target: Annotated[str | None, typer.Option(metavar="D", help="The distance to reach, for mcsdipt-*.")] = None,
+    budget: Annotated[str | None, typer.Option(metavar="K", help="The most to spend.")] = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="D", help="The distance to reach, for the problems mc*.")
+    ] = None,
     solver: Annotated[str, typer.Option(metavar="S")] = "auto",
     epsilon: Annotated[float | None, typer.Option(metavar="E", help="The accuracy of an FPTAS.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then give the best so far.")] = None,
@@ -30,12 +32,11 @@ def solve(
 ) -> None:
     """Solve one problem on one tree, and verify the answer."""
     import sdipt
-    from sdipt.problems.definitions import find_problem
-    from sdipt.problems.solvers import find_solver
-    from sdipt.total.ranking import summary
+    from sdipt.problems.ranking import summary
+    from sdipt.problems.registry import find_problem, find_solver
 
     params = {key: value for key, value in (("epsilon", epsilon), ("time_limit", time_limit)) if value is not None}
-    find_solver(solver).check(find_problem(problem), params)
+    find_solver(solver, posed := find_problem(problem)).check(params)
     options.check_outputs(file, out, plot)
     instance = options.read_tree(file, reading)
     solution = sdipt.solve(instance, problem, budget=budget, target=target, solver=solver, **params)
@@ -47,7 +48,8 @@ def solve(
     else:
         _print_solution(instance, solution, top)
     if solution.status == "infeasible":
-        notify(f"The target cannot be reached. The least distance is {solution.least_distance}.")
+        best = "greatest" if posed.raises else "least"
+        notify(f"The target cannot be reached. The {best} distance is {solution.least_distance}.")
         raise typer.Exit(1)
     if out is not None:
         from sdipt.formats.plans import save_plan
@@ -63,9 +65,10 @@ def solve(
 
 
 def _print_solution(tree: "Tree", solution: "Solution", top: int) -> None:
-    from sdipt.problems.definitions import PROBLEMS
-    from sdipt.total.ranking import ranked_upgrades
+    from sdipt.problems.ranking import ranked_upgrades
+    from sdipt.problems.registry import PROBLEMS
 
+    problem = PROBLEMS[solution.problem]
     proof = {"optimal": "optimal (proved)", "infeasible": "infeasible"}.get(
         solution.status, "feasible, not proved optimal"
     )
@@ -74,18 +77,18 @@ def _print_solution(tree: "Tree", solution: "Solution", top: int) -> None:
     share = f" ({solution.reduction / solution.distance_before:.1%})" if solution.distance_before else ""
     print(f"status           {proof}\ndistance before  {number(solution.distance_before)}")
     if solution.status == "infeasible":
-        print(f"least distance   {number(solution.least_distance)}")
+        print(f"{'greatest' if problem.raises else 'least distance':<17}{number(solution.least_distance)}")
         return
-    print(f"distance after   {number(solution.distance)}\nreduction        {number(solution.reduction)}{share}")
+    print(f"distance after   {number(solution.distance)}\n{problem.change:<17}{number(solution.reduction)}{share}")
     print(f"cost             {number(solution.cost)}\nupgrades         {len(solution.upgraded)}")
     if not (upgrades := ranked_upgrades(tree, solution, top)):
         return
     print()
-    if PROBLEMS[solution.problem].on_nodes:
-        header = ["node", "reduction", "cost"]
+    if problem.on_nodes:
+        header = ["node", problem.change, "cost"]
         print_table(header, [(u.label, u.reduction, u.cost) for u in upgrades], header[1:])
     else:
-        header = ["edge to", "from", "reduction", "cost", "weight", "new weight"]
+        header = ["edge to", "from", problem.change, "cost", "weight", "new weight"]
         print_table(
             header, [(u.label, u.parent, u.reduction, u.cost, u.weight, u.new_weight) for u in upgrades], header[2:]
         )

@@ -6,10 +6,12 @@ file:
   child_column: null
   weight_column: null
   lower_column: null
+  upper_column: null
   cost_column: null
   node_cost_column: null
   tree_column: null
   lower_ratio: null
+  upper_ratio: null
   repair: false
   tree: null
   sheet: null

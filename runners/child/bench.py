@@ -11,12 +11,11 @@ from typing import Any, TypeVar
 
 from sdipt.generators.files import fingerprint
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS, family_named
 from sdipt.runners.instances import make
 from sdipt.runners.messages import Instance
 from sdipt.runners.plugins import Plugin
 from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey
-from sdipt.total.reduction import reduce
 from sdipt.trees.tree import Tree
 
 T = TypeVar("T")
@@ -26,7 +25,7 @@ T = TypeVar("T")
 class Current:
     """The instance in hand, kept between batches in case its remaining runs come back."""
 
-    identity: tuple[str, str]
+    identity: tuple[object, ...]
     tree: Tree
     record: InstanceRecord
     seconds: float
@@ -37,7 +36,9 @@ class Current:
         if key.budget == OWN_LIMIT:
             return (self.tree.target if problem.covering else self.tree.budget) or 0
         if key[:2] not in self.limits:
-            self.limits[key.problem, key.budget] = reduce(self.tree, problem).limit_at(Fraction(key.budget))
+            self.limits[key.problem, key.budget] = family_named(problem.family).limit_at(
+                self.tree, problem, Fraction(key.budget)
+            )
         return self.limits[key.problem, key.budget]
 
 
@@ -48,7 +49,7 @@ class Bench:
         self.code: dict[object, Any] = {}
 
     def holds(self, instance: Instance) -> bool:
-        return self.current is not None and self.current.identity == (instance.name, instance.source.digest)
+        return self.current is not None and self.current.identity == _identity(instance)
 
     def instance(self, instance: Instance, generator: Plugin | None) -> Current:
         if self.current is None or not self.holds(instance):
@@ -56,7 +57,7 @@ class Bench:
             own = self.loaded(generator.digest, partial(generator.load, self.scratch)) if generator else None
             tree = make(instance, own)
             record = replace(instance.record(), n=tree.n_edges, digest=fingerprint(tree))
-            self.current = Current((instance.name, instance.source.digest), tree, record, time.monotonic() - started)
+            self.current = Current(_identity(instance), tree, record, time.monotonic() - started)
         return self.current
 
     def loaded(self, identity: object, load: Callable[[], T]) -> T:
@@ -66,3 +67,7 @@ class Bench:
             gc.freeze()  # a collection during a solve then has only that solve's objects to visit
         found: T = self.code[identity]
         return found
+
+
+def _identity(instance: Instance) -> tuple[object, ...]:
+    return instance.name, instance.source.digest, instance.source.with_upper

@@ -9,6 +9,7 @@ import contextlib
 import dataclasses
 import gc
 import importlib
+import inspect
 import pickle
 import sys
 import traceback
@@ -38,7 +39,8 @@ class _Contestant:
         gc.disable()  # imports make many objects and no garbage
         try:
             self._sdipt = _import_sdipt(self._library)
-            tiny = self._sdipt.Tree.from_parents([-1, 0, 0, 1, 1], [0, 2, 3, 4, 5], cost=[0, 2, 3, 4, 5])
+            numbers = {"weight": [0, 2, 3, 4, 5], "cost": [0, 2, 3, 4, 5], "upper": [0, 4, 9, 6, 7]}
+            tiny = self._make_tree({"parent": [-1, 0, 0, 1, 1], **numbers})
             for solver, problem, kind, params in built_in:
                 _import_by_solving(partial(self._sdipt.solve, tiny, problem, solver=solver, **{kind: 3}, **params))
             for name, solver_bytes in own.items():
@@ -53,7 +55,12 @@ class _Contestant:
 
     def take_tree(self, arguments: bytes) -> None:
         self._tree, self._solve = None, lambda: None
-        self._tree = self._sdipt.Tree.from_parents(**pickle.loads(arguments))
+        self._tree = self._make_tree(pickle.loads(arguments))
+
+    def _make_tree(self, arguments: dict[str, Any]) -> Any:
+        """An early revision knows no upper bounds."""
+        known = inspect.signature(make := self._sdipt.Tree.from_parents).parameters
+        return make(**{name: value for name, value in arguments.items() if name in known or name != "upper"})
 
     def pose(self, solver: str, problem: str, kind: str, limit: Any, params: dict[str, Any]) -> None:
         self._answers.clear()

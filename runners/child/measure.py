@@ -12,6 +12,7 @@ import numpy as np
 from sdipt.numbers.scalars import plain
 from sdipt.problems.plans import pack, plan_of
 from sdipt.problems.solution import Solution, objective
+from sdipt.problems.solve import verify
 from sdipt.runners.child.clock import cpu_ns
 from sdipt.runners.child.lifetime import status_and_cause
 from sdipt.runners.child.memory import Gauge
@@ -20,7 +21,6 @@ from sdipt.runners.child.reference import time_reference
 from sdipt.runners.config import WARM_ENOUGH_SECONDS, Limits, Timing
 from sdipt.runners.messages import Improved, Phase
 from sdipt.storage.records import RunKey, RunRecord, with_times
-from sdipt.total.verifier import verify
 from sdipt.trees.tree import Tree
 
 _CALLERS = ("sdipt.runners.child", "sdipt.runners.replay", "sdipt.problems")
@@ -159,4 +159,5 @@ def badness(solution: Solution) -> tuple[float, bool]:
 
 def _same(a: Solution, b: Solution) -> bool:
     figures = ("status", "distance", "cost", "bound", "partial")
-    return all(getattr(a, name) == getattr(b, name) for name in figures) and np.array_equal(a.upgraded, b.upgraded)
+    same = all(getattr(a, name) == getattr(b, name) for name in figures) and np.array_equal(a.upgraded, b.upgraded)
+    return same and (a.part_way is b.part_way or np.array_equal(a.new_weight, b.new_weight))

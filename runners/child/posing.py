@@ -9,16 +9,14 @@ from typing import Any
 import numpy as np
 
 from sdipt.knapsack.index_lists import listed_choice, to_indices, useful_items
-from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.family import Family
+from sdipt.problems.registry import PROBLEMS, family_named, find_solver
 from sdipt.problems.solution import Solution
 from sdipt.problems.solve import run_solver
-from sdipt.problems.solvers import SOLVERS
 from sdipt.runners.child.executables import run_command
 from sdipt.runners.child.progress import Progress
 from sdipt.runners.messages import OwnSolver
-from sdipt.total.reduction import Reduction, reduce
 from sdipt.trees.tree import Tree
 
 
@@ -29,25 +27,32 @@ class Question:
     limit: Exact
     params: dict[str, Any]
 
-    def whole_solve(self, name: str, choose: Callable[..., Choice]) -> Callable[[], Solution]:
+    def whole_solve(self, name: str, choose: Callable[..., Any]) -> Callable[[], Solution]:
         return partial(run_solver, self.tree, PROBLEMS[self.problem], self.limit, name, choose, self.params)
 
-    def score(self, choice: Choice) -> Solution:
-        return self._reduction.solution(choice, "", self.limit)
+    @property
+    def family(self) -> Family:
+        return family_named(PROBLEMS[self.problem].family)
+
+    def score(self, answer: Any) -> Solution:
+        return self._scorer(answer)
 
     @cached_property
-    def _reduction(self) -> Reduction:
-        return reduce(self.tree, PROBLEMS[self.problem])
+    def _scorer(self) -> Callable[[Any], Solution]:
+        return self.family.scorer(self.tree, PROBLEMS[self.problem], self.limit)
 
 
 class Loaded:
-    """A solver that is ready to be called. ``own`` is ``None`` for a built-in one."""
+    """A solver that is ready to be called. With no ``own``, it is the built-in one for the problem."""
 
-    def __init__(self, name: str, own: OwnSolver | None, scratch: Path, in_place: bool = False) -> None:
+    def __init__(
+        self, name: str, own: OwnSolver | None, problem: str | None, scratch: Path, in_place: bool = False
+    ) -> None:
         self._name, self._own = name, own
         self._function: Callable[..., Any]
         if own is None:
-            self._function, self._reports = SOLVERS[name].load_whole(), SOLVERS[name].reports
+            solver = find_solver(name, PROBLEMS[str(problem)])
+            self._function, self._reports = solver.load_whole(), solver.reports
             return
         plugin = own.plugin
         if plugin.command:
@@ -61,6 +66,7 @@ class Loaded:
         self, question: Question, seed: int | None, follow: Callable[[], Progress] | None
     ) -> Callable[[], Solution]:
         """``follow`` is called if the solver reports as it goes. Without it, reports are passed over."""
+        family_named(PROBLEMS[question.problem].family)  # which may take long, so it is not left for the timed solve
         reports = self._reports and "report" not in question.params
         progress = follow() if reports and follow else None
         if self._own is not None:
@@ -68,7 +74,7 @@ class Loaded:
         if progress is None:
             return question.whole_solve(self._name, self._function)
 
-        def report(choice: Choice) -> None:
+        def report(choice: Any) -> None:
             progress.answer(partial(question.score, choice))
 
         return question.whole_solve(self._name, partial(self._function, report=report))
@@ -79,17 +85,18 @@ class Loaded:
         seed: int | None,
         reports: bool,
         progress: Progress | None,
-        knapsack: Knapsack,
+        posed: Any,
         /,
         **params: Any,
-    ) -> Choice:
+    ) -> Any:
         own = self._own
         assert own is not None
-        items, nodes = (None, None) if own.takes_tree else useful_items(knapsack)
+        items, nodes = (None, None) if own.takes_tree else useful_items(posed)
 
-        def choice(answer: object, optimal: bool) -> Choice:
-            listed = to_indices(answer, len(knapsack.profit if nodes is None else nodes))
-            return listed_choice(knapsack, listed if nodes is None else nodes[listed], optimal)
+        def choice(answer: object, optimal: bool) -> Any:
+            if nodes is None:
+                return question.family.listed(posed, answer, optimal)
+            return listed_choice(posed, nodes[to_indices(answer, len(nodes))], optimal)
 
         def report(answer: object = None, /, **counters: Any) -> None:
             if progress is None:
@@ -113,7 +120,7 @@ class Loaded:
 
 def own_poser(name: str, solver: OwnSolver, scratch: Path) -> Callable[..., Callable[[], Solution]]:
     """Load a solver for a paired comparison. That compares means over many solves, so each gets a new seed."""
-    loaded = Loaded(name, solver, scratch)
+    loaded = Loaded(name, solver, None, scratch)
 
     def pose(tree: Tree, problem: str, limit: Exact, params: dict[str, Any]) -> Callable[[], Solution]:
         return loaded.pose(Question(tree, problem, limit, params), None, None)

@@ -1,6 +1,7 @@
 """What a solver reports as it goes: better answers, each verified at once, and its own counters."""
 
 import json
+import math
 import time
 from collections.abc import Callable, Mapping
 from numbers import Integral
@@ -74,4 +75,4 @@ class Progress:
 
 
 def _rank(solution: Solution) -> tuple[float, float]:
-    return objective(solution), -(solution.bound or 0)
+    return objective(solution), math.inf if solution.gap is None else solution.gap

@@ -5,11 +5,11 @@ from typing import Any
 
 from sdipt.errors import WrongAnswer
 from sdipt.problems.solution import Solution, objective
+from sdipt.problems.solve import verify
 from sdipt.runners.child.bench import Bench
 from sdipt.runners.child.measure import answered, badness, failure
 from sdipt.runners.rounds import Judge, Pose, Posed, Side
 from sdipt.storage.records import RunRecord
-from sdipt.total.verifier import verify
 from sdipt.trees.tree import exact_arguments
 
 

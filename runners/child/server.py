@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from sdipt.problems.definitions import PROBLEMS, Problem
+from sdipt.problems.definitions import Problem
+from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.lifetime import start
 from sdipt.runners.child.measure import Meter, failure
@@ -65,11 +66,11 @@ class _Server:
 
     def _run(self, batch: Batch, current: Current, key: RunKey) -> RunRecord:
         own = batch.own_solvers.get(key.solver)
-        identity = (key.solver, own.digest if own else None)
+        identity = (key.solver, own.digest if own else PROBLEMS[key.problem].family)
         if identity not in self._bench.code:
             self._send(Phase("loading the solver", time.monotonic(), 0))
         try:
-            solver = self._bench.loaded(identity, partial(Loaded, key.solver, own, self._bench.scratch))
+            solver = self._bench.loaded(identity, partial(Loaded, key.solver, own, key.problem, self._bench.scratch))
             question = Question(current.tree, key.problem, current.limit(key), json.loads(key.solver_params))
         except (Exception, SystemExit) as error:
             return failure(key, error)
@@ -85,7 +86,8 @@ def _was_called(record: RunRecord, tree: Tree, problem: Problem, own: bool) -> b
     """A solver stays cold where there is nothing to decide: a target already met or out of reach, or no upgrade."""
     if record.reduction or problem.covering:
         return bool(record.reduction)
-    return own and bool((tree.lower < tree.weight).any())  # a built-in solver may have returned before its kernels
+    # A built-in solver may have returned before its kernels.
+    return own and (not problem.is_knapsack or bool((tree.lower < tree.weight).any()))
 
 
 def main() -> None:

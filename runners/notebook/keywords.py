@@ -17,7 +17,7 @@ import cloudpickle
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import GENERATORS
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import SOLVERS
 from sdipt.runners.config import Config
 from sdipt.runners.planning.own_code import NO_FILE
 from sdipt.runners.plugins import Plugin

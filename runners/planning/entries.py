@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.problems.definitions import PROBLEMS, find_problem
+from sdipt.problems.registry import FIRST_TEN, PROBLEMS, named_problems
 from sdipt.runners.messages import OwnSolver
 from sdipt.runners.planning.axes import axis
 from sdipt.runners.planning.own_code import Described, Places, check_call, describe, gather
@@ -36,8 +36,12 @@ def read_entry(key: str, given: dict[str, Any]) -> Entry:
         raise unknown(f"{key}.takes", takes, choices)
     if not isinstance(exact, bool):
         raise InputError(f"{key}.exact must be true or false, not {exact!r}")
-    able = settings.pop("problems", [name for name, problem in PROBLEMS.items() if problem.costs != "l1"])
-    able = [find_problem(name).name for name in (PROBLEMS if able == "all" else axis(f"{key}.problems", able))]
+    usual = [name for name, problem in FIRST_TEN.items() if problem.costs != "l1"]
+    able = named_problems(axis(f"{key}.problems", settings.pop("problems", usual)))
+    if takes == "knapsack" and (others := [name for name in able if not PROBLEMS[name].is_knapsack]):
+        raise InputError(
+            f"{key}.problems: {others[0]} is no knapsack, so its solver must be a function with takes: tree"
+        )
     return Entry(code, takes == "tree", exact, able, settings)
 
 

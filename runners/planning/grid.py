@@ -8,8 +8,7 @@ from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import check_whole
-from sdipt.problems.definitions import PROBLEMS, find_problem
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import PROBLEMS, SOLVERS, named_problems, solver_for
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source
 from sdipt.runners.names import canonical
@@ -109,8 +108,7 @@ def build_grid(config: Config, places: Places, notify: Callable[[str], None]) ->
 
 def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
     """Check every name and value, and raise ``InputError`` for the first that is wrong. No solver's code is read."""
-    problems = list(PROBLEMS) if config.problem == "all" else axis("problem", config.problem)
-    problems = sorted(find_problem(problem).name for problem in problems)
+    problems = sorted(named_problems(axis("problem", config.problem)))
     sizes = [whole(n) for n in axis("sizes", config.sizes)]
     for n in sizes:
         check_whole("each of sizes", n, 1, MOST_NODES // 2)
@@ -150,8 +148,10 @@ def _variants(config: Config, problems: list[str], entries: dict[str, Entry]) ->
     for name, entry in config.solver.items():
         key = f"solver.{name}"
         settings = settings_of(key, entry)
-        if name in SOLVERS:
-            supported = [problem for problem in problems if SOLVERS[name].supports(PROBLEMS[problem])]
+        # A user's solver keeps its name, even if a later sdipt has a solver of that name.
+        built_in = name in SOLVERS and "function" not in settings and "command" not in settings
+        if built_in:
+            supported = [problem for problem in problems if solver_for(name, PROBLEMS[problem])]
             settings = {**SOLVERS[name].defaults, **settings}
         elif "function" in settings or "command" in settings:
             own = entries[name] = read_entry(key, settings)
@@ -159,8 +159,8 @@ def _variants(config: Config, problems: list[str], entries: dict[str, Entry]) ->
         else:
             raise unknown("solver", name, SOLVERS)
         for params in combinations(key, settings):
-            if name in SOLVERS:
-                SOLVERS[name].check(None, params)
+            if built_in:
+                SOLVERS[name].check(params)
                 params = {param: whole(value) for param, value in params.items() if value is not None}
             if supported:
                 variants.add(Variant(name, canonical(params), tuple(supported)))

@@ -20,6 +20,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from sdipt.errors import InputError, unknown
+from sdipt.problems.registry import SOLVERS
 from sdipt.runners.config import Config
 from sdipt.storage.urls import hide_passwords
 
@@ -33,6 +34,9 @@ def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
     There are several under ``--multirun``, and none where Hydra only prints, as for ``--cfg``.
     """
     ConfigStore.instance().store(name="schema", node=Config)
+    for name, solver in SOLVERS.items():  # so that a family needs no file in conf/
+        if not (files("sdipt.conf") / "solver" / f"{name}.yaml").is_file():
+            ConfigStore.instance().store(group="solver", name=name, node={name: dict(solver.defaults)})
     overrides, url = _prepare(arguments)
 
     composed: list[tuple[Config, list[Path]]] = []
@@ -118,6 +122,7 @@ def _explained(error: BaseException) -> InputError:
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         if (folder := files("sdipt.conf") / group).is_dir():
             built_in = sorted(file.name.removesuffix(".yaml") for file in folder.iterdir())
+            built_in = list(SOLVERS) if group == "solver" else built_in
             return InputError(f"{unknown(group, name, error.options or built_in)} For your own, pass --config-dir.")
     causes = [error, error.__cause__] if error.__cause__ else [error]
     lines = [line.strip() for cause in causes for line in str(cause).splitlines()]

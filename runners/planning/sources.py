@@ -2,11 +2,13 @@
 
 import hashlib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import GENERATORS, KNAPSACKS, WEIGHTS, changed_params
 from sdipt.generators.files import find_files
+from sdipt.problems.registry import PROBLEMS, named_problems
 from sdipt.runners.config import Config
 from sdipt.runners.instances import parse
 from sdipt.runners.messages import Source
@@ -20,6 +22,7 @@ def configured_sources(
     config: Config, places: Places, plugins: dict[str, Plugin], notify: Callable[[str], None]
 ) -> list[Source]:
     """Expand the ``generator`` and ``weights`` groups. A user's generators are added to ``plugins``."""
+    raising = [name for name in named_problems(axis("problem", config.problem)) if PROBLEMS[name].raises]
     weights = [
         (name, changed_params("weights", name, WEIGHTS, {key: whole(value) for key, value in params.items()}))
         for name, entry in config.weights.items()
@@ -32,7 +35,7 @@ def configured_sources(
         key = f"generator.{name}"
         settings = settings_of(key, entry)
         if name == "file":
-            sources += _files(settings, notify)
+            sources += _files(settings, raising, notify)
             continue
         if name not in GENERATORS:
             if "function" not in settings:
@@ -50,10 +53,11 @@ def configured_sources(
                 Source(f"{titled(name, params)}/{titled(*chosen)}", name, params, *chosen, digest=digest)
                 for chosen in weights
             )
-    return sorted({source.name: source for source in sources}.values(), key=lambda source: source.name)
+    named = {source.name: replace(source, with_upper=bool(raising)) for source in sources}
+    return [named[name] for name in sorted(named)]
 
 
-def _files(settings: dict[str, Any], notify: Callable[[str], None]) -> Iterator[Source]:
+def _files(settings: dict[str, Any], raising: list[str], notify: Callable[[str], None]) -> Iterator[Source]:
     """Read every file once here, so that a bad one stops the sweep before it starts."""
     from sdipt.formats.reading import load
 
@@ -67,6 +71,11 @@ def _files(settings: dict[str, Any], notify: Callable[[str], None]) -> Iterator[
             for notice in tree.notices:
                 if not notice.startswith("read as a knapsack"):
                     notify(f"{name}: {notice}")
+            if raising and tree.upper is None:
+                raise InputError(
+                    f"{name} has no upper bounds, which {raising[0]} needs. Give it a column named upper, or set "
+                    "generator.file.upper_column or generator.file.upper_ratio."
+                )
             yield Source(
                 titled(name, options),
                 "file",

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from sdipt.errors import WrongAnswer
-from sdipt.problems.definitions import PROBLEMS
 from sdipt.problems.plans import score, unpack
+from sdipt.problems.registry import PROBLEMS
+from sdipt.problems.solve import verify
 from sdipt.runners.child.bench import Current
 from sdipt.storage.records import RunRecord
-from sdipt.total.verifier import verify
 
 
 def audit(current: Current, record: RunRecord) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sdipt.errors import InputError, unknown
 from sdipt.formats.reading import load
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import SOLVERS
 from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.posing import Loaded
 from sdipt.runners.config import Config, Limits
@@ -47,7 +47,9 @@ class Recall:
         if str((config["generator"].get(name) or {}).get("function")).startswith(NO_FILE):
             raise InputError(f"the generator {name} was in no file, so its instances cannot be made again")
         if name not in self._sources:
-            narrowed = Config(generator={name: config["generator"][name]}, weights=config["weights"])
+            narrowed = Config(
+                generator={name: config["generator"][name]}, weights=config["weights"], problem=config["problem"]
+            )
             found = configured_sources(narrowed, self._places, self._generators, lambda _: None)
             self._sources[name] = {source.name: source for source in found}
         parts = None if stored.seed is None else re.fullmatch(r"(.*)/n=(\d+)/seed=\d+", stored.name, re.DOTALL)
@@ -57,14 +59,14 @@ class Recall:
         instance = Instance(source, int(parts[2]) if parts else source.n, stored.seed, content)
         self._bench.instance(instance, self._generators.get(f"generator.{name}"))
 
-    def solver(self, name: str, function: str | None, notify: Callable[[str], None]) -> Loaded:
+    def solver(self, name: str, problem: str, function: str | None, notify: Callable[[str], None]) -> Loaded:
         """Load today's code, so that a fix can be tried. ``function`` says where that now is."""
         then, settings = self._sweep.identity["code"], dict(self._sweep.config["solver"].get(name) or {})
-        if name in SOLVERS and not function:
-            SOLVERS[name].check(None, {})
+        if name in SOLVERS and not (function or "function" in settings or "command" in settings):
+            SOLVERS[name].check({})
             if then.get("sdipt") != CODE_DIGEST or self._sweep.revision:
                 notify(f"The sweep ran {self._sweep.code_version}. This is the installed sdipt's {name}.")
-            return Loaded(name, None, self._bench.scratch)
+            return Loaded(name, None, problem, self._bench.scratch)
         if function:
             if "function" not in settings:
                 raise InputError(f"--function is for a solver that is a function of your own, which {name} is not")
@@ -80,4 +82,4 @@ class Recall:
         own = entry.gathered(self._places)
         if not function and own.digest != then.get(f"solver {name}"):
             notify(f"The code of {name} may have changed since the sweep. This is today's.")
-        return Loaded(name, own, self._bench.scratch, in_place=True)
+        return Loaded(name, own, problem, self._bench.scratch, in_place=True)

@@ -17,9 +17,9 @@ import numpy as np
 from sdipt.errors import InputError, Notice
 from sdipt.numbers.arrays import Mask
 from sdipt.numbers.scalars import Exact, to_exact
-from sdipt.problems.definitions import PROBLEMS
-from sdipt.problems.plans import Plan, plan_of, score
-from sdipt.problems.solution import Solution, objective
+from sdipt.problems.plans import plan_of, score
+from sdipt.problems.registry import PROBLEMS
+from sdipt.problems.solution import Plan, Solution, objective
 from sdipt.problems.solve import solve
 from sdipt.runners.child.posing import Question
 from sdipt.runners.replay import edits
@@ -78,8 +78,8 @@ class Shrinker:
         """Tell whether the search came to its end in time."""
         self._deadline, question = time.monotonic() + seconds, self.smallest.question
         with suppress(_Enough):
-            if flat := edits.flattened(question.tree, self._problem, question.limit):
-                self._try(flat[0], lambda _: [flat[1]])
+            if flat := question.family.flattened(question.tree, self._problem, question.limit):
+                self._try(edits.draft_of(flat[0]), lambda _: [flat[1]])
             while self._cut(wide=False) or self._cut(wide=True) or self._cut_pairs() or self._simplify():
                 pass
             if (limit := self.smallest.question.limit) != math.floor(limit):
@@ -125,7 +125,7 @@ class Shrinker:
         yield case.question.limit
         for _ in range(_RANDOM_PLANS if wide else 1):
             used = self._used(tree, self._rng.random(len(tree.parent)) < self._rng.random())
-            yield from (used, used + (1 if self._problem.covering else -1))
+            yield from (used, used + (1 if self._problem.covering and self._problem.raises else -1))
 
     def _used(self, tree: Tree, upgraded: Mask) -> Exact:
         """Give the limit that a plan meets exactly."""

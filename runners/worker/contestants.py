@@ -5,7 +5,7 @@ import pickle
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.config import Limits
 from sdipt.runners.rounds import BrokenRevision, Posed, Version
 from sdipt.runners.worker.child_handle import Child, Failed

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sdipt.errors import InputError
+from sdipt.formats.cells import write_numbers
 from sdipt.formats.options import ReadOptions
 from sdipt.numbers.scalars import to_exact
 from sdipt.trees.tree import Namer, Tree, build_tree, scaled, with_limits
 
-NUMBER_COLUMNS = ("weight", "lower", "cost", "node_cost")
+NUMBER_COLUMNS = ("weight", "lower", "cost", "node_cost", "upper")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,18 @@ class Draft:
     name: Namer
     budget: object = None
     target: object = None
+    #: Whether the upper bounds come from a column that only its name suggested, and that may mean something else.
+    guessed_upper: bool = False
+
+
+def written_columns(tree: Tree) -> dict[str, list[str]]:
+    """Give each column of numbers that a tree has, as text that reads back exactly."""
+    columns = {key: getattr(scaled(tree), key) for key in NUMBER_COLUMNS}
+    return {key: write_numbers(column) for key, column in columns.items() if column is not None}
+
+
+def passed_over_upper(error: InputError) -> str:
+    return f"the column of upper bounds was passed over: {error}"
 
 
 def listing(entries: Sequence[object], most: int = 8) -> str:
@@ -44,12 +57,20 @@ def assemble(draft: Draft, options: ReadOptions, notices: list[str]) -> Tree:
         assumed = ["weight 1"] + ["lower bound 0"] * ("lower" not in columns and options.lower_ratio is None)
         assumed += ["cost 1"] * ("cost" not in columns)
         notices.append(f"there are no weights, so every edge gets {listing(assumed)}.")
-    if options.lower_ratio is not None:
-        if columns.pop("lower", None) is not None:
-            notices.append("the lower bounds given were replaced, as the lower ratio asks.")
-        weights = build_tree(draft.parent, columns, draft.labels, draft.name)
-        columns["lower"] = _share_of_weights(weights, Fraction(to_exact(options.lower_ratio, "the lower ratio")))
-    tree = with_limits(build_tree(draft.parent, columns, draft.labels, draft.name), draft.budget, draft.target)
+    ratios = {key: given for key in ("lower", "upper") if (given := getattr(options, f"{key}_ratio")) is not None}
+    notices += [f"the {key} bounds given were replaced, as the {key} ratio asks." for key in ratios if key in columns]
+    if ratios:
+        bare = {key: column for key, column in columns.items() if key not in ("lower", "upper")}
+        weights = build_tree(draft.parent, bare, draft.labels, draft.name)
+        columns |= {key: _share_of_weights(weights, Fraction(to_exact(given, key))) for key, given in ratios.items()}
+    try:
+        tree = build_tree(draft.parent, columns, draft.labels, draft.name)
+    except InputError as error:
+        if not draft.guessed_upper or "upper" in ratios:
+            raise
+        tree = build_tree(draft.parent, {**columns, "upper": None}, draft.labels, draft.name)
+        notices.append(passed_over_upper(error))
+    tree = with_limits(tree, draft.budget, draft.target)
     return replace(tree, notices=(*notices, *tree.notices))
 
 

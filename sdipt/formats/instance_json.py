@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.formats.assembly import NUMBER_COLUMNS, Draft
-from sdipt.formats.cells import parse_numbers, to_cells, write_numbers
+from sdipt.formats.assembly import NUMBER_COLUMNS, Draft, written_columns
+from sdipt.formats.cells import parse_numbers, to_cells
 from sdipt.numbers.scalars import Exact
-from sdipt.trees.tree import Tree, scaled
+from sdipt.trees.tree import Tree
 
-VERSION = 1
+VERSION = 2  # it added upper. A tree without that is written as version 1, which every sdipt reads
 _KEYS = ("format", "version", "parent", *NUMBER_COLUMNS, "labels", "budget", "target")
 
 
@@ -25,8 +25,8 @@ def read_json(text: str) -> Draft:
         raise InputError(f"not a usable JSON instance: {error}") from None
     if (kind := document.get("format", "sdipt")) != "sdipt":
         raise InputError(f"the format is {kind!r}, not 'sdipt'")
-    if str(version := document.get("version", VERSION)) not in ("1", "1.0"):
-        raise InputError(f"the version is {version!r}, not {VERSION}. A later version needs a later sdipt.")
+    if str(version := document.get("version", VERSION)) not in ("1", "1.0", "2", "2.0"):
+        raise InputError(f"the version is {version!r}, not 1 or {VERSION}. A later version needs a later sdipt.")
     for key, value in document.items():
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)
@@ -76,9 +76,9 @@ def _write_limit(limit: Exact) -> str:
 
 
 def write_json(tree: Tree) -> str:
-    entries = {"format": '"sdipt"', "version": str(VERSION), "parent": json.dumps(tree.parent.tolist())}
-    for key in NUMBER_COLUMNS:
-        entries[key] = f"[{', '.join(write_numbers(getattr(scaled(tree), key)))}]"
+    version = 1 if tree.upper is None else VERSION
+    entries = {"format": '"sdipt"', "version": str(version), "parent": json.dumps(tree.parent.tolist())}
+    entries |= {key: f"[{', '.join(numbers)}]" for key, numbers in written_columns(tree).items()}
     if tree.labels is not None:
         entries["labels"] = json.dumps(list(tree.labels))
     for key, limit in (("budget", tree.budget), ("target", tree.target)):

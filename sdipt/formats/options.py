@@ -28,10 +28,14 @@ class ReadOptions:
     decimal: str | None = None
     complement: bool = False
     root: object = None
+    upper_column: str | None = None
+    upper_ratio: Number | None = None
 
     def __post_init__(self) -> None:
         if self.lower_ratio is not None and not 0 <= to_exact(self.lower_ratio, "the lower ratio") <= 1:
             raise InputError(f"the lower ratio must be between 0 and 1, not {self.lower_ratio}")
+        if self.upper_ratio is not None and to_exact(self.upper_ratio, "the upper ratio") < 1:
+            raise InputError(f"the upper ratio must be at least 1, not {self.upper_ratio}")
         if self.tree is not None and (not isinstance(self.tree, int) or self.tree < 1):
             raise InputError(f"trees are counted from 1, so tree cannot be {self.tree!r}")
         if self.decimal not in (None, ".", ","):
@@ -55,6 +59,6 @@ class ReadOptions:
     def refuse_except(self, kind: str, *applicable: str) -> None:
         """Refuse an option that this kind of input would ignore. A name ending in ``column`` covers them all."""
         for field in fields(self):
-            harmless = field.name in ("lower_ratio", "repair", "encoding", "decimal")
+            harmless = field.name in ("lower_ratio", "upper_ratio", "repair", "encoding", "decimal")
             if getattr(self, field.name) != field.default and not harmless and not field.name.endswith(applicable):
                 raise InputError(f"--{field.name.replace('_', '-')} does not apply to {kind}")

@@ -8,13 +8,13 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from sdipt.formats.saving import as_cell, file_type, save
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.ranking import ranked_upgrades, summary
+from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
-from sdipt.total.ranking import ranked_upgrades, summary
 from sdipt.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from sdipt.problems.frontier import Frontier
+    from sdipt.problems.curves import Frontier
 
 
 def check_type(path: str | os.PathLike[str]) -> str:

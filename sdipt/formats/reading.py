@@ -95,7 +95,7 @@ def _draft(data: bytes, suffix: str, options: ReadOptions, notices: list[str]) -
 
 def _read_object(source: Any, options: ReadOptions) -> Tree:
     if hasattr(source, "is_directed"):
-        options.refuse_except("a graph", "weight_column", "lower_column", "cost_column", "root")
+        options.refuse_except("a graph", "weight_column", "lower_column", "upper_column", "cost_column", "root")
         table = open_graph(source, options)
     elif hasattr(source, "columns") and hasattr(source, "reset_index"):
         options.refuse_except("a DataFrame", "column")

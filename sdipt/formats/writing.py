@@ -7,15 +7,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import NUMBER_COLUMNS
-from sdipt.formats.cells import write_numbers
+from sdipt.formats.assembly import written_columns
 from sdipt.formats.instance_json import write_json
 from sdipt.formats.phylogenies.newick import write_newick
 from sdipt.formats.reading import NEWICK_SUFFIXES
 from sdipt.formats.saving import file_type, save
 from sdipt.formats.tables.names import MISSING
 from sdipt.formats.text import tidy
-from sdipt.trees.tree import Tree, scaled
+from sdipt.trees.tree import Tree
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES)
 _EXCEL_ROWS = 2**20
@@ -42,8 +41,9 @@ def write(tree: Tree, path: str | os.PathLike[str]) -> None:
 
 
 def _rows(tree: Tree) -> Iterator[list[str]]:
-    yield ["parent", "child", *NUMBER_COLUMNS]
-    numbers = zip(*(write_numbers(getattr(scaled(tree), key)) for key in NUMBER_COLUMNS), strict=True)
+    columns = written_columns(tree)
+    yield ["parent", "child", *columns]
+    numbers = zip(*columns.values(), strict=True)
     for v, (parent, values) in enumerate(zip(tree.parent.tolist(), numbers, strict=True)):
         yield [tree.label(parent) if parent >= 0 else "", tree.label(v), *values]
 

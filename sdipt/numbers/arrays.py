@@ -10,6 +10,7 @@ Nodes: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Values: TypeAlias = Ints | Floats
+Matrix: TypeAlias = Annotated[Ints, "two dimensions"]
 
 IntsOut: TypeAlias = Annotated[Ints, "written"]
 NodesOut: TypeAlias = Annotated[Nodes, "written"]

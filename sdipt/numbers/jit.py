@@ -34,6 +34,7 @@ _TYPES: dict[object, list[Any]] = {
     arrays.IntsOut: [types.int64[::1]],
     arrays.NodesOut: [types.int32[::1]],
     arrays.MaskOut: [types.boolean[::1]],
+    arrays.Matrix: [types.Array(types.int64, 2, "C", readonly=True)],
     arrays.MatrixOut: [types.int64[:, ::1]],
     arrays.FloatRowsOut: [types.float64[:, ::1]],
     arrays.BitsOut: [types.uint32[::1]],
@@ -49,6 +50,11 @@ def kernel(function: F) -> F:
     # with the digest in the name an edited helper cannot leave old machine code behind to be timed.
     function.__qualname__ += f"_{_digest_with_imports(Path(inspect.getfile(function)))}{target_digest()}"
     return cast(F, compiled(function, signatures, nogil=True, error_model="numpy"))
+
+
+def in_python(function: F) -> F:
+    """Give a kernel uncompiled, to run on arrays of Python's unbounded integers."""
+    return cast(F, cast(Any, function).py_func)
 
 
 def step(function: F) -> F:

@@ -1,4 +1,4 @@
-"""What every family of problems shares: the problems and solvers by name, ``Solution``, ``solve`` and ``frontier``.
+"""What every family of problems shares: the registry, ``Solution``, ``solve``, ``verify`` and ``frontier``.
 
-May import ``numbers``, ``trees`` and ``knapsack``. Only ``solve`` and ``frontier`` import a family, such as ``total``.
+May import ``numbers``, ``trees`` and ``knapsack``. It reaches a family only by name, through ``registry``.
 """

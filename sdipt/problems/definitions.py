@@ -1,30 +1,52 @@
-"""The paper's ten problems."""
+"""What a problem is. Each family lists its own, and ``registry`` gathers them."""
 
 from dataclasses import dataclass
 
-from sdipt.errors import unknown
 from sdipt.knapsack.settings import Costs
+
+#: The five ways to upgrade and to pay: the end of a problem's name, whether nodes are upgraded, and the costs.
+MODELS: list[tuple[str, bool, Costs]] = [
+    ("ue-l1", False, "l1"),
+    ("ue-h", False, "weighted"),
+    ("ue-uh", False, "unit"),
+    ("un", True, "weighted"),
+    ("un-u", True, "unit"),
+]
 
 
 @dataclass(frozen=True)
 class Problem:
-    """What is upgraded, how it is paid for, and which of distance and cost is minimised."""
+    """What is upgraded and how it is paid for. With ``covering`` a target is given, and else a budget."""
 
     name: str
     on_nodes: bool
     costs: Costs
     covering: bool
+    #: The family's folder, and its distance in words.
+    family: str
+    measure: str
+    #: The solver that ``auto`` calls.
+    auto: str
+    #: Whether an upgrade raises a weight to its upper bound, so that a greater distance is better.
+    raises: bool = False
+    #: Whether its solvers are given a ``Knapsack``.
+    is_knapsack: bool = False
 
     @property
-    def auto(self) -> str:
-        """The solver that ``auto`` calls."""
-        return "core" if self.costs == "weighted" else "selection"
+    def maximises(self) -> bool:
+        return self.raises and not self.covering
+
+    @property
+    def change(self) -> str:
+        return "gain" if self.raises else "reduction"
 
     @property
     def title(self) -> str:
-        things = "nodes" if self.on_nodes else "edges"
-        price = {"l1": "priced by weight", "weighted": "with their own costs", "unit": "at unit cost"}
-        return f"{'Least cost' if self.covering else 'Least distance'}: {things} {price[self.costs]}"
+        price = {"l1": "priced by weight", "weighted": "with their own costs", "unit": "at unit cost"}[self.costs]
+        distance = "shortest path" if self.raises else "distance"
+        goal = "Least cost" + f" for a {distance}" * self.raises
+        goal = goal if self.covering else f"{'Longest' if self.raises else 'Least'} {distance}"
+        return f"{goal}: {'nodes' if self.on_nodes else 'edges'} {price}"
 
     @property
     def summary(self) -> str:
@@ -34,25 +56,6 @@ class Problem:
             "weighted": f"c({'v' if self.on_nodes else 'e'}) per {thing} (NP-hard)",
             "unit": f"1 per {thing}",
         }[self.costs]
-        goal = "least cost to reach a distance" if self.covering else "least distance within a budget"
+        best, distance = ("greatest", "shortest distance") if self.raises else ("least", "distance")
+        goal = f"least cost to reach a {distance}" if self.covering else f"{best} {distance} within a budget"
         return f"{goal}; {thing}s, {price}"
-
-
-_MODELS: list[tuple[str, bool, Costs]] = [
-    ("ue-l1", False, "l1"),
-    ("ue-h", False, "weighted"),
-    ("ue-uh", False, "unit"),
-    ("un", True, "weighted"),
-    ("un-u", True, "unit"),
-]
-PROBLEMS = {
-    prefix + model: Problem(prefix + model, on_nodes, costs, covering)
-    for model, on_nodes, costs in _MODELS
-    for prefix, covering in (("sdipt-", False), ("mcsdipt-", True))
-}
-
-
-def find_problem(name: str) -> Problem:
-    if not isinstance(name, str) or name not in PROBLEMS:
-        raise unknown("problem", name, PROBLEMS)
-    return PROBLEMS[name]

@@ -3,31 +3,29 @@
 import json
 import zlib
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from sdipt.errors import WrongAnswer
-from sdipt.knapsack.items import Choice
-from sdipt.numbers.arrays import Mask
 from sdipt.numbers.scalars import Exact
 from sdipt.problems.definitions import Problem
-from sdipt.problems.solution import Solution
-from sdipt.total.reduction import reduce
-from sdipt.trees.tree import MOST_NODES, Tree, scaled
+from sdipt.problems.registry import family_named
+from sdipt.problems.solution import Plan, Solution
+from sdipt.trees.tree import MOST_NODES, Tree
 
-
-class Plan(NamedTuple):
-    """Which nodes are upgraded, and the exact new weight of an edge that is upgraded only in part."""
-
-    upgraded: Mask
-    partial: dict[int, Fraction]
+_MOST_BYTES = 64 * MOST_NODES
 
 
 def plan_of(solution: Solution) -> Plan:
     upgraded = np.zeros(len(solution.new_weight), np.bool_)
     upgraded[solution.upgraded] = True
-    return Plan(upgraded, dict([solution.partial] if solution.partial else []))
+    partial = dict([solution.partial] if solution.partial else [])
+    if part := solution.part_way:
+        partial = {
+            v: Fraction(top, part.denominator)
+            for v, top in zip(part.nodes.tolist(), part.numerators.tolist(), strict=True)
+        }
+    return Plan(upgraded, partial)
 
 
 def pack(plan: Plan) -> bytes:
@@ -38,7 +36,7 @@ def pack(plan: Plan) -> bytes:
 
 def unpack(packed: bytes) -> Plan:
     try:
-        line, _, bits = zlib.decompressobj().decompress(packed, MOST_NODES).partition(b"\n")
+        line, _, bits = zlib.decompressobj().decompress(packed, _MOST_BYTES).partition(b"\n")
         head = json.loads(line)
         if len(bits) != (head["nodes"] + 7) // 8:
             raise ValueError("it is cut short")
@@ -52,10 +50,6 @@ def score(tree: Tree, problem: Problem, limit: Exact, plan: Plan, feasible: bool
     """Work out a plan's figures. Whether it is allowed is for the verifier."""
     if len(plan.upgraded) != len(tree.parent):
         raise WrongAnswer(f"the plan is for {len(plan.upgraded)} nodes, and the tree has {len(tree.parent)}")
-    choice, numbers = Choice(plan.upgraded.copy(), False), scaled(tree)
-    for node, weight in plan.partial.items():
-        if not 0 <= node < len(tree.parent) or numbers.weight.units[node] == numbers.lower.units[node]:
-            raise WrongAnswer(f"node {node} cannot be upgraded in part")
-        high, low = int(numbers.weight.units[node]), int(numbers.lower.units[node])
-        choice.chosen[node], choice.part = False, (node, (high - weight * 10**numbers.weight.places) / (high - low))
-    return reduce(tree, problem).solution(choice, "", limit, feasible)
+    if stray := [node for node in plan.partial if not 0 <= node < len(tree.parent)]:
+        raise WrongAnswer(f"the plan has a node {stray[0]}, which the tree lacks")
+    return family_named(problem.family).score(tree, problem, limit, plan, feasible)

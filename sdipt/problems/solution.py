@@ -3,13 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from sdipt.numbers.arrays import Ints, Values
+import numpy as np
+
+from sdipt.numbers.arrays import Ints, Mask, Values
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS
 
 Status = Literal["optimal", "feasible", "infeasible"]
+
+
+class PartWay(NamedTuple):
+    """Edges that are raised part way, in rising order. An exact new weight is a numerator over the denominator."""
+
+    nodes: Ints
+    numerators: np.ndarray
+    denominator: int
+
+
+class Plan(NamedTuple):
+    """Which nodes are upgraded, and the exact new weight of each edge that is upgraded only in part."""
+
+    upgraded: Mask
+    partial: dict[int, Fraction]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,11 +43,12 @@ class Solution:
     status: Status
     distance_before: int | float
     distance: int | float
+    #: How far the distance has moved. Where upgrades raise it, this is the gain.
     reduction: int | float
     cost: int | float
-    #: The distance with everything upgraded.
+    #: The distance with everything upgraded. Where upgrades raise it, this is the greatest.
     least_distance: int | float
-    #: A proven lower bound on what is minimised: the distance under a budget, the cost for a target.
+    #: What no plan can beat, as proven: a distance under a budget, a cost for a target.
     bound: int | float | None
     #: Node indices in rising order. An edge is named by its child.
     upgraded: Ints
@@ -41,16 +59,19 @@ class Solution:
     #: Machine-independent counts, such as cells, states or comparisons.
     work: Mapping[str, int]
     notices: tuple[str, ...]
+    #: Where upgrades raise the distance, l1 may leave many edges part way.
+    part_way: PartWay | None = None
 
     @property
     def gap(self) -> float | None:
-        """The most by which the minimised value can exceed the optimum, as a share of that value."""
+        """The most by which the answer can miss the optimum, as a share of the greater of it and its bound."""
         if self.bound is None:
             return None
-        value = objective(self)
-        return (value - self.bound) / value if value else 0.0
+        value = abs(objective(self))
+        return abs(value - self.bound) / max(value, self.bound) if value != self.bound else 0.0
 
 
 def objective(solution: Solution) -> int | float:
-    """Give what the problem minimises: the cost for a target, the distance under a budget."""
-    return solution.cost if PROBLEMS[solution.problem].covering else solution.distance
+    """Give what is minimised: the cost for a target, or the distance, which is negated where more is better."""
+    problem = PROBLEMS[solution.problem]
+    return solution.cost if problem.covering else -solution.distance if problem.raises else solution.distance

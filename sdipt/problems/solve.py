@@ -1,18 +1,15 @@
-"""``sdipt.solve``: reduce, run a solver, and map its choice back."""
+"""``sdipt.solve``, ``verify`` and ``frontier``: check the arguments, and hand over to the problem's family."""
 
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
 from sdipt.errors import InputError, Notice
-from sdipt.knapsack.items import Choice
 from sdipt.numbers.scalars import Exact, Number, to_budget, to_exact
-from sdipt.problems.definitions import Problem, find_problem
+from sdipt.problems.curves import Frontier
+from sdipt.problems.definitions import Problem
+from sdipt.problems.registry import PROBLEMS, family_named, find_problem, find_solver
 from sdipt.problems.solution import Solution
-from sdipt.problems.solvers import find_solver
-from sdipt.total.reduction import reduce
 from sdipt.trees.tree import Tree, check_tree
 
 
@@ -25,7 +22,7 @@ def solve(
     solver: str = "auto",
     **params: Any,
 ) -> Solution:
-    """Solve one of the ten problems: ``sdipt-*`` take a budget, and ``mcsdipt-*`` a target distance.
+    """Solve a problem. Those whose names start with ``mc`` take a target distance, and the others a budget.
 
     Where neither is given, the tree's own applies. Further keywords go to the solver, such as
     ``epsilon=0.01``. Raises ``InputError`` for a bad argument, and ``TooLarge`` if the solver refuses the size.
@@ -33,8 +30,8 @@ def solve(
     check_tree(tree)
     posed = find_problem(problem)
     limit = _limit(tree, posed, budget, target)
-    method = find_solver(solver)
-    method.check(posed, params)
+    method = find_solver(solver, posed)
+    method.check(params)
     solution = run_solver(tree, posed, limit, solver, method.load(), params)
     for notice in solution.notices:
         warnings.warn(notice, Notice, stacklevel=2)
@@ -46,16 +43,30 @@ def run_solver(
     problem: Problem,
     limit: Exact,
     name: str,
-    choose: Callable[..., Choice],
+    choose: Callable[..., Any],
     params: Mapping[str, Any],
 ) -> Solution:
     """Do a whole solve from the tree, with checked arguments. This is what a sweep times."""
-    reduction = reduce(tree, problem)
-    knapsack = reduction.knapsack(limit)
-    if problem.covering and not 0 < knapsack.limit <= reduction.total_profit:
-        nothing = Choice(np.zeros(len(tree.parent), np.bool_), optimal=True)
-        return reduction.solution(nothing, name, limit, feasible=knapsack.limit <= 0)
-    return reduction.solution(choose(knapsack, **params), name, limit)
+    return family_named(problem.family).run(tree, problem, limit, name, choose, params)
+
+
+def verify(tree: Tree, solution: Solution) -> None:
+    """Raise ``WrongAnswer`` unless the plan is allowed, meets its limit, and has the figures it claims.
+
+    Optimality is not checked; an infeasibility claim is.
+    """
+    family_named(PROBLEMS[solution.problem].family).verify(tree, solution)
+
+
+def frontier(tree: Tree, problem: str, *, budget: Number | None = None) -> Frontier:
+    """Give the whole trade-off, or its part up to a budget. A problem and its ``mc`` twin have the same one.
+
+    For the NP-hard problems it raises ``TooLarge`` if the points are too many. Under l1 the last point may lie
+    past the budget.
+    """
+    check_tree(tree)
+    posed = find_problem(problem)
+    return family_named(posed.family).frontier(tree, posed, None if budget is None else to_budget(budget))
 
 
 def _limit(tree: Tree, problem: Problem, budget: Number | None, target: Number | None) -> Exact:

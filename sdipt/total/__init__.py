@@ -1,4 +1,4 @@
-"""The sum of root-leaf distances: its reduction to a knapsack, the ranking of upgrades, and its verifier.
+"""The sum of root-leaf distances: its problems, their reduction to a knapsack, and their verifier.
 
-May import ``numbers``, ``trees``, ``knapsack``, and the definitions and ``Solution`` of ``problems``.
+May import ``numbers``, ``trees``, ``knapsack`` and ``problems``.
 """

@@ -12,16 +12,13 @@ import numpy as np
 from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import Ints, Mask, Nodes
 from sdipt.numbers.jit import kernel
-from sdipt.problems.definitions import PROBLEMS, Problem
+from sdipt.problems.definitions import Problem
+from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
 from sdipt.trees.tree import Tree, scaled
 
 
 def verify(tree: Tree, solution: Solution) -> None:
-    """Raise ``WrongAnswer`` unless the plan is allowed, meets its limit, and has the figures it claims.
-
-    Optimality is not checked; an infeasibility claim is.
-    """
     problem, numbers = PROBLEMS[solution.problem], scaled(tree)
     high, low, scale = numbers.weight.units, numbers.lower.units, 10**numbers.weight.places
     lowered = _lowered_edges(tree, problem, solution)

@@ -29,6 +29,9 @@ class Scaled:
     lower: Column
     cost: Column
     node_cost: Column
+    #: The upper bounds, if there are any, and the weights again at their scale, which may be another.
+    upper: Column | None = None
+    below_upper: Column | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,15 +59,17 @@ class Tree:
         cost: ArrayLike | None = None,
         node_cost: ArrayLike | None = None,
         *,
+        upper: ArrayLike | None = None,
         labels: Iterable[object] | None = None,
         budget: Number | None = None,
         target: Number | None = None,
     ) -> "Tree":
         """Check and copy arrays in any node order. Parent -1 marks a root, whose edge values are ignored.
 
-        Lower bounds default to 0 and costs to 1. Raises ``InputError`` naming the first node at fault.
+        Lower bounds default to 0, costs to 1 and upper bounds to none. Raises ``InputError`` naming the first node at
+        fault.
         """
-        columns = {"weight": weight, "lower": lower, "cost": cost, "node_cost": node_cost}
+        columns = {"weight": weight, "lower": lower, "cost": cost, "node_cost": node_cost, "upper": upper}
         tree = build_tree(parent, columns, None if labels is None else [str(label) for label in labels])
         for notice in tree.notices:
             warnings.warn(notice, Notice, stacklevel=2)
@@ -77,6 +82,10 @@ class Tree:
     @property
     def lower(self) -> Values:
         return self._scaled.lower.values
+
+    @property
+    def upper(self) -> Values | None:
+        return None if self._scaled.upper is None else self._scaled.upper.values
 
     @property
     def cost(self) -> Values:
@@ -103,6 +112,11 @@ def scaled(tree: Tree) -> Scaled:
     return tree._scaled
 
 
+def parents_first_order(tree: Tree) -> Nodes:
+    """List the nodes with parents before children. The list is empty where the indices already are in that order."""
+    return tree._order
+
+
 def leaf_counts(tree: Tree) -> Nodes:
     """Count the leaves under each node, afresh on every call."""
     return leaves_below(tree.parent, tree._order)
@@ -115,10 +129,38 @@ def with_limits(tree: Tree, budget: object, target: object) -> Tree:
     return replace(tree, budget=exact_budget, target=exact_target)
 
 
+def missing_upper(problem: str) -> InputError:
+    return InputError(
+        f"{problem} raises weights to their upper bounds, and this tree has none. Give its file a column named upper, "
+        "or pass --upper-column NAME or --upper-ratio R. In Python, those are upper_column=, upper_ratio= or upper=."
+    )
+
+
+def without_upper(tree: Tree) -> Tree:
+    return replace(tree, _scaled=replace(tree._scaled, upper=None, below_upper=None))
+
+
+def mirrored(tree: Tree) -> Tree:
+    """Give a tree that has no upper bounds those that lie as far above its weights as the lower bounds lie below."""
+    numbers = tree._scaled
+    if numbers.upper is not None:
+        return tree
+    weight, drop = numbers.weight, numbers.weight.units - numbers.lower.units
+    if first_overflow(np.concatenate([weight.units, drop]), _ONCE_EACH) >= 0:
+        raise InputError(f"the total of the upper bounds overflows the limit of {LARGEST} (2^63 - 1)")
+    units = weight.units + drop
+    values = units if weight.values.dtype == np.int64 else np.maximum(units / 10**weight.places, weight.values)
+    values.flags.writeable = units.flags.writeable = False
+    return replace(
+        tree, _scaled=replace(numbers, upper=replace(weight, values=values, units=units), below_upper=weight)
+    )
+
+
 def exact_arguments(tree: Tree) -> dict[str, Any]:
     """Give the arguments from which ``Tree.from_parents`` makes the same tree."""
     numbers = scaled(tree)
     columns = {name: _exactly(getattr(numbers, name)) for name in ("weight", "lower", "cost", "node_cost")}
+    columns |= {} if numbers.upper is None else {"upper": _exactly(numbers.upper)}
     labels = None if tree.labels is None else list(tree.labels)
     return {"parent": tree.parent, **columns, "labels": labels, "budget": tree.budget, "target": tree.target}
 
@@ -162,7 +204,9 @@ def build_tree(
 
     roots = parents < 0
     leaves = leaves_below(parents, order)
-    weight, lower = _weights(digits("weight", 1, roots), digits("lower", 0, roots), leaves, name)
+    given = digits("weight", 1, roots)
+    weight, lower = _weights(given, digits("lower", 0, roots), leaves, name)
+    raised = () if columns.get("upper") is None else _upper(given, digits("upper", 0, roots), weight, name)
     cost = _costs(digits("cost", 1, roots), "the total edge cost", name)
     node_cost = _costs(digits("node_cost", 1, np.zeros(n, np.bool_)), "the total node cost", name)
     rounded = {"weights": weight, "lower bounds": lower, "edge costs": cost, "node costs": node_cost}
@@ -172,6 +216,11 @@ def build_tree(
         for what, column in rounded.items()
         if column.rounded
     )
+    if raised and any(column.rounded for column in raised):
+        notices += (
+            f"beside the upper bounds, weights and bounds were rounded up to {raised[0].places} decimal places to fit "
+            "in 64 bits. A shortest distance refers to the rounded numbers.",
+        )
     return Tree(
         parent=parents,
         labels=labels,
@@ -179,7 +228,7 @@ def build_tree(
         target=None,
         notices=notices,
         _order=order,
-        _scaled=Scaled(weight, lower, cost, node_cost),
+        _scaled=Scaled(weight, lower, cost, node_cost, *raised),
     )
 
 
@@ -239,6 +288,20 @@ def _weights(weight: Digits, lower: Digits, leaves: Nodes, name: Namer) -> tuple
     refuse_where(low.units > high.units)
     if high.values.dtype != low.values.dtype:
         high, low = (replace(c, values=c.values.astype(np.float64)) for c in (high, low))
+    return high, low
+
+
+def _upper(weight: Digits, upper: Digits, usual: Column, name: Namer) -> tuple[Column, Column]:
+    """Scale upper bounds and weights alike, so that the bounds' total fits. The ``usual`` weights stay as they are."""
+    places = max(weight.most_places, upper.most_places)
+    places = places and places_that_fit(float(np.maximum(upper.values, weight.values).sum(dtype=np.float64)), places)
+    high, low = upper.scaled(places), usual if places == usual.places else weight.scaled(places)
+    if high.rounded or low.rounded:
+        high = replace(high, units=np.where(high.values == low.values, low.units, np.maximum(high.units, low.units)))
+    if (below := (upper.values < weight.values) | (high.units < low.units)).any():
+        v = int(np.argmax(below))
+        raise InputError(f"{name(v)}: upper bound {upper.values[v]} is below the weight {weight.values[v]}")
+    _check_total(high, _ONCE_EACH, "the total of the upper bounds", name)
     return high, low
 
 

@@ -6,6 +6,8 @@ import time
 
 import numpy as np
 
+import sdipt
+
 
 def _by_ratio(knapsack):
     return np.argsort(knapsack.cost / knapsack.profit, kind="stable")
@@ -44,6 +46,18 @@ def shallow(tree, problem, limit):
             node, depth = tree.parent[node], depth + 1
         at_depth[depth] += 1
     return []
+
+
+def halfway(tree, problem, limit):
+    """For a target it raises everything, under l1 half way if that may do. It spends no budget."""
+    edges = np.flatnonzero(tree.parent >= 0)
+    if not problem.startswith("mc"):
+        return []
+    if not problem.endswith("l1"):
+        return range(len(tree.parent))
+    halves = {int(v): (tree.weight[v] + tree.upper[v]) / 2 for v in edges}
+    tried = sdipt.Tree.from_parents(tree.parent, [halves.get(v, 0) for v in range(len(tree.parent))], upper=tree.upper)
+    return halves if sdipt.solve(tried, "mspit-ue-uh", budget=0, solver="greedy").distance >= limit else edges
 
 
 def lucky(knapsack, rng):

@@ -12,9 +12,9 @@ from oracles import best, random_forest, solve_checked, star, telling_limits
 import sdipt
 from sdipt.generators import generate
 from sdipt.knapsack.approximate import fptas
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import FIRST_TEN
 
-HARD = [name for name, problem in PROBLEMS.items() if problem.costs == "weighted"]
+HARD = [name for name, problem in FIRST_TEN.items() if problem.costs == "weighted"]
 SCHEMES = [(solver, epsilon) for solver in ("fptas", "fptas-scaling") for epsilon in (0.9, 0.3, 0.05, 0.01)]
 
 
@@ -29,7 +29,7 @@ def check_guarantees(tree, problem, limit, optimum):
         found = solve_checked(tree, problem, limit, solver=solver, **({"epsilon": epsilon} if epsilon else {}))
         where, slack = (problem, limit, solver, epsilon), Fraction(str(epsilon or 1))
         assert found.bound <= optimum, where
-        if PROBLEMS[problem].covering:
+        if FIRST_TEN[problem].covering:
             assert found.distance <= limit, where
             assert optimum <= found.cost <= (1 + slack) * optimum, where
         else:
@@ -42,7 +42,7 @@ def check_guarantees(tree, problem, limit, optimum):
 @pytest.mark.parametrize("problem", HARD)
 def test_guarantees_hold_on_small_forests(problem, either_path):
     for seed in range(60):
-        forest, covering = random_forest(seed), PROBLEMS[problem].covering
+        forest, covering = random_forest(seed), FIRST_TEN[problem].covering
         plans = forest.plans(problem.split("-", 1)[1])
         for limit in telling_limits(forest, covering, seed):
             if (optimum := best(plans, covering, limit)) is not None:

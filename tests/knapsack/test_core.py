@@ -19,7 +19,7 @@ from sdipt.knapsack.exact.core import strategy
 from sdipt.knapsack.exact.core.searches import deepening
 from sdipt.knapsack.exact.core.searches.portfolio import Portfolio
 from sdipt.knapsack.table import Table
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import FIRST_TEN
 from sdipt.total.reduction import reduce
 
 SEARCHES = ["heavy first", "expansion", "rising loss", "by loss", "by weight"]
@@ -129,7 +129,7 @@ def test_core_equals_the_table_on_trees_with_a_few_huge_items(weights, pace):
     for seed, shape in enumerate(["outbreak", "caterpillar", "balanced", "uniform", "preferential", "random"]):
         tree = generate(shape, 120, seed, weights=weights, weight_params={"max_drop": 300})
         for problem in ("sdipt-ue-h", "mcsdipt-ue-h", "sdipt-un", "mcsdipt-un"):
-            limit = reduce(tree, PROBLEMS[problem]).limit_at(Fraction(seed + 1, 8))
+            limit = reduce(tree, FIRST_TEN[problem]).limit_at(Fraction(seed + 1, 8))
             found = [objective(solve_checked(tree, problem, limit, solver=s)) for s in ("dp", "core")]
             assert found[0] == found[1], (shape, problem)
 
@@ -139,7 +139,7 @@ def test_core_equals_the_table_on_trees_with_a_few_huge_items(weights, pace):
 def test_large_trees_with_huge_items_are_proved_in_few_states(shape, weights):
     tree = generate(shape, 100_000, 11, weights=weights, weight_params={"max_drop": 10_000})
     for problem in ("sdipt-ue-h", "sdipt-un"):
-        found = solve_checked(tree, problem, reduce(tree, PROBLEMS[problem]).limit_at(Fraction(3, 10)), time_limit=60)
+        found = solve_checked(tree, problem, reduce(tree, FIRST_TEN[problem]).limit_at(Fraction(3, 10)), time_limit=60)
         assert (found.status, found.work["states"] < 100_000_000) == ("optimal", True)
 
 
@@ -168,5 +168,5 @@ def test_subset_sums_that_fill_at_once_or_never_equal_enumeration():
 def test_remainders_prove_a_balanced_tree_whose_items_are_nearly_all_multiples_of_eight():
     """The optimum is from a search that ran to its end without this bound."""
     tree = generate("balanced", 100_000, 14, weights="strong", weight_params={"max_drop": 10_000})
-    found = solve_checked(tree, "sdipt-un", reduce(tree, PROBLEMS["sdipt-un"]).limit_at(Fraction(3, 10)))
+    found = solve_checked(tree, "sdipt-un", reduce(tree, FIRST_TEN["sdipt-un"]).limit_at(Fraction(3, 10)))
     assert (found.status, found.reduction, found.work["states"] < 20_000_000) == ("optimal", 1_443_977_041, True)

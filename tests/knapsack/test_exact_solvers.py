@@ -8,8 +8,7 @@ from oracles import best, objective, random_forest, solve_checked, star, telling
 
 import sdipt
 from sdipt.knapsack import table
-from sdipt.problems.definitions import PROBLEMS
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import FIRST_TEN, SOLVERS, solver_for
 
 INEXACT = {"greedy", "fptas", "fptas-scaling"}
 
@@ -18,14 +17,14 @@ def exact_solvers(problem, peers=False):
     return [
         name
         for name, solver in SOLVERS.items()
-        if name not in INEXACT and solver.supports(PROBLEMS[problem]) and (peers or not solver.package)
+        if name not in INEXACT and solver_for(name, FIRST_TEN[problem]) and (peers or not solver.package)
     ]
 
 
 @pytest.mark.parametrize("denominator", [1, 10])
-@pytest.mark.parametrize("problem", [name for name, p in PROBLEMS.items() if p.costs != "l1"])
+@pytest.mark.parametrize("problem", [name for name, p in FIRST_TEN.items() if p.costs != "l1"])
 def test_exact_solvers_equal_enumeration(problem, denominator):
-    covering = PROBLEMS[problem].covering
+    covering = FIRST_TEN[problem].covering
     for seed in range(150):
         forest = random_forest(seed, denominator=denominator)
         tree, plans = forest.tree(), forest.plans(problem.split("-", 1)[1])
@@ -40,7 +39,7 @@ def test_exact_solvers_equal_enumeration(problem, denominator):
 @pytest.mark.parametrize("denominator", [1, 10])
 @pytest.mark.parametrize("problem", ["sdipt-ue-l1", "mcsdipt-ue-l1"])
 def test_l1_solvers_equal_a_linear_programme(problem, denominator):
-    covering = PROBLEMS[problem].covering
+    covering = FIRST_TEN[problem].covering
     for seed in range(80):
         forest = random_forest(seed, most_nodes=14, denominator=denominator)
         for limit in telling_limits(forest, covering, seed):
@@ -50,13 +49,13 @@ def test_l1_solvers_equal_a_linear_programme(problem, denominator):
                 assert found == (expected and pytest.approx(expected, abs=1e-7)), (seed, limit, solver)
 
 
-@pytest.mark.parametrize("problem", [name for name, p in PROBLEMS.items() if p.costs != "weighted"])
+@pytest.mark.parametrize("problem", [name for name, p in FIRST_TEN.items() if p.costs != "weighted"])
 @pytest.mark.parametrize("top", [1, 4, 1000, 10**7])
 def test_selection_and_sort_choose_the_same_edges_on_large_trees(problem, top):
     for seed in range(6):
         forest = random_forest(seed, most_nodes=3000, top=top)
         tree = forest.tree()
-        for limit in [*telling_limits(forest, PROBLEMS[problem].covering, seed), len(forest.parent) // 5]:
+        for limit in [*telling_limits(forest, FIRST_TEN[problem].covering, seed), len(forest.parent) // 5]:
             a, b = (solve_checked(tree, problem, limit, solver=s) for s in ("selection", "sort"))
             assert (a.cost, a.distance, a.upgraded.tolist()) == (b.cost, b.distance, b.upgraded.tolist())
 

@@ -8,7 +8,7 @@ from oracles import best, solve_checked, star
 from support import sdipt_command, solve_json
 
 import sdipt
-from sdipt.problems import solvers as registry
+from sdipt.problems import registry, solvers
 from sdipt.storage import load
 
 
@@ -27,7 +27,7 @@ def test_or_tools_table_method_packs_and_covers(problem, limit, distance):
 
 
 def test_a_missing_peer_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr(registry, "_installed", lambda package: False)
+    monkeypatch.setattr(solvers, "_installed", lambda package: False)
     with pytest.raises(sdipt.InputError, match=r"needs the package highspy.*pip install '\.\[peers\]'"):
         sdipt.solve(star([1], [1]).tree(), "sdipt-ue-h", budget=1, solver="highs")
 
@@ -69,7 +69,7 @@ def test_a_linear_programme_out_of_time_is_stored_as_a_timeout(cluster, tmp_path
     assert list(load(str(tmp_path / "results.db"))["status"]) == ["timeout"]
 
 
-@pytest.mark.parametrize("solver", registry.SOLVERS.values(), ids=lambda solver: solver.name)
+@pytest.mark.parametrize("solver", registry.SOLVERS_OF["total"].values(), ids=lambda solver: solver.name)
 def test_every_solver_works_through_the_command_in_a_new_process(solver, tmp_path):
     (tmp_path / "tree.csv").write_text("parent,child,weight,cost\nr,a,5,1\nr,b,4,1\nr,c,3,1\n")
     problem = "sdipt-ue-h" if "weighted" in solver.costs else "sdipt-ue-uh"

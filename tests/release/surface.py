@@ -22,7 +22,7 @@ from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.tables import TABLES
 from sdipt.cli.app import app
 from sdipt.formats.options import ReadOptions
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.planning.overrides import compose
 from sdipt.storage.database import Database
 

@@ -11,8 +11,7 @@ from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
 
 from sdipt.generators import generate
-from sdipt.problems.definitions import PROBLEMS
-from sdipt.problems.solvers import SOLVERS
+from sdipt.problems.registry import FIRST_TEN, SOLVERS, solver_for
 from sdipt.storage import load
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import find_sweep, sweep_workers
@@ -20,9 +19,7 @@ from sdipt.storage.sweeps import find_sweep, sweep_workers
 
 def test_the_default_sweep_runs_every_built_in_solver_on_every_problem_it_supports(default):
     folder, done, rows = default
-    expected = {
-        (p, s) for p in PROBLEMS for s in SOLVERS if SOLVERS[s].supports(PROBLEMS[p]) and not SOLVERS[s].package
-    }
+    expected = {(p, s) for p in FIRST_TEN for s in SOLVERS if solver_for(s, FIRST_TEN[p]) and not SOLVERS[s].package}
     solved = rows[rows.status.isin(["optimal", "feasible"])]
     assert set(zip(solved.problem, solved.solver, strict=True)) == expected
     assert set(rows.generator) == {"random", "star", "path", "caterpillar"}

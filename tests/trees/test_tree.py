@@ -9,7 +9,7 @@ import pytest
 from oracles import Forest, solve_checked, star
 
 import sdipt
-from sdipt.problems.definitions import PROBLEMS
+from sdipt.problems.registry import FIRST_TEN
 
 GOOD = {"parent": [-1, 0, 1], "weight": [0, 5, 4], "lower": [0, 1, 2], "cost": [0, 1, 1], "node_cost": [1, 1, 1]}
 
@@ -95,7 +95,7 @@ def test_seventeen_digit_floats_are_exact_where_they_fit():
     assert [solve_checked(tree, "sdipt-ue-h", k).reduction for k in (0.3, 0.1 + 0.2)] == [0, 1]
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", FIRST_TEN)
 def test_totals_at_the_limit_are_exact(problem):
     tree = sdipt.Tree.from_parents([-1, 0, -1, 2], [0, 2**62, 0, 2**62 - 1])
     solution = solve_checked(tree, problem, 2**62 - 1 if problem.startswith("mc") else 1)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import NUMBER_COLUMNS, Draft, listing
-from sdipt.formats.cells import parse_numbers, to_cells, write_numbers
+from sdipt.formats.assembly import Draft, listing, written_columns
+from sdipt.formats.cells import parse_numbers, to_cells
 from sdipt.formats.options import ReadOptions
-from sdipt.trees.tree import Tree, check_size, scaled
+from sdipt.trees.tree import Tree, check_size
 
 _COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
 # A quote opens a label only at its start: GEBA's taxa have apostrophes inside unquoted names.
@@ -22,6 +22,7 @@ _TOKEN = re.compile(
 )
 _START = re.compile(rf"(?:\s*+(?:{_COMMENT}|#.*\n))*+\s*+(?=\()")
 _OWN_COMMENT = re.compile(r"\[&sdipt:lower=([^,]*),cost=([^,]*),node_cost=([^\]]*)\]")
+_UPPER_COMMENT = re.compile(r"\[&sdipt:upper=([^\]]*)\]")
 _OWN_COLUMNS = {"lower": "0", "cost": "1", "node_cost": "1"}
 
 
@@ -33,6 +34,7 @@ class _Nodes:
     label: list[str | None] = field(default_factory=list)
     length: list[str | None] = field(default_factory=list)
     own: dict[int, tuple[str, ...]] = field(default_factory=dict)
+    upper: dict[int, str] = field(default_factory=dict)
 
     def add(self, parent: int) -> int:
         check_size(len(self.parent) + 1)
@@ -65,6 +67,8 @@ def read_newick(text: str, options: ReadOptions, notices: list[str]) -> Draft:
     if nodes.own:
         for at, (key, default) in enumerate(_OWN_COLUMNS.items()):
             texts[key] = [nodes.own[v][at] if v in nodes.own else default for v in range(n)]
+    if nodes.upper:  # an edge with no bound of its own cannot be raised
+        texts["upper"] = [nodes.upper.get(v) or nodes.length[v] or "1" for v in range(n)]
     columns = {
         key: parse_numbers(to_cells(cells), lambda v, key=key: f"node {labels[v]}: the {key}")  # type: ignore[misc]
         for key, cells in texts.items()
@@ -85,6 +89,8 @@ def _trees(text: str) -> Iterator[_Nodes]:
         if kind == "comment":
             if own := _OWN_COMMENT.fullmatch(value):
                 nodes.own[v] = own.groups()
+            elif upper := _UPPER_COMMENT.fullmatch(value):
+                nodes.upper[v] = upper[1]
             continue
         if kind == "stray":
             raise fault(at, f"{value} is never closed or opened")
@@ -137,13 +143,13 @@ def _distinct_labels(nodes: _Nodes) -> list[str]:
 
 
 def write_newick(tree: Tree) -> str:
-    """Write one tree. Lower bounds and costs go in comments that other programs pass over."""
+    """Write one tree. Bounds and costs go in comments that other programs pass over."""
     children: dict[int, list[int]] = {}
     for v, parent in enumerate(tree.parent.tolist()):
         children.setdefault(parent, []).append(v)
     if len(children[-1]) > 1:
         raise InputError("Newick holds one tree, and this is a forest. Write CSV or JSON.")
-    weight, lower, cost, node_cost = (write_numbers(getattr(scaled(tree), key)) for key in NUMBER_COLUMNS)
+    weight, lower, cost, node_cost, *upper = written_columns(tree).values()
     parts: list[str] = []
     pending: list[int | str] = [";\n", children[-1][0]]
     while pending:
@@ -153,6 +159,7 @@ def write_newick(tree: Tree) -> str:
             continue
         label = tree.label(entry).replace("'", "''")
         own = f"[&sdipt:lower={lower[entry]},cost={cost[entry]},node_cost={node_cost[entry]}]"
+        own += "".join(f"[&sdipt:upper={bounds[entry]}]" for bounds in upper)
         pending.append(f"{')' * (entry in children)}'{label}':{weight[entry]}{own}")
         for child in reversed(children.get(entry, [])):
             pending += [child, "(" if child == children[entry][0] else ","]

@@ -16,6 +16,7 @@ _NAMES = {
     "cost": ["cost edge_cost"],
     "node_cost": ["node_cost"],
     "tree": [],
+    "upper": ["upper", "upper_bound"],
 }
 _PARTNERS = {"from": "to", "source": "target"}
 _IGNORE = "none"
@@ -69,8 +70,9 @@ def find_columns(cells: Sequence[str], options: ReadOptions, notices: list[str])
             ranks = [partner, *ranks]
         free = ["" if i in found.values() else cell for i, cell in enumerate(cells)]
         if candidates := _candidates(free, ranks):
-            found[role] = _only(role, candidates[0], cells)
-            passed += [i for rank in candidates[1:] for i in rank]
+            if role != "upper" or len(candidates[0]) == 1:  # most problems need none, so it is never a fault
+                found[role] = _only(role, candidates[0], cells)
+            passed += [i for rank in candidates for i in rank]
         elif role in ("parent", "child"):
             raise InputError(
                 f"no {role} column among {listing([repr(cell[:30]) for cell in cells], 20)}. A table needs a "

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import NUMBER_COLUMNS, Draft, listing
+from sdipt.formats.assembly import NUMBER_COLUMNS, Draft, listing, passed_over_upper
 from sdipt.formats.cells import Cells, decimal_mark, matching, parse_numbers, to_cells
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.header import find_columns
@@ -70,13 +70,23 @@ def read_table(table: Table, options: ReadOptions, notices: list[str]) -> Draft:
             nodes = _by_row(nodes, position, len(rows))
             texts = cells.pop(role).take(position[nodes])
             wanted[role] = (nodes, texts, partial(describe, role, nodes))
-    mark = options.decimal or decimal_mark((entry[1:] for entry in wanted.values()), table.usual_mark)
+    guessed = "upper" in wanted and options.upper_column is None
+    sure = [entry[1:] for role, entry in wanted.items() if role != "upper" or not guessed]
+    mark = options.decimal or decimal_mark(sure, table.usual_mark)
     numbers: dict[str, NDArray[Any]] = {}
     for role, (nodes, texts, describer) in wanted.items():
-        values = parse_numbers(texts, describer, mark)
+        try:
+            if role == "upper" and guessed:
+                mark = options.decimal or decimal_mark([*sure, (texts, describer)], table.usual_mark)
+            values = parse_numbers(texts, describer, mark)
+        except InputError as error:
+            if role != "upper" or not guessed:
+                raise
+            notices.append(passed_over_upper(error))
+            continue
         numbers[role] = np.ones(len(parent), values.dtype)
         numbers[role][nodes] = values
-    return Draft(parent, numbers, links.labels, name)
+    return Draft(parent, numbers, links.labels, name, guessed_upper=guessed and "upper" in numbers)
 
 
 def _by_row(nodes: Ints, position: Ints, rows: int) -> Ints:

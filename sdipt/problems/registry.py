@@ -1,0 +1,60 @@
+"""The families of problems, and their problems and solvers by name. Importing this compiles nothing."""
+
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, cast
+
+from sdipt.errors import InputError, unknown
+from sdipt.problems.definitions import Problem
+from sdipt.problems.solvers import Solver
+
+if TYPE_CHECKING:
+    from sdipt.problems.family import Family
+
+#: Each is a folder of ``sdipt``, with the modules ``catalogue`` and ``family``. See docs/architecture.md.
+FAMILIES = ("total", "shortest")
+
+_CATALOGUES: dict[str, Any] = {family: import_module(f"sdipt.{family}.catalogue") for family in FAMILIES}
+PROBLEMS: dict[str, Problem] = {p.name: p for catalogue in _CATALOGUES.values() for p in catalogue.PROBLEMS}
+#: What ``all`` stands for, now and later: the paper's ten.
+FIRST_TEN = {name: problem for name, problem in PROBLEMS.items() if problem.family == FAMILIES[0]}
+SOLVERS_OF: dict[str, dict[str, Solver]] = {f: {s.name: s for s in c.SOLVERS} for f, c in _CATALOGUES.items()}
+#: Each name's first solver, which speaks for the parameters of all.
+SOLVERS: dict[str, Solver] = {}
+for _solvers in SOLVERS_OF.values():
+    SOLVERS |= {name: solver for name, solver in _solvers.items() if name not in SOLVERS}
+
+
+def find_problem(name: str) -> Problem:
+    if not isinstance(name, str) or name not in PROBLEMS:
+        raise unknown("problem", name, PROBLEMS)
+    return PROBLEMS[name]
+
+
+def named_problems(names: list[Any]) -> list[str]:
+    """Let a family's name stand for its problems, and ``all`` for the first ten."""
+    found = []
+    for name in names:
+        family = FAMILIES[0] if name == "all" else name
+        found += [p.name for p in PROBLEMS.values() if p.family == family] or [find_problem(name).name]
+    return list(dict.fromkeys(found))
+
+
+def solver_for(name: str, problem: Problem) -> Solver | None:
+    solver = SOLVERS_OF[problem.family].get(name)
+    return solver if solver and problem.costs in solver.costs else None
+
+
+def find_solver(name: str, problem: Problem) -> Solver:
+    if not isinstance(name, str) or name not in SOLVERS:
+        raise unknown("solver", name, SOLVERS)
+    if (solver := solver_for(name, problem)) is None:
+        able = ", ".join(other for other in SOLVERS if solver_for(other, problem))
+        raise InputError(f"solver {name} does not solve {problem.name}. These do: {able}.")
+    return solver
+
+
+@cache
+def family_named(family: str) -> "Family":
+    """Import a family's code, which compiles it or loads it from the cache."""
+    return cast("Family", import_module(f"sdipt.{family}.family"))

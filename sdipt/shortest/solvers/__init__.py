@@ -1,0 +1,1 @@
+"""Each module has ``choose(question, **params)``, and works on the short part of the forest."""

@@ -1,0 +1,48 @@
+"""``dp`` on functions that are thinned at every upgrade. docs/shortest.md proves what that guarantees."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from sdipt.errors import TooLarge
+from sdipt.knapsack.settings import EPSILON, TABLE_MEMORY_MB
+from sdipt.numbers.arrays import LARGEST, Matrix
+from sdipt.numbers.jit import kernel
+from sdipt.shortest.question import Answer, Question
+from sdipt.shortest.solvers import dp, steps
+from sdipt.shortest.solvers.short_part import PARENT, in_tree, short_part
+
+_MARGIN = 1 - 1e-9  # far more than the floats' rounding
+
+
+def choose(question: Question, epsilon: float = EPSILON, memory_mb: float = TABLE_MEMORY_MB) -> Answer:
+    if (answer := choose_in(question, short_part(question), epsilon, memory_mb)) is None:
+        raise TooLarge(f"fptas needs more than its limit of {memory_mb:,g} MB (memory_mb). Raise epsilon.")
+    return answer
+
+
+def choose_in(
+    question: Question, part: Matrix, epsilon: float, memory_mb: float, cells: int = LARGEST
+) -> Answer | None:
+    factor, most_cost = 1 + Fraction(float(epsilon)), dp.most_cost(question, part)
+    if question.problem.covering:
+        most_cost = min(math.floor(most_cost * factor), LARGEST)
+    thinning = math.expm1(math.log1p(epsilon) / _levels(part)) * _MARGIN
+    found = steps.build(question, part, most_cost, memory_mb, thinning, cells)
+    if not len(found.cost):
+        return None
+    if question.problem.covering:
+        bound = math.ceil(int(found.cost[-1]) / factor)
+    else:
+        gain = int(found.distance[-1]) - question.before
+        bound = min(question.before + math.floor(gain * factor), question.greatest)
+    return Answer(in_tree(question, part, found.plan(question, part)), False, bound=bound, work={"cells": found.cells})
+
+
+@kernel
+def _levels(part: Matrix) -> int:
+    level = np.ones(len(part), np.int64)
+    for v in range(1, len(part)):
+        level[v] = level[part[v, PARENT]] + 1
+    return int(level.max())
