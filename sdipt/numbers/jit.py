@@ -23,6 +23,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(rb"^from sdipt\.([\w.]+) import", re.MULTILINE)
+_STEP = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _TYPES: dict[object, list[Any]] = {
     int: [types.int64],
     bool: [types.boolean],
@@ -59,13 +60,17 @@ def in_python(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile as a part of the kernels that call it."""
-    return cast(F, njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    return cast(F, njit(**_STEP)(function))
+
+
+def lean(function: F) -> F:
+    """Compile as a step that makes no array and counts no references, which would cost more than a small step does."""
+    return cast(F, njit(_nrt=False, **_STEP)(function))
 
 
 def summing(function: F) -> F:
     """Compile as a step whose sums of floats may be regrouped, so that they run on vector instructions."""
-    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, njit(fastmath={"reassoc"}, **options)(function))
+    return cast(F, njit(fastmath={"reassoc"}, **_STEP)(function))
 
 
 @cache

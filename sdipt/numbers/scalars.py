@@ -41,7 +41,7 @@ def ratio(numerator: Exact, denominator: Exact) -> Exact:
     """Divide exactly, giving an ``int`` where the result is whole."""
     if denominator == 1 and type(numerator) is int:
         return numerator
-    quotient = Fraction(numerator, denominator)
+    quotient = numerator if denominator == 1 and type(numerator) is Fraction else Fraction(numerator, denominator)
     return quotient.numerator if quotient.denominator == 1 else quotient
 
 
@@ -57,4 +57,4 @@ def plain_total(value: Exact) -> int | float:
     nearest = plain(value)
     if isinstance(nearest, int) or 10**_LARGEST_EXPONENT % value.denominator:
         return nearest
-    return nearest if Fraction(repr(nearest)) >= value else math.nextafter(nearest, math.inf)
+    return nearest if Decimal(repr(nearest)) >= value else math.nextafter(nearest, math.inf)

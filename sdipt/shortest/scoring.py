@@ -22,7 +22,7 @@ def solution_of(question: Question, answer: Answer, solver: str, limit: Exact, f
 
     def shown(units: Exact) -> int | float:
         """A distance too long for a float goes down, so that it can be passed back as a target."""
-        return -plain_total(ratio(-units, scale))
+        return units if scale == 1 and type(units) is int else -plain_total(ratio(-units, scale))
 
     figures = {"distance": shown(distance), "cost": plain_total(ratio(cost, question.cost_scale * over))}
     bound = None

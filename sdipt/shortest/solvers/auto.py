@@ -22,10 +22,12 @@ def choose(question: Question, time_limit: float | None = None, memory_mb: float
     if question.problem.costs == "l1":
         return slopes.choose(question)
     part, deadline = short_part(question), time.perf_counter() + (time_limit or math.inf)
-    if len(part) > _SHORT_PATH and part[:, CHILDREN].max() == 1:
+    if len(part) > _SHORT_PATH and np.count_nonzero(part[:, CHILDREN]) == len(part) - 1:
         return _along_path(question, part, time_limit and time_limit / 2, memory_mb)
 
     def half_of_the_rest() -> int:
+        if time_limit is None:
+            return LARGEST
         return int(min(max(0, deadline - time.perf_counter()) / 2 * _SLOW_CELLS_PER_SECOND, LARGEST))
 
     answer = dp.choose_in(question, part, memory_mb, half_of_the_rest())

@@ -4,20 +4,20 @@ Each stair goes up and then along. A node of the tree is a stair, and knows the 
 """
 
 from sdipt.numbers.arrays import IntsOut, MatrixOut
-from sdipt.numbers.jit import step
+from sdipt.numbers.jit import lean
 
 LEFT, RIGHT, PARENT, ALONG, UP, ALL_ALONG, ALL_UP = range(7)
 _TOTAL = ALL_ALONG - ALONG
 
 
-@step
+@lean
 def _total(stairs: MatrixOut, a: int) -> None:
     left, right = stairs[a, LEFT], stairs[a, RIGHT]
     stairs[a, ALL_ALONG] = stairs[a, ALONG] + stairs[left, ALL_ALONG] + stairs[right, ALL_ALONG]
     stairs[a, ALL_UP] = stairs[a, UP] + stairs[left, ALL_UP] + stairs[right, ALL_UP]
 
 
-@step
+@lean
 def _rotate(stairs: MatrixOut, a: int) -> None:
     """Put a stair in its parent's place. Its own totals are left for the caller."""
     above = stairs[a, PARENT]
@@ -30,7 +30,7 @@ def _rotate(stairs: MatrixOut, a: int) -> None:
     _total(stairs, above)
 
 
-@step
+@lean
 def _find(stairs: MatrixOut, a: int, axis: int, amount: int) -> int:
     """Make the root that stair which first takes the total on an axis past an amount. There must be one."""
     while True:
@@ -50,7 +50,7 @@ def _find(stairs: MatrixOut, a: int, axis: int, amount: int) -> int:
     return a
 
 
-@step
+@lean
 def make(stairs: MatrixOut, new: int, up: int, along: int, side: int, child: int, parent: int) -> None:
     """Fill in a stair with at most one child, and hang it on the same side of a parent, if any."""
     stairs[new, UP], stairs[new, ALONG], stairs[new, side], stairs[new, 1 - side] = up, along, child, 0
@@ -61,7 +61,7 @@ def make(stairs: MatrixOut, new: int, up: int, along: int, side: int, child: int
         _total(stairs, parent)
 
 
-@step
+@lean
 def stretch(stairs: MatrixOut, root: int, slope: int, length: int, new: int) -> tuple[int, int]:
     """Put in a piece of a slope, after all that are no steeper. Gives the root, and where the piece starts."""
     if stairs[root, ALL_UP] <= slope:
@@ -75,7 +75,7 @@ def stretch(stairs: MatrixOut, root: int, slope: int, length: int, new: int) -> 
     return root, stairs[left, ALL_ALONG]
 
 
-@step
+@lean
 def _steepen(stairs: MatrixOut, root: int, place: int, up: int, new: int) -> int:
     root = _find(stairs, root, ALONG, place)
     along = place - stairs[stairs[root, LEFT], ALL_ALONG]
@@ -88,7 +88,7 @@ def _steepen(stairs: MatrixOut, root: int, place: int, up: int, new: int) -> int
     return root
 
 
-@step
+@lean
 def in_order(stairs: MatrixOut, a: int, listed: IntsOut) -> int:
     """List a tree's stairs from left to right, and give their number. The end of the list serves as a stack."""
     count, top = 0, len(listed)
@@ -102,7 +102,7 @@ def in_order(stairs: MatrixOut, a: int, listed: IntsOut) -> int:
     return count
 
 
-@step
+@lean
 def add(stairs: MatrixOut, large: int, small: int, listed: IntsOut) -> int:
     """Add two functions as far as both reach, and give the root. The small one's stairs are used up."""
     end, place = min(stairs[large, ALL_ALONG], stairs[small, ALL_ALONG]), 0

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask, Matrix, MatrixOut
-from sdipt.numbers.jit import kernel, step
+from sdipt.numbers.jit import kernel, lean
 from sdipt.shortest.question import Question
 from sdipt.shortest.solvers.short_part import BELOW, CHILDREN, DEPTH, PARENT, PRICE, RAISED_DEPTH, RISE, WEIGHT
 
 _COST, _DISTANCE = 0, 1
+_SPARE = 128
 _WORDS_PER_MB = 2**17 // 3  # a buffer that grows is held twice for a moment, with room to spare
 
 
@@ -44,7 +45,7 @@ def build(
     return Steps(*_build(part, question.problem.on_nodes, most_cost, *reach, *slack, words, cells))
 
 
-@step
+@lean
 def _add_two(stack: MatrixOut, a: int, b: int, end: int, out: int, most_cost: int) -> int:
     """Add the lists from a to b and from b to the end. Gives the end of the sum, which is written from ``out``."""
     middle = b
@@ -55,7 +56,7 @@ def _add_two(stack: MatrixOut, a: int, b: int, end: int, out: int, most_cost: in
     return out
 
 
-@step
+@lean
 def _add_all(
     stack: MatrixOut, starts: Ints, shifts: Ints, cuts: IntsOut, here: int, most_cost: int
 ) -> tuple[int, int, int]:
@@ -82,7 +83,7 @@ def _add_all(
     return cuts[0], cuts[1], cells
 
 
-@step
+@lean
 def _better(
     stack: MatrixOut,
     plain: tuple[int, int, int],
@@ -118,7 +119,7 @@ def _better(
     return out
 
 
-@step
+@lean
 def _settle(stack: MatrixOut, start: int, end: int, to: int, flips: IntsOut, count: int) -> int:
     """Move a merged list down the stack, and note after which distances its decision flips. It starts as "no"."""
     was_raised = False
@@ -131,38 +132,37 @@ def _settle(stack: MatrixOut, start: int, end: int, to: int, flips: IntsOut, cou
     return count
 
 
-@kernel
-def _build(
+@lean
+def _copy(source: Ints, target: IntsOut, count: int) -> None:
+    for at in range(count):
+        target[at] = source[at]
+
+
+@lean
+def _advance(
     part: Matrix,
     on_nodes: bool,
-    most_cost: int,
-    before: int,
-    floor: int,
-    ceiling: int,
-    cost_slack: float,
-    gain_slack: float,
-    most_words: int,
-    most_cells: int,
-) -> tuple[Ints, Ints, Ints, Ints, int]:
-    rows = len(part)
-    stack, flips, ends = np.empty((256, 2), np.int64), np.empty(256, np.int64), np.zeros(rows + 1, np.int64)
-    starts, owners = np.zeros(rows + 2, np.int64), np.empty(rows, np.int64)
-    shifts, cuts = np.empty(rows, np.int64), np.empty(rows + 1, np.int64)
-    lists = cells = 0
-    for v in range(rows - 1, -1, -1):
+    limits: tuple[int, int, int, int, int],
+    slack: tuple[float, float],
+    stack: MatrixOut,
+    flips: IntsOut,
+    notes: MatrixOut,
+    state: tuple[int, int, int],
+) -> tuple[tuple[int, int, int], int, int]:
+    """Go up the rows until the work allowed is done, or a buffer is too small. Gives the room that the two need.
+
+    The state is the next row, the number of lists on the stack, and the work so far.
+    """
+    (most_cost, before, floor, ceiling, most_cells), (last, lists, cells) = limits, state
+    ends, starts, owners, shifts, cuts = notes[0], notes[1], notes[2], notes[3], notes[4]
+    for v in range(last, -1, -1):
         children = part[v, CHILDREN]
-        if not children:
-            starts[lists + 1], lists = starts[lists] + 1, lists + 1
-        first = lists - max(children, 1)
-        start, top = starts[first], starts[lists]
+        first, top = lists - children, starts[lists] + (children == 0)
+        start = starts[first]
         size = top - start
         room, more_flips = top + size * (2 if children < 2 else 6) + 1, ends[v + 1] + 2 * size + 1
-        if cells > most_cells or 2 * room + more_flips > most_words:
-            return shifts[:0], shifts[:0], flips, ends, cells
-        if room > len(stack):
-            stack = np.concatenate((stack, np.empty((max(room - len(stack), len(stack) // 2), 2), np.int64)))
-        if more_flips > len(flips):
-            flips = np.concatenate((flips, np.empty(max(2 * size + 1, len(flips) // 2), np.int64)))
+        if cells > most_cells or room > len(stack) or more_flips > len(flips):
+            return (v, lists, cells), room, more_flips
         if not children:
             stack[start, _COST] = stack[start, _DISTANCE] = 0
 
@@ -183,11 +183,40 @@ def _build(
         depth = part[origin, DEPTH]
         window = (most_cost, before - depth, floor - part[origin, RAISED_DEPTH], ceiling - depth)
         plain, raised = (a, a_end, weight), (b, b_end, weight + rise)
-        end = _better(stack, plain, raised, part[v, PRICE], window, (cost_slack, gain_slack), out)
+        end = _better(stack, plain, raised, part[v, PRICE], window, slack, out)
         ends[v] = _settle(stack, out, end, start, flips, ends[v + 1])
         cells += a_end - a + b_end - b
         owners[first], starts[first + 1], lists = v, start + end - out, first + 1
-    return stack[: starts[1], _COST].copy(), stack[: starts[1], _DISTANCE].copy(), flips, ends, cells
+    return (-1, lists, cells), 0, 0
+
+
+@kernel
+def _build(
+    part: Matrix,
+    on_nodes: bool,
+    most_cost: int,
+    before: int,
+    floor: int,
+    ceiling: int,
+    cost_slack: float,
+    gain_slack: float,
+    most_words: int,
+    most_cells: int,
+) -> tuple[Ints, Ints, Ints, Ints, int]:
+    stack, flips, notes = np.empty((0, 2), np.int64), np.empty(0, np.int64), np.zeros((5, len(part) + 2), np.int64)
+    limits, slack = (most_cost, before, floor, ceiling, most_cells), (cost_slack, gain_slack)
+    state = (len(part) - 1, 0, 0)
+    while state[0] >= 0:
+        state, room, more_flips = _advance(part, on_nodes, limits, slack, stack, flips, notes, state)
+        if state[0] >= 0 and (state[2] > most_cells or 2 * room + more_flips > most_words):
+            return flips[:0], flips[:0], flips, notes[0], state[2]
+        if room > len(stack):
+            stack, full = np.empty((max(room, len(stack) * 3 // 2) + _SPARE, 2), np.int64), stack
+            _copy(full.ravel(), stack.ravel(), 2 * notes[1, state[1]])
+        if more_flips > len(flips):
+            flips, filled = np.empty(max(more_flips, len(flips) * 3 // 2) + _SPARE, np.int64), flips
+            _copy(filled, flips, notes[0, state[0] + 1])
+    return stack[: notes[1, 1], _COST].copy(), stack[: notes[1, 1], _DISTANCE].copy(), flips, notes[0], state[2]
 
 
 @kernel
