@@ -15,13 +15,16 @@ SDIPT = str(Path(sys.executable).with_name("sdipt"))
 SOLVE = [SDIPT, "solve", "tree.csv", "--problem", "sdipt-un-u", "--budget", "5"]
 # In a process of its own: a child's peak memory starts from that of its parent.
 WRITE_TREE = """
-import sys, numpy as np, pandas as pd
+import sys, uuid, numpy as np, pyarrow as pa, pyarrow.csv
 rng, n = np.random.default_rng(0), int(sys.argv[1])
-names = np.char.add("case", rng.permutation(n + 1).astype(str))
+uuids = (str(uuid.UUID(bytes=raw, version=4)) for raw in np.frombuffer(rng.bytes(16 * n + 16), "V16").tolist())
+names = pa.array(uuids if sys.argv[2] == "UUIDs" else (f"case{i}" for i in rng.permutation(n + 1).tolist()))
 parent, weight = (rng.random(n) * np.arange(1, n + 1)).astype(int), rng.integers(100, 10_000, n) / 100
-table = {"parent": names[parent], "child": names[1:], "weight": weight, "cost": rng.integers(1, 100, n)}
-pd.DataFrame(table).sample(frac=1, random_state=0).to_csv("tree.csv", index=False)
+table = pa.table({"parent": names.take(parent), "child": names[1:], "weight": weight, "cost": rng.integers(1, 100, n)})
+plain = pa.csv.WriteOptions(quoting_style="none", quoting_header="none")
+pa.csv.write_csv(table.take(rng.permutation(n)), "tree.csv", plain)
 """
+READ = [sys.executable, "-c", "import sdipt; sdipt.read('tree.csv')"]
 MILLION_RUNS = [
     "generator=[random,star]",
     "sizes=[20,50,100,200]",
@@ -47,8 +50,8 @@ def side_by_side(title: str, command: list[str], baseline: str, rounds: int) -> 
     print(f"{title}: {ours:.2f} s, {peak:.0f} MB; {ours / theirs:.1f}x the {theirs:.2f} s of `{baseline}`", flush=True)
 
 
-def write_tree(edges: int) -> None:
-    measure([sys.executable, "-c", WRITE_TREE, str(edges)])
+def write_tree(edges: int, ids: str = "short ids") -> None:
+    measure([sys.executable, "-c", WRITE_TREE, str(edges), ids])
 
 
 def start() -> None:
@@ -58,9 +61,10 @@ def start() -> None:
 
 
 def table() -> None:
-    for rows in (1_000_000, 3_000_000, 10_000_000):
-        write_tree(rows)
-        side_by_side(f"solve, {rows:,} rows", SOLVE, "import pandas; pandas.read_csv('tree.csv')", 3)
+    for rows, ids in ((1_000_000, "short ids"), (10_000_000, "short ids"), (10_000_000, "UUIDs")):
+        write_tree(rows, ids)
+        for title, command in (("sdipt.read", READ), ("solve", SOLVE)):
+            side_by_side(f"{title}, {rows:,} rows, {ids}", command, "import pandas; pandas.read_csv('tree.csv')", 3)
 
 
 def report() -> None:

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import inspect
+import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -14,7 +15,9 @@ from sdipt.errors import InputError, Notice
 if TYPE_CHECKING:
     from sdipt.trees.tree import Tree
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A table (CSV, TSV, xlsx), Newick, JSON or knapsack file.")]
+File = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A table, phylogeny, graph or knapsack file, or - for standard input.")
+]
 Problem = Annotated[str, typer.Option(help="'sdipt list' shows the problems.", metavar="P")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
@@ -26,6 +29,7 @@ Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as .pdf
 
 # For each reading flag: its type, the name of its value, and its help.
 _READING: dict[str, tuple[type, str | None, str]] = {
+    "format": (str, "NAME", "Where the content does not settle it: table, edges, knapsack, newick and others."),
     "parent_column": (str, "NAME", "The column of parents, such as infectors."),
     "child_column": (str, "NAME", "The column of children, such as cases."),
     "weight_column": (str, "NAME", "The column of edge weights."),
@@ -34,10 +38,15 @@ _READING: dict[str, tuple[type, str | None, str]] = {
     "cost_column": (str, "NAME", "The column of edge costs."),
     "node_cost_column": (str, "NAME", "The column of the children's costs as nodes."),
     "tree_column": (str, "NAME", "Separates trees whose names repeat."),
+    "date_column": (str, "NAME", "Weigh each edge by the days from the parent's date to the child's."),
+    "date_order": (str, "ORDER", "Of dates such as 01/02/2021: dmy, mdy or ymd."),
+    "fill_weight": (str, "W", "The weight of edges whose weight or dates are missing."),
+    "no_parent": (str, "TEXT", "What stands for no parent, such as 0. Separate several by commas."),
+    "root": (str, "NAME", "Point undirected edges away from this node."),
     "lower_ratio": (str, "R", "Set each lower bound to R times the weight."),
     "upper_ratio": (str, "R", "Set each upper bound to R times the weight."),
     "repair": (bool, None, "Mend faulty links and negative lengths, and say how."),
-    "tree": (int, "N", "Which tree of a Newick file, from 1."),
+    "tree": (int, "N", "Which of several trees or knapsacks, from 1."),
     "sheet": (str, "NAME", "Which sheet of a workbook."),
     "encoding": (str, "NAME", "The text encoding, such as cp1250."),
     "decimal": (str, "MARK", "The decimal mark: . or ,"),
@@ -62,13 +71,20 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_tree(file: Path, reading: dict[str, Any]) -> "Tree":
-    """Read with the reading flags, and print the notices."""
-    from sdipt.formats.reading import read
+    """Read with the reading flags, and print the format and the notices."""
+    from sdipt.formats.files.unpacking import drain, load
+    from sdipt.formats.options import ReadOptions
+    from sdipt.formats.reading import File
 
     warnings.simplefilter("ignore", Notice)
-    tree = read(file, **reading)
-    for notice in tree.notices:
-        notify(f"{file.name}: {notice}")
+    options, piped = ReadOptions.of(reading), str(file) == "-" and not file.is_file()
+    if piped and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("- stands for standard input, but nothing is piped to it")
+    name = "standard input" if piped else str(file)
+    opened = File(lambda: drain(sys.stdin.buffer, name) if piped else load(file), name, options)
+    tree = opened.read(options.tree).tree
+    for notice in (f"format: {opened.format}.", *tree.notices):
+        notify(f"{name if piped else file.name}: {notice}")
     return tree
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import RandomState
 
-from sdipt.formats.knapsack import hub_forest
+from sdipt.formats.knapsacks.forest import hub_forest
 from sdipt.numbers.arrays import Ints
 from sdipt.trees.tree import Tree
 

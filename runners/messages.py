@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from sdipt.numbers.scalars import Exact
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.names import canonical, titled
 from sdipt.runners.plugins import Plugin
@@ -30,6 +31,10 @@ class Source:
     has_target: bool = False
     #: Whether the sweep has a problem that needs upper bounds. If not, they are no part of its instances.
     with_upper: bool = False
+    #: What a file states to be the optimum at its own limit.
+    optimum: Exact | None = None
+    #: Whether the file holds other trees too. Then this one is sent, and not the file.
+    one_of_many: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class Instance:
     source: Source
     n: int
     seed: int | None
-    #: A file's bytes, attached just before the instance is sent.
+    #: A file's bytes, or the pickle of one of its trees, attached just before the instance is sent.
     content: bytes | None = None
 
     @property

@@ -13,8 +13,14 @@ file:
   lower_ratio: null
   upper_ratio: null
   repair: false
-  tree: null
+  tree: null  # a number, a list of them, or all
   sheet: null
   encoding: null
   decimal: null
   complement: false
+  format: null
+  no_parent: null
+  date_column: null
+  date_order: null
+  fill_weight: null
+  root: null

@@ -9,8 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from sdipt.numbers.scalars import plain
+from sdipt.numbers.scalars import Exact, plain, to_exact
 from sdipt.problems.plans import pack, plan_of
+from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution, objective
 from sdipt.problems.solve import verify
 from sdipt.runners.child.clock import cpu_ns
@@ -20,7 +21,7 @@ from sdipt.runners.child.progress import Progress
 from sdipt.runners.child.reference import time_reference
 from sdipt.runners.config import WARM_ENOUGH_SECONDS, Limits, Timing
 from sdipt.runners.messages import Improved, Phase
-from sdipt.storage.records import RunKey, RunRecord, with_times
+from sdipt.storage.records import OWN_LIMIT, RunKey, RunRecord, with_times
 from sdipt.trees.tree import Tree
 
 _CALLERS = ("sdipt.runners.child", "sdipt.runners.replay", "sdipt.problems")
@@ -68,6 +69,23 @@ def answered(key: RunKey, solution: Solution, progress: Progress | None = None, 
         progress=progress.steps() if progress else None,
         solution=pack(plan_of(solution)) if with_plan else None,
     )
+
+
+def against_stated(record: RunRecord, optimum: Exact | None) -> RunRecord:
+    """Mark as wrong an answer, or a bound, that contradicts the optimum which a knapsack's file states."""
+    problem = PROBLEMS[record.key.problem]
+    is_the_knapsack = record.key.budget == OWN_LIMIT and problem.is_knapsack and problem.costs == "weighted"
+    if optimum is None or not is_the_knapsack or record.status not in ("optimal", "feasible"):
+        return record
+    figures = (record.cost, record.reduction, record.distance_before, record.bound or 0)
+    cost, reduction, before, bound = (to_exact(figure, "a figure") for figure in figures)
+    sign, value, bound = (-1, cost, bound) if problem.covering else (1, reduction, before - bound)
+    stated = f"the file states the optimum {plain(optimum)}, but"
+    if sign * value > sign * optimum:
+        return record._replace(status="wrong", message=f"{stated} {plain(value)} was verified, so the file is at fault")
+    if sign * bound < sign * optimum:
+        return record._replace(status="wrong", message=f"{stated} the solver claims that none beats {plain(bound)}")
+    return record
 
 
 @dataclass

@@ -14,7 +14,7 @@ from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.lifetime import start
-from sdipt.runners.child.measure import Meter, failure
+from sdipt.runners.child.measure import Meter, against_stated, failure
 from sdipt.runners.child.memory import Gauge
 from sdipt.runners.child.outbox import Outbox
 from sdipt.runners.child.posing import Loaded, Question
@@ -45,7 +45,7 @@ class _Server:
                     self._finish(failure(key, error, "making the instance: "))
                 continue
             for key in job.runs:
-                self._finish(self._run(batch, current, key))
+                self._finish(against_stated(self._run(batch, current, key), job.instance.source.optimum))
                 if time.monotonic() - started > max(batch.slice_seconds, _SLICES_PER_MAKING * current.seconds):
                     return
             del current

@@ -1,13 +1,12 @@
 """The work not yet sent: streamed from the grid, less what is stored, and cut into batches by expected cost."""
 
-import hashlib
 import random
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from sdipt.errors import Stopped
+from sdipt.runners.instances import with_content
 from sdipt.runners.messages import Batch, Instance, Job, Report
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.runs import Stored
@@ -106,18 +105,6 @@ class Backlog:
         return len(job.runs) * self._seconds_per_run.get(_kind(job.instance), 0)
 
 
-def with_content(instance: Instance) -> Instance:
-    """Attach a file's bytes, which must still be those that the sweep began with."""
-    path = instance.source.path
-    if path is None or instance.content is not None:
-        return instance
-    from sdipt.formats.reading import load
-
-    content = load(path)
-    if hashlib.sha256(content).hexdigest() != instance.source.digest:
-        raise Stopped(f"{path} changed during the sweep. Put it back as it was")
-    return replace(instance, content=content)
-
-
 def _kind(instance: Instance) -> tuple[str, int]:
-    return instance.source.name, instance.n
+    """The trees of one file, such as a posterior sample, take about as long as each other."""
+    return str(instance.source.path) if instance.source.one_of_many else instance.source.name, instance.n

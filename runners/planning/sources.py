@@ -1,19 +1,16 @@
 """Where a sweep's instances come from: the ``generator`` and ``weights`` groups of the config."""
 
-import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import GENERATORS, KNAPSACKS, WEIGHTS, changed_params
-from sdipt.generators.files import find_files
 from sdipt.problems.registry import PROBLEMS, named_problems
 from sdipt.runners.config import Config
-from sdipt.runners.instances import parse
 from sdipt.runners.messages import Source
 from sdipt.runners.names import titled
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
+from sdipt.runners.planning.file_sources import file_sources
 from sdipt.runners.planning.own_code import Places, check_call, describe, gather
 from sdipt.runners.plugins import Plugin
 
@@ -35,7 +32,7 @@ def configured_sources(
         key = f"generator.{name}"
         settings = settings_of(key, entry)
         if name == "file":
-            sources += _files(settings, raising, notify)
+            sources += file_sources(settings, raising, notify)
             continue
         if name not in GENERATORS:
             if "function" not in settings:
@@ -55,34 +52,3 @@ def configured_sources(
             )
     named = {source.name: replace(source, with_upper=bool(raising)) for source in sources}
     return [named[name] for name in sorted(named)]
-
-
-def _files(settings: dict[str, Any], raising: list[str], notify: Callable[[str], None]) -> Iterator[Source]:
-    """Read every file once here, so that a bad one stops the sweep before it starts."""
-    from sdipt.formats.reading import load
-
-    if (patterns := settings.pop("path", None)) is None:
-        raise InputError("the file generator needs generator.file.path, such as 'trees/*.csv'")
-    for name, path in find_files([str(pattern) for pattern in axis("generator.file.path", patterns)]).items():
-        content = load(path)
-        for options in combinations("generator.file", settings):
-            options = {key: value for key, value in options.items() if value is not None and value is not False}
-            tree = parse(content, str(path), options)
-            for notice in tree.notices:
-                if not notice.startswith("read as a knapsack"):
-                    notify(f"{name}: {notice}")
-            if raising and tree.upper is None:
-                raise InputError(
-                    f"{name} has no upper bounds, which {raising[0]} needs. Give it a column named upper, or set "
-                    "generator.file.upper_column or generator.file.upper_ratio."
-                )
-            yield Source(
-                titled(name, options),
-                "file",
-                options,
-                path=path,
-                n=tree.n_edges,
-                digest=hashlib.sha256(content).hexdigest(),
-                has_budget=tree.budget is not None,
-                has_target=tree.target is not None,
-            )

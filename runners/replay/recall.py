@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from sdipt.errors import InputError, unknown
-from sdipt.formats.reading import load
 from sdipt.problems.registry import SOLVERS
 from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.posing import Loaded
 from sdipt.runners.config import Config, Limits
+from sdipt.runners.instances import with_content
 from sdipt.runners.messages import Instance, Source
 from sdipt.runners.planning.building import run_build
 from sdipt.runners.planning.entries import read_entry
@@ -55,8 +55,7 @@ class Recall:
         parts = None if stored.seed is None else re.fullmatch(r"(.*)/n=(\d+)/seed=\d+", stored.name, re.DOTALL)
         if (source := self._sources[name].get(parts[1] if parts else stored.name)) is None:
             raise InputError(f"the sweep's config no longer leads to {stored.name}. Go to the folder in which it ran.")
-        content = load(source.path) if source.path else None
-        instance = Instance(source, int(parts[2]) if parts else source.n, stored.seed, content)
+        instance = with_content(Instance(source, int(parts[2]) if parts else source.n, stored.seed))
         self._bench.instance(instance, self._generators.get(f"generator.{name}"))
 
     def solver(self, name: str, problem: str, function: str | None, notify: Callable[[str], None]) -> Loaded:

@@ -1,9 +1,9 @@
 """The last step of every reader: defaults, the lower ratio, negative lengths, and validation."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from sdipt.errors import InputError
 from sdipt.formats.cells import write_numbers
 from sdipt.formats.options import ReadOptions
-from sdipt.numbers.scalars import to_exact
+from sdipt.numbers.arrays import Nodes
+from sdipt.numbers.scalars import Exact, to_exact
 from sdipt.trees.tree import Namer, Tree, build_tree, scaled, with_limits
 
 NUMBER_COLUMNS = ("weight", "lower", "cost", "node_cost", "upper")
@@ -29,6 +30,16 @@ class Draft:
     target: object = None
     #: Whether the upper bounds come from a column that only its name suggested, and that may mean something else.
     guessed_upper: bool = False
+    #: The nodes with parents first, if the reader has found them to form a forest.
+    order: Nodes | None = None
+    #: How to get weights, if there are none.
+    weights_hint: str = ""
+    #: The best reduction within the budget, or the least cost for the target, if the file states it.
+    optimum: Exact | None = None
+
+
+#: One tree of a file, which is parsed when this is called with a list for its notices.
+Part: TypeAlias = Callable[[list[str]], Draft]
 
 
 def written_columns(tree: Tree) -> dict[str, list[str]]:
@@ -49,6 +60,10 @@ def listing(entries: Sequence[object], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
+def in_rows(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
+
+
 def assemble(draft: Draft, options: ReadOptions, notices: list[str]) -> Tree:
     columns = dict(draft.columns)
     if "weight" in columns:
@@ -56,19 +71,19 @@ def assemble(draft: Draft, options: ReadOptions, notices: list[str]) -> Tree:
     else:
         assumed = ["weight 1"] + ["lower bound 0"] * ("lower" not in columns and options.lower_ratio is None)
         assumed += ["cost 1"] * ("cost" not in columns)
-        notices.append(f"there are no weights, so every edge gets {listing(assumed)}.")
+        notices.append(f"there are no weights, so every edge gets {listing(assumed)}.{draft.weights_hint}")
     ratios = {key: given for key in ("lower", "upper") if (given := getattr(options, f"{key}_ratio")) is not None}
     notices += [f"the {key} bounds given were replaced, as the {key} ratio asks." for key in ratios if key in columns]
     if ratios:
         bare = {key: column for key, column in columns.items() if key not in ("lower", "upper")}
-        weights = build_tree(draft.parent, bare, draft.labels, draft.name)
+        weights = build_tree(draft.parent, bare, draft.labels, draft.name, draft.order)
         columns |= {key: _share_of_weights(weights, Fraction(to_exact(given, key))) for key, given in ratios.items()}
     try:
-        tree = build_tree(draft.parent, columns, draft.labels, draft.name)
+        tree = build_tree(draft.parent, columns, draft.labels, draft.name, draft.order)
     except InputError as error:
         if not draft.guessed_upper or "upper" in ratios:
             raise
-        tree = build_tree(draft.parent, {**columns, "upper": None}, draft.labels, draft.name)
+        tree = build_tree(draft.parent, {**columns, "upper": None}, draft.labels, draft.name, draft.order)
         notices.append(passed_over_upper(error))
     tree = with_limits(tree, draft.budget, draft.target)
     return replace(tree, notices=(*notices, *tree.notices))
@@ -80,7 +95,9 @@ def _without_negatives(draft: Draft, repair: bool, notices: list[str]) -> NDArra
     if len(negative) and len(weight) == np.size(draft.parent):
         negative = negative[np.asarray(draft.parent)[negative] != -1]
         if len(negative) and not repair:
-            named = listing([f"{draft.name(v)} ({weight[v]})" for v in negative.tolist()])
+            named = listing(
+                [f"{draft.name(v)} ({weight[v]})" for v in negative[:8].tolist()] + [""] * len(negative[8:])
+            )
             raise InputError(f"negative weights at {named}. Correct them, or pass --repair to raise them to 0.")
         notices += [f"repair: {draft.name(v)}: raised the weight {weight[v]} to 0." for v in negative.tolist()]
         weight = weight.copy()

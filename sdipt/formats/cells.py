@@ -1,8 +1,9 @@
 """Numbers as people write them, read without losing a digit."""
 
+import contextlib
 import re
 from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
+from sdipt.numbers.arrays import Bytes, Ints
 from sdipt.numbers.columns import Column
 
 #: An Arrow array of strings. A million Python strings would cost more than all the rest of a solve.
@@ -18,6 +20,7 @@ Cells: TypeAlias = Any
 Describe = Callable[[int], str]
 
 _NUMBER = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+_WIDE = Context(prec=60)
 _LONG = r"^.{16}|[eE][+-]?..."
 _COULD_BE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _GROUPED = {
@@ -33,6 +36,39 @@ def to_cells(texts: Sequence[str]) -> Cells:
         raise InputError(f"the text is not valid Unicode: {error}") from None
 
 
+def joined(*columns: Cells) -> Cells:
+    """Give one array, from any that are in chunks."""
+    chunks = [chunk for column in columns for chunk in getattr(column, "chunks", [column])]
+    return chunks[0] if len(chunks) == 1 else pa.concat_arrays([to_cells([]), *chunks])
+
+
+def raw(cells: Cells) -> tuple[Bytes, Ints]:
+    """Give the bytes of all cells, and where in them each starts and the last ends. Nothing is copied."""
+    if not len(cells):
+        return np.empty(0, np.uint8), np.zeros(1, np.int64)
+    _, offsets, content = cells.buffers()
+    ends = np.frombuffer(offsets, np.int64, len(cells) + 1, 8 * cells.offset)
+    return np.frombuffer(content or b"", np.uint8, ends[-1]), ends
+
+
+def characters(cells: Cells) -> Bytes:
+    data, ends = raw(cells)
+    return data[ends[0] :]
+
+
+def trimmed(cells: Cells) -> Cells:
+    """Take white space off each cell's ends. A chunk that has none is not copied."""
+    chunks = getattr(cells, "chunks", [cells])
+    plain = (characters(chunk).view(np.int8).min(initial=127) > ord(" ") for chunk in chunks)
+    chunks = [chunk if keep else pc.utf8_trim_whitespace(chunk) for chunk, keep in zip(chunks, plain, strict=True)]
+    return pa.chunked_array(chunks, pa.large_string())
+
+
+def is_number(text: str) -> bool:
+    """Tell whether it could be one, with either decimal mark."""
+    return bool(re.match(_NUMBER, text.strip().removeprefix("+").replace(",", ".")))
+
+
 def matching(cells: Cells, pattern: str) -> NDArray[np.intp]:
     return np.flatnonzero(pc.match_substring_regex(cells, pattern))
 
@@ -44,6 +80,8 @@ def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
     """
     doubtful = None
     for cells, describe in columns:
+        if characters(cells).min(initial=255) > ord("."):
+            continue
         for part in (cells[:100], cells):  # the first few usually tell
             marked = matching(part, "[.,]")
             unclear = matching(part, _COULD_BE_THOUSANDS) if len(marked) else marked
@@ -64,14 +102,22 @@ def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
 def parse_numbers(cells: Cells, describe: Describe, mark: str = ".") -> NDArray[Any]:
     """Give integers if all are, else floats if those keep every digit, else ``Decimal`` objects."""
     plain = cells if mark == "." else pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
-    simple = pc.all(pc.ascii_is_decimal(pc.replace_substring(plain, ".", "", max_replacements=1))).as_py()
-    if not simple and len(matching(plain, _NUMBER)) < len(cells):
+    data = characters(plain)
+    if len(data) and data.min() >= ord(".") and data.max() <= ord("9"):
+        with contextlib.suppress(pa.ArrowInvalid):
+            return _convert(plain, simple=True)
+    if len(matching(plain, _NUMBER)) < len(cells):
         plain = to_cells([_clean(cell, mark, describe, i) for i, cell in enumerate(cells.to_pylist())])
-    try:
+    return _convert(plain, simple=False)
+
+
+def _convert(plain: Cells, simple: bool) -> NDArray[Any]:
+    """``simple`` cells hold only digits and points."""
+    with contextlib.suppress(pa.ArrowInvalid):
         pc.cast(plain[:100], pa.int64())  # fail early: Arrow makes a message for every bad cell
-        return np.asarray(pc.cast(plain, pa.int64()))
-    except pa.ArrowInvalid:
-        floats = np.asarray(pc.cast(plain, pa.float64()))
+        if not simple or characters(plain).min() > ord("."):
+            return np.asarray(pc.cast(plain, pa.int64()))
+    floats = np.asarray(pc.cast(plain, pa.float64()))
     long = np.flatnonzero(np.asarray(pc.binary_length(plain)) > 15) if simple else matching(plain, _LONG)
     pairs = zip(plain.take(long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
     if np.all(floats < 2**53) and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
@@ -89,6 +135,15 @@ def _clean(cell: str, mark: str, describe: Describe, i: int) -> str:
         hint = f" with the decimal mark {mark!r} (see --decimal)" if stray in cell else ""
         raise InputError(f"{describe(i)} is {found}{hint}")
     return text
+
+
+def subtract(later: NDArray[Any], earlier: NDArray[Any]) -> NDArray[Any]:
+    """Subtract parsed numbers exactly: 0.3 less 0.1 is 0.2."""
+    if later.dtype == earlier.dtype == np.int64 and not (later.min(initial=0) < 0 or earlier.min(initial=0) < 0):
+        return np.asarray(later - earlier)
+    pairs = zip(later.tolist(), earlier.tolist(), strict=True)
+    gaps = (_WIDE.subtract(Decimal(str(a)), Decimal(str(b))).normalize(_WIDE) for a, b in pairs)
+    return parse_numbers(to_cells([f"{gap:f}" for gap in gaps]), lambda _: "a difference")
 
 
 def write_numbers(column: Column) -> list[str]:

@@ -2,12 +2,14 @@
 
 import json
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.formats.assembly import NUMBER_COLUMNS, Draft, written_columns
 from sdipt.formats.cells import parse_numbers, to_cells
+from sdipt.formats.files import deep_json
 from sdipt.numbers.scalars import Exact
 from sdipt.trees.tree import Tree
 
@@ -16,13 +18,11 @@ _KEYS = ("format", "version", "parent", *NUMBER_COLUMNS, "labels", "budget", "ta
 
 
 def read_json(text: str) -> Draft:
-    try:
-        # Decimals stay text, so that no digit is lost on the way through a float.
-        document = json.loads(text, parse_float=str, parse_constant=str, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"not a usable JSON instance: {error}") from None
+    document = deep_json.parse(text, _without_repeats)
+    if any(isinstance(entry, list | dict) for entry in _entries(document)):
+        raise InputError(
+            "this is not sdipt's JSON, whose values are numbers, text or flat lists, nor Auspice's or jplace"
+        )
     if (kind := document.get("format", "sdipt")) != "sdipt":
         raise InputError(f"the format is {kind!r}, not 'sdipt'")
     if str(version := document.get("version", VERSION)) not in ("1", "1.0", "2", "2.0"):
@@ -47,6 +47,11 @@ def read_json(text: str) -> Draft:
             cells = ["0" if v in ignored else str(value).strip() for v, value in enumerate(document[key])]
             columns[key] = parse_numbers(to_cells(cells), lambda v, key=key: f"{name(v)}: {key}")  # type: ignore[misc]
     return Draft(parent, columns, labels, name, _limit(document.get("budget")), _limit(document.get("target")))
+
+
+def _entries(document: dict[str, Any]) -> Iterator[object]:
+    for value in document.values():
+        yield from value if isinstance(value, list) else [value]
 
 
 def _index(value: Any) -> Any:

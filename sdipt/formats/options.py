@@ -8,6 +8,9 @@ from typing import Any
 from sdipt.errors import InputError, unknown
 from sdipt.numbers.scalars import Number, to_exact
 
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+_ALWAYS = ("format", "tree", "lower_ratio", "upper_ratio", "repair", "encoding", "decimal")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
@@ -30,6 +33,11 @@ class ReadOptions:
     root: object = None
     upper_column: str | None = None
     upper_ratio: Number | None = None
+    format: str | None = None
+    no_parent: str | int | None = None
+    date_column: str | None = None
+    date_order: str | None = None
+    fill_weight: Number | None = None
 
     def __post_init__(self) -> None:
         if self.lower_ratio is not None and not 0 <= to_exact(self.lower_ratio, "the lower ratio") <= 1:
@@ -40,6 +48,14 @@ class ReadOptions:
             raise InputError(f"trees are counted from 1, so tree cannot be {self.tree!r}")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise unknown("date order", self.date_order, DATE_ORDERS)
+        if self.date_order and self.date_column is None:
+            raise InputError("--date-order needs --date-column")
+        if self.date_column is not None and self.weight_column not in (None, "none"):
+            raise InputError("pass --date-column or --weight-column, not both")
+        if self.fill_weight is not None and to_exact(self.fill_weight, "the weight to fill in") < 0:
+            raise InputError(f"the weight to fill in is negative: {self.fill_weight}")
         for flag in ("repair", "complement"):
             if not isinstance(getattr(self, flag), bool):
                 raise InputError(f"{flag} must be true or false, not {getattr(self, flag)!r}")
@@ -56,9 +72,16 @@ class ReadOptions:
                 raise unknown("reading option", key, names)
         return cls(**given)
 
+    def given(self) -> list[str]:
+        """Name the options that are set, but for those that apply to any input."""
+        return [f.name for f in fields(self) if getattr(self, f.name) != f.default and f.name not in _ALWAYS]
+
     def refuse_except(self, kind: str, *applicable: str) -> None:
         """Refuse an option that this kind of input would ignore. A name ending in ``column`` covers them all."""
-        for field in fields(self):
-            harmless = field.name in ("lower_ratio", "upper_ratio", "repair", "encoding", "decimal")
-            if getattr(self, field.name) != field.default and not harmless and not field.name.endswith(applicable):
-                raise InputError(f"--{field.name.replace('_', '-')} does not apply to {kind}")
+        for name in self.given():
+            if not name.endswith(applicable):
+                raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")
+
+    def filling(self, mark: str = ".") -> str | None:
+        """Give the weight to fill in, as a file with this decimal mark would write it."""
+        return None if self.fill_weight is None else str(self.fill_weight).strip().replace(".", mark)

@@ -2,24 +2,24 @@
 
 import os
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError, Notice
-from sdipt.formats.assembly import Draft, assemble
-from sdipt.formats.instance_json import read_json
-from sdipt.formats.knapsack import looks_like_knapsack, read_knapsack
+from sdipt.formats.assembly import assemble
+from sdipt.formats.catalogue import OF_GRAPHS, OF_TABLES, open_parts
+from sdipt.formats.files.content import Content
+from sdipt.formats.files.unpacking import load
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.phylogenies.newick import looks_like_newick, read_newick
-from sdipt.formats.tables.delimited import open_delimited
 from sdipt.formats.tables.objects import open_frame, open_graph
-from sdipt.formats.tables.spreadsheet import open_workbook
-from sdipt.formats.tables.table import read_table
-from sdipt.formats.text import decode
+from sdipt.formats.tables.parts import table_parts
+from sdipt.numbers.scalars import Exact
 from sdipt.trees.tree import Tree
 
-MOST_BYTES = 4 << 30
-NEWICK_SUFFIXES = (".nwk", ".newick", ".tree", ".tre")
 _ROUTINE = ("columns used", "read as a knapsack")
 _MOST_WARNINGS = 10
 
@@ -32,7 +32,7 @@ def read(source: Any, **options: Any) -> Tree:
     """
     chosen = ReadOptions.of(options)
     if isinstance(source, str | os.PathLike):
-        tree = read_bytes(load(Path(source)), str(source), chosen)
+        tree = File(partial(load, Path(source)), str(source), chosen).read(chosen.tree).tree
     else:
         tree = _read_object(source, chosen)
     worrying = [notice for notice in tree.notices if not notice.startswith(_ROUTINE)]
@@ -43,64 +43,57 @@ def read(source: Any, **options: Any) -> Tree:
     return tree
 
 
-def load(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            data = b"" if size > MOST_BYTES else file.read(size + 1 if size else MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    if max(size, len(data)) > MOST_BYTES:
-        raise InputError(f"{path}: the file is larger than {MOST_BYTES >> 30} GiB, which is the limit")
-    return data
+@dataclass(frozen=True)
+class Read:
+    tree: Tree
+    #: What the file states to be the best reduction within its budget, or the least cost for its target.
+    optimum: Exact | None
 
 
-def read_bytes(data: bytes, name: str, options: ReadOptions) -> Tree:
-    notices: list[str] = []
-    try:
-        return assemble(_draft(data, Path(name).suffix.lower(), options, notices), options, notices)
-    except InputError as error:
-        joint = ", " if str(error).startswith(("row", "line")) else ": "
-        raise InputError(f"{name}{joint}{error}") from None
+class File:
+    """A file whose format is known. Each of several trees is parsed when it is asked for, and a lone tree only once."""
 
+    def __init__(self, fetch: Callable[[], bytes], name: str, options: ReadOptions) -> None:
+        data, self._name, self._options = [fetch()], name, options
+        with self._named():
+            content = Content(data.pop(), name, options.encoding)
+            kind, self._parts = open_parts(content, options)
+        self._notices, self.count = content.notices, len(self._parts)
+        self.format = f"{kind}, compressed with {content.packing}" if content.packing else kind
 
-def _draft(data: bytes, suffix: str, options: ReadOptions, notices: list[str]) -> Draft:
-    if data.startswith(b"PK\x03\x04"):
-        options.refuse_except("a workbook", "column", "sheet")
-        return read_table(open_workbook(data, options, notices), options, notices)
-    text = decode(data, options.encoding, notices)
-    start = text[:1000].lstrip() or text.lstrip()
-    if not start:
-        raise InputError("the file is empty")
-    if start.upper().startswith("#NEXUS"):
-        raise InputError("this is a NEXUS file. Export its tree as Newick.")
-    end = (text[-1000:].rstrip() or text.rstrip())[-2:]
-    table_by_name = suffix in (".csv", ".tsv") and not end.endswith(("}", ");"))
-    if start.startswith("{") and not table_by_name:
-        options.refuse_except("JSON")
-        return read_json(text)
-    if (looks_like_newick(text) and not table_by_name) or (suffix in NEWICK_SUFFIXES and end[-1] == ";"):
-        options.refuse_except("Newick", "tree")
-        return read_newick(text, options, notices)
-    if looks_like_knapsack(text):
-        options.refuse_except("a knapsack file", "complement")
-        return read_knapsack(text, options, notices)
-    if start.startswith("[") and suffix == ".json":
-        raise InputError("expected a JSON object with the keys parent and weight, not a list")
-    if suffix == ".json" and "{" in start:
-        raise InputError("line 1: not valid JSON: there is text before the opening brace")
-    options.refuse_except("a table", "column")
-    return read_table(open_delimited(text, options), options, notices)
+    def read(self, number: int | None) -> Read:
+        """Trees are counted from 1."""
+        notices = list(self._notices)
+        if number is None and self.count > 1:
+            notices.append(f"the file holds {self.count} trees; read the first. Pass --tree N for another.")
+        with self._named(number if self.count > 1 else None):
+            if (number or 1) > self.count:
+                raise InputError(f"there is no tree {number}: the file holds {self.count}")
+            draft = self._parts[(number or 1) - 1](notices)
+            return Read(assemble(draft, self._options, notices), draft.optimum)
+
+    @contextmanager
+    def _named(self, tree: int | None = None) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            which = f", tree {tree}" if tree and tree <= self.count else ""
+            joint = ", " if str(error).startswith(("row", "line")) else ": "
+            raise InputError(f"{self._name}{which}{joint}{error}") from None
 
 
 def _read_object(source: Any, options: ReadOptions) -> Tree:
     if hasattr(source, "is_directed"):
-        options.refuse_except("a graph", "weight_column", "lower_column", "upper_column", "cost_column", "root")
-        table = open_graph(source, options)
+        options.refuse_except("a graph", *OF_GRAPHS)
+        table, options = open_graph(source, options), replace(options, root=None)
     elif hasattr(source, "columns") and hasattr(source, "reset_index"):
-        options.refuse_except("a DataFrame", "column")
+        options.refuse_except("a DataFrame", *OF_TABLES)
         table = open_frame(source)
     else:
         raise InputError(f"cannot read a {type(source).__name__}. Pass a path, a DataFrame or a NetworkX graph.")
+    if options.format not in (None, "table", "knapsack"):
+        raise InputError(f"the format {options.format} does not apply to a {type(source).__name__}")
     notices: list[str] = []
-    return assemble(read_table(table, options, notices), options, notices)
+    if (options.tree or 1) > len(parts := table_parts(table, options, notices)):
+        raise InputError(f"there is no tree {options.tree}: the table holds {len(parts)}")
+    return assemble(parts[(options.tree or 1) - 1](notices), options, notices)

@@ -9,6 +9,7 @@ Ints: TypeAlias = NDArray[np.int64]
 Nodes: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
+Bytes: TypeAlias = NDArray[np.uint8]
 Values: TypeAlias = Ints | Floats
 Matrix: TypeAlias = Annotated[Ints, "two dimensions"]
 

@@ -32,6 +32,7 @@ _TYPES: dict[object, list[Any]] = {
     arrays.Nodes: [types.Array(types.int32, 1, "C", readonly=True)],
     arrays.Floats: [types.Array(types.float64, 1, "C", readonly=True)],
     arrays.Mask: [types.Array(types.boolean, 1, "C", readonly=True)],
+    arrays.Bytes: [types.Array(types.uint8, 1, "C", readonly=True)],
     arrays.IntsOut: [types.int64[::1]],
     arrays.NodesOut: [types.int32[::1]],
     arrays.MaskOut: [types.boolean[::1]],

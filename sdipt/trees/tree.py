@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,10 @@ class Tree:
     """
 
     parent: Nodes
-    labels: Sequence[str] | None
     budget: Exact | None
     target: Exact | None
     notices: tuple[str, ...]
+    _labels: Sequence[str] | None
     _order: Nodes
     _scaled: Scaled
 
@@ -75,6 +76,11 @@ class Tree:
             warnings.warn(notice, Notice, stacklevel=2)
         return with_limits(tree, budget, target)
 
+    @cached_property
+    def labels(self) -> Sequence[str] | None:
+        """The list is made on first use, since for a large table it costs more than a solve."""
+        return None if self._labels is None else list(self._labels)
+
     @property
     def weight(self) -> Values:
         return self._scaled.weight.values
@@ -101,7 +107,7 @@ class Tree:
 
     def label(self, node: int) -> str:
         """Give a node's label, or its index as text where the tree has no labels."""
-        return str(node) if self.labels is None else self.labels[node]
+        return str(node) if self._labels is None else self._labels[node]
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self.parent)} nodes and {self.n_edges} edges>"
@@ -185,9 +191,16 @@ def check_size(nodes: int) -> None:
 
 
 def build_tree(
-    parent: ArrayLike, columns: dict[str, Any], labels: Sequence[str] | None, name: Namer | None = None
+    parent: ArrayLike,
+    columns: dict[str, Any],
+    labels: Sequence[str] | None,
+    name: Namer | None = None,
+    order: Nodes | None = None,
 ) -> Tree:
-    """Validate a tree. ``name`` says how errors refer to a node; readers use it to add the row."""
+    """Validate a tree. ``name`` says how errors refer to a node; readers use it to add the row.
+
+    A reader that has checked the parents already gives their ``order``.
+    """
     name = name or (lambda v: f"node {v if labels is None else labels[v]}")
     n = _length(parent, "parent")
     if n == 0:
@@ -196,7 +209,8 @@ def build_tree(
     for key, given in {**columns, "labels": labels}.items():
         if given is not None and (length := _length(given, key)) != n:
             raise InputError(f"{key} has {length} entries but parent has {n}. Give one per node, roots too.")
-    parents, order = _structure(parent, name)
+    parents, order = _structure(parent, name) if order is None else (np.asarray(parent, np.int32), order)
+    parents.flags.writeable = order.flags.writeable = False
 
     def digits(key: str, default: int, ignored: Mask) -> Digits:
         given = np.full(n, default) if columns.get(key) is None else columns[key]
@@ -223,10 +237,10 @@ def build_tree(
         )
     return Tree(
         parent=parents,
-        labels=labels,
         budget=None,
         target=None,
         notices=notices,
+        _labels=labels,
         _order=order,
         _scaled=Scaled(weight, lower, cost, node_cost, *raised),
     )
@@ -265,7 +279,6 @@ def _structure(parent: ArrayLike, name: Namer) -> tuple[Nodes, Nodes]:
             cycle.append(int(parents[cycle[-1]]))
         more = "" if parents[cycle[-1]] == on_cycle else " and more"
         raise InputError(f"{', '.join(map(name, cycle))}{more} form a cycle. Remove one of its edges.")
-    parents.flags.writeable = order.flags.writeable = False
     return parents, order
 
 

@@ -11,8 +11,8 @@ import pytest
 from oracles import random_forest
 
 import sdipt
-from sdipt.formats import reading
 from sdipt.formats.cells import to_cells
+from sdipt.formats.files import unpacking
 from sdipt.formats.tables.numbering import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::sdipt.Notice")
@@ -105,7 +105,7 @@ def test_repair_keeps_first_parents_and_reports_every_change(read):
         ("from,to,weight,lower\na,b,1,2\n", r"node b \(row 2\): lower bound 2 is above"),
         ('from,to\na,"b\nb,c\n', "quote"),
         ("((a:1,b:2):1", "bracket is still open"),
-        ('{"parent": [-1, 0], "version": 2}', "later sdipt"),
+        ('{"parent": [-1, 0], "version": 3}', "later sdipt"),
         ("3 10\n1 2\n3 4\n", "3 items, but 2 follow"),
         ("99999999999 10\n1 2\n", "which is the limit"),
     ],
@@ -117,7 +117,7 @@ def test_what_is_ambiguous_or_damaged_is_refused_with_its_cause(read, text, caus
 
 def test_a_file_past_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(reading.MOST_BYTES + 1)
+        file.truncate(unpacking.MOST_BYTES + 1)
     with pytest.raises(sdipt.InputError, match="4 GiB"):
         sdipt.read(tmp_path / "huge.csv")
 
@@ -229,5 +229,5 @@ def test_names_are_numbered_shortest_first_whether_or_not_they_fit_an_integer(al
     rng = np.random.default_rng(0)
     names = ["".join(alphabet[i] for i in rng.integers(len(alphabet), size=n)) for n in rng.integers(0, longest, 999)]
     distinct, codes = number(to_cells(["skipped", *names])[1:])
-    assert distinct.to_pylist() == sorted(set(names), key=lambda name: (len(name), name.encode()))
-    assert distinct.take(codes).to_pylist() == names
+    assert list(distinct) == sorted(set(names), key=lambda name: (len(name), name.encode()))
+    assert distinct[codes] == names

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from sdipt.analysis.statistics.sequential import LEAST_ROUNDS, decide
-from sdipt.runners.driver.backlog import with_content
+from sdipt.runners.instances import with_content
 from sdipt.runners.messages import Instance
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import Bout, BrokenRevision, Outcome, Round, RoundReport

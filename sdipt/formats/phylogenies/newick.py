@@ -1,145 +1,166 @@
 """Newick, with branch lengths as weights. No recursion, so any depth."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-
-import numpy as np
+from collections import Counter, defaultdict
+from functools import partial
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import Draft, listing, written_columns
-from sdipt.formats.cells import parse_numbers, to_cells
+from sdipt.formats.assembly import Draft, Part, written_columns
 from sdipt.formats.options import ReadOptions
-from sdipt.trees.tree import Tree, check_size
+from sdipt.formats.phylogenies.clades import Clades
+from sdipt.trees.tree import Tree
 
-_COMMENT = r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\]"
+COMMENT = r"\[(?:[^\[\]]++|\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\])*+\]"
+QUOTED = r"""'(?:[^']++|'')*+'|"[^"]*+\""""
 # A quote opens a label only at its start: GEBA's taxa have apostrophes inside unquoted names.
+_WORD = r"""[^()\[\],:;'"\s][^()\[\],:;]*+"""
 _TOKEN = re.compile(
-    rf"""\s*+(?:(?P<mark>[(),:;])|(?P<comment>{_COMMENT})|'(?P<single>(?:[^']++|'')*+)'|"(?P<double>[^"]*+)\""""
-    r"""|(?P<word>[^()\[\],:;'"][^()\[\],:;]*+)|(?P<stray>.))""",
-    re.DOTALL,
+    rf"\s*+(?:(?P<mark>[(),:])|(?P<comment>{COMMENT})|(?P<quoted>{QUOTED})|(?P<word>{_WORD})|(?P<stray>\S)|\Z)"
 )
-_START = re.compile(rf"(?:\s*+(?:{_COMMENT}|#.*\n))*+\s*+(?=\()")
+_STATEMENT = re.compile(rf"(?:[(),:\s]++|{COMMENT}|{QUOTED}|{_WORD}|[^;])*+")
+_BLANK = re.compile(rf"(?:\s++|{COMMENT})*+")
+# PAML's first line counts the leaves and the trees, and PHYLIP's only the trees.
+_START = re.compile(rf"(?:\s*+(?:{COMMENT}|#.*\n|//.*\n))*+\s*+(?:(?:\d+[ \t]+)?(\d{{1,9}})\s++)?(?=\()")
+_PAML_MARK = re.compile(r"\s*[#$@]\s*[\d.]+$")
 _OWN_COMMENT = re.compile(r"\[&sdipt:lower=([^,]*),cost=([^,]*),node_cost=([^\]]*)\]")
 _UPPER_COMMENT = re.compile(r"\[&sdipt:upper=([^\]]*)\]")
 _OWN_COLUMNS = {"lower": "0", "cost": "1", "node_cost": "1"}
-
-
-@dataclass
-class _Nodes:
-    """One tree's nodes, parents first."""
-
-    parent: list[int] = field(default_factory=list)
-    label: list[str | None] = field(default_factory=list)
-    length: list[str | None] = field(default_factory=list)
-    own: dict[int, tuple[str, ...]] = field(default_factory=dict)
-    upper: dict[int, str] = field(default_factory=dict)
-
-    def add(self, parent: int) -> int:
-        check_size(len(self.parent) + 1)
-        self.parent.append(parent)
-        self.label.append(None)
-        self.length.append(None)
-        return len(self.parent) - 1
+_HYBRID = re.compile(r"(.*?)\s*(#(?:H|LGT|R)?\d+)", re.DOTALL)
+_AFTER_COMMA = rf"\d++(?:[eE][+-]?\d+)?{_BLANK.pattern}(?:[,)]|\Z)"
+_COMMAS = re.compile(
+    rf"(?P<length>:{_BLANK.pattern}-?\d++),(?={_AFTER_COMMA})|(?P<support>\)\d++),(?=\d++:)|{COMMENT}|(?<!\w)(?:{QUOTED})"
+)
 
 
 def looks_like_newick(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def read_newick(text: str, options: ReadOptions, notices: list[str]) -> Draft:
-    wanted, count, nodes = options.tree or 1, 0, None
-    for count, tree in enumerate(_trees(text), 1):
-        if count == wanted:
-            nodes = tree
-    if nodes is None:
-        raise InputError(f"there is no tree {wanted}: the file holds {count}")
-    if count > 1 and options.tree is None:
-        notices.append(f"the file holds {count} trees; read the first. Pass --tree N for another.")
-    labels, n = _distinct_labels(nodes), len(nodes.parent)
-    texts = {}
-    missing = [labels[v] for v in range(1, n) if nodes.length[v] is None]
-    if len(missing) < n - 1:
-        texts["weight"] = ["0", *(length or "1" for length in nodes.length[1:])]
-        if missing:
-            notices.append(f"there is no length above {listing(missing)}, so the weight there is 1.")
-    if nodes.own:
-        for at, (key, default) in enumerate(_OWN_COLUMNS.items()):
-            texts[key] = [nodes.own[v][at] if v in nodes.own else default for v in range(n)]
-    if nodes.upper:  # an edge with no bound of its own cannot be raised
-        texts["upper"] = [nodes.upper.get(v) or nodes.length[v] or "1" for v in range(n)]
-    columns = {
-        key: parse_numbers(to_cells(cells), lambda v, key=key: f"node {labels[v]}: the {key}")  # type: ignore[misc]
-        for key, cells in texts.items()
-    }
-    return Draft(np.array(nodes.parent), columns, labels, lambda v: f"node {labels[v]}")
+def newick_parts(text: str, options: ReadOptions) -> list[Part]:
+    """After as many trees as a count line announces, PAML's files go on with notes."""
+    start, parts = _START.match(text), list[Part]()
+    at, announced = (start.end(), int(start[1] or 0)) if start else (0, 0)
+    while at < len(text):
+        end, first = statement_end(text, at), skip_blank(text, at)
+        if announced and parts and text[first : first + 1] != "(":
+            break
+        if first < end and (end < len(text) or "(" in text[first:]):
+            parts.append(partial(read_tree, text, at, end, options))
+        at = end + 1
+    if not parts:
+        raise InputError("there is no Newick tree, which starts with a bracket")
+    return parts
 
 
-def _trees(text: str) -> Iterator[_Nodes]:
+def statement_end(text: str, at: int) -> int:
+    """Find the next semicolon outside quotes and comments, or the end."""
+    return _STATEMENT.match(text, at).end()  # type: ignore[union-attr]
+
+
+def skip_blank(text: str, at: int) -> int:
+    return _BLANK.match(text, at).end()  # type: ignore[union-attr]
+
+
+def read_tree(text: str, start: int, end: int, options: ReadOptions, notices: list[str]) -> Draft:
+    return parse(text, start, end, options).draft(options, notices)
+
+
+def _with_points(tree: str, mark: str | None) -> str:
+    """Read decimal commas if asked to. Unasked, ``a:0,5`` could as well be two leaves."""
+    if mark == "." or not re.search(f",{_AFTER_COMMA}", tree):
+        return tree
+    found = next((match for match in _COMMAS.finditer(tree) if match["length"]), None)
+    if found is None or (mark is None and re.search(r":\s*-?\d*\.\d", re.sub(COMMENT, "", tree))):
+        return tree
+    if mark is None:
+        shown = re.sub(COMMENT, "", found[0]) + re.split(r"\D", tree[found.end() : found.end() + 30])[0]
+        raise InputError(
+            f"lengths such as {shown[1:].strip()} seem to have decimal commas. Pass --decimal , if they do, or "
+            "--decimal . if a leaf's name follows each such comma."
+        )
+    return _COMMAS.sub(lambda match: match[0][:-1] + "." if match.lastgroup else match[0], tree)
+
+
+def _refuse_network(nodes: Clades, tagged: list[int]) -> None:
+    """Extended Newick writes a hybrid once for each parent, and all but once as a leaf, with its name or with none.
+
+    PAML's marks, such as #1, follow a different name on each leaf.
+    """
+    inner, holders = set(nodes.parent) if tagged else set(), defaultdict(list)
+    for v in tagged:
+        if match := _HYBRID.fullmatch(nodes.label[v] or ""):
+            holders[match[2]].append((match[1], v in inner))
+    for tag, found in holders.items():
+        uses = Counter(name for name, _ in found)
+        if len(found) > 1 and any(not is_inner and (not name or uses[name] > 1) for name, is_inner in found):
+            raise _network(tag)
+
+
+def _network(tag: str) -> InputError:
+    return InputError(f"{tag} marks a node with two parents, so this is a network in extended Newick, and no tree")
+
+
+def parse(text: str, start: int, end: int, options: ReadOptions) -> Clades:
     def fault(at: int, cause: str) -> InputError:
-        line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)
+        line, column = text.count("\n", 0, start + at) + 1, start + at - text.rfind("\n", 0, start + at)
         return InputError(f"line {line}, column {column}: {cause}")
 
-    nodes = _Nodes()
-    v, fresh, after_colon, started = nodes.add(-1), True, False, False
-    for token in _TOKEN.finditer(text.rstrip(), start.end() if (start := _START.match(text)) else 0):
+    tree, nodes = _with_points(text[start:end], options.decimal), Clades()
+    comments: list[tuple[int, str]] = []
+    tagged: list[int] = []
+    v, fresh, after_colon = nodes.add(-1), True, False
+    for token in _TOKEN.finditer(tree):
         kind = token.lastgroup or ""
-        value, at = token[kind], token.start(kind)
-        if kind == "comment":
-            if own := _OWN_COMMENT.fullmatch(value):
-                nodes.own[v] = own.groups()
-            elif upper := _UPPER_COMMENT.fullmatch(value):
-                nodes.upper[v] = upper[1]
+        value, at = (token[kind], token.start(kind)) if kind else ("", 0)
+        if kind in ("comment", ""):
+            if value.startswith("[&sdipt:"):
+                comments.append((v, value))
             continue
         if kind == "stray":
             raise fault(at, f"{value} is never closed or opened")
         if kind != "mark":
             if nodes.length[v] is not None or (not after_colon and nodes.label[v] is not None):
                 raise fault(at, f"expected a comma or a bracket before {value[:30]!r}")
-            if kind == "word":
+            if kind == "quoted":
+                value = unquoted(value)
+            else:
                 value = value.strip().replace("\n", "")
-            (nodes.length if after_colon else nodes.label)[v] = value.replace("''", "'") if kind == "single" else value
+                if after_colon and not value.replace(".", "").isdigit():
+                    value = _PAML_MARK.sub("", value)
+                tagged += [v] * ("#" in value and not after_colon)
+            (nodes.length if after_colon else nodes.label)[v] = value
         elif value == ":":
             if after_colon or nodes.length[v] is not None:
+                if v in tagged[-1:] and (hybrid := _HYBRID.fullmatch(nodes.label[v] or "")):
+                    raise _network(hybrid[2])
                 raise fault(at, "a second colon. Put quotes around a label that holds one.")
         elif value == "(":
             if not fresh:
                 raise fault(at, "expected a comma or a semicolon before this bracket")
             v = nodes.add(v)
-        elif (value == ";") != (v == 0):
-            raise fault(at, "a bracket is still open" if value == ";" else f"{value!r} is outside the tree's brackets")
-        elif value == ";":
-            if started:
-                yield nodes
-            nodes = _Nodes()
-            nodes.add(-1)
+        elif v == 0:
+            raise fault(at, f"{value!r} is outside the tree's brackets")
         else:
             v = nodes.add(nodes.parent[v]) if value == "," else nodes.parent[v]
-        mark = value if kind == "mark" else ""
-        fresh, after_colon, started = mark in ("(", ",", ";"), mark == ":", mark != ";"
+        fresh, after_colon = kind == "mark" and value in "(,", kind == "mark" and value == ":"
     if v != 0:
-        raise fault(len(text.rstrip()), "a bracket is still open. Is the file cut short?")
-    if len(nodes.parent) > 1:
-        yield nodes
+        raise fault(len(tree.rstrip()), "a bracket is still open" + ". Is the file cut short?" * (end == len(text)))
+    _refuse_network(nodes, tagged)
+    _add_own_columns(nodes, comments)
+    return nodes
 
 
-def _distinct_labels(nodes: _Nodes) -> list[str]:
-    """Name unnamed inner nodes, and those that share a support value, by their first and last leaves."""
-    n, uses = len(nodes.parent), Counter(nodes.label)
-    labels = [label or f"node {v}" for v, label in enumerate(nodes.label)]
-    first, last = list(range(n)), list(range(n))
-    for v in range(n - 1, 0, -1):
-        above = nodes.parent[v]
-        first[above] = first[v]
-        if last[above] == above:
-            last[above] = last[v]
-    for v, label in enumerate(nodes.label):
-        if first[v] != v and (not label or uses[label] > 1):
-            leaves = " and ".join(labels[leaf] for leaf in dict.fromkeys((first[v], last[v])))
-            labels[v] = f"{label} (ancestor of {leaves})" if label else f"ancestor of {leaves}"
-    uses = Counter(labels)
-    return [label if uses[label] == 1 else f"{label} #{v}" for v, label in enumerate(labels)]
+def unquoted(word: str) -> str:
+    return word[1:-1].replace("''", "'") if word[0] == "'" else word[1:-1] if word[0] == '"' else word
+
+
+def _add_own_columns(nodes: Clades, comments: list[tuple[int, str]]) -> None:
+    n = len(nodes.parent)
+    if own := {v: found.groups() for v, comment in comments if (found := _OWN_COMMENT.fullmatch(comment))}:
+        for at, (key, default) in enumerate(_OWN_COLUMNS.items()):
+            nodes.more[key] = [own[v][at] if v in own else default for v in range(n)]
+    if upper := {v: found[1] for v, comment in comments if (found := _UPPER_COMMENT.fullmatch(comment))}:
+        nodes.more["upper"] = [upper.get(v) or nodes.length[v] or "1" for v in range(n)]  # no bound, no rise
 
 
 def write_newick(tree: Tree) -> str:

@@ -1,4 +1,4 @@
-"""Tables with a row per edge or per case: delimited text, workbooks, DataFrames and graphs.
+"""Tables with a row per edge, case or item: delimited text, workbooks, Parquet, DataFrames and graphs.
 
-May import the shared modules of ``formats``, but not ``phylogenies``.
+May import the shared modules of ``formats`` and ``knapsacks``, but not ``phylogenies``.
 """

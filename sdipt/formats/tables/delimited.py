@@ -1,77 +1,150 @@
 """CSV, TSV and their relatives. The separator is whichever one makes a header appear."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from sdipt.errors import InputError
-from sdipt.formats.cells import Cells
+from sdipt.formats.cells import Cells, characters
+from sdipt.formats.files.content import Content
+from sdipt.formats.files.text import tidy
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.tables.header import link_columns
+from sdipt.formats.tables.header import header_marks
 from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table
-from sdipt.formats.text import tidy
 
 # Each separator, with the decimal mark that goes with it.
-_SEPARATORS = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
+SEPARATORS = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
+COMMENT_MARKS = ("#", "%")
+_BLOCK_BYTES = 4 << 20
 
 
-def open_delimited(text: str, options: ReadOptions) -> Table:
-    text = tidy(text)
-    lines = text[:1_000_000].split("\n")[:HEADER_WITHIN_ROWS]
+class Header(NamedTuple):
+    marks: int
+    line: int
+    separator: str
+
+
+def first_lines(content: Content) -> list[str]:
+    return [line[:100_000] for line in tidy(content.head).split("\n", HEADER_WITHIN_ROWS)[:HEADER_WITHIN_ROWS]]
+
+
+def find_header(lines: list[str], options: ReadOptions) -> Header:
     best = (-1, False, False), 0, ","
     for number, line in enumerate(lines):
-        for separator in _SEPARATORS:
-            cells = _split(line[:100_000], separator)
-            found = link_columns(cells, options)
+        for separator in SEPARATORS:
+            cells = split(line, separator)
+            found = header_marks(cells, options)
             # Prose in a title can hold "from" and "to", so a header split at spaces is the last resort.
-            score = (found if separator != " " or found == 2 else 0, len(cells) > 1 and separator != " ", any(cells))
+            if separator == " " and (found < 2 or _is_remark(lines, number)):
+                found = 0
+            score = (found, len(cells) > 1 and separator != " ", any(cells))
             if score > best[0]:
                 best = score, number, separator
         if best[0][:2] == (2, True):
             break
-    _, number, separator = best
-    body = text[sum(len(line) + 1 for line in lines[:number]) :]
-    if separator != " " and ('" ' in body or '"\t' in body):
+    return Header(best[0][0], *best[1:])
+
+
+def _is_remark(lines: list[str], number: int) -> bool:
+    """A comment is a header only if it has a word for each column."""
+    below = next((line for line in lines[number + 1 :] if line.strip() and not line.startswith(COMMENT_MARKS)), "")
+    return lines[number].startswith(COMMENT_MARKS) and len(split(lines[number][1:].strip(), " ")) != len(below.split())
+
+
+def open_delimited(content: Content, options: ReadOptions) -> Table:
+    lines = first_lines(content)
+    _, number, separator = find_header(lines, options)
+    start = prepare(content, number, separator)
+    header = next(rows(content, start, separator, number + 1), [""])
+    below = [split(line, separator) for line in lines[number + 1 : -1] or lines[number + 1 :] if line.strip()]
+    if separator == " " and header[0] in COMMENT_MARKS and below and len(below[0]) < len(header):
+        header = header[1:]
+    elif _has_row_names(header, below, separator, lines[number].startswith('"')):
+        header = ["", *header]
+    return body(content, start, number + 1, separator, header, skip=1)
+
+
+def _has_row_names(header: list[str], below: list[list[str]], separator: str, quoted: bool) -> bool:
+    """R's ``write.table`` gives the row names no title. A decimal comma, too, makes a row one cell too long."""
+    if not below or {*map(len, below)} != {len(header) + 1} or not any(row[-1].strip() for row in below):
+        return False
+    names = [row[0] for row in below]
+    split_number = separator == "," and all("".join(row[-2:]).isdigit() for row in below)
+    counted = names == [str(number) for number in range(1, len(names) + 1)]
+    settled = quoted or separator == "\t" or all(map(str.isdigit, names))
+    return len(set(names)) == len(names) and (counted and quoted if split_number else settled)
+
+
+def prepare(content: Content, line: int, separator: str) -> int:
+    """Tidy the text in place, and give the offset of a line."""
+    if not content.data.isascii():
+        content.data = tidy(content.text()).encode()
+    if separator != " " and b'"' in content.data:
         blank = " " if separator == "\t" else " \t"
-        body = re.sub(rf'(?<!")"[{blank}]+(?=[{separator}\n]|\Z)', '"', body)
-    rows = _rows(body, separator, number + 1)
-    header = next(rows, [""])
-    return Table(header, rows, number + 2, _SEPARATORS[separator], _columns(body, separator, len(header)))
+        if any(f'"{mark}'.encode() in content.data for mark in blank):
+            content.data = re.sub(rf'(?<!")"[{blank}]+(?=[{separator}\n]|\Z)'.encode(), b'"', content.data)
+    start = 0
+    for _ in range(line):
+        start = content.data.index(b"\n", start) + 1
+    return start
 
 
-def _columns(body: str, separator: str, width: int) -> list[Cells] | None:
+def body(content: Content, start: int, line: int, separator: str, header: list[str], skip: int = 0) -> Table:
+    """Give the table whose rows start at an offset, on a line, after ``skip`` rows of header."""
+    remaining = rows(content, start, separator, line, skip)
+    columns = partial(_columns, content, start, separator, len(header), skip)
+    return Table(header, remaining, line + skip, SEPARATORS[separator], columns, content.release)
+
+
+def _columns(content: Content, start: int, separator: str, width: int, skip: int, at: list[int]) -> list[Cells] | None:
     """Parse with Arrow, or give up where rows are ragged or quotes are used in any but the plainest way."""
-    names = [str(i) for i in range(width)]
+    data, names = content.data, [str(i) for i in range(width)]
+    end = len(data) - len(tail := data[-1000:]) + len(tail.rstrip(b"\n"))
+    if separator == " " and (b"  " in data or b"\n " in data or data[start : start + 1] == b" "):
+        return None
     try:
         table = arrow_csv.read_csv(
-            pa.py_buffer(body.encode()),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            pa.py_buffer(data)[start:end],
+            arrow_csv.ReadOptions(
+                column_names=names, skip_rows=skip, block_size=_BLOCK_BYTES, use_threads=end > _BLOCK_BYTES
+            ),
+            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()),
+                include_columns=[names[i] for i in at],
+                check_utf8=False,
+            ),
         )
-    except (pa.ArrowInvalid, UnicodeError):
+    except pa.ArrowInvalid:
         return None
-    columns = [column.combine_chunks() for column in table.columns]
-    quotes = body.count('"')
-    unusual = quotes % 2 or (quotes and any(pc.any(pc.match_substring_regex(c, '["\n]')).as_py() for c in columns))
-    return None if unusual or separator == " " else [column[1:] for column in columns]
+    if data.find(b'"', start) >= 0 and (
+        data.count(b'"', start) % 2
+        or data.count(b"\n", start, end) + 1 != skip + len(table)
+        or any(ord('"') in characters(chunk) for column in table.columns for chunk in column.chunks)
+    ):
+        return None
+    return list(table.columns)
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
-def _rows(body: str, separator: str, first_line: int) -> Iterator[list[str]]:
-    lines = (line[0] for line in re.finditer(r".*\n|.+", body))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+def rows(content: Content, start: int, separator: str, first_line: int, skip: int = 0) -> Iterator[list[str]]:
+    stream = io.BytesIO(content.data)
+    stream.seek(start)
+    reader = csv.reader(map(bytes.decode, stream), delimiter=separator, skipinitialspace=True, strict=True)
     finished = 0
     try:
-        for row in reader:
+        for number, row in enumerate(reader):
             finished = reader.line_num
-            yield row
+            if number >= skip:
+                yield row
     except csv.Error as error:
         raise InputError(f"line {first_line + finished}: {error}. Look for a stray or missing quote.") from None

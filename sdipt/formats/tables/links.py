@@ -1,37 +1,93 @@
 """From parent-child links, as dirty as contact tracing gets, to one parent per node."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import listing
-from sdipt.numbers.arrays import Ints
+from sdipt.formats.tables.numbering import Names
+from sdipt.numbers.arrays import Ints, Nodes
 from sdipt.trees.topology import parents_first
 
 _MOST_FAULTS_SHOWN = 20
+Node = TypeVar("Node", bound=Hashable)
 
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """In file order: each link's child, its parent (-1 for none) and its row."""
+    """In file order: each link's child, its parent (-1 for none), its position in the table and its row."""
 
-    child: Ints
-    parent: Ints
-    row: Ints
-    labels: Sequence[str]
+    child: Nodes
+    parent: Nodes
+    source: Nodes
+    row: Nodes
+    labels: Names
 
 
-def one_link_each(links: Links, repair: bool, notices: list[str], hint: str = "") -> Ints:
-    """Give per node the link that defines it, or -1. Faults are refused, or repaired and reported."""
-    n = len(links.labels)
-    kept = np.full(n, -1)
-    kept[links.child] = np.arange(len(links.child))
-    parent = np.full(n, -1, np.int32)
+@dataclass(frozen=True, eq=False)
+class Forest:
+    """``kept`` picks the links that define their children. ``order`` lists the nodes with parents first."""
+
+    links: Links
+    kept: Ints | slice
+    parent: Nodes
+    order: Nodes
+
+    def edges(self) -> tuple[Ints, Ints]:
+        """Give the nodes that have a parent, and the positions of their rows, in the order of those."""
+        child, parent, source = (side[self.kept] for side in (self.links.child, self.links.parent, self.links.source))
+        return (child, source) if parent.min(initial=0) >= 0 else (child[parent >= 0], source[parent >= 0])
+
+    @cached_property
+    def position(self) -> Ints:
+        """Each node's position in the table, or -1. One whose links were all dropped still has its first row."""
+        links, position = self.links, np.full(len(self.parent), -1)
+        position[links.child[::-1]] = links.source[::-1]
+        position[links.child[self.kept]] = links.source[self.kept]
+        return position
+
+
+def ranks_from(root: Node, neighbours: Mapping[Node, Iterable[Node]], nodes: int) -> dict[Node, int]:
+    """Number an undirected graph's nodes breadth first, so that each edge can point to its later end."""
+    order, rank = [root], {root: 0}
+    for node in order:
+        for neighbour in neighbours[node]:
+            if neighbour not in rank:
+                rank[neighbour] = len(order)
+                order.append(neighbour)
+    if len(order) < nodes:
+        raise InputError("the graph is not connected. Give a forest with directed edges, and no root.")
+    return rank
+
+
+def away_from(root: str, links: Links) -> Links:
+    """Turn the links that point towards a root. Those that close a cycle stay, to be refused or repaired."""
+    if (start := links.labels.find(root)) < 0:
+        raise InputError(f"the root {root!r} is none of the nodes")
+    edges, neighbours = links.parent >= 0, defaultdict(list)
+    child, parent = links.child[edges], links.parent[edges]
+    for a, b in zip(parent.tolist(), child.tolist(), strict=True):
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    rank = np.argsort(list(ranks_from(start, neighbours, len(links.labels))))
+    turned = rank[child] < rank[parent]
+    child, parent = np.where(turned, parent, child), np.where(turned, child, parent)
+    return replace(links, child=child, parent=parent, source=links.source[edges], row=links.row[edges])
+
+
+def one_link_each(links: Links, repair: bool, notices: list[str], hint: str = "") -> Forest:
+    """Faults are refused, or repaired and reported."""
+    parent = np.full(len(links.labels), -2, np.int32)
     parent[links.child] = links.parent
-    if np.count_nonzero(kept >= 0) == len(links.child) and parents_first(parent)[1] < 0:
-        return kept
+    if np.count_nonzero(parent > -2) == len(links.child):
+        order, on_cycle = parents_first(np.maximum(parent, -1, out=parent))
+        if on_cycle < 0:
+            return Forest(links, slice(None), parent, order)
     kept, faults = _repair(links, trace_cycles=not repair)
     if not repair:
         shown = [cause for cause, _ in faults[:_MOST_FAULTS_SHOWN]]
@@ -42,7 +98,8 @@ def one_link_each(links: Links, repair: bool, notices: list[str], hint: str = ""
             f"to keep each case's first parent and drop self-links and links that close a cycle.{hint}"
         )
     notices += [f"repair: {cause}; {cure}." for cause, cure in faults]
-    return kept
+    parent = np.where(kept >= 0, links.parent[kept], -1).astype(np.int32)
+    return Forest(links, np.sort(kept[kept >= 0]), parent, parents_first(parent)[0])
 
 
 def _repair(links: Links, trace_cycles: bool) -> tuple[Ints, list[tuple[str, str]]]:

@@ -1,58 +1,149 @@
-"""Numbering distinct names in order: shortest first, then by their bytes."""
+"""Numbering distinct names in order: shortest first, then by their bytes.
+
+Integers sort many times as fast as text. So each name becomes one: its length is the first digit, and each byte a
+further one, in a base just large enough for the bytes that occur at its place. Where not all bytes fit, the few names
+that agree in those that do are told apart in another round.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
-from sdipt.formats.cells import Cells
-from sdipt.numbers.arrays import Ints
+from sdipt.formats.cells import Cells, characters, raw
+from sdipt.formats.tables.sharing import in_blocks
+from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Matrix, MatrixOut, Nodes, NodesOut
+from sdipt.numbers.jit import kernel
 
-_MOST_BYTES = 64
+_PLACES_PER_ROUND, _ROUNDS, _SAMPLE = 64, 4, 2000
 
 
-def number(cells: Cells) -> tuple[Cells, Ints]:
+@dataclass(frozen=True, eq=False)
+class Names(Sequence[str]):
+    """Some of the cells, as a list of strings that are made only when asked for."""
+
+    cells: Cells
+    index: Nodes  # type: ignore[assignment]
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, at: Any) -> Any:
+        return (
+            self.cells.take(self.index[at]).to_pylist() if np.ndim(self.index[at]) else str(self.cells[self.index[at]])
+        )
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self[:])
+
+    def __contains__(self, name: object) -> bool:
+        return self.find(str(name)) >= 0
+
+    def find(self, name: str) -> int:
+        """Give a name's position, or -1, if they are in order."""
+        at = bisect_left(self, (len(name), name), key=lambda other: (len(other), other))
+        return at if at < len(self) and self[at] == name else -1
+
+
+def number(cells: Cells) -> tuple[Names, Nodes]:
     """Give the distinct names in order, and each cell's position among them."""
-    packed = _as_integers(cells)
-    if packed is None:
-        encoded = cells.dictionary_encode()
-        order = np.asarray(pc.sort_indices(encoded.dictionary)).astype(np.int64)
-        order = order[np.argsort(np.asarray(pc.utf8_length(encoded.dictionary))[order], kind="stable")]
-        rank = np.empty_like(order)
-        rank[order] = np.arange(len(order))
-        return encoded.dictionary.take(order), rank[np.asarray(encoded.indices)]
-    keys, span = packed
-    shift = len(keys).bit_length()
-    if span << shift < 2**63:  # with each position in its key's low bits, a plain sort does an argsort's job
-        keys = np.sort(keys << shift | np.arange(len(keys)))
-        order, keys = keys & (1 << shift) - 1, keys >> shift
-    else:
-        order = np.argsort(keys)
-        keys = keys[order]
-    first = np.concatenate(([True], keys[1:] != keys[:-1]))
-    codes = np.empty_like(order)
-    codes[order] = np.cumsum(first) - 1
-    return cells.take(order[first]), codes
+    is_ascii = characters(cells).max(initial=0) < 128
+    lengths = np.diff(raw(cells)[1]) if is_ascii else np.array(pc.utf8_length(cells), np.int64)
+    firsts, codes = _rank(cells, lengths, 0, _ROUNDS)
+    return Names(cells, firsts), codes
 
 
-def _as_integers(cells: Cells) -> tuple[Ints, int] | None:
-    """Give integers that compare as the names do, and a bound on them, if they fit in 64 bits.
+def _rank(cells: Cells, keys: Ints, place: int, rounds: int) -> tuple[Nodes, Nodes]:
+    """Rank by a first digit, then by the bytes from a place on. Gives a cell of each rank, and each cell's rank."""
+    shift = len(cells).bit_length()
+    if not rounds or int(keys.max()) >> 54 - shift:
+        return _rank_as_text(cells)
+    data, ends = raw(cells)
+    left = int(np.diff(ends).max()) - place
+    digits, span = _digits(data, ends, place, min(left, _PLACES_PER_ROUND), (2**63 >> shift) // (int(keys.max()) + 1))
+    in_blocks(len(keys), lambda start, end: _pack(data, ends, place, digits, span, shift, start, keys[start:end]))
+    keys.sort()  # with each position in its key's low bits, a plain sort does an argsort's job
+    codes = np.empty(len(keys), np.int32)
+    firsts = _number_runs(keys, shift, codes)
+    if len(digits) >= left or not (mixed := _mixed(cells, firsts, codes)).any():
+        return firsts, codes
+    members = np.flatnonzero(mixed[codes])
+    groups = np.searchsorted(split := np.flatnonzero(mixed), codes[members])
+    inner_firsts, inner_codes = _rank(cells.take(members), groups.copy(), place + len(digits), rounds - 1)
+    counts, inner_counts = np.ones(len(firsts), np.int32), np.bincount(groups[inner_firsts])
+    counts[split] = inner_counts
+    codes = (counts.cumsum(dtype=np.int32) - counts)[codes]
+    codes[members] += inner_codes - (inner_counts.cumsum() - inner_counts)[groups]
+    firsts, refined = np.repeat(firsts, counts), members[inner_firsts]
+    firsts[codes[refined]] = refined
+    return firsts, codes
 
-    Most ids do, and integers sort several times as fast as text. The length is the first digit. Each byte is a
-    further one, in a base just large enough for the bytes that occur at its place.
-    """
-    _, offsets, content = cells.buffers()
-    ends = np.frombuffer(offsets, np.int64)[cells.offset : cells.offset + len(cells) + 1]
-    sizes = np.diff(ends)
-    if not 0 < sizes.max() <= _MOST_BYTES:
-        return None
-    data, keys = np.frombuffer(content, np.uint8), np.array(pc.utf8_length(cells), np.int64)
-    span = int(keys.max()) + 1
-    for place in range(sizes.max()):
-        column, present = data[place:].take(ends[:-1], mode="clip"), sizes > place
-        found = column[present]
-        base = int(found.max() - found.min()) + 1
-        if (span := span * base) >= 2**63:
-            return None
-        if base > 1:
-            keys *= base
-            keys += (column - found.min()) * present
-    return keys, span
+
+def _rank_as_text(cells: Cells) -> tuple[Nodes, Nodes]:
+    encoded = cells.dictionary_encode()
+    order = np.asarray(pc.sort_indices(encoded.dictionary)).astype(np.int64)
+    order = order[np.argsort(np.asarray(pc.utf8_length(encoded.dictionary))[order], kind="stable")]
+    rank, firsts = np.empty(len(order), np.int32), np.empty(len(order), np.int32)
+    rank[order] = np.arange(len(order))
+    codes = rank[np.asarray(encoded.indices)]
+    firsts[codes] = np.arange(len(codes))
+    return firsts, codes
+
+
+def _digits(data: Bytes, ends: Ints, place: int, places: int, room: int) -> tuple[Matrix, int]:
+    """Give what each byte adds to a key, at each of the places that fit, and a bound on the sum."""
+    for stride in (max(1, len(ends) // _SAMPLE), 1):  # a sample shows which places need no look
+        seen = np.zeros((max(0, places), 256), np.int64)
+        in_blocks(len(ends) - 1, lambda a, b, s=stride, to=seen: _mark(data, ends[a : b + 1], place, s, to))  # type: ignore[misc]
+        spans = np.maximum(seen.sum(axis=1), 1).astype(object).cumprod()
+        places = int(np.count_nonzero(spans <= room))
+    span = int(spans[places - 1]) if places else 1
+    return (seen.cumsum(axis=1) - seen)[:places] * (span // spans[:places, None]).astype(np.int64), span
+
+
+def _mixed(cells: Cells, firsts: Nodes, codes: Nodes) -> Any:
+    """Tell for each rank whether it holds different names."""
+    mixed = np.zeros(len(firsts), np.bool_)
+
+    def compare(start: int, end: int) -> None:
+        first = firsts[codes[start:end]]
+        later = np.flatnonzero(first != np.arange(start, start + len(first)))
+        differs = np.asarray(pc.not_equal(cells.take(first[later]), cells[start:end].take(later)))
+        mixed[codes[start + later[differs]]] = True
+
+    in_blocks(len(codes), compare)
+    return mixed
+
+
+@kernel
+def _mark(data: Bytes, ends: Ints, place: int, stride: int, seen: MatrixOut) -> None:
+    for cell in range(0, len(ends) - 1, stride):
+        start = ends[cell] + place
+        for at in range(min(len(seen), ends[cell + 1] - start)):
+            if not seen[at, data[np.uint64(start + at)]]:
+                seen[at, data[start + at]] = 1
+
+
+@kernel
+def _pack(
+    data: Bytes, ends: Ints, place: int, digits: Matrix, span: int, shift: int, first: int, keys: IntsOut
+) -> None:
+    for cell in range(first, first + len(keys)):
+        start, key = ends[cell] + place, keys[cell - first] * span
+        for at in range(min(len(digits), ends[cell + 1] - start)):
+            key += digits[at, data[np.uint64(start + at)]]
+        keys[cell - first] = key << shift | cell
+
+
+@kernel
+def _number_runs(keys: Ints, shift: int, codes: NodesOut) -> Nodes:
+    firsts, count, last = np.empty(len(keys) + 1, np.int32), 0, -1
+    for key in keys:
+        cell = key & (1 << shift) - 1
+        firsts[count] = cell
+        count += key >> shift != last
+        codes[cell], last = count - 1, key >> shift
+    return firsts[:count]

@@ -1,11 +1,17 @@
-"""pandas DataFrames and NetworkX graphs. Neither library is imported here."""
+"""pandas DataFrames, and graphs from NetworkX or a file. Neither library is imported here."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import NUMBER_COLUMNS
 from sdipt.formats.options import ReadOptions
+from sdipt.formats.tables.header import holds_numbers
+from sdipt.formats.tables.links import ranks_from
 from sdipt.formats.tables.table import Table
+
+Attributes = Mapping[Any, Any]
+Edge = tuple[Any, Any, Attributes]
 
 
 def _text(value: object) -> str:
@@ -26,35 +32,39 @@ def open_frame(frame: Any) -> Table:
 
 
 def open_graph(graph: Any, options: ReadOptions) -> Table:
-    """Make a row of each edge, from parent to child, and of each root. Attributes are the columns."""
     if len({_text(node).strip() for node in graph}) < len(graph):
         raise InputError("two nodes of the graph have the same name as text, such as 1 and '1'")
-    if graph.is_directed() and options.root is not None:
+    return graph_table(graph.nodes, list(graph.edges(data=True)), None if graph.is_directed() else graph, options)
+
+
+def graph_table(
+    nodes: Mapping[Any, Attributes],
+    edges: list[Edge],
+    neighbours: Mapping[Any, Iterable[Any]] | None,
+    options: ReadOptions,
+) -> Table:
+    """Make a row of each edge, from parent to child, and of each root. Attributes are the columns.
+
+    A graph with ``neighbours`` is undirected. Its edges that close a cycle stay, to be refused or repaired.
+    """
+    if neighbours is None and options.root is not None:
         raise InputError("root applies to undirected graphs only; a directed graph's edges go from parent to child")
-    edges = list(graph.edges(data=True)) if graph.is_directed() else _oriented(graph, options.root)
+    if neighbours is not None:
+        if options.root is None or options.root not in nodes:
+            raise InputError("an undirected graph needs root=, one of its nodes. On the command line, that is --root.")
+        rank = ranks_from(options.root, neighbours, len(nodes))
+        edges = [(a, b, data) if rank[a] <= rank[b] else (b, a, data) for a, b, data in edges]
+        edges.sort(key=lambda edge: rank[edge[0]])
     children = {child for _, child, _ in edges}
-    edges += [(None, node, {}) for node in graph if node not in children]
-    asked = {getattr(options, f"{role}_column") for role in NUMBER_COLUMNS}
-    keys = {key for _, child, data in edges for key in (*data, *graph.nodes[child])}
-    wanted = sorted((key for key in keys if key in asked or str(key).casefold() in NUMBER_COLUMNS), key=str)
+    edges += [(None, node, {}) for node in nodes if node not in children]
+    asked = {getattr(options, f"{role}_column") for role in (*NUMBER_COLUMNS, "date")}
+    of_edges, of_nodes = {key for *_, data in edges for key in data}, {key for data in nodes.values() for key in data}
+    wanted = {key for key in of_edges if holds_numbers(key)} | {
+        k for k in of_nodes if str(k).casefold() in NUMBER_COLUMNS
+    }
+    keys = sorted(wanted | (asked & (of_edges | of_nodes)), key=str)
     rows = (
-        [_text(parent), _text(child), *(_text(data.get(key, graph.nodes[child].get(key))) for key in wanted)]
+        [_text(parent), _text(child), *(_text(data.get(key, nodes[child].get(key))) for key in keys)]
         for parent, child, data in edges
     )
-    return Table(["parent", "child", *map(str, wanted)], rows, first_row=1)
-
-
-def _oriented(graph: Any, root: object) -> list[tuple[Any, Any, dict[Any, Any]]]:
-    """Point each edge away from the root. Edges that close a cycle stay, to be refused or repaired."""
-    if root is None or root not in graph:
-        raise InputError("an undirected graph needs root=, one of its nodes")
-    order, rank = [root], {root: 0}
-    for node in order:
-        for neighbour in graph[node]:
-            if neighbour not in rank:
-                rank[neighbour] = len(order)
-                order.append(neighbour)
-    if len(order) < len(graph):
-        raise InputError("the graph is not connected. Pass a forest as a directed graph.")
-    edges = [(*sorted((a, b), key=rank.__getitem__), data) for a, b, data in graph.edges(data=True)]
-    return sorted(edges, key=lambda edge: rank[edge[0]])
+    return Table(["parent", "child", *map(str, keys)], rows, first_row=1)

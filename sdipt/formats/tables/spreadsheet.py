@@ -10,12 +10,14 @@ from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.formats.assembly import listing
+from sdipt.formats.files.foreign import not_read
+from sdipt.formats.files.markup import root_of
+from sdipt.formats.files.text import tidy
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.tables.header import link_columns
+from sdipt.formats.tables.header import header_marks
 from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table
-from sdipt.formats.text import tidy
 
-_MOST_UNPACKED_BYTES = 2 << 30
+_MOST_UNPACKED_BYTES, _PROLOGUE_BYTES = 2 << 30, 1 << 16
 
 
 def open_workbook(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
@@ -36,8 +38,7 @@ def _damaged(error: Exception) -> InputError:
 def _open(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
     from openpyxl import load_workbook
 
-    if sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()) > _MOST_UNPACKED_BYTES:
-        raise InputError("the workbook unpacks to more than 2 GiB, which is the limit. Save it as CSV.")
+    _check_members(zipfile.ZipFile(io.BytesIO(data)))
     values, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False))
     names = [sheet.title for sheet in values.worksheets]
     if options.sheet is not None and str(options.sheet) not in names:
@@ -48,15 +49,28 @@ def _open(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
         rows = _rows(values[name], formulas[name])
         head = list(islice(rows, HEADER_WITHIN_ROWS))
         if any(map(any, head)):
-            at = max(range(len(head)), key=lambda i: (link_columns(head[i], options), any(head[i])))
+            at = max(range(len(head)), key=lambda i: (header_marks(head[i], options), any(head[i])))
             table = Table(head[at], chain(head[at + 1 :], rows), at + 2)
-            tables.append((link_columns(head[at], options), name, table))
+            tables.append((header_marks(head[at], options), name, table))
     if not tables:
         raise InputError("the workbook is empty")
     _, name, table = max(tables, key=lambda entry: entry[0])
     if others := [other for found, other, _ in tables if found == 2 and other != name]:
         notices.append(f"read sheet {name}. Pass --sheet for {listing(others)}.")
     return table
+
+
+def _check_members(archive: zipfile.ZipFile) -> None:
+    members = archive.infolist()
+    if not any(member.filename.startswith("xl/") for member in members):
+        raise not_read("a zip archive, and no xlsx workbook", "Unpack it first.")
+    if sum(member.file_size for member in members) > _MOST_UNPACKED_BYTES:
+        raise InputError("the workbook unpacks to more than 2 GiB, which is the limit. Save it as CSV.")
+    for member in members:
+        with archive.open(member) as part:
+            start = part.read(_PROLOGUE_BYTES)
+        if start and member.filename.endswith((".xml", ".rels")):
+            root_of(start, encoding=None)  # which refuses entities, where openpyxl would expand them
 
 
 def _rows(values: Any, formulas: Any) -> Iterator[list[str]]:

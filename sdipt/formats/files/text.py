@@ -1,6 +1,7 @@
 """From bytes to text, in the one place where that is done."""
 
 import codecs
+import re
 import unicodedata
 
 from sdipt.errors import InputError
@@ -12,17 +13,24 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
-_OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls). Save it as .xlsx or CSV.",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first.",
-    b"PAR1": "a Parquet file. Load it with pandas, and pass the DataFrame to sdipt.read.",
-}
+_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?i:iso|windows|cp|latin|euc|shift|gb|big5|koi)[\w-]*)""")
 
 
-def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
-    for start, what in _OTHER_FILES.items():
-        if data.startswith(start):
-            raise InputError(f"the file is {what}")
+def as_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
+    """Give UTF-8 with plain line ends. ASCII, which most large files are, is not decoded."""
+    if encoding is None and data.isascii() and b"\0" not in data:
+        data = data.rstrip(b"\x1a")
+    else:
+        try:
+            data = _decode(data, encoding, notices).encode()
+        except UnicodeError as error:
+            raise InputError(f"the text is not valid Unicode: {error}") from None
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n")
+    return data.replace(b"\r", b"\n") if b"\r" in data else data
+
+
+def _decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
     declared = encoding or _marked_encoding(data)
     try:
         text = data.decode(declared or "utf-8")
@@ -33,7 +41,7 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
         notices.append("the file is not UTF-8 and was read as Windows-1252. If names look wrong, pass --encoding.")
     if "\0" in text:
         raise InputError("the file holds NUL bytes, so it is binary or damaged")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def tidy(text: str) -> str:
@@ -49,7 +57,8 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    head = data[:400]
+    if declared := _DECLARATION.match(head := data[:400]):
+        return declared[1].decode()
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 40:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -1,0 +1,128 @@
+"""The formats by name: each one's reader, and the options that it takes."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from sdipt.errors import InputError, unknown
+from sdipt.formats.assembly import Draft, Part
+from sdipt.formats.files.content import Content
+from sdipt.formats.instance_json import read_json
+from sdipt.formats.knapsacks.layouts import announced_items, archive_parts, looks_like_archive, read_knapsack
+from sdipt.formats.options import ReadOptions
+from sdipt.formats.phylogenies.auspice import read_auspice
+from sdipt.formats.phylogenies.jplace import jplace_parts
+from sdipt.formats.phylogenies.newick import newick_parts
+from sdipt.formats.phylogenies.nexus import nexus_parts
+from sdipt.formats.phylogenies.phyloxml import phyloxml_parts
+from sdipt.formats.sniffing import NUMBERS, sniff
+from sdipt.formats.tables.delimited import open_delimited
+from sdipt.formats.tables.edge_lists import read_edges
+from sdipt.formats.tables.graphml import graphml_parts
+from sdipt.formats.tables.parquet import open_parquet
+from sdipt.formats.tables.parts import table_parts
+from sdipt.formats.tables.spreadsheet import open_workbook
+
+OF_TABLES = ("column", "no_parent", "date_order", "fill_weight", "root", "complement")
+OF_GRAPHS = ("weight_column", "lower_column", "upper_column", "cost_column", "date_column", *OF_TABLES[2:5])
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    options: tuple[str, ...]
+    parts: Callable[[Content, ReadOptions], list[Part]]
+
+
+def _table(content: Content, options: ReadOptions) -> list[Part]:
+    if content.binary == "xlsx":
+        table = open_workbook(content.data, options, content.notices)
+    else:
+        table = open_parquet(content.data) if content.binary else open_delimited(content, options)
+    return table_parts(table, options, content.notices)
+
+
+def _edges(kind: str, content: Content, options: ReadOptions) -> list[Part]:
+    return [partial(read_edges, content, replace(options, format=kind), options.format is not None)]
+
+
+def _knapsack(content: Content, options: ReadOptions) -> list[Part]:
+    if content.binary or (announced_items(content.head) is None and not looks_like_archive(content.head)):
+        return _table(content, replace(options, format="knapsack"))
+    options.refuse_except("a knapsack file", "complement")
+    if looks_like_archive(content.head):
+        return archive_parts(content.text(), options)
+    return [partial(read_knapsack, content.text(), options)]
+
+
+_OR_EDGES = "To read it as edges, pass --format edges."
+_LENGTHS = ("fill_weight",)
+FORMATS = {
+    "table": Format("a table", OF_TABLES, _table),
+    "xlsx": Format("a workbook", (*OF_TABLES, "sheet"), _table),
+    "parquet": Format("a Parquet file", OF_TABLES, _table),
+    "edges": Format("a list of edges", OF_TABLES[:-1], partial(_edges, "edges")),
+    "favites": Format("a FAVITES list", ("no_parent", "fill_weight"), partial(_edges, "favites")),
+    "graphml": Format("GraphML", OF_GRAPHS, lambda content, options: graphml_parts(content.data, options)),
+    "newick": Format("Newick", _LENGTHS, lambda content, options: newick_parts(content.text(), options)),
+    "nexus": Format("NEXUS", _LENGTHS, lambda content, options: nexus_parts(content.text(), options)),
+    "phyloxml": Format("PhyloXML", _LENGTHS, lambda content, options: phyloxml_parts(content.data, options)),
+    "jplace": Format("jplace", _LENGTHS, lambda c, options: jplace_parts(c.text(), options, c.notices)),
+    "auspice": Format(
+        "Auspice JSON", (*_LENGTHS, "weight_column"), lambda c, options: [partial(read_auspice, c.text(), options)]
+    ),
+    "json": Format("JSON", (), lambda content, _: [lambda _: read_json(content.text())]),
+    "knapsack": Format("a knapsack file", ("complement", "weight_column", "cost_column", "sheet"), _knapsack),
+}
+_ALIASES = {"csv": "table", "tsv": "table", "edgelist": "edges", "edge-list": "edges", "nextstrain": "auspice"}
+
+
+def open_parts(content: Content, options: ReadOptions) -> tuple[str, list[Part]]:
+    """Give the format's name, and the file's trees."""
+    if options.format is not None:
+        asked = str(options.format).lower()
+        if (asked := _ALIASES.get(asked, asked)) not in FORMATS:
+            raise unknown("format", options.format, FORMATS)
+        options = replace(options, format=asked)
+    name = options.format or content.binary or sniff(content, options)
+    if name == "table" and content.binary:
+        name = content.binary
+    if name != "knapsack" and (name if name in ("xlsx", "parquet") else None) != content.binary:
+        raise InputError(f"the file is {FORMATS[content.binary].title if content.binary else 'text'}, and not {name}")
+    if name == NUMBERS:
+        if not options.given():
+            return _knapsack_or_edges(content, options)
+        name = "knapsack" if options.complement else "edges"
+    options.refuse_except(FORMATS[name].title, *FORMATS[name].options)
+    return name, FORMATS[name].parts(content, options)
+
+
+def _knapsack_or_edges(content: Content, options: ReadOptions) -> tuple[str, list[Part]]:
+    """A knapsack's items seldom chain up. So what does is a list of edges, unless it is a whole knapsack too."""
+    as_edges: list[str] = []
+    try:
+        plain = replace(options, format="edges", repair=False)
+        forest = read_edges(copy.copy(content), plain, False, as_edges)
+        roots = int(np.count_nonzero(np.asarray(forest.parent) < 0))
+        edges = np.size(forest.parent) - roots
+    except InputError:
+        roots = edges = 0
+    chained = edges > 0 and (roots == 1 or 3 * roots <= edges)
+    if not chained or abs(edges - (announced_items(content.head) or 0)) <= 3:
+        try:
+            knapsack = read_knapsack(content.text(), options, content.notices)
+        except InputError as error:
+            if not chained:
+                raise InputError(f"{str(error).rstrip('.')}{'.' * (str(error)[-1] != '?')} {_OR_EDGES}") from None
+        else:
+            content.notices += [f"the file is valid as a list of edges too. {_OR_EDGES}"] * (roots < edges)
+            return "knapsack", [partial(_ready, knapsack)]
+    content.notices += as_edges
+    return "edges", [partial(_ready, forest)]
+
+
+def _ready(draft: Draft, _: list[str]) -> Draft:
+    return draft

@@ -1,0 +1,64 @@
+"""What the phylogenies share: nodes as they are met, names for those that have none, and missing lengths."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sdipt.formats.assembly import Draft, listing
+from sdipt.formats.cells import parse_numbers, to_cells
+from sdipt.formats.options import ReadOptions
+from sdipt.trees.tree import check_size
+
+UNROOTED = "the tree is marked as unrooted, and was rooted where the file starts it."
+
+
+@dataclass
+class Clades:
+    """One tree's nodes, parents first."""
+
+    parent: list[int] = field(default_factory=list)
+    label: list[str | None] = field(default_factory=list)
+    length: list[str | None] = field(default_factory=list)
+    #: Further columns of numbers, by name.
+    more: dict[str, list[str]] = field(default_factory=dict)
+
+    def add(self, parent: int) -> int:
+        check_size(len(self.parent) + 1)
+        self.parent.append(parent)
+        self.label.append(None)
+        self.length.append(None)
+        return len(self.parent) - 1
+
+    def draft(self, options: ReadOptions, notices: list[str]) -> Draft:
+        labels, filling, texts = _distinct_labels(self), options.filling(), dict(self.more)
+        edges = list(zip(self.parent, self.length, labels, strict=True))
+        missing = [label for above, length, label in edges if above >= 0 and length is None]
+        if filling or len(missing) < len(edges) - self.parent.count(-1):
+            weights = ["0" if above < 0 else length or filling or "1" for above, length, _ in edges]
+            texts = {"weight": weights, **texts}
+            if missing:
+                notices.append(f"there is no length above {listing(missing)}, so the weight there is {filling or 1}.")
+        columns = {
+            key: parse_numbers(to_cells(cells), lambda v, key=key: f"node {labels[v]}: the {key}")  # type: ignore[misc]
+            for key, cells in texts.items()
+        }
+        return Draft(np.array(self.parent), columns, labels, lambda v: f"node {labels[v]}")
+
+
+def _distinct_labels(nodes: Clades) -> list[str]:
+    """Name unnamed inner nodes, and those that share a support value, by their first and last leaves."""
+    n, uses = len(nodes.parent), Counter(nodes.label)
+    labels = [label or f"node {v}" for v, label in enumerate(nodes.label)]
+    first, last = list(range(n)), list(range(n))
+    for v in range(n - 1, 0, -1):
+        if (above := nodes.parent[v]) >= 0:
+            first[above] = first[v]
+            if last[above] == above:
+                last[above] = last[v]
+    for v, label in enumerate(nodes.label):
+        if first[v] != v and (not label or uses[label] > 1):
+            leaves = " and ".join(labels[leaf] for leaf in dict.fromkeys((first[v], last[v])))
+            labels[v] = f"{label} (ancestor of {leaves})" if label else f"ancestor of {leaves}"
+    uses = Counter(labels)
+    return [label if uses[label] == 1 else f"{label} #{v}" for v, label in enumerate(labels)]
