@@ -38,8 +38,28 @@ def to_cells(texts: Sequence[str]) -> Cells:
 
 def joined(*columns: Cells) -> Cells:
     """Give one array, from any that are in chunks."""
-    chunks = [chunk for column in columns for chunk in getattr(column, "chunks", [column])]
-    return chunks[0] if len(chunks) == 1 else pa.concat_arrays([to_cells([]), *chunks])
+    return drained([chunk for column in columns for chunk in getattr(column, "chunks", [column])])
+
+
+def drained(chunks: list[Cells]) -> Cells:
+    """Join the chunks, emptying their list as it goes, so that the text is never held twice.
+
+    The memory is NumPy's, which unlike Arrow's comes in huge pages. Those fill faster, and are faster to jump about in.
+    """
+    if len(chunks) == 1:
+        return chunks.pop()
+    count, size = sum(map(len, chunks)), sum(len(characters(chunk)) for chunk in chunks)
+    data, ends = np.empty(size, np.uint8), np.zeros(count + 1, np.int64)
+    cells = pa.LargeStringArray.from_buffers(count, pa.py_buffer(ends), pa.py_buffer(data))
+    while chunks:
+        own_data, own_ends = raw(chunks.pop())
+        start, first = size - (own_ends[-1] - own_ends[0]), count - (len(own_ends) - 1)
+        data[start:size] = own_data[own_ends[0] :]
+        np.add(own_ends, start - own_ends[0], out=ends[first : count + 1])
+        size, count = start, first
+        if len(chunks) % 64 == 1:
+            pa.default_memory_pool().release_unused()
+    return cells
 
 
 def raw(cells: Cells) -> tuple[Bytes, Ints]:

@@ -10,11 +10,13 @@ Nodes: TypeAlias = NDArray[np.int32]
 Floats: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Bytes: TypeAlias = NDArray[np.uint8]
+Shorts: TypeAlias = NDArray[np.int16]
 Values: TypeAlias = Ints | Floats
 Matrix: TypeAlias = Annotated[Ints, "two dimensions"]
 
 IntsOut: TypeAlias = Annotated[Ints, "written"]
 NodesOut: TypeAlias = Annotated[Nodes, "written"]
+ShortsOut: TypeAlias = Annotated[Shorts, "written"]
 MaskOut: TypeAlias = Annotated[Mask, "written"]
 MatrixOut: TypeAlias = Annotated[Ints, "written, two dimensions"]
 FloatRowsOut: TypeAlias = Annotated[Floats, "written, two dimensions"]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
-from sdipt.numbers.arrays import LARGEST, Floats, Ints, IntsOut, Mask, Values
+from sdipt.numbers.arrays import LARGEST, Floats, Ints, IntsOut, Mask, Shorts, ShortsOut, Values
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.scalars import to_exact
 
@@ -22,6 +22,7 @@ from sdipt.numbers.scalars import to_exact
 _MOST_LONG_FLOATS = 10_000
 _EIGHTEEN_DIGITS = Context(prec=18, rounding=ROUND_CEILING)
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
+_NO_PLACES = np.empty(0, np.int16)
 _FLOAT_POWERS = np.array([float(10**k) for k in range(23)])  # those that a float holds exactly
 
 
@@ -41,7 +42,7 @@ class Digits:
 
     values: Values
     mantissa: Ints
-    places: Ints | None = None
+    places: Shorts | None = None
     rounded: bool = False
 
     @property
@@ -52,12 +53,11 @@ class Digits:
         """Bring all to the same places, which the caller has chosen so that every value fits."""
         values, units, rounded = self.values, self.mantissa, self.rounded
         if places or self.places is not None:
-            shift = places - (np.zeros_like(units) if self.places is None else self.places)
-            power = _POWERS[np.minimum(np.abs(shift), 18)]
-            down, rest = np.divmod(units, power)
-            rounded = rounded or bool(np.any((shift < 0) & (rest > 0)))
-            units = np.where(shift < 0, down + (rest > 0), units * power)
-            values = values.astype(np.float64, copy=False)
+            if self.places is not None or units.any():
+                units = np.empty_like(units)
+                own = _NO_PLACES if self.places is None else self.places
+                rounded |= _rescale(self.mantissa, own, places, _POWERS, units)
+            values = values.astype(np.float64, copy=False) if values.any() else np.zeros(len(values))
         values.flags.writeable = units.flags.writeable = False
         return Column(values, units, places, rounded)
 
@@ -111,14 +111,15 @@ def _from_objects(array: NDArray[Any], describe: Callable[[int], str]) -> Digits
     decimals = [_check(value, describe(i)) for i, value in enumerate(array)]
     exact = [to_exact(value, "") for value in array]
     rounded = any(kept != given for kept, given in zip(decimals, exact, strict=True))
-    mantissa, places = (np.array(side, dtype=np.int64) for side in zip(*map(_split, decimals), strict=True))
+    whole, shifts = zip(*map(_split, decimals), strict=True)
+    mantissa, places = np.array(whole, np.int64), np.array(shifts, np.int16)
     if not rounded and not places.any():
         return Digits(mantissa, mantissa)
     return Digits(np.array([float(value) for value in exact]), mantissa, places, rounded)
 
 
 def _from_floats(values: Floats) -> Digits:
-    mantissa, places = np.empty(len(values), np.int64), np.empty(len(values), np.int64)
+    mantissa, places = np.empty(len(values), np.int64), np.empty(len(values), np.int16)
     _short_forms(values, _FLOAT_POWERS, mantissa, places)
     if not places.any():
         return Digits(mantissa, mantissa)
@@ -134,7 +135,7 @@ def _from_floats(values: Floats) -> Digits:
 
 
 @kernel
-def _short_forms(values: Floats, powers: Floats, mantissa: IntsOut, places: IntsOut) -> None:
+def _short_forms(values: Floats, powers: Floats, mantissa: IntsOut, places: ShortsOut) -> None:
     """Find each float's decimal form of at most 15 digits. Places are -1 where it has none."""
     for i in range(len(values)):
         places[i] = -1
@@ -145,3 +146,18 @@ def _short_forms(values: Floats, powers: Floats, mantissa: IntsOut, places: Ints
             if scaled / powers[k] == values[i]:
                 mantissa[i], places[i] = np.int64(scaled), k
                 break
+
+
+@kernel
+def _rescale(mantissa: Ints, own: Shorts, places: int, powers: Ints, units: IntsOut) -> bool:
+    """Tell whether any number was rounded up. Where ``own`` is empty, all are whole."""
+    rounded = False
+    for i in range(len(mantissa)):
+        shift = places - (own[i] if len(own) else 0)
+        power = powers[min(abs(shift), len(powers) - 1)]
+        if shift >= 0:
+            units[i] = mantissa[i] * power
+        else:
+            units[i] = mantissa[i] // power + (mantissa[i] % power > 0)
+            rounded |= mantissa[i] % power > 0
+    return rounded

@@ -33,6 +33,8 @@ _TYPES: dict[object, list[Any]] = {
     arrays.Floats: [types.Array(types.float64, 1, "C", readonly=True)],
     arrays.Mask: [types.Array(types.boolean, 1, "C", readonly=True)],
     arrays.Bytes: [types.Array(types.uint8, 1, "C", readonly=True)],
+    arrays.Shorts: [types.Array(types.int16, 1, "C", readonly=True)],
+    arrays.ShortsOut: [types.int16[::1]],
     arrays.IntsOut: [types.int64[::1]],
     arrays.NodesOut: [types.int32[::1]],
     arrays.MaskOut: [types.boolean[::1]],

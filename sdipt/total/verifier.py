@@ -6,12 +6,14 @@ depths of the leaves, as the problem's definition does. It reads only the tree's
 
 import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from sdipt.errors import WrongAnswer
-from sdipt.numbers.arrays import Ints, Mask, Nodes
+from sdipt.numbers.arrays import Ints, IntsOut, Mask, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
+from sdipt.numbers.prefetching import AHEAD, prefetch
 from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
@@ -23,16 +25,18 @@ def verify(tree: Tree, solution: Solution) -> None:
     high, low, scale = numbers.weight.units, numbers.lower.units, 10**numbers.weight.places
     lowered = _lowered_edges(tree, problem, solution)
     new = np.where(lowered, low, high)
-    after: int | Fraction = _walk(tree.parent, new)
+    order, depth = np.empty(len(new), np.int32), np.empty(len(new), np.int64)
+    walk = partial(_walk, tree.parent, order, _list_top_down(tree.parent, order), depth)
+    after: int | Fraction = walk(new)
     cost = _cost(tree, problem, solution.upgraded, high - new)
     if solution.partial is not None:
         # The distance is linear in one edge's weight, so two walks in whole numbers give the exact value.
         node, weight = solution.partial
         rise = weight * scale - int(low[node])
         new[node] += 1
-        after += rise * (_walk(tree.parent, new) - after)
+        after += rise * (walk(new) - after)
         cost -= rise * Fraction(int(numbers.cost.units[node]), scale * 10**numbers.cost.places)
-    before, least = _walk(tree.parent, high), _walk(tree.parent, low)
+    before, least = walk(high), walk(low)
     if scale > 1:
         before, least, after = Fraction(before, scale), Fraction(least, scale), Fraction(after, scale)  # type: ignore[assignment]
     truth = {
@@ -81,7 +85,8 @@ def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
     lowered = listed
     if problem.on_nodes:
         lowered = listed[tree.parent] & (tree.parent >= 0)
-        helps = np.bincount(tree.parent[helps], minlength=n) > 0
+        helps, above = np.zeros(n, np.bool_), tree.parent[helps]
+        helps[above] = True
     _refuse(tree, listed & ~helps, "it is upgraded but reduces nothing")
     differs = new != np.where(lowered, tree.lower, tree.weight)
     if solution.partial is not None:
@@ -121,24 +126,40 @@ def _show(value: int | Fraction) -> str:
 
 
 @kernel
-def _walk(parent: Nodes, weight: Ints) -> int:
-    """Sum the leaves' depths. From each node, climb to one of known depth, then come back down."""
-    n = len(parent)
-    depth = np.full(n, -1, np.int64)
-    is_leaf = np.ones(n, np.bool_)
-    trail = np.empty(n, np.int32)
+def _list_top_down(parent: Nodes, order: NodesOut) -> Mask:
+    """From each node, climb to one that is listed, and list the way back down. Gives which nodes are leaves."""
+    n, count = len(parent), 0
+    listed, is_leaf = np.zeros(n, np.bool_), np.ones(n, np.bool_)
     for start in range(n):
-        v, steps = start, 0
-        while depth[v] < 0 and parent[v] >= 0:
-            trail[steps] = v
-            steps += 1
-            v = parent[v]
-            is_leaf[v] = False
-        reached = depth[v] = max(depth[v], 0)
-        for back in range(steps - 1, -1, -1):
-            reached += weight[trail[back]]
-            depth[trail[back]] = reached
-    total = 0
+        soon, later = parent[min(start + AHEAD, n - 1)], parent[min(start + 2 * AHEAD, n - 1)]
+        prefetch(listed, later)
+        prefetch(parent, later)
+        prefetch(listed, parent[soon])
+        prefetch(parent, parent[soon])
+        v, first = start, count
+        while v >= 0 and not listed[v]:
+            listed[v], order[count] = True, v
+            v, count = parent[v], count + 1
+        for at in range((count - first) // 2):
+            order[first + at], order[count - 1 - at] = order[count - 1 - at], order[first + at]
+    for v in range(n):
+        if parent[v] >= 0:
+            is_leaf[parent[v]] = False
+    return is_leaf
+
+
+@kernel
+def _walk(parent: Nodes, order: Nodes, is_leaf: Mask, depth: IntsOut, weight: Ints) -> int:
+    """Sum the leaves' depths."""
+    n, total = len(parent), 0
+    for at in range(n):
+        later = order[min(at + 2 * AHEAD, n - 1)]
+        prefetch(parent, later)
+        prefetch(weight, later)
+        prefetch(depth, later)
+        prefetch(depth, parent[order[min(at + AHEAD, n - 1)]])
+        v = order[at]
+        depth[v] = depth[parent[v]] + weight[v] if parent[v] >= 0 else 0
     for v in range(n):
         total += depth[v] * is_leaf[v]
     return total

@@ -8,41 +8,46 @@ import numpy as np
 from sdipt.numbers.arrays import LARGEST, Ints, Nodes, NodesOut
 from sdipt.numbers.int128 import exceeds
 from sdipt.numbers.jit import kernel
+from sdipt.numbers.prefetching import AHEAD, prefetch
+
+
+def parents_first(parent: Nodes) -> tuple[Nodes, int]:
+    """Give an order and -1, or, where there is a cycle, a node on it in place of the -1. O(n)."""
+    if _in_order(parent):
+        return np.empty(0, np.int32), -1
+    order = np.empty(len(parent), np.int32)
+    return order, _peel(parent, np.zeros(len(parent), np.int32), order)
 
 
 @kernel
-def parents_first(parent: Nodes) -> tuple[Nodes, int]:
-    """Give an order and -1, or, where there is a cycle, a node on it in place of the -1. O(n)."""
-    n = len(parent)
+def _in_order(parent: Nodes) -> bool:
     in_order = True
-    for v in range(n):
+    for v in range(len(parent)):
         in_order &= parent[v] < v
-    if in_order:
-        return np.empty(0, np.int32), -1
-    waiting = np.zeros(n, np.int32)
+    return in_order
+
+
+@kernel
+def _peel(parent: Nodes, waiting: NodesOut, order: NodesOut) -> int:
+    """Peel leaves off, filling the order from its end. What is never peeled lies on a cycle."""
+    n = free = at = len(parent)
     for v in range(n):
+        prefetch(waiting, parent[min(v + AHEAD, n - 1)])
         if parent[v] >= 0:
             waiting[parent[v]] += 1
-    # Peel leaves off, filling the order from its end. What is never peeled lies on a cycle.
-    order = np.empty(n, np.int32)
-    free = n
     for v in range(n):
-        if waiting[v] == 0:
-            free -= 1
-            order[free] = v
-    at = n
+        order[free - 1] = v
+        free -= waiting[v] == 0
     while at > free:
         at -= 1
+        prefetch(parent, order[max(at - 2 * AHEAD, free)])
+        prefetch(waiting, parent[order[max(at - AHEAD, free)]])
         above = parent[order[at]]
         if above >= 0:
             waiting[above] -= 1
-            if waiting[above] == 0:
-                free -= 1
-                order[free] = above
-    for v in range(n):
-        if waiting[v] > 0:
-            return order, v
-    return order, -1
+            order[free - 1] = above  # it is not yet placed, so there is a free slot
+            free -= waiting[above] == 0
+    return int(np.argmax(waiting > 0)) if free else -1
 
 
 def leaves_below(parent: Nodes, order: Nodes) -> Nodes:
@@ -58,6 +63,11 @@ def leaves_below(parent: Nodes, order: Nodes) -> Nodes:
 @kernel
 def _count_leaves(parent: Nodes, order: Nodes, leaves: NodesOut) -> None:
     for at in range(len(parent) - 1, -1, -1):
+        if len(order):
+            later = order[max(at - 2 * AHEAD, 0)]
+            prefetch(parent, later)
+            prefetch(leaves, later)
+            prefetch(leaves, parent[order[max(at - AHEAD, 0)]])
         v = np.uint32(order[at] if len(order) else at)
         count = max(leaves[v], np.int32(1))
         leaves[v] = count

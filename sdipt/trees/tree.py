@@ -213,8 +213,10 @@ def build_tree(
     parents.flags.writeable = order.flags.writeable = False
 
     def digits(key: str, default: int, ignored: Mask) -> Digits:
-        given = np.full(n, default) if columns.get(key) is None else columns[key]
-        return to_digits(given, ignored, lambda v: f"{name(v)}: {key}")
+        if columns.get(key) is None:
+            same = (~ignored).astype(np.int64) if default else np.zeros(n, np.int64)  # zeros take no memory
+            return Digits(same, same)
+        return to_digits(columns[key], ignored, lambda v: f"{name(v)}: {key}")
 
     roots = parents < 0
     leaves = leaves_below(parents, order)

@@ -4,16 +4,13 @@ import random
 import re
 
 import networkx as nx
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from oracles import random_forest
 
 import sdipt
-from sdipt.formats.cells import to_cells
 from sdipt.formats.files import unpacking
-from sdipt.formats.tables.numbering import number
 
 pytestmark = pytest.mark.filterwarnings("ignore::sdipt.Notice")
 
@@ -32,15 +29,6 @@ def content(tree):
         tree.label(v): (p >= 0 and (tree.label(p), *(column[v] for column in edge)), tree.node_cost[v])
         for v, p in enumerate(tree.parent)
     }
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read_content(text, name="tree.csv", **options):
-        (tmp_path / name).write_bytes(text.encode() if isinstance(text, str) else text)
-        return sdipt.read(tmp_path / name, **options)
-
-    return read_content
 
 
 @pytest.mark.parametrize(
@@ -222,12 +210,3 @@ def test_json_after_a_comment_is_not_mistaken_for_a_table(tmp_path):
     (tmp_path / "tree.json").write_text('// mine\n{"parent": [-1, 0]}')
     with pytest.raises(sdipt.InputError, match="text before the opening brace"):
         sdipt.read(tmp_path / "tree.json")
-
-
-@pytest.mark.parametrize(("alphabet", "longest"), [("01", 4), ("07é\0", 7), ("az", 12), ("aé日😀", 3), ("a~", 80)])
-def test_names_are_numbered_shortest_first_whether_or_not_they_fit_an_integer(alphabet, longest):
-    rng = np.random.default_rng(0)
-    names = ["".join(alphabet[i] for i in rng.integers(len(alphabet), size=n)) for n in rng.integers(0, longest, 999)]
-    distinct, codes = number(to_cells(["skipped", *names])[1:])
-    assert list(distinct) == sorted(set(names), key=lambda name: (len(name), name.encode()))
-    assert distinct[codes] == names

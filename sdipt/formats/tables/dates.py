@@ -64,7 +64,7 @@ def to_days(cells: Cells, describe: Describe, order: str | None, notices: list[s
         notices.append(f"the dates were read with {_WORDS[chosen]}, as only that fits them all.")
     if any((time := _TIME.search(text)) and time[1].strip("0:.,") for text in lowered):
         notices.append("times of day were passed over: weights count calendar days.")
-    return np.array(days, np.int64)[codes]
+    return np.array(days, np.int64).take(codes)
 
 
 def _fields(text: str, order: str | None) -> list[str]:

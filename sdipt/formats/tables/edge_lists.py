@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -44,8 +44,7 @@ def _layout(content: Content, counted: bool = False) -> _Layout | None:
     separator = next((mark for mark in "\t;,|" if 2 * sum(mark in line for line in shown) > len(shown)), " ")
     if all(is_number(word) for line in shown for word in line.split()) and any(" " in line for line in shown):
         separator = " "  # which stands for any white space
-    rows = [split(" ".join(line.split()) if separator == " " else line, separator) for _, line in lines]
-    rows = [[cell.strip() for cell in row] for row in rows]
+    rows = [_cells(line, separator) for _, line in lines]
     counts = _COUNTS.fullmatch(lines[0][1]) if len(rows) > 1 else None
     if counts and (counted or sum(map(bool, rows[0])) < min(3, *(sum(map(bool, row)) for row in rows[1:]))):
         return _Layout(lines[1][0], separator, rows[1:], tuple(int(count) for count in counts.groups() if count))
@@ -86,19 +85,19 @@ def kind_of_list(content: Content, options: ReadOptions) -> str | None:
 
 
 def _recurs(content: Content, layout: _Layout, at: int, ends: tuple[int, int]) -> bool:
+    """Look in the first rows, and then on the lines that have the name as a word."""
     name, data = layout.rows[0][at], content.data
     word = re.escape(name.encode())
-    for found in islice(re.finditer(rb"%s(?<!\w%s)(?!\w)" % (word, word), data), 50 if name else 0):
-        start = max(data.rfind(b"\n", 0, found.start()) + 1, found.start() - 1000)
-        line = data[start : found.end() + 1000].partition(b"\n")[0].decode(errors="ignore")
-        row = [
-            cell.strip()
-            for cell in split(" ".join(line.split()) if layout.separator == " " else line, layout.separator)
-        ]
-        pair = [row[end] for end in ends if end < len(row)]
-        if name in pair and pair != [layout.rows[0][end] for end in ends] and not line.startswith(COMMENT_MARKS):
-            return True
-    return False
+    places = (found.start() for found in islice(re.finditer(rb"%s(?<!\w%s)(?!\w)" % (word, word), data), 50))
+    lines = (data[max(data.rfind(b"\n", 0, place) + 1, place - 1000) : place + 1000] for place in places)
+    texts = (line.partition(b"\n")[0].decode(errors="ignore") for line in lines)
+    later = (_cells(text, layout.separator) for text in texts if not text.startswith(COMMENT_MARKS))
+    pairs = ([row[end] for end in ends if end < len(row)] for row in chain(layout.rows, later))
+    return bool(name) and any(name in pair and pair != [layout.rows[0][end] for end in ends] for pair in pairs)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return [cell.strip() for cell in split(" ".join(line.split()) if separator == " " else line, separator)]
 
 
 def read_edges(content: Content, options: ReadOptions, explicit: bool, notices: list[str]) -> Draft:
@@ -154,4 +153,4 @@ def _open(content: Content, layout: _Layout, options: ReadOptions) -> tuple[Tabl
         content.data = re.sub(rb"\n[#%] .*", b"\n", content.data)
     start = prepare(content, layout.line, layout.separator)
     table = body(content, start, layout.line + 1, layout.separator, header)
-    return table, replace(options, **{f"{role}_column": name for role, name in columns.items()})
+    return table, ReadOptions.of(vars(options) | {f"{role}_column": name for role, name in columns.items()})

@@ -38,7 +38,7 @@ class Forest:
     parent: Nodes
     order: Nodes
 
-    def edges(self) -> tuple[Ints, Ints]:
+    def edges(self) -> tuple[Nodes, Nodes]:
         """Give the nodes that have a parent, and the positions of their rows, in the order of those."""
         child, parent, source = (side[self.kept] for side in (self.links.child, self.links.parent, self.links.source))
         return (child, source) if parent.min(initial=0) >= 0 else (child[parent >= 0], source[parent >= 0])

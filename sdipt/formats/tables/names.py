@@ -9,12 +9,11 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import in_rows
-from sdipt.formats.cells import Cells, joined, to_cells
+from sdipt.formats.cells import Cells, drained, joined, to_cells
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.doubts import warn_of_roots
 from sdipt.formats.tables.links import Links
@@ -40,7 +39,7 @@ class _Coded:
 
 
 def link_names(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Links:
-    coded = _encode(joined(sheet.cells.pop("child"), sheet.cells.pop("parent")))
+    coded = _encode(drained([*sheet.cells.pop("child").chunks, *sheet.cells.pop("parent").chunks]))
     names, count = coded.names, len(sheet.rows)
     is_child = np.zeros(len(names), np.bool_)
     is_child[coded.child] = True
@@ -77,7 +76,6 @@ def link_names(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Links:
 
 
 def _encode(both: Cells) -> _Coded:
-    pa.default_memory_pool().release_unused()  # the chunks that these were joined from
     names, codes = number(both)
     return _Coded(names, codes[: len(both) // 2], codes[len(both) // 2 :])
 
@@ -89,7 +87,7 @@ def _links(coded: _Coded, absent: set[str], is_child: np.ndarray | None, source:
         parent[parent == code] = -1
         if is_child is None or not is_child[code]:
             child, parent, index = child - (child > code), parent - (parent > code), np.delete(index, code)
-    return Links(child, parent, source, rows, Names(coded.names.cells, index))
+    return Links(child, parent, source, rows, Names(coded.names.cells, index).within(len(child)))
 
 
 def _saved_as_floats(coded: _Coded, is_child: np.ndarray, strangers: list[str]) -> bool:

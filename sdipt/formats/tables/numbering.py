@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from sdipt.formats.cells import Cells, characters, raw
+from sdipt.formats.cells import Cells, characters, joined, raw
 from sdipt.formats.tables.sharing import in_blocks
-from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Matrix, MatrixOut, Nodes, NodesOut
+from sdipt.numbers.arrays import Bytes, Ints, IntsOut, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
+from sdipt.numbers.prefetching import AHEAD, prefetch
 
 _PLACES_PER_ROUND, _ROUNDS, _SAMPLE = 64, 4, 2000
 
@@ -37,10 +38,16 @@ class Names(Sequence[str]):
         )
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self[:])
+        yield from self[:]
 
     def __contains__(self, name: object) -> bool:
         return self.find(str(name)) >= 0
+
+    def within(self, count: int) -> "Names":
+        """Keep the first cells, and of the rest only those that are names, to free their memory."""
+        later, index = np.flatnonzero(self.index >= count), self.index.copy()
+        cells, index[later] = joined(self.cells[:count], self.cells.take(index[later])), count + np.arange(len(later))
+        return Names(cells, index)
 
     def find(self, name: str) -> int:
         """Give a name's position, or -1, if they are in order."""
@@ -66,9 +73,12 @@ def _rank(cells: Cells, keys: Ints, place: int, rounds: int) -> tuple[Nodes, Nod
     digits, span = _digits(data, ends, place, min(left, _PLACES_PER_ROUND), (2**63 >> shift) // (int(keys.max()) + 1))
     in_blocks(len(keys), lambda start, end: _pack(data, ends, place, digits, span, shift, start, keys[start:end]))
     keys.sort()  # with each position in its key's low bits, a plain sort does an argsort's job
-    codes = np.empty(len(keys), np.int32)
-    firsts = _number_runs(keys, shift, codes)
-    if len(digits) >= left or not (mixed := _mixed(cells, firsts, codes)).any():
+    codes, firsts = np.empty(len(keys), np.int32), np.empty(len(keys) + 1, np.int32)
+    firsts = firsts[: _number_runs(keys, shift, codes, firsts)]
+    mixed = np.zeros(len(firsts), np.bool_)
+    if len(digits) < left:
+        in_blocks(len(codes), lambda start, end: _compare(data, ends, firsts, codes, start, end, mixed))
+    if not mixed.any():
         return firsts, codes
     members = np.flatnonzero(mixed[codes])
     groups = np.searchsorted(split := np.flatnonzero(mixed), codes[members])
@@ -104,18 +114,23 @@ def _digits(data: Bytes, ends: Ints, place: int, places: int, room: int) -> tupl
     return (seen.cumsum(axis=1) - seen)[:places] * (span // spans[:places, None]).astype(np.int64), span
 
 
-def _mixed(cells: Cells, firsts: Nodes, codes: Nodes) -> Any:
-    """Tell for each rank whether it holds different names."""
-    mixed = np.zeros(len(firsts), np.bool_)
-
-    def compare(start: int, end: int) -> None:
-        first = firsts[codes[start:end]]
-        later = np.flatnonzero(first != np.arange(start, start + len(first)))
-        differs = np.asarray(pc.not_equal(cells.take(first[later]), cells[start:end].take(later)))
-        mixed[codes[start + later[differs]]] = True
-
-    in_blocks(len(codes), compare)
-    return mixed
+@kernel
+def _compare(data: Bytes, ends: Ints, firsts: Nodes, codes: Nodes, start: int, end: int, mixed: MaskOut) -> None:
+    """Mark the ranks that hold different names. Each cell is compared with its rank's first, three fetches away."""
+    for cell in range(start, end):
+        prefetch(firsts, codes[min(cell + 3 * AHEAD, end - 1)])
+        prefetch(ends, firsts[codes[min(cell + 2 * AHEAD, end - 1)]])
+        soon = ends[firsts[codes[min(cell + AHEAD, end - 1)]]]
+        prefetch(data, soon)
+        prefetch(data, soon + 32)
+        first = firsts[codes[cell]]
+        if first != cell:
+            a, b, size = np.uint64(ends[cell]), np.uint64(ends[first]), ends[cell + 1] - ends[cell]
+            differs = size != ends[first + 1] - ends[first]
+            for at in range(np.uint64(0 if differs else size)):
+                differs |= data[a + at] != data[b + at]
+            if differs:
+                mixed[codes[cell]] = True
 
 
 @kernel
@@ -139,11 +154,11 @@ def _pack(
 
 
 @kernel
-def _number_runs(keys: Ints, shift: int, codes: NodesOut) -> Nodes:
-    firsts, count, last = np.empty(len(keys) + 1, np.int32), 0, -1
-    for key in keys:
-        cell = key & (1 << shift) - 1
-        firsts[count] = cell
+def _number_runs(keys: Ints, shift: int, codes: NodesOut, firsts: NodesOut) -> int:
+    count, last, low = 0, -1, (1 << shift) - 1
+    for at, key in enumerate(keys):
+        prefetch(codes, keys[min(at + 2 * AHEAD, len(keys) - 1)] & low)
+        firsts[count] = key & low
         count += key >> shift != last
-        codes[cell], last = count - 1, key >> shift
-    return firsts[:count]
+        codes[key & low], last = count - 1, key >> shift
+    return count

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import chain, islice
 
 import numpy as np
+import pyarrow as pa
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import Draft, Part
@@ -54,8 +55,8 @@ def table_parts(table: Table, options: ReadOptions, notices: list[str]) -> list[
 
     if options.tree is None or "tree" not in columns:
         return [partial(read, None)]
-    sheet.cells.update({role: joined(cells) for role, cells in sheet.cells.items()})
-    trees = np.asarray(sheet.cells["tree"].dictionary_encode().indices)
+    sheet.cells.update({role: pa.chunked_array([joined(cells)]) for role, cells in sheet.cells.items()})
+    trees = np.asarray(joined(sheet.cells["tree"]).dictionary_encode().indices)
     return [partial(read, own) for own in np.split(trees.argsort(kind="stable"), np.bincount(trees).cumsum()[:-1])]
 
 

@@ -35,7 +35,7 @@ class Table:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """The wanted columns and their titles, by role, and each row's number as a spreadsheet shows it."""
+    """The wanted columns, in chunks, and their titles, by role, and each row's number as a spreadsheet shows it."""
 
     cells: dict[str, Cells]
     titles: dict[str, str]

@@ -15,7 +15,7 @@ from sdipt.formats.tables.header import key_of
 from sdipt.formats.tables.links import Forest
 from sdipt.formats.tables.names import MISSING
 from sdipt.formats.tables.table import Sheet
-from sdipt.numbers.arrays import Ints, Mask
+from sdipt.numbers.arrays import Ints, Mask, Nodes
 
 _BLANKS = ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "unknown", ".", "-", "?", "\u2013"]
 _FILL = "Pass --fill-weight W to give such edges that weight."
@@ -24,7 +24,7 @@ _FILL = "Pass --fill-weight W to give such edges that weight."
 def read_values(sheet: Sheet, forest: Forest, options: ReadOptions, notices: list[str]) -> dict[str, NDArray[Any]]:
     """Cells are read in the order of their rows, which is fastest, and names the first bad one."""
     edges, wanted = forest.edges(), dict[str, tuple[Cells, Describe]]()
-    places = {role: edges for role in NUMBER_COLUMNS if role in sheet.cells}
+    places: dict[str, tuple[Any, Any]] = {role: edges for role in NUMBER_COLUMNS if role in sheet.cells}
     if "node_cost" in places:
         places["node_cost"] = _priced_nodes(forest, sheet.cells["node_cost"], notices)
     for role, (_, at) in places.items():
@@ -62,7 +62,7 @@ def read_values(sheet: Sheet, forest: Forest, options: ReadOptions, notices: lis
     return numbers
 
 
-def _describer(sheet: Sheet, role: str, positions: Ints) -> Describe:
+def _describer(sheet: Sheet, role: str, positions: Nodes | Ints) -> Describe:
     return lambda i: f"row {sheet.rows[positions[i]]}: {sheet.titles[role]}"
 
 
@@ -80,7 +80,7 @@ def _is_no_weight(title: str, cells: Cells) -> bool:
 
 
 def _weights(
-    cells: Cells, describe: Describe, mark: str, sheet: Sheet, positions: Ints, options: ReadOptions, notices: list[str]
+    cells: Cells, describe: Describe, mark: str, sheet: Sheet, positions: Nodes | Ints, options: ReadOptions, notices: list[str]
 ) -> NDArray[Any]:
     try:
         return parse_numbers(cells, describe, mark)

@@ -1,0 +1,27 @@
+"""Asking for memory before it is needed, for kernels that jump about in arrays larger than the cache."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+#: How many steps ahead to ask.
+AHEAD = 16
+
+
+def _prefetch(_typing: Any, array: Any, index: Any) -> tuple[Any, Any]:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        start, word = context.make_array(array)(context, builder, arguments[0]).data, ir.IntType(32)
+        address = builder.bitcast(builder.gep(start, [arguments[1]]), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(hint, [address, word(0), word(3), word(1)])  # to read, to keep, as data
+        return context.get_dummy_value()
+
+    return types.none(array, types.int64), generate
+
+
+#: ``prefetch(array, index)`` is only a hint, so the index may be out of range.
+prefetch: Callable[[Any, int], None] = intrinsic(_prefetch)
