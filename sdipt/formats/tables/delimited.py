@@ -62,7 +62,11 @@ def open_delimited(content: Content, options: ReadOptions) -> Table:
     _, number, separator = find_header(lines, options)
     start = prepare(content, number, separator)
     header = next(rows(content, start, separator, number + 1), [""])
-    below = [split(line, separator) for line in lines[number + 1 : -1] or lines[number + 1 :] if line.strip()]
+    while separator == " " and len(header) > 1 and not header[-1]:
+        header.pop()
+    below = [
+        split(line.rstrip(" "), separator) for line in lines[number + 1 : -1] or lines[number + 1 :] if line.strip()
+    ]
     if separator == " " and header[0] in COMMENT_MARKS and below and len(below[0]) < len(header):
         header = header[1:]
     elif _has_row_names(header, below, separator, lines[number].startswith('"')):

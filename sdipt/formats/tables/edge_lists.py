@@ -17,6 +17,7 @@ from sdipt.formats.tables.table import Table
 
 _ROLES = ("parent", "child", "tree", "date", *NUMBER_COLUMNS)
 _COUNTS = re.compile(r"\s*([0-9]{1,12})(?:[\s,;]+([0-9]{1,12}))?[\s,;]*")
+_NO_TITLE = re.compile(r"^(?:|na|n/a|nan|inf|#.*)$|(?<![a-z_])\d", re.IGNORECASE)
 # NetworkX writes each edge's attributes as a dictionary.
 _ATTRIBUTES = re.compile(rb"\{(?:[^\n]*?'weight': (?:np\.\w+\()?([-+.\de]+))?[^\n]*\}$", re.MULTILINE)
 
@@ -36,7 +37,7 @@ def _layout(content: Content, counted: bool = False) -> _Layout | None:
     lines = [
         (number, _ATTRIBUTES.sub(rb"\1", line.encode()).decode())
         for number, line in enumerate(first_lines(content))
-        if line.strip(" \t,;") and not line.startswith(COMMENT_MARKS)
+        if line.strip(" \t,;") and not line.startswith((*COMMENT_MARKS, "sep="))
     ]
     if not lines:
         return None
@@ -70,7 +71,7 @@ def kind_of_list(content: Content, options: ReadOptions) -> str | None:
     if max(parent, child) >= min(len(first), len(second)):
         return None
     rest = (at for at in range(min(len(first), len(second))) if at not in ends)
-    if any(is_number(second[at]) and first[at] not in ("", "NA") and not is_number(first[at]) for at in rest):
+    if any(is_number(second[at]) and not _NO_TITLE.search(first[at]) for at in rest):
         return None
     if first[:2] == ["0", "1"] and "0" in map(str, named):  # pandas' header for columns with no names
         return None
@@ -78,7 +79,7 @@ def kind_of_list(content: Content, options: ReadOptions) -> str | None:
         row[child : child + 1] == [first[child]] for row in layout.rows[1:]
     ):
         return None
-    if first[0] == "None" and len(first) == 3 and is_number(first[2]) and not options.weight_column:
+    if first[0] == "None" and sum(map(bool, second)) == 3 and is_number(second[2]) and not options.weight_column:
         return "favites"
     numbered = all(row[at].isdigit() for row in (first, second) for at in (parent, child))
     return "edges" if numbered or any(_recurs(content, layout, at, (parent, child)) for at in (parent, child)) else None

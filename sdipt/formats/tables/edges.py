@@ -36,6 +36,11 @@ def draft_of(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Draft:
             "pass --root."
         )
     forest = one_link_each(links, options.repair, notices, hint)
+    if is_ggtree and not options.repair and len(rowless := np.flatnonzero(forest.position < 0)):
+        raise InputError(
+            f"the parent {links.labels[rowless[0]]!r} has no row, and another node is its own parent. "
+            "Correct that, or pass --repair to make both roots."
+        )
     labels = _ggtree_labels(sheet, forest, notices) if is_ggtree and "label" in sheet.cells else links.labels
 
     def name(v: int) -> str:

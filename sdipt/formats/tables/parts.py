@@ -63,6 +63,8 @@ def table_parts(table: Table, options: ReadOptions, notices: list[str]) -> list[
 def _items(sheet: Sheet) -> Items:
     cells = {role: joined(column) for role, column in sheet.cells.items()}
     names = cells.pop("name").to_pylist() if "name" in cells else []
+    if len(names) > 1 and key_of(names[-1]) in ("total", "totals", "sum", "grandtotal"):
+        raise InputError(f"row {sheet.rows[-1]}: {names[-1]} seems to add up the items. Remove or rename it.")
     if "capacity" in cells:
         given = set(cells["capacity"].to_pylist()) - {""}
         if len(given) != 1 or not str(cells["capacity"][0]):

@@ -80,7 +80,13 @@ def _is_no_weight(title: str, cells: Cells) -> bool:
 
 
 def _weights(
-    cells: Cells, describe: Describe, mark: str, sheet: Sheet, positions: Nodes | Ints, options: ReadOptions, notices: list[str]
+    cells: Cells,
+    describe: Describe,
+    mark: str,
+    sheet: Sheet,
+    positions: Nodes | Ints,
+    options: ReadOptions,
+    notices: list[str],
 ) -> NDArray[Any]:
     try:
         return parse_numbers(cells, describe, mark)
