@@ -39,7 +39,7 @@ SOLVERS = [
         "dp on thinned functions",
         SCHEME,
         exact=False,
-        theory=("O(nh log V / ε) at worst", nan),
+        theory=("O(nh log n log V / ε) at worst", nan),
     ),
     Solver(
         "greedy",

@@ -14,7 +14,7 @@ from sdipt.formats.files.foreign import not_read
 from sdipt.formats.files.markup import root_of
 from sdipt.formats.files.text import tidy
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.tables.header import header_marks
+from sdipt.formats.tables.header import header_marks, link_columns
 from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table
 
 _MOST_UNPACKED_BYTES, _PROLOGUE_BYTES = 2 << 30, 1 << 16
@@ -49,15 +49,20 @@ def _open(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
         rows = _rows(values[name], formulas[name])
         head = list(islice(rows, HEADER_WITHIN_ROWS))
         if any(map(any, head)):
-            at = max(range(len(head)), key=lambda i: (header_marks(head[i], options), any(head[i])))
+            at = max(range(len(head)), key=lambda i: (_marks(head[i], options), any(head[i])))
             table = Table(head[at], chain(head[at + 1 :], rows), at + 2)
-            tables.append((header_marks(head[at], options), name, table))
+            tables.append((_marks(head[at], options), name, table))
     if not tables:
         raise InputError("the workbook is empty")
     _, name, table = max(tables, key=lambda entry: entry[0])
-    if others := [other for found, other, _ in tables if found == 2 and other != name]:
+    if others := [other for found, other, _ in tables if found >= 2 and other != name]:
         notices.append(f"read sheet {name}. Pass --sheet for {listing(others)}.")
     return table
+
+
+def _marks(row: list[str], options: ReadOptions) -> int:
+    """A sheet of links goes before one of items."""
+    return header_marks(row, options) + (link_columns(row, options) == 2)
 
 
 def _check_members(archive: zipfile.ZipFile) -> None:
