@@ -13,7 +13,7 @@ run: $(VENV)/.base
 install: $(VENV)/.base
 
 test: $(VENV)/.dev
-	"$(BIN)/pytest" --numprocesses 2 --dist loadfile $(ARGS)
+	"$(BIN)/pytest" --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # mypy and import-linter do not follow setuptools' package-dir, so they check an installed copy.
 lint: $(VENV)/.dev
@@ -34,7 +34,7 @@ clean:
 	rm -rf $(VENV) build *.egg-info
 
 $(VENV)/.made:
-	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "sdipt needs Python 3.11+: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else "sdipt needs Python 3.11 to 3.14: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	touch $@
 

@@ -11,6 +11,11 @@ from support import missing, sdipt_command
 from sdipt.storage import load
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the files that run sweeps, so that the short ones fill in at the end."""
+    items.sort(key=lambda item: (item.path.name != "test_docs.py", item.path.parent.name != "runners"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def cache(tmp_path_factory):
     """Keep checkouts and builds out of the user's own cache."""

@@ -169,7 +169,8 @@ def _draw(page: _Page) -> None:
     colours = palette(study.runs["solver"].unique())
     _draw_contests(page, {**colours, VIRTUAL_BEST: "black"})
     profiles = study["profiles"]
-    contested = profiles.groupby(["hardware", "problem", "kind"])["solver"].transform("nunique") > 1
+    races = profiles.groupby(["hardware", "problem", "kind"])
+    contested = (races["solver"].transform("nunique") > 1) & (races["share"].transform("max") > 0)
     for kind in ("exact", "approximate"):
         rows = profiles[contested & (profiles["kind"] == kind)].drop(columns="kind")
         page.draw(

@@ -132,13 +132,13 @@ def _outlined(text: alt.Chart, **style: Any) -> list[alt.Chart]:
 
 def draw_frontier(found: Frontier, problem: str) -> Figure:
     rows = pd.DataFrame({"cost": found.cost, "distance": found.distance}).iloc[spread(found, _MOST_POINTS)]
-    every = len(rows) == len(found.cost)
+    every, best = len(rows) == len(found.cost), "greatest" if PROBLEMS[problem].raises else "least"
     line = alt.Chart(ROWS).mark_line(
         interpolate="step-after" if every and not found.continuous else "linear", point=len(rows) <= 60
     )
     chart = line.encode(
         x=alt.X("cost:Q", title="budget", axis=alt.Axis(tickCount=10, tickMinStep=int(found.cost.dtype.kind == "i"))),
-        y=alt.Y("distance:Q", title=PROBLEMS[problem].measure, scale=alt.Scale(zero=False)),
+        y=alt.Y("distance:Q", title=f"{best} {PROBLEMS[problem].measure}", scale=alt.Scale(zero=False)),
     )
     note = "" if every else f"{len(rows):,} of {len(found.cost):,} points"
     return figure("frontier", chart.properties(width=600, height=340), rows, f"{problem}: the frontier", note)

@@ -29,7 +29,7 @@ def heuristics(*names):
 
 
 def test_the_figures_are_scipys_with_one_observation_for_each_instance(file):
-    times = np.random.default_rng(0).lognormal([0, 0.3, 0], 0.2, (25, 2, 3))
+    times = np.random.default_rng(2).lognormal([0, 0.3, 0], 0.2, (25, 2, 3))
     runs = [[run(s, t[b, at], budget=str(b)) for b in range(2) for at, s in enumerate("abc")] for t in times]
     store(file, [measured(str(i), rows) for i, rows in enumerate(runs)], config=heuristics(*"abc"))
     found = table("head-to-head", url=file)

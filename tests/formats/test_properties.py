@@ -18,7 +18,7 @@ from sdipt.formats.tables.numbering import number
 pytestmark = pytest.mark.filterwarnings("ignore::sdipt.Notice")
 every_format = pytest.mark.parametrize("writer", writers.WRITERS, ids=lambda writer: writer.__name__)
 
-NAMES = ["x007", "a,b", 'say "x"', "it's", "Zoë", "=1+1", "(x);", "a b", "[c]", "<&>", "日本", "a_b", "A/x|2020"]
+NAMES = ["x007", "a,b", 'say "x"', "it's", "Zoë", "=1+1", "x(y);", "a b", "[c]", "<&>", "日本", "a_b", "A/x|2020"]
 PACKERS = [bytes, gzip.compress, bz2.compress, lzma.compress]
 JUNK = [b"", b'"', b"'", b"\0", b"\xff", b"(", b")", b",", b";", b":", b"\n", b"-", b"e999", b"[", b"]", b"{", b"}"]
 JUNK += [b"null", b"<", b">", b"&", b"=", b" ", b"\t", b"#", b"9" * 30, "\u00b2".encode(), b"\\ud800", b"\r", b"NA"]

@@ -84,6 +84,11 @@ def test_an_outbreak_that_dies_out_is_reintroduced():
     assert (tree.n_edges, (tree.parent < 0).sum() > 50) == (300, True)
 
 
+def test_level_weights_make_all_paths_equally_long():
+    tree = generate("outbreak", 300, weights="level")
+    assert len({tree.weight[path].sum() for path in Forest(tree.parent.tolist(), [], [], [], []).paths() if path}) == 1
+
+
 @pytest.mark.parametrize("kind", WEIGHTS)
 @pytest.mark.parametrize("on_nodes", [False, True])
 def test_costs_follow_the_reduction_as_their_name_says(kind, on_nodes):
@@ -92,7 +97,7 @@ def test_costs_follow_the_reduction_as_their_name_says(kind, on_nodes):
     for path in Forest(tree.parent.tolist(), [], [], [], []).paths():
         np.add.at(gain, tree.parent[path] if on_nodes else path, (tree.weight - tree.lower)[path])
     cost, gain = (tree.node_cost if on_nodes else tree.cost)[gain > 0], gain[gain > 0]
-    if kind == "uncorrelated":
+    if kind in ("uncorrelated", "level"):
         assert abs(np.corrcoef(cost, gain)[0, 1]) < 0.1
     else:
         expected = {"weak": range(-10, 11), "strong": [-10], "inverse": [10], "subset-sum": [0]}[kind]

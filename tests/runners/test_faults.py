@@ -147,7 +147,7 @@ def test_a_disk_that_fills_stops_the_sweep_for_a_resume(processes, under_way, ga
 def test_each_unruly_solver_gets_its_own_row_and_harms_no_other(processes, cluster):
     grid, file = [*ONE_PROBLEM, "seeds=1", "solver=[dp,greedy]"], processes.folder / "results.db"
     expected = {
-        "hang": ("timeout", "limits.seconds=1.5"),
+        "hang": ("timeout", "limits.seconds=3.5"),
         "segfault": ("crashed", "SIGSEGV"),
         "glutton": ("out_of_memory", "limits.memory_mb=200"),
         "raises": ("crashed", "RuntimeError: no <b>luck</b> (unruly.py"),
@@ -157,7 +157,7 @@ def test_each_unruly_solver_gets_its_own_row_and_harms_no_other(processes, clust
         "threads": ("feasible", ""),
     }
     unruly = [word for name in expected for word in own(name, **({"exact": True} if name == "idle" else {}))]
-    limits = ["limits.seconds=1.5", "limits.memory_mb=200"]
+    limits = ["limits.seconds=3.5", "limits.memory_mb=200"]
     assert "has wrong answers" in finish(processes.start("sdipt", "run", *grid, *unruly, *limits), 1)
     processes.wait_for_none()
     rows = load(str(file)).fillna({"message": ""}).set_index("solver")

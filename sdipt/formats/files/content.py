@@ -29,7 +29,8 @@ class Content:
         refuse_binary(data)
         is_parquet = data.startswith(b"PAR1") and not data[4:5].isalnum() and b"\0" in data[:1000]
         self.binary = "xlsx" if data.startswith(b"PK\x03\x04") else "parquet" if is_parquet else None
-        self.data = data if self.binary else as_utf8(data, encoding, self.notices)
+        self.is_ascii = encoding is None and data.isascii() and b"\0" not in data
+        self.data = data if self.binary else as_utf8(data, self.is_ascii, encoding, self.notices)
         if not self.data or self.data.isspace():
             raise InputError("the file is empty")
 

@@ -16,9 +16,9 @@ _MARKS = [
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']((?i:iso|windows|cp|latin|euc|shift|gb|big5|koi)[\w-]*)""")
 
 
-def as_utf8(data: bytes, encoding: str | None, notices: list[str]) -> bytes:
+def as_utf8(data: bytes, is_ascii: bool, encoding: str | None, notices: list[str]) -> bytes:
     """Give UTF-8 with plain line ends. ASCII, which most large files are, is not decoded."""
-    if encoding is None and data.isascii() and b"\0" not in data:
+    if is_ascii:
         data = data.rstrip(b"\x1a")
     else:
         try:

@@ -42,8 +42,10 @@ def newick_parts(text: str, options: ReadOptions) -> list[Part]:
     at, announced = (start.end(), int(start[1] or 0)) if start else (0, 0)
     while at < len(text):
         end, first = statement_end(text, at), skip_blank(text, at)
-        if announced and parts and text[first : first + 1] != "(":
-            break
+        if parts and text[first : first + 1] != "(":
+            if announced:
+                break
+            parse(text, at, end, options)  # other text may show that this is no Newick file
         if first < end and (end < len(text) or "(" in text[first:]):
             parts.append(partial(read_tree, text, at, end, options))
         at = end + 1

@@ -87,7 +87,7 @@ def _has_row_names(header: list[str], below: list[list[str]], separator: str, qu
 
 def prepare(content: Content, line: int, separator: str) -> int:
     """Tidy the text in place, and give the offset of a line."""
-    if not content.data.isascii():
+    if not content.is_ascii:
         content.data = tidy(content.text()).encode()
     if separator != " " and b'"' in content.data:
         blank = " " if separator == "\t" else " \t"

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from sdipt.formats.cells import Cells, characters, joined, raw
 from sdipt.formats.tables.sharing import in_blocks
-from sdipt.numbers.arrays import Bytes, Ints, IntsOut, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
+from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Mask, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.prefetching import AHEAD, prefetch
 
@@ -57,39 +57,41 @@ class Names(Sequence[str]):
 
 def number(cells: Cells) -> tuple[Names, Nodes]:
     """Give the distinct names in order, and each cell's position among them."""
-    is_ascii = characters(cells).max(initial=0) < 128
-    lengths = np.diff(raw(cells)[1]) if is_ascii else np.array(pc.utf8_length(cells), np.int64)
-    firsts, codes = _rank(cells, lengths, 0, _ROUNDS)
+    lengths = np.diff(raw(cells)[1])
+    longest = int(lengths.max())
+    if characters(cells).max(initial=0) >= 128:
+        lengths = np.array(pc.utf8_length(cells), np.int64)
+    lengths -= lengths.min()
+    firsts, codes = _rank(cells, lengths, range(longest), _ROUNDS)
     return Names(cells, firsts), codes
 
 
-def _rank(cells: Cells, keys: Ints, place: int, rounds: int) -> tuple[Nodes, Nodes]:
-    """Rank by a first digit, then by the bytes from a place on. Gives a cell of each rank, and each cell's rank."""
-    shift = len(cells).bit_length()
-    if not rounds or int(keys.max()) >> 54 - shift:
+def _rank(cells: Cells, keys: Ints, places: range, rounds: int) -> tuple[Nodes, Nodes]:
+    """Rank by a first digit, and then by the bytes at some places. Gives a cell of each rank, and each cell's rank."""
+    count, shift, (data, ends), place = len(cells), len(cells).bit_length(), raw(cells), places.start
+    if not rounds or (room := (2**63 >> shift) // (int(keys.max()) + 1)) < 256:
         return _rank_as_text(cells)
-    data, ends = raw(cells)
-    left = int(np.diff(ends).max()) - place
-    digits, span = _digits(data, ends, place, min(left, _PLACES_PER_ROUND), (2**63 >> shift) // (int(keys.max()) + 1))
-    in_blocks(len(keys), lambda start, end: _pack(data, ends, place, digits, span, shift, start, keys[start:end]))
+    digits, span = _digits(data, ends, place, min(len(places), _PLACES_PER_ROUND), room)
+    in_blocks(count, lambda start, end: _pack(data, ends, place, digits, span, shift, start, keys[start:end]))
     keys.sort()  # with each position in its key's low bits, a plain sort does an argsort's job
-    codes, firsts = np.empty(len(keys), np.int32), np.empty(len(keys) + 1, np.int32)
-    firsts = firsts[: _number_runs(keys, shift, codes, firsts)]
-    mixed = np.zeros(len(firsts), np.bool_)
-    if len(digits) < left:
-        in_blocks(len(codes), lambda start, end: _compare(data, ends, firsts, codes, start, end, mixed))
-    if not mixed.any():
-        return firsts, codes
-    members = np.flatnonzero(mixed[codes])
-    groups = np.searchsorted(split := np.flatnonzero(mixed), codes[members])
-    inner_firsts, inner_codes = _rank(cells.take(members), groups.copy(), place + len(digits), rounds - 1)
-    counts, inner_counts = np.ones(len(firsts), np.int32), np.bincount(groups[inner_firsts])
-    counts[split] = inner_counts
-    codes = (counts.cumsum(dtype=np.int32) - counts)[codes]
-    codes[members] += inner_codes - (inner_counts.cumsum() - inner_counts)[groups]
-    firsts, refined = np.repeat(firsts, counts), members[inner_firsts]
-    firsts[codes[refined]] = refined
-    return firsts, codes
+    splits = np.zeros(count, np.bool_)
+    if left := places[len(digits) :]:
+        in_blocks(count, lambda start, end: _compare(data, ends, keys, shift, start, end, splits))
+    if splits.any():
+        at, runs = _members(keys, np.unique(keys[splits] >> shift), shift)
+        ranks = _rank(cells.take(keys[at] & (1 << shift) - 1), runs, left, rounds - 1)[1]
+        order = ranks.argsort(kind="stable")
+        keys[at], splits[at] = keys[at[order]], np.diff(ranks[order], prepend=-1) > 0
+    codes, firsts = np.empty(count, np.int32), np.empty(count + 1, np.int32)
+    return firsts[: _number_runs(keys, shift, splits, codes, firsts)], codes
+
+
+def _members(keys: Ints, runs: Ints, shift: int) -> tuple[Ints, Ints]:
+    """Find the sorted keys that start with one of some values, and which of those each starts with."""
+    starts = keys.searchsorted(runs << shift)
+    sizes = keys.searchsorted(runs << shift | (1 << shift) - 1, "right") - starts
+    which = np.arange(len(runs)).repeat(sizes)
+    return np.arange(len(which)) + (starts - sizes.cumsum() + sizes)[which], which
 
 
 def _rank_as_text(cells: Cells) -> tuple[Nodes, Nodes]:
@@ -115,22 +117,21 @@ def _digits(data: Bytes, ends: Ints, place: int, places: int, room: int) -> tupl
 
 
 @kernel
-def _compare(data: Bytes, ends: Ints, firsts: Nodes, codes: Nodes, start: int, end: int, mixed: MaskOut) -> None:
-    """Mark the ranks that hold different names. Each cell is compared with its rank's first, three fetches away."""
-    for cell in range(start, end):
-        prefetch(firsts, codes[min(cell + 3 * AHEAD, end - 1)])
-        prefetch(ends, firsts[codes[min(cell + 2 * AHEAD, end - 1)]])
-        soon = ends[firsts[codes[min(cell + AHEAD, end - 1)]]]
-        prefetch(data, soon)
-        prefetch(data, soon + 32)
-        first = firsts[codes[cell]]
-        if first != cell:
-            a, b, size = np.uint64(ends[cell]), np.uint64(ends[first]), ends[cell + 1] - ends[cell]
-            differs = size != ends[first + 1] - ends[first]
-            for at in range(np.uint64(0 if differs else size)):
-                differs |= data[a + at] != data[b + at]
-            if differs:
-                mixed[codes[cell]] = True
+def _compare(data: Bytes, ends: Ints, keys: Ints, shift: int, start: int, end: int, splits: MaskOut) -> None:
+    """Mark the sorted keys that agree with the one before them, while their names do not."""
+    low = (1 << shift) - 1
+    for at in range(max(1, start), end):
+        prefetch(ends, keys[min(at + 2 * AHEAD, end - 1)] & low)
+        soon = keys[min(at + AHEAD, end - 1)] & low
+        prefetch(data, ends[soon])
+        prefetch(data, ends[soon + 1] - 1)
+        if keys[at] >> shift == keys[at - 1] >> shift:
+            this, last = keys[at] & low, keys[at - 1] & low
+            a, b, size = np.uint64(ends[this]), np.uint64(ends[last]), ends[this + 1] - ends[this]
+            differs = size != ends[last + 1] - ends[last]
+            for place in range(np.uint64(0 if differs else size)):
+                differs |= data[a + place] != data[b + place]
+            splits[at] = differs
 
 
 @kernel
@@ -154,11 +155,11 @@ def _pack(
 
 
 @kernel
-def _number_runs(keys: Ints, shift: int, codes: NodesOut, firsts: NodesOut) -> int:
+def _number_runs(keys: Ints, shift: int, splits: Mask, codes: NodesOut, firsts: NodesOut) -> int:
     count, last, low = 0, -1, (1 << shift) - 1
     for at, key in enumerate(keys):
         prefetch(codes, keys[min(at + 2 * AHEAD, len(keys) - 1)] & low)
         firsts[count] = key & low
-        count += key >> shift != last
+        count += (key >> shift != last) | splits[at]
         codes[key & low], last = count - 1, key >> shift
     return count
