@@ -4,6 +4,8 @@ import contextlib
 import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Context, Decimal
+from functools import partial
+from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
+from sdipt.formats.sharing import in_blocks
 from sdipt.numbers.arrays import Bytes, Ints
 from sdipt.numbers.columns import Column
 
@@ -20,6 +23,7 @@ Cells: TypeAlias = Any
 Describe = Callable[[int], str]
 
 _NUMBER = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
+_CHUNKS_AT_ONCE = 64
 _WIDE = Context(prec=60)
 _LONG = r"^.{16}|[eE][+-]?..."
 _COULD_BE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
@@ -48,18 +52,23 @@ def drained(chunks: list[Cells]) -> Cells:
     """
     if len(chunks) == 1:
         return chunks.pop()
-    count, size = sum(map(len, chunks)), sum(len(characters(chunk)) for chunk in chunks)
-    data, ends = np.empty(size, np.uint8), np.zeros(count + 1, np.int64)
-    cells = pa.LargeStringArray.from_buffers(count, pa.py_buffer(ends), pa.py_buffer(data))
-    while chunks:
-        own_data, own_ends = raw(chunks.pop())
-        start, first = size - (own_ends[-1] - own_ends[0]), count - (len(own_ends) - 1)
-        data[start:size] = own_data[own_ends[0] :]
-        np.add(own_ends, start - own_ends[0], out=ends[first : count + 1])
-        size, count = start, first
-        if len(chunks) % 64 == 1:
+    firsts = [0, *accumulate(map(len, chunks))]
+    starts = [0, *accumulate(len(characters(chunk)) for chunk in chunks)]
+    data, ends = np.empty(starts[-1], np.uint8), np.zeros(firsts[-1] + 1, np.int64)
+
+    def move(first: int, start: int, end: int) -> None:
+        for at in range(first + start, first + end):
+            own_data, own_ends = raw(chunks[at])
+            data[starts[at] : starts[at + 1]] = own_data[own_ends[0] :]
+            np.add(own_ends[1:], starts[at] - own_ends[0], out=ends[firsts[at] + 1 : firsts[at + 1] + 1])
+
+    for first in range(0, len(chunks), _CHUNKS_AT_ONCE):
+        count = len(chunks[first : first + _CHUNKS_AT_ONCE])
+        in_blocks(count, partial(move, first), block=8)
+        chunks[first : first + count] = [None] * count
+        if count == _CHUNKS_AT_ONCE:
             pa.default_memory_pool().release_unused()
-    return cells
+    return pa.LargeStringArray.from_buffers(firsts[-1], pa.py_buffer(ends), pa.py_buffer(data))
 
 
 def raw(cells: Cells) -> tuple[Bytes, Ints]:
@@ -136,13 +145,20 @@ def _convert(plain: Cells, simple: bool) -> NDArray[Any]:
     with contextlib.suppress(pa.ArrowInvalid):
         pc.cast(plain[:100], pa.int64())  # fail early: Arrow makes a message for every bad cell
         if not simple or characters(plain).min() > ord("."):
-            return np.asarray(pc.cast(plain, pa.int64()))
-    floats = np.asarray(pc.cast(plain, pa.float64()))
+            return _cast(plain, np.int64)
+    floats = _cast(plain, np.float64)
     long = np.flatnonzero(np.asarray(pc.binary_length(plain)) > 15) if simple else matching(plain, _LONG)
     pairs = zip(plain.take(long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
     if np.all(floats < 2**53) and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
         return floats
     return np.array([Decimal(cell) for cell in plain.to_pylist()], dtype=object)
+
+
+def _cast(cells: Cells, kind: type) -> NDArray[Any]:
+    numbers: NDArray[Any] = np.empty(len(cells), kind)
+    arrow_kind = pa.from_numpy_dtype(kind)
+    in_blocks(len(cells), lambda start, end: np.copyto(numbers[start:end], cells[start:end].cast(arrow_kind)))
+    return numbers
 
 
 def _clean(cell: str, mark: str, describe: Describe, i: int) -> str:

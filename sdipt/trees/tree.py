@@ -302,7 +302,7 @@ def _weights(weight: Digits, lower: Digits, leaves: Nodes, name: Namer) -> tuple
         low = replace(low, units=np.minimum(low.units, high.units))
     refuse_where(low.units > high.units)
     if high.values.dtype != low.values.dtype:
-        high, low = (replace(c, values=c.values.astype(np.float64)) for c in (high, low))
+        high, low = (replace(c, values=c.values.astype(np.float64, copy=False)) for c in (high, low))
     return high, low
 
 

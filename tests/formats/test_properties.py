@@ -131,7 +131,7 @@ def test_names_are_numbered_shortest_first_however_long_they_agree(alphabet, lon
     names = [stem[:at] + rng.choice(alphabet) + stem[at + 1 :] if at % 3 else stem for stem, at in cuts]
     distinct, codes = number(to_cells(["skipped", *names])[1:])
     assert list(distinct) == sorted(set(names), key=lambda name: (len(name), name.encode()))
-    assert distinct[codes] == names
+    assert (distinct[codes], distinct.index.tolist()) == (names, list(map(names.index, distinct)))
 
 
 def test_a_table_of_many_blocks_is_the_tree_that_was_written(read):

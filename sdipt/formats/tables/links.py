@@ -10,6 +10,7 @@ import numpy as np
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import listing
+from sdipt.formats.sharing import scatter
 from sdipt.formats.tables.numbering import Names
 from sdipt.numbers.arrays import Ints, Nodes
 from sdipt.trees.topology import parents_first
@@ -83,7 +84,7 @@ def away_from(root: str, links: Links) -> Links:
 def one_link_each(links: Links, repair: bool, notices: list[str], hint: str = "") -> Forest:
     """Faults are refused, or repaired and reported."""
     parent = np.full(len(links.labels), -2, np.int32)
-    parent[links.child] = links.parent
+    scatter(parent, links.child, links.parent)
     if np.count_nonzero(parent > -2) == len(links.child):
         order, on_cycle = parents_first(np.maximum(parent, -1, out=parent))
         if on_cycle < 0:

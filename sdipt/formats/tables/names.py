@@ -41,8 +41,7 @@ class _Coded:
 def link_names(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Links:
     coded = _encode(drained([*sheet.cells.pop("child").chunks, *sheet.cells.pop("parent").chunks]))
     names, count = coded.names, len(sheet.rows)
-    is_child = np.zeros(len(names), np.bool_)
-    is_child[coded.child] = True
+    is_child = names.index < count  # a name's first cell is a child's, if any is
     if blank := [code for code in map(names.find, MISSING) if code >= 0 and is_child[code]]:
         raise InputError(f"{in_rows(sheet.rows[np.isin(coded.child, blank)].tolist())}: the child is missing")
     strangers: list[str] = names[np.flatnonzero(~is_child)]

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sdipt.formats.cells import Cells, characters, joined, raw
-from sdipt.formats.tables.sharing import in_blocks
+from sdipt.formats.sharing import in_blocks
 from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Mask, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.prefetching import AHEAD, prefetch
@@ -56,7 +56,7 @@ class Names(Sequence[str]):
 
 
 def number(cells: Cells) -> tuple[Names, Nodes]:
-    """Give the distinct names in order, and each cell's position among them."""
+    """Give the distinct names in order, each as its first cell, and each cell's position among them."""
     lengths = np.diff(raw(cells)[1])
     longest = int(lengths.max())
     if characters(cells).max(initial=0) >= 128:
@@ -67,7 +67,7 @@ def number(cells: Cells) -> tuple[Names, Nodes]:
 
 
 def _rank(cells: Cells, keys: Ints, places: range, rounds: int) -> tuple[Nodes, Nodes]:
-    """Rank by a first digit, and then by the bytes at some places. Gives a cell of each rank, and each cell's rank."""
+    """Rank by a first digit, then by the bytes at some places. Gives each rank's first cell, and each cell's rank."""
     count, shift, (data, ends), place = len(cells), len(cells).bit_length(), raw(cells), places.start
     if not rounds or (room := (2**63 >> shift) // (int(keys.max()) + 1)) < 256:
         return _rank_as_text(cells)
@@ -101,7 +101,7 @@ def _rank_as_text(cells: Cells) -> tuple[Nodes, Nodes]:
     rank, firsts = np.empty(len(order), np.int32), np.empty(len(order), np.int32)
     rank[order] = np.arange(len(order))
     codes = rank[np.asarray(encoded.indices)]
-    firsts[codes] = np.arange(len(codes))
+    firsts[codes[::-1]] = np.arange(len(codes))[::-1]
     return firsts, codes
 
 

@@ -10,6 +10,7 @@ from sdipt.errors import InputError
 from sdipt.formats.assembly import NUMBER_COLUMNS, in_rows, listing, passed_over_upper
 from sdipt.formats.cells import Cells, Describe, decimal_mark, joined, matching, parse_numbers, subtract, to_cells
 from sdipt.formats.options import ReadOptions
+from sdipt.formats.sharing import scatter
 from sdipt.formats.tables.dates import to_days
 from sdipt.formats.tables.header import key_of
 from sdipt.formats.tables.links import Forest
@@ -56,7 +57,7 @@ def read_values(sheet: Sheet, forest: Forest, options: ReadOptions, notices: lis
         else:
             values = parse_numbers(cells, describe, mark)
         numbers[role] = np.ones(len(forest.parent), values.dtype)
-        numbers[role][places[role][0]] = values
+        scatter(numbers[role], places[role][0], values)
     if "weight" not in numbers and (filling := options.filling()):
         numbers["weight"] = _parsed(filling).repeat(len(forest.parent))
     return numbers
