@@ -61,8 +61,8 @@ def start() -> None:
 
 
 def table() -> None:
-    for rows, ids in ((1_000_000, "short ids"), (10_000_000, "short ids"), (10_000_000, "UUIDs")):
-        write_tree(rows, ids)
+    for ids in ("short ids", "UUIDs"):
+        write_tree(rows := 10_000_000, ids)
         for title, command in (("sdipt.read", READ), ("solve", SOLVE)):
             side_by_side(f"{title}, {rows:,} rows, {ids}", command, "import pandas; pandas.read_csv('tree.csv')", 3)
 

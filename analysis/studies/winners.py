@@ -12,8 +12,9 @@ _COLUMNS = ["hardware", "question", "problem", "fastest_exact", "lead", "fastest
 
 
 def without_double(runs: pd.DataFrame) -> pd.DataFrame:
-    """Leave ``auto`` out of each problem on which the solver that it calls ran too."""
-    called = runs["problem"].map(lambda name: PROBLEMS[name].auto).astype(object) == runs["method"].astype(object)
+    """Leave ``auto`` out of each problem on which the one solver that it calls ran too."""
+    only = {name: problem.auto if problem.auto_only else "" for name, problem in PROBLEMS.items()}
+    called = runs["problem"].map(only).astype(object) == runs["method"].astype(object)
     return runs[(runs["method"] != "auto") | ~runs["problem"].isin(runs["problem"][called].unique())]
 
 

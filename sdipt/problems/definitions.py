@@ -29,6 +29,8 @@ class Problem:
     auto: str
     #: Whether an upgrade raises a weight to its upper bound, so that a greater distance is better.
     raises: bool = False
+    #: Whether ``auto`` calls that solver on every instance.
+    auto_only: bool = True
     #: Whether its solvers are given a ``Knapsack``.
     is_knapsack: bool = False
 

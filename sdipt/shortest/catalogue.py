@@ -9,7 +9,17 @@ _MEASURE = "shortest root-leaf distance"
 _AUTO = {"l1": "slopes", "weighted": "dp", "unit": "dp"}
 
 PROBLEMS = [
-    Problem(prefix + model, on_nodes, costs, covering, "shortest", _MEASURE, _AUTO[costs], raises=True)
+    Problem(
+        prefix + model,
+        on_nodes,
+        costs,
+        covering,
+        "shortest",
+        _MEASURE,
+        _AUTO[costs],
+        raises=True,
+        auto_only=costs == "l1",
+    )
     for model, on_nodes, costs in MODELS
     for prefix, covering in (("mspit-", False), ("mcspit-", True))
 ]
