@@ -5,7 +5,7 @@ import yaml
 from support import ROOT
 
 from sdipt.generators.catalogue import GENERATORS, WEIGHTS, defaults
-from sdipt.problems.registry import PROBLEMS, SOLVERS, SOLVERS_OF
+from sdipt.problems.registry import PROBLEMS, SOLVERS
 
 ONE = ["generator=star", "sizes=10", "seeds=1", "problem=sdipt-ue-h", "budgets=0.5", "solver=dp"]
 
@@ -77,7 +77,7 @@ def test_multirun_leaves_no_copy_of_the_config(cli, tmp_path):
 @pytest.mark.parametrize(
     ("group", "expected"),
     [
-        ("solver", {name: dict(solver.defaults) for name, solver in SOLVERS_OF["total"].items()}),
+        ("solver", {name: dict(solver.defaults) for name, solver in SOLVERS.items()}),
         ("generator", {name: defaults(maker) for name, maker in GENERATORS.items()}),
         ("weights", {name: defaults(maker) for name, maker in WEIGHTS.items()}),
     ],
