@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import RandomState
 
-from sdipt.formats.knapsacks.forest import hub_forest
 from sdipt.numbers.arrays import Ints
+from sdipt.trees.hubs import hub_forest
 from sdipt.trees.tree import Tree
 
 #: Gives the profits and sizes of n items, for a range R.

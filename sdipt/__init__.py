@@ -4,6 +4,7 @@ The names below are the library's public surface. They load on first use, so tha
 starts without NumPy and Numba.
 """
 
+import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -55,7 +56,13 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module 'sdipt' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"sdipt.{_HOMES[name]}"), name)
+        collecting = gc.isenabled()
+        gc.disable()  # imports make many objects and no garbage, and collecting would add a quarter to their time
+        try:
+            globals()[name] = getattr(import_module(f"sdipt.{_HOMES[name]}"), name)
+        finally:
+            if collecting:
+                gc.enable()
         return globals()[name]
 
 

@@ -133,7 +133,3 @@ def main() -> None:
             except (Exception, SystemExit) as error:
                 reply = status_and_cause(error)
             outgoing.send(reply)
-
-
-if __name__ == "__main__":
-    main()

@@ -107,7 +107,3 @@ def main() -> None:
                     server.serve(message)
                     outbox.send(None)
                     outbox.ring()
-
-
-if __name__ == "__main__":
-    main()

@@ -58,7 +58,7 @@ class Child:
         self.log = Log(self._scratch / "log")
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
         # With -u, a process that is killed has nothing left in its buffers.
-        command = [sys.executable, "-P", "-u", "-m", module]
+        command = [sys.executable, "-P", "-u", "-m", "sdipt.runners.child", module]
         self._process = subprocess.Popen(
             [*command, str(its_input), str(its_output), str(self._scratch), *arguments],
             stdin=subprocess.DEVNULL,

@@ -5,7 +5,9 @@ import os
 import subprocess
 import sys
 import time
+from functools import cache
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import pytest
 
@@ -13,15 +15,19 @@ ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 
 
+@cache
+def _warm():
+    command = [sys.executable, "-P", Path(__file__).with_name("warm.py")]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
 def sdipt_command(*arguments, cwd=None, expect=0, env=None):
-    done = subprocess.run(
-        [BIN / "sdipt", *map(str, arguments)],
-        cwd=cwd,
-        env={**os.environ, **(env or {})},
-        capture_output=True,
-        text=True,
-        timeout=400,
-    )
+    """Run a command in a process of its own."""
+    words = [str(word) for word in (BIN / "sdipt", *arguments)]
+    with NamedTemporaryFile("w+") as out, NamedTemporaryFile("w+") as err:
+        request = [words, str(Path(cwd or "").resolve()), os.environ | (env or {}), [os.devnull, out.name, err.name]]
+        print(json.dumps(request), file=_warm().stdin, flush=True)
+        done = subprocess.CompletedProcess(words, int(_warm().stdout.readline()), out.read(), err.read())
     assert done.returncode == expect, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done

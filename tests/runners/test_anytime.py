@@ -67,17 +67,25 @@ def test_the_best_verified_answer_outlives_the_time_limit(cluster, cli, tmp_path
     assert (curve.iloc[0], curve.iloc[-1]) == (1, 0)
 
 
-def test_core_and_the_peers_are_cut_off_with_an_answer(cluster, tmp_path):
+def test_the_peers_report_their_answers(cluster, cli, tmp_path):
     pytest.importorskip("highspy")
-    hard = ["generator=jooken", "generator.jooken.groups=14", "sizes=1200", "seeds=1", "problem=sdipt-ue-h"]
-    hard += ["generator.jooken.capacity=1000000000", "solver=[core,highs,cp-sat,greedy]", "timing.repeats=1"]
-    sdipt_command("run", *hard, "limits.seconds=2", *cluster, cwd=tmp_path)
-    rows = load(str(tmp_path / "results.db")).set_index("solver").drop("greedy")
+    easy = ["generator=jooken", "sizes=60", "seeds=1", "problem=sdipt-ue-h", "generator.jooken.groups=4"]
+    sdipt_command("run", *easy, "solver=[highs,cp-sat]", "timing.repeats=1", *cluster, cwd=tmp_path)
+    rows = load("results.db")
+    assert list(rows.status) == ["optimal"] * 2
     for row in rows.itertuples():
-        found = json.loads(sdipt_command("show", row.run, "--json", cwd=tmp_path).stdout)
-        assert row.cut_off or row.status == "optimal"
-        assert found["progress"] and row.bound <= row.distance < row.distance_before
-    assert rows.cut_off.any()
+        distances = [step[1] for step in json.loads(cli("show", row.run, "--json").out)["progress"]]
+        assert (distances[-1], distances) == (row.distance, sorted(set(distances), reverse=True))
+
+
+def test_core_is_cut_off_with_an_answer(cluster, cli, tmp_path):
+    hard = ["generator=jooken", "generator.jooken.groups=14", "sizes=1200", "seeds=1", "problem=sdipt-ue-h"]
+    hard += ["generator.jooken.capacity=10000000000", "solver=core", "timing.repeats=1"]
+    sdipt_command("run", *hard, "limits.seconds=2", *cluster, cwd=tmp_path)
+    [row] = load("results.db").itertuples()
+    assert (row.status, row.cut_off) == ("timeout", True)
+    assert json.loads(cli("show", row.run, "--json").out)["progress"]
+    assert row.bound <= row.distance < row.distance_before
 
 
 def test_a_solver_that_prints_a_gigabyte_leaves_a_few_kilobytes(cluster, cli, tmp_path):

@@ -33,7 +33,7 @@ def faulty(cluster, tmp_path_factory):
         "solver=auto",
     ]
     sdipt_command("run", *grid, *solvers, *cluster, "timing.repeats=1", cwd=folder, expect=1)
-    rows = load(str(folder / "results.db"))
+    rows = load(str(folder / "results.db")).sort_values("seed")
     value = rows.distance.where(rows.problem == "sdipt-ue-h", rows.cost)
     worse = (value > value.groupby([rows.instance, rows.problem]).transform("min")).fillna(True)
     return folder, rows[worse].groupby(["solver", "problem"]).first()

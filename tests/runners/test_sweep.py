@@ -65,11 +65,11 @@ def test_workers_solve_the_seeded_instances_at_the_stated_fractions(tmp_path, ur
             assert row.cost == best(plans, True, before - share * (before - least))
 
 
-def test_the_solver_process_loads_neither_dask_nor_sqlalchemy():
+def test_the_solver_process_loads_no_library_that_it_does_not_need():
     program = "import sys, sdipt.runners.child.server; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "numba" in loaded
-    assert {"dask", "distributed", "sqlalchemy", "hydra"}.isdisjoint(loaded)
+    assert {"dask", "distributed", "sqlalchemy", "hydra", "pyarrow"}.isdisjoint(loaded)
 
 
 def test_a_solver_whose_plan_is_empty_is_warmed_up_only_once_in_a_process(cluster, tmp_path):

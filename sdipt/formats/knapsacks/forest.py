@@ -1,21 +1,13 @@
-"""A knapsack as a forest.
-
-Each item becomes a tree of one edge, from ``hub<i>`` to ``item<i>``, whose weight is the item's profit. The
-edge and its hub both cost the item's size, so edge and node problems alike have the knapsack's optimum.
-"""
+"""The items of a knapsack file, from their cells to a draft of their forest."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from sdipt.formats.assembly import Draft
 from sdipt.formats.cells import Cells, Describe, decimal_mark, parse_numbers
 from sdipt.formats.options import ReadOptions
-from sdipt.numbers.arrays import Ints
 from sdipt.numbers.scalars import to_exact
+from sdipt.trees.hubs import hub_forest
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +35,3 @@ class Items:
         facts = " and ".join(f"{key} {self.cells[key][0][0]}" for key in stated) or "no capacity"
         notices.append(f"read as a knapsack of {len(size):,} items with {facts}.")
         return Draft(*hub_forest(profit, size), labels, lambda v: self.place(v // 2), budget, target, optimum=optimum)
-
-
-def hub_forest(profit: NDArray[Any], size: NDArray[Any]) -> tuple[Ints, dict[str, Any]]:
-    """Give the parents and the columns of the forest, in which each hub is followed by its item."""
-    parent = np.full(2 * len(size), -1)
-    parent[1::2] = np.arange(0, len(parent), 2)
-    cost, node_cost = np.repeat(size, 2), np.repeat(size, 2)
-    node_cost[1::2] = 0
-    return parent, {"weight": np.repeat(profit, 2), "cost": cost, "node_cost": node_cost}
