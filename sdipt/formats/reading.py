@@ -61,11 +61,11 @@ class File:
         self._notices, self.count = content.notices, len(self._parts)
         self.format = f"{kind}, compressed with {content.packing}" if content.packing else kind
 
-    def read(self, number: int | None) -> Read:
-        """Trees are counted from 1."""
+    def read(self, number: int | None, for_more: str = "Pass --tree N for another.") -> Read:
+        """Trees are counted from 1. With no number, ``for_more`` tells the user how to get any but the first."""
         notices = list(self._notices)
         if number is None and self.count > 1:
-            notices.append(f"the file holds {self.count} trees; read the first. Pass --tree N for another.")
+            notices.append(f"the file holds {self.count} trees; read the first. {for_more}")
         with self._named(number if self.count > 1 else None):
             if (number or 1) > self.count:
                 raise InputError(f"there is no tree {number}: the file holds {self.count}")

@@ -13,6 +13,7 @@ from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask, Nodes
 from sdipt.numbers.columns import Column
 from sdipt.numbers.jit import in_python, kernel
+from sdipt.problems.claims import check_figures, show
 from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
@@ -36,17 +37,9 @@ def verify(tree: Tree, solution: Solution) -> None:
     elif problem.costs == "l1":
         rises = new[listed].astype(object) - low.units[listed].astype(object) * times
         cost = Fraction(int(prices.units[listed].astype(object) @ rises), 10**prices.places * scale * times)
-    truth = {
-        "distance_before": before,
-        "distance": after,
-        "reduction": after - before,
-        "cost": cost,
-        "least_distance": greatest,
-    }
-    for name, value in truth.items():
-        claimed = getattr(solution, name)
-        if claimed != value and (value.denominator == 1 or not abs(claimed - value) <= 2 * math.ulp(value)):
-            raise WrongAnswer(f"the claimed {name} is {claimed}, but the tree gives {_show(value)}")
+    check_figures(
+        solution, distance_before=before, distance=after, reduction=after - before, cost=cost, least_distance=greatest
+    )
     _check_limit(problem, solution, after, cost, greatest)
 
 
@@ -56,9 +49,9 @@ def _check_limit(problem: Problem, solution: Solution, after: Fraction, cost: Fr
         if not problem.covering or greatest >= limit:
             raise WrongAnswer("the problem is claimed infeasible, but it has a solution")
     elif problem.covering and after < limit:
-        raise WrongAnswer(f"the distance {_show(after)} misses the target {_show(limit)}")
+        raise WrongAnswer(f"the distance {show(after)} misses the target {show(limit)}")
     elif not problem.covering and cost > limit:
-        raise WrongAnswer(f"the cost {_show(cost)} is over the budget {_show(limit)}")
+        raise WrongAnswer(f"the cost {show(cost)} is over the budget {show(limit)}")
     elif bound is not None and not (bound <= solution.cost if problem.covering else bound >= solution.distance):
         raise WrongAnswer(f"the answer itself beats the claimed bound {bound}")
 
@@ -103,10 +96,6 @@ def _check_rising(nodes: Ints, n: int) -> None:
 def _refuse(tree: Tree, faulty: Mask, cause: str) -> None:
     if faulty.any():
         raise WrongAnswer(f"node {tree.label(int(faulty.argmax()))}: {cause}")
-
-
-def _show(value: Fraction) -> str:
-    return str(value if value.denominator == 1 else float(value))
 
 
 def _least_depth(tree: Tree, weight: Ints) -> int:

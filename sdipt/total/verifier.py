@@ -4,7 +4,6 @@ It shares no code with the reduction, and never counts leaves: it walks from the
 depths of the leaves, as the problem's definition does. It reads only the tree's parents and numbers.
 """
 
-import math
 from fractions import Fraction
 from functools import partial
 
@@ -14,6 +13,7 @@ from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import Ints, IntsOut, Mask, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.prefetching import AHEAD, prefetch
+from sdipt.problems.claims import check_figures, show
 from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
@@ -39,17 +39,9 @@ def verify(tree: Tree, solution: Solution) -> None:
     before, least = walk(high), walk(low)
     if scale > 1:
         before, least, after = Fraction(before, scale), Fraction(least, scale), Fraction(after, scale)  # type: ignore[assignment]
-    truth = {
-        "distance_before": before,
-        "distance": after,
-        "reduction": before - after,
-        "cost": cost,
-        "least_distance": least,
-    }
-    for name, value in truth.items():
-        claimed = getattr(solution, name)
-        if claimed != value and (value.denominator == 1 or not abs(claimed - value) <= 2 * math.ulp(value)):
-            raise WrongAnswer(f"the claimed {name} is {claimed}, but the tree gives {_show(value)}")
+    check_figures(
+        solution, distance_before=before, distance=after, reduction=before - after, cost=cost, least_distance=least
+    )
     _check_limit(problem, solution, after, cost, least)
 
 
@@ -62,9 +54,9 @@ def _check_limit(
             raise WrongAnswer("the problem is claimed infeasible, but it has a solution")
         return
     if problem.covering and after > limit:
-        raise WrongAnswer(f"the distance {_show(after)} misses the target {_show(limit)}")
+        raise WrongAnswer(f"the distance {show(after)} misses the target {show(limit)}")
     if not problem.covering and cost > limit:
-        raise WrongAnswer(f"the cost {_show(cost)} is over the budget {_show(limit)}")
+        raise WrongAnswer(f"the cost {show(cost)} is over the budget {show(limit)}")
     value = solution.cost if problem.covering else solution.distance
     if solution.bound is not None and not solution.bound <= value:
         raise WrongAnswer(f"the claimed lower bound {solution.bound} is above the answer's own value {value}")
@@ -119,10 +111,6 @@ def _cost(tree: Tree, problem: Problem, upgraded: Ints, drop: Ints) -> int | Fra
 def _refuse(tree: Tree, faulty: Mask, cause: str) -> None:
     if faulty.any():
         raise WrongAnswer(f"node {tree.label(int(faulty.argmax()))}: {cause}")
-
-
-def _show(value: int | Fraction) -> str:
-    return str(value if value.denominator == 1 else float(value))
 
 
 @kernel
