@@ -1,5 +1,9 @@
 import csv
+import fcntl
+import gc
 import os
+import pickle
+import signal
 import sys
 from pathlib import Path
 
@@ -14,6 +18,12 @@ from sdipt.storage import load
 def pytest_collection_modifyitems(items):
     """Start with the files that run sweeps, so that the short ones fill in at the end."""
     items.sort(key=lambda item: (item.path.name != "test_docs.py", item.path.parent.name != "runners"))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection visits all that the libraries hold
+    gc.set_threshold(100_000)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and so would the drivers
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -72,10 +82,17 @@ def cli(capsys, monkeypatch, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def default(tmp_path_factory):
-    """What `make run` leaves: its folder, its output and its rows."""
-    folder = tmp_path_factory.mktemp("default")
-    return folder, sdipt_command("run", "report=report.html", cwd=folder), load(str(folder / "results.db"))
+def default(tmp_path_factory, worker_id):
+    """What a bare `sdipt run` leaves: its folder, its output and its rows. The first test process to ask runs it."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own if worker_id == "master" else own.parent) / "default"
+    folder.mkdir(exist_ok=True)
+    with folder.with_suffix(".pickle").open("ab+") as kept:
+        fcntl.flock(kept, fcntl.LOCK_EX)
+        if not kept.seek(0, os.SEEK_END):
+            pickle.dump(sdipt_command("run", "report=report.html", cwd=folder), kept)
+        kept.seek(0)
+        return folder, pickle.load(kept), load(str(folder / "results.db"))
 
 
 @pytest.fixture
@@ -88,7 +105,7 @@ def processes(tmp_path):
 def cluster(tmp_path_factory):
     """Overrides for a scheduler and two workers, which stay warm and share no folder with any driver."""
     with Processes(tmp_path_factory.mktemp("cluster")) as started:
-        _, address = started.scheduler()
+        _, address = started.scheduler("--no-dashboard")
         for _ in range(2):
-            started.worker(address)
+            started.worker(address, "--no-nanny")
         yield ["cluster=remote", f"cluster.address={address}"]

@@ -11,7 +11,7 @@ from contextlib import closing
 
 import pytest
 from repositories import Repo
-from support import BIN, ROOT
+from support import BIN, ROOT, warm_folder
 
 import sdipt
 
@@ -20,7 +20,7 @@ pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def shell(script):
-    env = {**os.environ, "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    env = {**os.environ, "PATH": os.pathsep.join([str(warm_folder()), str(BIN), os.environ["PATH"]])}
     done = subprocess.run(["bash", "-ec", f"exec 2>&1\n{script}"], env=env, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, script + done.stdout
     return done.stdout
@@ -36,10 +36,10 @@ def check_session(text):
 
 @pages
 @pytest.mark.filterwarnings("ignore::sdipt.Notice")
-def test_the_code_blocks_work(page, default, cli, tmp_path):
+def test_the_code_blocks_work(page, request, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     if "After `sdipt run`" in page.read_text():
-        shutil.copy(default[0] / "results.db", tmp_path)
+        shutil.copy(request.getfixturevalue("default")[0] / "results.db", tmp_path)
     for kind, text in re.findall(r"^```(.*?)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if named := re.match(r"# (\S+\.\w+)\n", text):
             (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)

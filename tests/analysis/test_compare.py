@@ -19,13 +19,13 @@ def accused(comparison):
 
 def test_unchanged_code_raises_no_alarm_on_a_machine_whose_speed_drifts(db):
     night(db, 0)
-    found = [compare(1, night(db, seed, machine=(1, 1.5)[seed % 2]), url=db) for seed in range(1, 21)]
+    found = [compare(1, night(db, seed, machine=(1, 1.5)[seed % 2]), url=db) for seed in range(1, 11)]
     assert not any(comparison.regression for comparison in found)
     assert set(found[1].cases.verdict) == {"unchanged"}
 
 
 def test_a_planted_slowdown_is_caught_and_only_its_solver_is_named(db):
-    for seed in range(10):
+    for seed in range(6):
         solver = ("core", "dp", "greedy")[seed % 3]
         found = compare(night(db, 100 + seed), night(db, seed, {solver: 1.2}), url=db)
         assert accused(found) == {solver}

@@ -5,12 +5,14 @@ import re
 import shutil
 from xml.etree import ElementTree
 
+import altair as alt
 import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from samples import measured, night, paired_night, record, store
 from support import missing
 
+from sdipt.analysis.report.rendering import ROWS, figure, save_figure
 from sdipt.analysis.tables import TABLES
 
 NASTY = "=1+1</script><img src=x onerror=\"document.title='hit'\">[\\input{x} 100%_&\x07"
@@ -108,14 +110,19 @@ def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tm
     assert (r"\input" in latex, str(2**60 + 1) in latex) == (False, True)
 
 
-@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG"), ("svg", b"<svg")])
-def test_each_figure_can_be_saved(nasty, cli, tmp_path, kind, start):
-    cli("report", "--figures", "figures", "--format", kind)
+def test_each_figure_can_be_saved(nasty, cli, tmp_path):
+    cli("report", "--figures", "figures", "--format", "svg")
     saved = sorted((tmp_path / "figures").iterdir())
-    assert {f"{name}-2.{kind}" for name in ("profile-exact", "head-to-head")} < {file.name for file in saved}
-    assert {file.read_bytes()[:4] for file in saved} == {start}
-    if kind == "svg":
-        assert "Cactus plots" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
+    assert {f"{name}-2.svg" for name in ("profile-exact", "head-to-head")} < {file.name for file in saved}
+    assert {file.read_bytes()[:4] for file in saved} == {b"<svg"}
+    assert "Cactus plots" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
+def test_a_figure_is_saved_in_the_other_formats_too(tmp_path, kind, start):
+    bars = figure("bars", alt.Chart(ROWS).mark_bar().encode(x="name:N"), pd.DataFrame({"name": [NASTY]}), NASTY)
+    save_figure(bars, tmp_path / f"bars.{kind}")
+    assert (tmp_path / f"bars.{kind}").read_bytes()[:4] == start
 
 
 @pytest.mark.parametrize(

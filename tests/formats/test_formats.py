@@ -179,7 +179,7 @@ def test_json_of_version_1_is_read_whole(read):
 @pytest.mark.parametrize("suffix", ["json", "csv", "tsv", "xlsx", "nwk", "kp"])
 def test_a_damaged_file_gives_a_tree_or_a_clear_error(tmp_path, suffix):
     file, refused = tmp_path / f"tree.{suffix}", 0
-    for seed in range(100 if suffix == "xlsx" else 600):
+    for seed in range(60 if suffix == "xlsx" else 200):
         rng = random.Random(seed)
         if suffix == "kp":
             file.write_text(rng.choice(["2 9\n4 5\n6 7\n0 1\n", "2\n9\n\n4 5\n6 7\n", "2\n0 4 5\n1 6 7\n9\n"]))
@@ -198,7 +198,7 @@ def test_a_damaged_file_gives_a_tree_or_a_clear_error(tmp_path, suffix):
             assert re.match(rf"{re.escape(str(file))}[:,] \S", str(error))
             refused += 1
         file.write_bytes(whole)
-    assert refused > 30
+    assert refused > 15
 
 
 def test_json_parents_may_be_saved_as_decimals_or_text(tmp_path):

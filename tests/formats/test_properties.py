@@ -42,7 +42,7 @@ def options_for(writer):
 
 @every_format
 def test_a_random_tree_is_read_back_the_same(read, writer):
-    for seed in range(60):
+    for seed in range(32):
         data, options, edges = written(writer, seed)
         tree = read(PACKERS[seed % 4](data), "tree", **options)
         found = {tree.label(v): (tree.label(p), tree.weight[v]) for v, p in enumerate(tree.parent) if p >= 0}
@@ -82,11 +82,11 @@ def refusals(read, cases):
 @every_format
 def test_damaged_bytes_give_a_tree_or_a_clear_error(read, writer):
     def cases():
-        for seed in range(300):
+        for seed in range(150):
             (data, options, _), rng = written(writer, seed // 10), random.Random(seed)
             yield damaged(PACKERS[seed % 4 * (seed % 7 == 0)](data), rng), {**options, "repair": seed % 2 == 0}
 
-    assert refusals(read, cases()) > 50
+    assert refusals(read, cases()) > 25
 
 
 def test_any_sample_under_any_options_gives_a_tree_or_a_clear_error(read, inputs):

@@ -1,12 +1,18 @@
 """Knapsacks built to trip solvers, and their optima by a plain dynamic programme over sets."""
 
 import random
+from functools import cache
 
 
 def frontier(profits, costs):
     """Every undominated (cost, profit), in Python's unbounded integers."""
+    return _frontier(tuple(zip(profits, costs, strict=True)))
+
+
+@cache
+def _frontier(items):
     points = [(0, 0)]
-    for profit, cost in zip(profits, costs, strict=True):
+    for profit, cost in items:
         merged = sorted(points + [(c + cost, p + profit) for c, p in points], key=lambda point: (point[0], -point[1]))
         points = []
         for point in merged:

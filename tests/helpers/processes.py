@@ -10,7 +10,11 @@ import psutil
 from servers import free_port
 from support import BIN, wait_until
 
+from sdipt.runners.driver.job_scripts import QUIET
 from sdipt.storage import load
+
+# With Dask's usual profiler and clocks, the idle clusters would take a fifth of the tests' time.
+_QUIET = {"DASK_" + key.upper().replace(".", "__").replace("-", "_"): str(value) for key, value in QUIET.items()}
 
 
 class Processes:
@@ -48,16 +52,16 @@ class Processes:
         """Give the process and its address."""
         port = free_port()
         where = ["--host", "127.0.0.1", "--port", port, "--dashboard-address", "127.0.0.1:0"]
-        process = self.start("dask", "scheduler", *where, *flags)
+        process = self.start("dask", "scheduler", *where, *flags, env=_QUIET)
         wait_until(lambda: "Scheduler at" in process.log.read_text())
-        return process, f"{'tls' if flags else 'tcp'}://127.0.0.1:{port}"
+        return process, f"{'tls' if '--tls-ca-file' in flags else 'tcp'}://127.0.0.1:{port}"
 
     def worker(self, address, *flags, env=None):
         """Start a plain ``dask worker`` in an empty folder of its own."""
         folder = self.folder / f"worker-{len(self.started)}"
         folder.mkdir()
         where = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--nthreads", 1]
-        process = self.start("dask", "worker", address, *where, *flags, cwd=folder, env=env)
+        process = self.start("dask", "worker", address, *where, *flags, cwd=folder, env=_QUIET | (env or {}))
         wait_until(lambda: "Registered to" in process.log.read_text())
         return process
 

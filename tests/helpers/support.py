@@ -1,13 +1,16 @@
 """Running the installed command, and real servers on loopback."""
 
+import atexit
 import json
 import os
+import shutil
+import socket
 import subprocess
 import sys
+import tempfile
 import time
 from functools import cache
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 
 import pytest
 
@@ -16,18 +19,26 @@ BIN = Path(sys.executable).parent
 
 
 @cache
-def _warm():
-    command = [sys.executable, "-P", Path(__file__).with_name("warm.py")]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+def warm_folder():
+    """Give a folder whose ``sdipt`` does what the installed one does, but starts at once."""
+    folder, source = Path(tempfile.mkdtemp()), Path(__file__).with_name("warm.py")
+    atexit.register(shutil.rmtree, folder)
+    (folder / "sdipt").write_text(f"#!{Path(sys.executable).resolve()} -IS\n{source.read_text()}")
+    (folder / "sdipt").chmod(0o700)
+    with socket.create_server(str(folder / "sdipt.socket"), family=socket.AF_UNIX) as listener:
+        atexit.register(subprocess.Popen([sys.executable, "-P", source], stdin=listener).kill)
+    return folder
 
 
 def sdipt_command(*arguments, cwd=None, expect=0, env=None):
-    """Run a command in a process of its own."""
-    words = [str(word) for word in (BIN / "sdipt", *arguments)]
-    with NamedTemporaryFile("w+") as out, NamedTemporaryFile("w+") as err:
-        request = [words, str(Path(cwd or "").resolve()), os.environ | (env or {}), [os.devnull, out.name, err.name]]
-        print(json.dumps(request), file=_warm().stdin, flush=True)
-        done = subprocess.CompletedProcess(words, int(_warm().stdout.readline()), out.read(), err.read())
+    done = subprocess.run(
+        [warm_folder() / "sdipt", *map(str, arguments)],
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        capture_output=True,
+        text=True,
+        timeout=400,
+    )
     assert done.returncode == expect, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done

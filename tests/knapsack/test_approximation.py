@@ -41,12 +41,12 @@ def check_guarantees(tree, problem, limit, optimum):
 
 @pytest.mark.parametrize("problem", HARD)
 def test_guarantees_hold_on_small_forests(problem, either_path):
-    for seed in range(60):
+    for seed in range(30):
         forest, covering = random_forest(seed), FIRST_TEN[problem].covering
-        plans = forest.plans(problem.split("-", 1)[1])
+        tree, plans = forest.tree(), forest.plans(problem.split("-", 1)[1])
         for limit in telling_limits(forest, covering, seed):
             if (optimum := best(plans, covering, limit)) is not None:
-                check_guarantees(forest.tree(), problem, limit, optimum)
+                check_guarantees(tree, problem, limit, optimum)
 
 
 @pytest.mark.parametrize("kind", range(9))

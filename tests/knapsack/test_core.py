@@ -3,6 +3,7 @@
 import random
 import re
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -77,15 +78,22 @@ def test_core_equals_the_table_on_hard_instances(pace):
         assert found[0] == found[1], seed
 
 
+@cache
+def hard_case(problem, seed):
+    """Give a tree, a limit and the optimum."""
+    profits, costs = jooken(seed, 300, 10**6, 6)
+    tree, limit = star(profits, costs).tree(), 10**6 if problem == "sdipt-ue-h" else sum(profits) - 10**6
+    return tree, limit, objective(solve_checked(tree, problem, limit, solver="dp"))
+
+
 @pytest.mark.parametrize("stop", [{"time_limit": 1e-9}, {"memory_mb": 0.1}])
 @pytest.mark.parametrize("problem", ["sdipt-ue-h", "mcsdipt-ue-h"])
 def test_a_stopped_search_gives_its_best_answer_and_a_true_bound(problem, stop, pace):
     statuses = set()
     for seed in range(6):
-        profits, costs = jooken(seed, 300, 10**6, 6)
-        tree, limit = star(profits, costs).tree(), 10**6 if problem == "sdipt-ue-h" else sum(profits) - 10**6
+        tree, limit, optimum = hard_case(problem, seed)
         found = solve_checked(tree, problem, limit, solver="core", **stop)
-        assert found.bound <= objective(solve_checked(tree, problem, limit, solver="dp")) <= objective(found)
+        assert found.bound <= optimum <= objective(found)
         statuses.add(found.status)
     assert "feasible" in statuses
 

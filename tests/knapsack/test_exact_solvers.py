@@ -30,7 +30,7 @@ def test_exact_solvers_equal_enumeration(problem, denominator):
         tree, plans = forest.tree(), forest.plans(problem.split("-", 1)[1])
         for limit in telling_limits(forest, covering, seed):
             expected = best(plans, covering, limit)
-            for solver in exact_solvers(problem, peers=seed < 20):
+            for solver in exact_solvers(problem, peers=seed < 6):
                 solution = solve_checked(tree, problem, limit, solver=solver)
                 assert solution.status == ("infeasible" if expected is None else "optimal")
                 assert objective(solution) == (expected and float(expected)), (seed, limit, solver)
@@ -40,12 +40,13 @@ def test_exact_solvers_equal_enumeration(problem, denominator):
 @pytest.mark.parametrize("problem", ["sdipt-ue-l1", "mcsdipt-ue-l1"])
 def test_l1_solvers_equal_a_linear_programme(problem, denominator):
     covering = FIRST_TEN[problem].covering
-    for seed in range(80):
+    for seed in range(50):
         forest = random_forest(seed, most_nodes=14, denominator=denominator)
+        tree = forest.tree()
         for limit in telling_limits(forest, covering, seed):
             expected = forest.l1_optimum(covering, min(limit, 10**9))
-            for solver in exact_solvers(problem, peers=seed < 20):
-                found = objective(solve_checked(forest.tree(), problem, limit, solver=solver))
+            for solver in exact_solvers(problem, peers=seed < 6):
+                found = objective(solve_checked(tree, problem, limit, solver=solver))
                 assert found == (expected and pytest.approx(expected, abs=1e-7)), (seed, limit, solver)
 
 

@@ -94,12 +94,14 @@ def config_facts():
     usual = keys()
     yield from (f"config key {key} defaults to {json.dumps(value)}" for key, value in usual.items())
     for group in ("cluster", "experiment", "generator", "solver", "weights"):
-        for file in (files("sdipt.conf") / group).iterdir():
-            choice = f"{group}={file.name.removesuffix('.yaml')}"
-            yield f"config {choice} exists"
-            for key, value in keys(choice).items() if group != "experiment" else ():
-                if key not in usual or usual[key] != value:
-                    yield f"config {choice} sets {key} to {json.dumps(value)}"
+        names = [file.name.removesuffix(".yaml") for file in (files("sdipt.conf") / group).iterdir()]
+        yield from (f"config {group}={name} exists" for name in names)
+        together = None if group in ("cluster", "experiment") else keys(f"{group}=[{','.join(names)}]")
+        for name in names if group != "experiment" else ():
+            for key, value in (together or keys(f"{group}={name}")).items():
+                own = not together or f"{key}.".startswith(f"{group}.{name}.")
+                if own and (key not in usual or usual[key] != value):
+                    yield f"config {group}={name} sets {key} to {json.dumps(value)}"
 
 
 def view_facts():

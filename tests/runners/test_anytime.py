@@ -70,6 +70,7 @@ def test_the_best_verified_answer_outlives_the_time_limit(cluster, cli, tmp_path
 def test_the_peers_report_their_answers(cluster, cli, tmp_path):
     pytest.importorskip("highspy")
     easy = ["generator=jooken", "sizes=60", "seeds=1", "problem=sdipt-ue-h", "generator.jooken.groups=4"]
+    easy.append("generator.jooken.capacity=10000")
     sdipt_command("run", *easy, "solver=[highs,cp-sat]", "timing.repeats=1", *cluster, cwd=tmp_path)
     rows = load("results.db")
     assert list(rows.status) == ["optimal"] * 2

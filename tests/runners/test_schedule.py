@@ -27,12 +27,12 @@ def schedule(only=None, stored=(), seconds=1e9):
 
 
 def play(made, most=1000, lost=()):
-    rng = random.Random(1)
+    rngs = {name: random.Random(1) for name in TRUTH}  # one each, since the schedule shuffles the bouts
     for number, task in zip(range(most), made.tasks(1, 1), strict=False):
         outcomes = []
         for bout in task.bouts:
             ratio, noise = TRUTH[bout.key.solver]
-            times = 1.0, ratio * math.exp(rng.gauss(0, noise))
+            times = 1.0, ratio * math.exp(rngs[bout.key.solver].gauss(0, noise))
             sides = (Side(RunRecord(bout.key, "optimal"), (time,), 1.0) for time in times)
             outcomes.append(Outcome(bout.instance.record(), *sides))
         made.settle(task, None if number in lost else RoundReport(WorkerRecord("w", "h", "cpu", "{}"), outcomes))
