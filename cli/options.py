@@ -4,6 +4,7 @@ import inspect
 import sys
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -72,16 +73,18 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def read_tree(file: Path, reading: dict[str, Any]) -> "Tree":
     """Read with the reading flags, and print the format and the notices."""
-    from sdipt.formats.files.unpacking import drain, load
+    from sdipt.formats.files.unpacking import drain, start_loading
     from sdipt.formats.options import ReadOptions
-    from sdipt.formats.reading import File
 
     warnings.simplefilter("ignore", Notice)
     options, piped = ReadOptions.of(reading), str(file) == "-" and not file.is_file()
     if piped and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("- stands for standard input, but nothing is piped to it")
     name = "standard input" if piped else str(file)
-    opened = File(lambda: drain(sys.stdin.buffer, name) if piped else load(file), name, options)
+    fetch = partial(drain, sys.stdin.buffer, name) if piped else start_loading(file)
+    from sdipt.formats.opening import File  # while a large file is being loaded
+
+    opened = File(fetch, name, options)
     tree = opened.read(options.tree).tree
     for notice in (f"format: {opened.format}.", *tree.notices):
         notify(f"{name if piped else file.name}: {notice}")

@@ -14,7 +14,7 @@ from sdipt.runners.messages import Instance
 from sdipt.trees.tree import Tree, mirrored, with_limits, without_upper
 
 if TYPE_CHECKING:
-    from sdipt.formats.reading import File
+    from sdipt.formats.opening import File
 
 _LIMITS = ("budget", "target")
 
@@ -33,8 +33,8 @@ def make(instance: Instance, own: Maker | None) -> Tree:
 
 
 def open_file(content: bytes, name: str, settings: dict[str, Any]) -> "File":
+    from sdipt.formats.opening import File
     from sdipt.formats.options import ReadOptions
-    from sdipt.formats.reading import File
 
     return File(lambda: content, name, ReadOptions.of({k: v for k, v in settings.items() if k not in _LIMITS}))
 

@@ -4,11 +4,11 @@ The names below are the library's public surface. They load on first use, so tha
 starts without NumPy and Numba.
 """
 
-import gc
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sdipt.errors import InputError, Notice, TooLarge, WrongAnswer
+from sdipt.importing import uncollected
 
 if TYPE_CHECKING:
     from sdipt.formats.reading import read
@@ -56,13 +56,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module 'sdipt' has no attribute {name!r}")
-        collecting = gc.isenabled()
-        gc.disable()  # imports make many objects and no garbage, and collecting would add a quarter to their time
-        try:
+        with uncollected():
             globals()[name] = getattr(import_module(f"sdipt.{_HOMES[name]}"), name)
-        finally:
-            if collecting:
-                gc.enable()
         return globals()[name]
 
 

@@ -32,7 +32,6 @@ def solve(
 ) -> None:
     """Solve one problem on one tree, and verify the answer."""
     import sdipt
-    from sdipt.problems.ranking import summary
     from sdipt.problems.registry import find_problem, find_solver
 
     params = {key: value for key, value in (("epsilon", epsilon), ("time_limit", time_limit)) if value is not None}
@@ -44,6 +43,8 @@ def solve(
     for notice in solution.notices:
         notify(notice)
     if as_json:
+        from sdipt.problems.ranking import summary
+
         print(json.dumps(summary(instance, solution)))
     else:
         _print_solution(instance, solution, top)

@@ -1,12 +1,13 @@
-"""Import the module that the first argument names, and run it. Imports make many objects and no garbage."""
+"""Import the module that the first argument names, and run it."""
 
 import gc
 import sys
 from importlib import import_module
 
+from sdipt.importing import uncollected
+
 if __name__ == "__main__":
-    gc.disable()
-    module = import_module(sys.argv.pop(1))
-    gc.freeze()
-    gc.enable()
+    with uncollected():
+        module = import_module(sys.argv.pop(1))
+        gc.freeze()
     module.main()

@@ -15,7 +15,7 @@ from sdipt.runners.names import titled
 from sdipt.runners.planning.axes import axis, combinations
 
 if TYPE_CHECKING:
-    from sdipt.formats.reading import File
+    from sdipt.formats.opening import File
 
 _FOR_MORE = "Set generator.file.tree to another's number, or to all."
 _MOST_NOTICES = 20  # of each file's trees; a posterior sample has thousands

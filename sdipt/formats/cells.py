@@ -24,6 +24,9 @@ Describe = Callable[[int], str]
 
 _NUMBER = r"^-?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 _CHUNKS_AT_ONCE = 64
+# Arrow imports pandas to convert any list or array, which takes longer than most files do. So the usual steps
+# exchange buffers with it.
+_FEW = 200
 _WIDE = Context(prec=60)
 _LONG = r"^.{16}|[eE][+-]?..."
 _COULD_BE_THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
@@ -35,9 +38,23 @@ _GROUPED = {
 
 def to_cells(texts: Sequence[str]) -> Cells:
     try:
-        return pa.array(texts, pa.large_string())
+        if len(texts) > _FEW:
+            return pa.array(texts, pa.large_string())
+        encoded = [text.encode() for text in texts]
     except UnicodeError as error:
         raise InputError(f"the text is not valid Unicode: {error}") from None
+    return from_raw(np.frombuffer(b"".join(encoded), np.uint8), np.cumsum([0, *map(len, encoded)]))
+
+
+def taken(cells: Cells, positions: np.ndarray) -> Cells:
+    indices = pa.py_buffer(np.ascontiguousarray(positions, np.int64))
+    return cells.take(pa.Array.from_buffers(pa.int64(), len(positions), [None, indices]))
+
+
+def as_numpy(array: Any, kind: type) -> NDArray[Any]:
+    """Convert an Arrow array of numbers, truth values or their text. It has no gaps, and is not in chunks."""
+    cast = array.cast(pa.from_numpy_dtype(np.uint8 if kind is np.bool_ else kind))
+    return np.frombuffer(cast.buffers()[1] or b"", kind, len(cast), cast.offset * np.dtype(kind).itemsize)
 
 
 def joined(*columns: Cells) -> Cells:
@@ -52,6 +69,10 @@ def drained(chunks: list[Cells]) -> Cells:
     """
     if len(chunks) == 1:
         return chunks.pop()
+    if len(chunks) == 2 and _follows(*chunks):
+        return pa.LargeStringArray.from_buffers(
+            sum(map(len, chunks)), *chunks[0].buffers()[1:], offset=chunks[0].offset
+        )
     firsts = [0, *accumulate(map(len, chunks))]
     starts = [0, *accumulate(len(characters(chunk)) for chunk in chunks)]
     data, ends = np.empty(starts[-1], np.uint8), np.zeros(firsts[-1] + 1, np.int64)
@@ -68,7 +89,16 @@ def drained(chunks: list[Cells]) -> Cells:
         chunks[first : first + count] = [None] * count
         if count == _CHUNKS_AT_ONCE:
             pa.default_memory_pool().release_unused()
-    return pa.LargeStringArray.from_buffers(firsts[-1], pa.py_buffer(ends), pa.py_buffer(data))
+    return from_raw(data, ends)
+
+
+def _follows(earlier: Cells, later: Cells) -> bool:
+    same = len(earlier) and len(later) and earlier.buffers()[1].address == later.buffers()[1].address
+    return bool(same and earlier.offset + len(earlier) == later.offset)
+
+
+def from_raw(data: Bytes, ends: Ints) -> Cells:
+    return pa.LargeStringArray.from_buffers(len(ends) - 1, pa.py_buffer(ends), pa.py_buffer(data))
 
 
 def raw(cells: Cells) -> tuple[Bytes, Ints]:
@@ -99,7 +129,7 @@ def is_number(text: str) -> bool:
 
 
 def matching(cells: Cells, pattern: str) -> NDArray[np.intp]:
-    return np.flatnonzero(pc.match_substring_regex(cells, pattern))
+    return np.flatnonzero(as_numpy(pc.match_substring_regex(joined(cells), pattern), np.bool_))
 
 
 def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
@@ -147,8 +177,8 @@ def _convert(plain: Cells, simple: bool) -> NDArray[Any]:
         if not simple or characters(plain).min() > ord("."):
             return _cast(plain, np.int64)
     floats = _cast(plain, np.float64)
-    long = np.flatnonzero(np.asarray(pc.binary_length(plain)) > 15) if simple else matching(plain, _LONG)
-    pairs = zip(plain.take(long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
+    long = np.flatnonzero(np.diff(raw(plain)[1]) > 15) if simple else matching(plain, _LONG)
+    pairs = zip(taken(plain, long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
     if np.all(floats < 2**53) and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
         return floats
     return np.array([Decimal(cell) for cell in plain.to_pylist()], dtype=object)
@@ -156,8 +186,7 @@ def _convert(plain: Cells, simple: bool) -> NDArray[Any]:
 
 def _cast(cells: Cells, kind: type) -> NDArray[Any]:
     numbers: NDArray[Any] = np.empty(len(cells), kind)
-    arrow_kind = pa.from_numpy_dtype(kind)
-    in_blocks(len(cells), lambda start, end: np.copyto(numbers[start:end], cells[start:end].cast(arrow_kind)))
+    in_blocks(len(cells), lambda start, end: np.copyto(numbers[start:end], as_numpy(cells[start:end], kind)))
     return numbers
 
 

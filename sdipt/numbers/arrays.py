@@ -16,6 +16,7 @@ Matrix: TypeAlias = Annotated[Ints, "two dimensions"]
 
 IntsOut: TypeAlias = Annotated[Ints, "written"]
 NodesOut: TypeAlias = Annotated[Nodes, "written"]
+BytesOut: TypeAlias = Annotated[Bytes, "written"]
 ShortsOut: TypeAlias = Annotated[Shorts, "written"]
 MaskOut: TypeAlias = Annotated[Mask, "written"]
 MatrixOut: TypeAlias = Annotated[Ints, "written, two dimensions"]

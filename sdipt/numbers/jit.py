@@ -34,6 +34,7 @@ _TYPES: dict[object, list[Any]] = {
     arrays.Mask: [types.Array(types.boolean, 1, "C", readonly=True)],
     arrays.Bytes: [types.Array(types.uint8, 1, "C", readonly=True)],
     arrays.Shorts: [types.Array(types.int16, 1, "C", readonly=True)],
+    arrays.BytesOut: [types.uint8[::1]],
     arrays.ShortsOut: [types.int16[::1]],
     arrays.IntsOut: [types.int64[::1]],
     arrays.NodesOut: [types.int32[::1]],

@@ -36,7 +36,7 @@ def verify(tree: Tree, solution: Solution) -> None:
         new[node] += 1
         after += rise * (walk(new) - after)
         cost -= rise * Fraction(int(numbers.cost.units[node]), scale * 10**numbers.cost.places)
-    before, least = walk(high), walk(low)
+    before, least = walk(high), walk(low) if low.any() else 0
     if scale > 1:
         before, least, after = Fraction(before, scale), Fraction(least, scale), Fraction(after, scale)  # type: ignore[assignment]
     check_figures(
@@ -76,8 +76,8 @@ def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
     helps = numbers.lower.units < numbers.weight.units
     lowered = listed
     if problem.on_nodes:
-        lowered = listed[tree.parent] & (tree.parent >= 0)
-        helps, above = np.zeros(n, np.bool_), tree.parent[helps]
+        lowered = listed.take(tree.parent) & (tree.parent >= 0)
+        helps, above = np.zeros(n, np.bool_), tree.parent[helps & lowered]
         helps[above] = True
     _refuse(tree, listed & ~helps, "it is upgraded but reduces nothing")
     differs = new != np.where(lowered, tree.lower, tree.weight)

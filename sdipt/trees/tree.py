@@ -219,9 +219,8 @@ def build_tree(
         return to_digits(columns[key], ignored, lambda v: f"{name(v)}: {key}")
 
     roots = parents < 0
-    leaves = leaves_below(parents, order)
     given = digits("weight", 1, roots)
-    weight, lower = _weights(given, digits("lower", 0, roots), leaves, name)
+    weight, lower = _weights(given, digits("lower", 0, roots), lambda: leaves_below(parents, order), name)
     raised = () if columns.get("upper") is None else _upper(given, digits("upper", 0, roots), weight, name)
     cost = _costs(digits("cost", 1, roots), "the total edge cost", name)
     node_cost = _costs(digits("node_cost", 1, np.zeros(n, np.bool_)), "the total node cost", name)
@@ -284,7 +283,7 @@ def _structure(parent: ArrayLike, name: Namer) -> tuple[Nodes, Nodes]:
     return parents, order
 
 
-def _weights(weight: Digits, lower: Digits, leaves: Nodes, name: Namer) -> tuple[Column, Column]:
+def _weights(weight: Digits, lower: Digits, count_leaves: Callable[[], Nodes], name: Namer) -> tuple[Column, Column]:
     """Scale weights and lower bounds alike, so that the sum of root-leaf distances fits."""
 
     def refuse_where(above: Mask) -> None:
@@ -294,10 +293,14 @@ def _weights(weight: Digits, lower: Digits, leaves: Nodes, name: Namer) -> tuple
 
     refuse_where(lower.values > weight.values)
     places = max(weight.most_places, lower.most_places)
-    if places:
+    # Most trees would fit even if every node were a leaf below every edge, and then no leaves need counting.
+    ample = places <= 18 and float(weight.values.sum(dtype=np.float64)) * len(weight.values) * 10**places < LARGEST / 2
+    leaves = None if ample else count_leaves()
+    if places and leaves is not None:
         places = places_that_fit(float(np.sum(weight.values.astype(np.float64) * leaves)), places)
     high, low = weight.scaled(places), lower.scaled(places)
-    _check_total(high, leaves, "the sum of root-leaf distances", name)
+    if leaves is not None:
+        _check_total(high, leaves, "the sum of root-leaf distances", name)
     if high.rounded or low.rounded:
         low = replace(low, units=np.minimum(low.units, high.units))
     refuse_where(low.units > high.units)

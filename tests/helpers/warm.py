@@ -13,8 +13,8 @@ import socket
 import sys
 from importlib import import_module
 
-OWN = "cli.app analysis.report.page formats.reading runners.driver.sweep runners.driver.paired.bisection"
-OTHERS = "alembic.command sqlalchemy.dialects.sqlite distributed.http.scheduler.prometheus"
+OWN = "cli.app analysis.report.page formats.opening runners.driver.paired.bisection runners.planning.overrides"
+OTHERS = "alembic.command scipy.stats sqlalchemy.dialects.sqlite distributed.http.scheduler.prometheus"
 
 
 def serve(listener):

@@ -2,17 +2,11 @@
 
 import numpy as np
 import pytest
+from oracles import WORKED_EXAMPLE as TREE
 from oracles import solve_checked
 
 import sdipt
 
-TREE = sdipt.Tree.from_parents(
-    parent=[-1, 0, 0, 1, 1, 2],
-    weight=[0, 9, 5, 6, 7, 8],
-    lower=[0, 3, 4, 2, 1, 3],
-    cost=[0, 4, 1, 3, 5, 2],
-    node_cost=[3, 2, 2, 1, 1, 1],
-)  # Q = 12, 1, 4, 6, 5 and B = 13, 10, 5; the distance is 44, and at least 16
 both = pytest.mark.parametrize("solver", ["selection", "sort"])
 
 

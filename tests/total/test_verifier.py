@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from test_paper import TREE
+from oracles import WORKED_EXAMPLE as TREE
 
 import sdipt
 

@@ -25,9 +25,7 @@ def as_utf8(data: bytes, is_ascii: bool, encoding: str | None, notices: list[str
             data = _decode(data, encoding, notices).encode()
         except UnicodeError as error:
             raise InputError(f"the text is not valid Unicode: {error}") from None
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n")
-    return data.replace(b"\r", b"\n") if b"\r" in data else data
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 
 def _decode(data: bytes, encoding: str | None, notices: list[str]) -> str:

@@ -8,6 +8,8 @@ import os
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -36,6 +38,16 @@ def load(path: Path) -> bytes:
             return file.read(size) if size else drain(file, path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+
+
+def start_loading(path: Path) -> Callable[[], bytes]:
+    """Load a large file in the background. What this gives may be called once, so that it keeps none of the bytes."""
+    if not os.path.isfile(path) or path.stat().st_size < _BLOCK:
+        return partial(load, path)
+    thread = ThreadPoolExecutor(1)
+    pending = [thread.submit(load, path)]
+    thread.shutdown(wait=False)
+    return lambda: pending.pop().result()
 
 
 def drain(stream: IO[bytes], name: object) -> bytes:

@@ -7,21 +7,18 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-import pyarrow as pa
-from pyarrow import csv as arrow_csv
-
 from sdipt.errors import InputError
-from sdipt.formats.cells import Cells, characters
+from sdipt.formats.cells import Cells
 from sdipt.formats.files.content import Content
 from sdipt.formats.files.text import tidy
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.header import header_marks
+from sdipt.formats.tables.splitting import split_columns
 from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table
 
 # Each separator, with the decimal mark that goes with it.
 SEPARATORS = {",": ".", ";": ",", "\t": ".", "|": ".", " ": "."}
 COMMENT_MARKS = ("#", "%")
-_BLOCK_BYTES = 4 << 20
 
 
 class Header(NamedTuple):
@@ -100,40 +97,21 @@ def prepare(content: Content, line: int, separator: str) -> int:
 
 
 def body(content: Content, start: int, line: int, separator: str, header: list[str], skip: int = 0) -> Table:
-    """Give the table whose rows start at an offset, on a line, after ``skip`` rows of header."""
+    """Give the table whose rows start at an offset, on a line, after a row of header if ``skip`` is 1."""
     remaining = rows(content, start, separator, line, skip)
     columns = partial(_columns, content, start, separator, len(header), skip)
     return Table(header, remaining, line + skip, SEPARATORS[separator], columns, content.release)
 
 
 def _columns(content: Content, start: int, separator: str, width: int, skip: int, at: list[int]) -> list[Cells] | None:
-    """Parse with Arrow, or give up where rows are ragged or quotes are used in any but the plainest way."""
-    data, names = content.data, [str(i) for i in range(width)]
+    data = content.data
     end = len(data) - len(tail := data[-1000:]) + len(tail.rstrip(b"\n"))
     if separator == " " and (b"  " in data or b"\n " in data or data[start : start + 1] == b" "):
         return None
-    try:
-        table = arrow_csv.read_csv(
-            pa.py_buffer(data)[start:end],
-            arrow_csv.ReadOptions(
-                column_names=names, skip_rows=skip, block_size=_BLOCK_BYTES, use_threads=end > _BLOCK_BYTES
-            ),
-            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.large_string()),
-                include_columns=[names[i] for i in at],
-                check_utf8=False,
-            ),
-        )
-    except pa.ArrowInvalid:
+    first = data.find(b"\n", start, end) + 1 if skip else start
+    if first < start + skip or first >= end or data.count(b'"', start, first) % 2:
         return None
-    if data.find(b'"', start) >= 0 and (
-        data.count(b'"', start) % 2
-        or data.count(b"\n", start, end) + 1 != skip + len(table)
-        or any(ord('"') in characters(chunk) for column in table.columns for chunk in column.chunks)
-    ):
-        return None
-    return list(table.columns)
+    return split_columns(data, first, end, separator, width, at)
 
 
 def split(line: str, separator: str) -> list[str]:

@@ -7,7 +7,8 @@ import pyarrow.compute as pc
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import listing
-from sdipt.formats.cells import Cells, is_number, raw, to_cells
+from sdipt.formats.cells import Cells, is_number, raw, taken, to_cells
+from sdipt.formats.sharing import in_blocks
 from sdipt.formats.tables.header import key_of
 from sdipt.formats.tables.table import Sheet
 
@@ -86,9 +87,13 @@ def _ending_alike(children: Cells, roots: list[str]) -> Cells:
     """Pass over the names whose last bytes differ from every root's, in either case. That leaves few to compare."""
     if not all(root.isascii() for root in roots):
         return children
-    (data, ends), kept = raw(children), None
-    for back in (1, 2, 3)[: max(1, min(len(root.lstrip("0")) for root in roots))]:
-        fits = np.isin(np.arange(256) | 32, [ord(root[-back]) | 32 for root in roots])
-        found = np.flatnonzero(fits[data.take((ends[1:] if kept is None else ends[kept + 1]) - back, mode="clip")])
-        kept = found if kept is None else kept[found]
-    return children.take(kept)
+    (data, ends), backs = raw(children), (1, 2, 3)[: max(1, min(len(root.lstrip("0")) for root in roots))]
+    fits = [np.isin(np.arange(256) | 32, [ord(root[-back]) | 32 for root in roots]) for back in backs]
+
+    def among(start: int, end: int) -> np.ndarray:
+        kept = start + np.flatnonzero(fits[0].take(data.take(ends[start + 1 : end + 1] - 1, mode="clip")))
+        for back in backs[1:]:
+            kept = kept[fits[back - 1][data.take(ends[kept + 1] - back, mode="clip")]]
+        return kept
+
+    return taken(children, np.concatenate(in_blocks(len(children), among)))

@@ -86,7 +86,7 @@ def _links(coded: _Coded, absent: set[str], is_child: np.ndarray | None, source:
         parent[parent == code] = -1
         if is_child is None or not is_child[code]:
             child, parent, index = child - (child > code), parent - (parent > code), np.delete(index, code)
-    return Links(child, parent, source, rows, Names(coded.names.cells, index).within(len(child)))
+    return Links(child, parent, source, rows, Names(coded.names.cells, index))
 
 
 def _saved_as_floats(coded: _Coded, is_child: np.ndarray, strangers: list[str]) -> bool:

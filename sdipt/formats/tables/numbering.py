@@ -8,12 +8,13 @@ that agree in those that do are told apart in another round.
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
-from sdipt.formats.cells import Cells, characters, joined, raw
+from sdipt.formats.cells import Cells, characters, raw, taken
 from sdipt.formats.sharing import in_blocks
 from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Mask, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
@@ -34,7 +35,9 @@ class Names(Sequence[str]):
 
     def __getitem__(self, at: Any) -> Any:
         return (
-            self.cells.take(self.index[at]).to_pylist() if np.ndim(self.index[at]) else str(self.cells[self.index[at]])
+            taken(self.cells, self.index[at]).to_pylist()
+            if np.ndim(self.index[at])
+            else str(self.cells[self.index[at]])
         )
 
     def __iter__(self) -> Iterator[str]:
@@ -42,12 +45,6 @@ class Names(Sequence[str]):
 
     def __contains__(self, name: object) -> bool:
         return self.find(str(name)) >= 0
-
-    def within(self, count: int) -> "Names":
-        """Keep the first cells, and of the rest only those that are names, to free their memory."""
-        later, index = np.flatnonzero(self.index >= count), self.index.copy()
-        cells, index[later] = joined(self.cells[:count], self.cells.take(index[later])), count + np.arange(len(later))
-        return Names(cells, index)
 
     def find(self, name: str) -> int:
         """Give a name's position, or -1, if they are in order."""
@@ -57,8 +54,10 @@ class Names(Sequence[str]):
 
 def number(cells: Cells) -> tuple[Names, Nodes]:
     """Give the distinct names in order, each as its first cell, and each cell's position among them."""
-    lengths = np.diff(raw(cells)[1])
-    longest = int(lengths.max())
+    ends, lengths = raw(cells)[1], np.empty(len(cells), np.int64)
+    longest = max(
+        in_blocks(len(cells), lambda a, b: int(np.subtract(ends[a + 1 : b + 1], ends[a:b], lengths[a:b]).max()))
+    )
     if characters(cells).max(initial=0) >= 128:
         lengths = np.array(pc.utf8_length(cells), np.int64)
     lengths -= lengths.min()
@@ -79,11 +78,19 @@ def _rank(cells: Cells, keys: Ints, places: range, rounds: int) -> tuple[Nodes, 
         in_blocks(count, lambda start, end: _compare(data, ends, keys, shift, start, end, splits))
     if splits.any():
         at, runs = _members(keys, np.unique(keys[splits] >> shift), shift)
-        ranks = _rank(cells.take(keys[at] & (1 << shift) - 1), runs, left, rounds - 1)[1]
+        ranks = _rank(taken(cells, keys[at] & (1 << shift) - 1), runs, left, rounds - 1)[1]
         order = ranks.argsort(kind="stable")
         keys[at], splits[at] = keys[at[order]], np.diff(ranks[order], prepend=-1) > 0
-    codes, firsts = np.empty(count, np.int32), np.empty(count + 1, np.int32)
-    return firsts[: _number_runs(keys, shift, splits, codes, firsts)], codes
+    return _number_runs(keys, shift, splits)
+
+
+def _number_runs(keys: Ints, shift: int, opens: MaskOut) -> tuple[Nodes, Nodes]:
+    """A run opens where the sorted keys change, and where that is marked already."""
+    starts, counts = zip(*in_blocks(len(keys), lambda a, b: (a, _mark_runs(keys, shift, a, b, opens))), strict=True)
+    before = dict(zip(starts, accumulate([0, *counts]), strict=False))
+    firsts, codes = np.empty(sum(counts), np.int32), np.empty(len(keys), np.int32)
+    in_blocks(len(keys), lambda a, b: _hand_out(keys[a:b], shift, opens[a:b], before[a], codes, firsts))
+    return firsts, codes
 
 
 def _members(keys: Ints, runs: Ints, shift: int) -> tuple[Ints, Ints]:
@@ -155,11 +162,20 @@ def _pack(
 
 
 @kernel
-def _number_runs(keys: Ints, shift: int, splits: Mask, codes: NodesOut, firsts: NodesOut) -> int:
-    count, last, low = 0, -1, (1 << shift) - 1
+def _mark_runs(keys: Ints, shift: int, start: int, end: int, opens: MaskOut) -> int:
+    count, last = 0, keys[start - 1] >> shift if start else -1
+    for at in range(start, end):
+        opens[at] |= keys[at] >> shift != last
+        count, last = count + opens[at], keys[at] >> shift
+    return count
+
+
+@kernel
+def _hand_out(keys: Ints, shift: int, opens: Mask, count: int, codes: NodesOut, firsts: NodesOut) -> None:
+    low = (1 << shift) - 1
     for at, key in enumerate(keys):
         prefetch(codes, keys[min(at + 2 * AHEAD, len(keys) - 1)] & low)
-        firsts[count] = key & low
-        count += (key >> shift != last) | splits[at]
-        codes[key & low], last = count - 1, key >> shift
-    return count
+        if opens[at]:
+            firsts[count] = key & low
+            count += 1
+        codes[key & low] = count - 1

@@ -59,7 +59,8 @@ def sheet_of(table: Table, columns: dict[str, int], notices: list[str]) -> Sheet
 
 def _regular(table: Table, header: list[str], columns: dict[str, int]) -> tuple[dict[str, Cells], Nodes] | None:
     """Give the wanted columns at once, unless some row needs a closer look."""
-    positions = sorted(set(columns.values()))
+    first, second, *others = columns.values()
+    positions = list(dict.fromkeys([second, first, *others]))  # children before parents, as they will be joined
     if not header[-1] or (whole := table.columns(positions)) is None:
         return None
     cells = {role: trimmed(whole[positions.index(at)]) for role, at in columns.items()}

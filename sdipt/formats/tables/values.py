@@ -8,7 +8,18 @@ from numpy.typing import NDArray
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import NUMBER_COLUMNS, in_rows, listing, passed_over_upper
-from sdipt.formats.cells import Cells, Describe, decimal_mark, joined, matching, parse_numbers, subtract, to_cells
+from sdipt.formats.cells import (
+    Cells,
+    Describe,
+    as_numpy,
+    decimal_mark,
+    joined,
+    matching,
+    parse_numbers,
+    subtract,
+    taken,
+    to_cells,
+)
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.sharing import scatter
 from sdipt.formats.tables.dates import to_days
@@ -30,7 +41,7 @@ def read_values(sheet: Sheet, forest: Forest, options: ReadOptions, notices: lis
         places["node_cost"] = _priced_nodes(forest, sheet.cells["node_cost"], notices)
     for role, (_, at) in places.items():
         cells = joined(sheet.cells.pop(role))
-        wanted[role] = (cells if len(at) == len(cells) else cells.take(at), _describer(sheet, role, at))
+        wanted[role] = (cells if len(at) == len(cells) else taken(cells, at), _describer(sheet, role, at))
     if (
         "weight" in wanted
         and options.weight_column is None
@@ -138,7 +149,7 @@ def _priced_nodes(forest: Forest, cells: Cells, notices: list[str]) -> tuple[Int
     parent, position = forest.parent, forest.position
     is_parent = np.zeros(len(parent), np.bool_)
     is_parent[parent[parent >= 0]] = True
-    filled = ~np.asarray(pc.is_in(cells, to_cells(sorted(MISSING))))[position]
+    filled = ~as_numpy(pc.is_in(joined(cells), to_cells(sorted(MISSING))), np.bool_)[position]
     if rowless := [forest.links.labels[v] for v in np.flatnonzero(position < 0).tolist()]:
         notices.append(f"no row gives the node cost of {listing(rowless)}, so it is 1. Add a row with no parent.")
     nodes, placed = np.flatnonzero((position >= 0) & (is_parent | filled)), np.full(len(cells), -1)
