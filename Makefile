@@ -12,8 +12,9 @@ run: $(VENV)/.base
 
 install: $(VENV)/.base
 
+# The tests start hundreds of processes, which should not each compile the source.
 test: $(VENV)/.dev
-	"$(BIN)/pytest" --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # mypy and import-linter do not follow setuptools' package-dir, so they check an installed copy.
 lint: $(VENV)/.dev

@@ -18,6 +18,7 @@ from sdipt.errors import InputError, WrongAnswer
 from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
+    from sdipt.numbers.scalars import Exact
     from sdipt.problems.solution import Solution
     from sdipt.runners.child.posing import Question
     from sdipt.runners.replay.attempts import Apart, Contender
@@ -69,7 +70,8 @@ def replay(
             with closing(Apart(contender, recall.limits)) as apart:
                 _shrink(apart, question, seconds, out or Path(f"run-{run}-shrunk.json"))
         else:
-            _watch(contender, question, recall.limits.seconds if stored.record.status == "timeout" else None, pdb)
+            limit = recall.limits.seconds if stored.record.status == "timeout" else None
+            _watch(contender, question, limit, recall.optimum, pdb)
 
 
 @contextmanager
@@ -80,7 +82,10 @@ def _recalling(sweep: "Sweep", folders: list[Path] | None) -> Iterator["Recall"]
         yield Recall(sweep, folders or [], Path(scratch))
 
 
-def _watch(contender: "Contender", question: "Question", seconds: float | None, debug: bool) -> None:
+def _watch(
+    contender: "Contender", question: "Question", seconds: float | None, optimum: "Exact | None", debug: bool
+) -> None:
+    from sdipt.runners.child.measure import against_stated
     from sdipt.runners.replay.attempts import ending_after
 
     print("\nSolving it again:", flush=True)
@@ -90,7 +95,7 @@ def _watch(contender: "Contender", question: "Question", seconds: float | None, 
         record, solution, error = contender.attempt(question)
     if solution and record.status == "timeout":
         record = record._replace(**{name: getattr(solution, name) for name in ("distance_before", "distance", "cost")})
-    print_fields(list(answer_of(record)))
+    print_fields(list(answer_of(record := against_stated(record, optimum))))
     if error and record.status != "skipped":
         if record.status != "wrong":
             print("\n" + printable((record.traceback or "".join(traceback.format_exception(error))).rstrip()))
@@ -98,6 +103,7 @@ def _watch(contender: "Contender", question: "Question", seconds: float | None, 
             import pdb
 
             pdb.post_mortem(error.__traceback__)
+    if record.status not in ("optimal", "feasible", "infeasible", "skipped"):
         raise typer.Exit(1)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from sdipt.errors import InputError, unknown
+from sdipt.numbers.scalars import Exact
 from sdipt.problems.registry import SOLVERS
 from sdipt.runners.child.bench import Bench, Current
 from sdipt.runners.child.posing import Loaded
@@ -27,6 +28,8 @@ class Recall:
         self._places = Places([Path.cwd()], [*folders, *map(Path, sweep.config.get("config_dirs", []))])
         self._sources: dict[str, dict[str, Source]] = {}
         self._generators: dict[str, Plugin] = {}
+        #: What the file of the latest instance states to be its optimum.
+        self.optimum: Exact | None = None
         self.limits = Limits(**sweep.config["limits"])
 
     def instance(self, stored: InstanceRecord) -> Current:
@@ -55,6 +58,7 @@ class Recall:
         parts = None if stored.seed is None else re.fullmatch(r"(.*)/n=(\d+)/seed=\d+", stored.name, re.DOTALL)
         if (source := self._sources[name].get(parts[1] if parts else stored.name)) is None:
             raise InputError(f"the sweep's config no longer leads to {stored.name}. Go to the folder in which it ran.")
+        self.optimum = source.optimum
         instance = with_content(Instance(source, int(parts[2]) if parts else source.n, stored.seed))
         self._bench.instance(instance, self._generators.get(f"generator.{name}"))
 

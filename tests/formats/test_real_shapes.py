@@ -259,3 +259,14 @@ def test_a_data_frame_with_typed_dates_and_blank_ids_reads_the_same_once_saved(t
     assert (
         weights(sdipt.read(tmp_path / "cases.xlsx", **ONSET)) == weights(sdipt.read(frame, **ONSET)) == {"2": 2, "3": 3}
     )
+
+
+@pytest.mark.parametrize(
+    ("parent", "said"),
+    [
+        *((other, f"different nodes: {other} and 12.") for other in ("1.2E+01", "12.00", "\uff11\uff12")),
+        ("#REF!", "the parent '#REF!' has no row"),
+    ],
+)
+def test_a_parent_that_a_spreadsheet_has_spoilt_is_warned_of(read, parent, said):
+    assert said in " ".join(read(f"parent,child,weight\n1,12,1\n12,3,1\n{parent},4,1\n").notices)

@@ -54,7 +54,7 @@ class Processes:
         where = ["--host", "127.0.0.1", "--port", port, "--dashboard-address", "127.0.0.1:0"]
         process = self.start("dask", "scheduler", *where, *flags, env=_QUIET)
         wait_until(lambda: "Scheduler at" in process.log.read_text())
-        return process, f"{'tls' if '--tls-ca-file' in flags else 'tcp'}://127.0.0.1:{port}"
+        return process, f"{'tls' if '--tls' in str(flags) else 'tcp'}://127.0.0.1:{port}"
 
     def worker(self, address, *flags, env=None):
         """Start a plain ``dask worker`` in an empty folder of its own."""

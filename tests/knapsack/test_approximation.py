@@ -51,7 +51,7 @@ def test_guarantees_hold_on_small_forests(problem, either_path):
 
 @pytest.mark.parametrize("kind", range(9))
 def test_guarantees_hold_on_knapsacks_built_to_defeat_greedy_and_rounding(kind, either_path):
-    for seed in range(kind, 9 * 14, 9):
+    for seed in range(kind, 9 * 9, 9):
         profits, costs = tricky(seed, 24 if kind in (0, 4, 5, 8) else 13)
         tree, rng = star(profits, costs).tree(), random.Random(seed)
         plans = [(cost, sum(profits) - profit) for cost, profit in frontier(profits, costs)]

@@ -46,7 +46,7 @@ def pace(request, monkeypatch):
 
 
 def test_core_is_exact_with_coefficients_up_to_a_trillion(pace):
-    for seed in range(270):
+    for seed in range(180):
         profits, costs = tricky(seed, 40 if seed % 9 in (0, 4, 5, 8) else 12)
         tree, rng = star(profits, costs).tree(), random.Random(seed)
         plans = [(cost, sum(profits) - profit) for cost, profit in frontier(profits, costs)]

@@ -23,7 +23,7 @@ def test_every_tree_of_a_posterior_sample_is_an_instance(cluster, cli, tmp_path)
     assert "13 stored solutions hold" in cli("verify").out
 
 
-def test_answers_are_checked_against_the_optimum_that_a_file_states(cluster, tmp_path):
+def test_answers_are_checked_against_the_optimum_that_a_file_states(cluster, cli, tmp_path):
     (tmp_path / "archive.csv").write_text("".join(ARCHIVE.format(optimum) for optimum in (14, 15, 13)))
     grid = [*ALL, "generator.file.path=archive.csv", "generator.file.complement=[false,true]", "budgets=[own,0.3]"]
     problems = "problem=[sdipt-ue-h,mcsdipt-un,sdipt-ue-uh]"
@@ -36,3 +36,4 @@ def test_answers_are_checked_against_the_optimum_that_a_file_states(cluster, tmp
         "archive.csv(complement=True,tree=3)": "10, but 9 was verified, so the file is at fault",
     }
     assert len(wrong) == 4
+    assert cli("replay", wrong.run.iloc[0], expect=1).out.count("wrong: the file states") == 2

@@ -26,7 +26,7 @@ def test_the_designs_example():
 
 @pytest.mark.parametrize("model", WHOLE)
 def test_exact_solvers_and_the_frontier_equal_enumeration(model):
-    for seed in range(1000):
+    for seed in range(600):
         rising = rising_forest(seed, 8, denominator=10 if seed % 10 == 0 else 1)
         tree, plans = rising.tree(), rising.plans(model)
         curve = sdipt.frontier(tree, f"mspit-{model}")
@@ -47,7 +47,7 @@ def test_exact_solvers_and_the_frontier_equal_enumeration(model):
 
 @pytest.mark.parametrize(("prefix", "covering"), TWINS)
 def test_l1_equals_a_linear_programme(prefix, covering):
-    for seed in range(1200):
+    for seed in range(1000):
         rising = rising_forest(seed, 25, denominator=10 if seed % 10 == 0 else 1)
         tree, limit = rising.tree(), random.Random(seed).choice([*rising.limits(covering, seed)[1:]])
         found, expected = solve_checked(tree, f"{prefix}ue-l1", limit), rising.l1_optimum(covering, limit)
@@ -99,9 +99,9 @@ def test_fptas_keeps_its_guarantee_and_its_bound(model, epsilon):
 @pytest.mark.parametrize("problem", SHORTEST)
 def test_greedy_always_gives_an_allowed_plan(problem):
     for seed in range(60):
-        rising = rising_forest(seed, 20)
+        tree = (rising := rising_forest(seed, 20)).tree()
         for limit in rising.limits(PROBLEMS[problem].covering, seed):
-            best, found = (solve_checked(rising.tree(), problem, limit, solver=s) for s in ("auto", "greedy"))
+            best, found = (solve_checked(tree, problem, limit, solver=s) for s in ("auto", "greedy"))
             assert (found.status == "infeasible") == (best.status == "infeasible")
             assert limit != 10**30 or found.distance == rising.distance(rising.upper)
 

@@ -13,6 +13,8 @@ from sdipt.formats.tables.header import key_of
 from sdipt.formats.tables.table import Sheet
 
 _PLACEHOLDERS = frozenset({"unknown", "index", "imported", "missing", "?", "-", "\u2013", "\u2014", "."})
+_ERROR_CELL = re.compile(r"#[A-Z/0]+[!?]")
+_OTHER_SPELLING = re.compile(r"(?![0-9]+$)\d{1,15}(?:\.\d+)?(?:[eE]\+\d\d?)?")
 _CODES = re.compile(r"0+|-\d+|9{2,}")  # what a line list may write for "none"
 _SETTINGS = re.compile(
     r"\b(?:house|home|family|work|office|school|travel|import|abroad|community|local|hospital|nosocomial|health|care"
@@ -67,7 +69,9 @@ def warn_of_roots(roots: list[str], children: Cells, titles: dict[str, str], not
     doubtful = [
         root
         for root in roots
-        if root.casefold() in _PLACEHOLDERS or (is_line_list and (_CODES.fullmatch(root) or _SETTINGS.match(root)))
+        if root.casefold() in _PLACEHOLDERS
+        or _ERROR_CELL.fullmatch(root)
+        or (is_line_list and (_CODES.fullmatch(root) or _SETTINGS.match(root)))
     ]
     if doubtful:
         notices.append(
@@ -75,12 +79,18 @@ def warn_of_roots(roots: list[str], children: Cells, titles: dict[str, str], not
             f"If it means no parent, pass --no-parent={','.join(doubtful[:8])}"
         )
     if roots:
-        children = _ending_alike(children, roots).unique()
-        loose = (pc.utf8_ltrim(pc.utf8_lower(names), "0") for names in (children, to_cells(roots)))
+        plain = list(map(_plainly, roots))
+        children = _ending_alike(children, plain).unique()
+        loose = (pc.utf8_ltrim(pc.utf8_lower(names), "0") for names in (children, to_cells(plain)))
         twin = pc.index_in(*loose)
         pairs = zip(twin.drop_null().to_pylist(), children.filter(twin.is_valid()).to_pylist(), strict=True)
         if alike := sorted(f"{roots[root]} and {child}" for root, child in pairs):
             notices.append(f"these look alike but are read as different nodes: {'; '.join(alike[:8])}.")
+
+
+def _plainly(name: str) -> str:
+    """Spell a whole number in the usual way, if it has other digits, an exponent or a point."""
+    return str(int(float(name))) if _OTHER_SPELLING.fullmatch(name) and float(name).is_integer() else name
 
 
 def _ending_alike(children: Cells, roots: list[str]) -> Cells:

@@ -118,7 +118,7 @@ def find_columns(cells: Sequence[str], options: ReadOptions, notices: list[str])
             raise InputError(
                 f"no {role} column among {listing([repr(cell[:30]) for cell in cells], 20)}. A table needs a "
                 f"header with names such as parent and child, or pass --{role}-column. If the first row is an edge, "
-                "pass --format edges."
+                "pass --format edges. Above a list with no header, a title must start with #."
             )
     used = ", ".join(f"{role} = {cells[found[role]]}" for role in _NAMES if role in found)
     others = [cells[i] for i in sorted(set(passed) - set(found.values()))]
