@@ -177,11 +177,16 @@ def _convert(plain: Cells, simple: bool) -> NDArray[Any]:
         if not simple or characters(plain).min() > ord("."):
             return _cast(plain, np.int64)
     floats = _cast(plain, np.float64)
-    long = np.flatnonzero(np.diff(raw(plain)[1]) > 15) if simple else matching(plain, _LONG)
+    long = _longer_than(plain, 15) if simple else matching(plain, _LONG)
     pairs = zip(taken(plain, long).to_pylist(), map(repr, floats[long].tolist()), strict=True)
-    if np.all(floats < 2**53) and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
+    if floats.max(initial=0) < 2**53 and all(cell == short or Decimal(cell) == Decimal(short) for cell, short in pairs):
         return floats
     return np.array([Decimal(cell) for cell in plain.to_pylist()], dtype=object)
+
+
+def _longer_than(cells: Cells, size: int) -> NDArray[np.intp]:
+    ends = raw(cells)[1]
+    return np.concatenate(in_blocks(len(cells), lambda a, b: a + np.flatnonzero(np.diff(ends[a : b + 1]) > size)))
 
 
 def _cast(cells: Cells, kind: type) -> NDArray[Any]:

@@ -81,8 +81,9 @@ def to_digits(given: Any, ignored: Mask, describe: Callable[[int], str]) -> Digi
         array[ignored] = 0
         return _from_objects(array, describe)
     array[ignored] = 0
-    if len(bad := np.flatnonzero(~(array >= 0) | (array >= 2**63))):
-        _check(array[bad[0]].item(), describe(int(bad[0])))
+    if not 0 <= array.min() <= array.max() < 2**63:
+        bad = int(np.argmax(~(array >= 0) | (array >= 2**63)))
+        _check(array[bad].item(), describe(bad))
     if array.dtype.kind == "f":
         return _from_floats(array.astype(np.float64, copy=False))
     whole = array.astype(np.int64, copy=False)

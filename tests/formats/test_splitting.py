@@ -29,13 +29,17 @@ def test_columns_equal_pythons_or_are_declined_only_if_irregular(piece, monkeypa
             assert seed % 2
             declined += 1
             continue
-        rows = list(csv.reader(text.splitlines(keepends=True), skipinitialspace=True, strict=True))
+        rows = list(csv.reader(text.splitlines(keepends=True), skipinitialspace=True))
         assert ({*map(len, rows)}, len(rows)) == ({width}, len(text.splitlines()))
         assert [column.to_pylist() for column in columns] == [[row[k] for row in rows] for k in at]
         assert joined(*columns[:2]).to_pylist() == [row[k] for k in at[:2] for row in rows]
-    assert 100 < declined < 200
+    assert 50 < declined < 200
 
 
 def test_a_plain_table_is_read_without_importing_pandas():
     program = "import sys, sdipt; sdipt.read(sys.argv[1]); print('pandas' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program, ROOT / "examples/outbreak.csv"]) == b"False\n"
+
+
+def test_stray_quotes_in_a_column_that_is_not_read_do_no_harm(read):
+    assert read('parent,child,note\na,b,"big" house\nb,c,a "tall" one\n').labels == ["a", "b", "c"]

@@ -20,7 +20,7 @@ _QUOTE, _NEWLINE = b'"\n'
 
 
 def split_columns(data: bytes, start: int, end: int, separator: str, width: int, at: list[int]) -> list[Cells] | None:
-    """Give some columns of the lines in a span, unless rows are ragged or quotes are used in any but the plainest way.
+    """Give some columns of the lines in a span, unless rows are ragged or span lines, or those cells hold a quote.
 
     The first two follow each other in one array, so that joining them copies nothing.
     """
@@ -89,6 +89,8 @@ def _find(text: Bytes, separator: int, slots: Ints, found: MatrixOut, sizes: Int
                     if at == end or text[at] == _NEWLINE:
                         return False
                     high, at = at, at + one
+            while slot < 0 and at < end and text[at] != separator and text[at] != _NEWLINE:  # other quotes are text
+                at += one
             if (text[at] if at < end else _NEWLINE) != (separator if column < len(slots) - 1 else _NEWLINE):
                 return False
             if slot >= 0:
