@@ -64,7 +64,7 @@ def table() -> None:
     for ids in ("short ids", "UUIDs"):
         write_tree(rows := 10_000_000, ids)
         for title, command in (("sdipt.read", READ), ("solve", SOLVE)):
-            side_by_side(f"{title}, {rows:,} rows, {ids}", command, "import pandas; pandas.read_csv('tree.csv')", 3)
+            side_by_side(f"{title}, {rows:,} rows, {ids}", command, "import pandas; pandas.read_csv('tree.csv')", 5)
 
 
 def report() -> None:

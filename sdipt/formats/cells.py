@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
-from sdipt.formats.sharing import in_blocks
+from sdipt.formats.sharing import in_blocks, least_byte
 from sdipt.numbers.arrays import Bytes, Ints
 from sdipt.numbers.columns import Column
 
@@ -118,7 +118,7 @@ def characters(cells: Cells) -> Bytes:
 def trimmed(cells: Cells) -> Cells:
     """Take white space off each cell's ends. A chunk that has none is not copied."""
     chunks = getattr(cells, "chunks", [cells])
-    plain = (characters(chunk).view(np.int8).min(initial=127) > ord(" ") for chunk in chunks)
+    plain = (least_byte(characters(chunk)) > ord(" ") for chunk in chunks)
     chunks = [chunk if keep else pc.utf8_trim_whitespace(chunk) for chunk, keep in zip(chunks, plain, strict=True)]
     return pa.chunked_array(chunks, pa.large_string())
 

@@ -7,6 +7,10 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
+from sdipt.numbers.arrays import CellsOut, Nodes
+from sdipt.numbers.jit import kernel
+from sdipt.numbers.prefetching import AHEAD, prefetch
+
 _BLOCK = 1 << 18
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -25,6 +29,32 @@ def in_blocks(count: int, work: Callable[[int, int], Result], block: int = _BLOC
     return each(lambda start: work(start, min(start + block, count)), range(0, max(1, count), block))
 
 
+def least_byte(data: bytes | np.ndarray) -> int:
+    """Bytes count as signed, so those beyond ASCII are below 0."""
+    text = np.frombuffer(data, np.int8)
+    return min(in_blocks(len(text), lambda start, end: int(text[start:end].min(initial=127)), 32 * _BLOCK))
+
+
 def scatter(target: np.ndarray, places: np.ndarray, values: np.ndarray) -> None:
     """Do ``target[places] = values``. Of the values for one place, any may stay."""
-    in_blocks(len(places), lambda start, end: target.__setitem__(places[start:end], values[start:end]))
+    if target.dtype == object or target.dtype != values.dtype:
+        target[places] = values
+        return
+    bits, places = f"i{target.itemsize}", np.ascontiguousarray(places, np.int32)
+    target, values = target.view(bits), np.require(values, requirements=["C", "W"]).view(bits)
+    in_blocks(len(places), lambda start, end: _scatter(target, places[start:end], values[start:end]))
+
+
+@kernel
+def _scatter(target: CellsOut, places: Nodes, values: CellsOut) -> None:
+    for at in range(len(places)):
+        prefetch(target, places[min(at + 2 * AHEAD, len(places) - 1)])
+        target[places[at]] = values[at]
+
+
+def sort(keys: np.ndarray) -> None:
+    """Sort in place, as two halves."""
+    half = max(_BLOCK, (len(keys) + 1) // 2)
+    if half < len(keys):
+        keys.partition(half)
+    in_blocks(len(keys), lambda start, end: keys[start:end].sort(), half)

@@ -3,12 +3,11 @@
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from sdipt.errors import InputError
 from sdipt.formats.files.foreign import not_read, refuse_binary
 from sdipt.formats.files.text import as_utf8
 from sdipt.formats.files.unpacking import packing_of, unpack
+from sdipt.formats.sharing import least_byte
 
 _HEAD_BYTES = 1_000_000
 
@@ -31,7 +30,7 @@ class Content:
         refuse_binary(data)
         is_parquet = data.startswith(b"PAR1") and not data[4:5].isalnum() and b"\0" in data[:1000]
         self.binary = "xlsx" if data.startswith(b"PK\x03\x04") else "parquet" if is_parquet else None
-        self.is_ascii = encoding is None and bool(np.frombuffer(data, np.int8).min(initial=1) > 0)  # and has no NUL
+        self.is_ascii = encoding is None and least_byte(data) > 0  # and has no NUL
         self.data = data if self.binary else as_utf8(data, self.is_ascii, encoding, self.notices)
         if not self.data or self.data.isspace():
             raise InputError("the file is empty")

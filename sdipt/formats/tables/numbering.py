@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sdipt.formats.cells import Cells, characters, raw, taken
-from sdipt.formats.sharing import in_blocks
+from sdipt.formats.sharing import in_blocks, least_byte, sort
 from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Mask, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.prefetching import AHEAD, prefetch
@@ -58,7 +58,7 @@ def number(cells: Cells) -> tuple[Names, Nodes]:
     longest = max(
         in_blocks(len(cells), lambda a, b: int(np.subtract(ends[a + 1 : b + 1], ends[a:b], lengths[a:b]).max()))
     )
-    if characters(cells).max(initial=0) >= 128:
+    if least_byte(characters(cells)) < 0:
         lengths = np.array(pc.utf8_length(cells), np.int64)
     lengths -= lengths.min()
     firsts, codes = _rank(cells, lengths, range(longest), _ROUNDS)
@@ -72,7 +72,7 @@ def _rank(cells: Cells, keys: Ints, places: range, rounds: int) -> tuple[Nodes, 
         return _rank_as_text(cells)
     digits, span = _digits(data, ends, place, min(len(places), _PLACES_PER_ROUND), room)
     in_blocks(count, lambda start, end: _pack(data, ends, place, digits, span, shift, start, keys[start:end]))
-    keys.sort()  # with each position in its key's low bits, a plain sort does an argsort's job
+    sort(keys)  # with each position in its key's low bits, a plain sort does an argsort's job
     splits = np.zeros(count, np.bool_)
     if left := places[len(digits) :]:
         in_blocks(count, lambda start, end: _compare(data, ends, keys, shift, start, end, splits))
