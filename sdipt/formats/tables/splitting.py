@@ -1,7 +1,7 @@
 """Splitting regular delimited text into columns, on all cores.
 
 One pass finds the cells, and a second copies each to its final place. Arrow's parser gives pieces that must
-be joined, which takes as long again. Whatever is irregular is left to Python's ``csv``.
+then be joined, which is slower. Whatever is irregular is left to Python's ``csv``.
 """
 
 from collections.abc import Iterator
