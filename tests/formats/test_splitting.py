@@ -41,5 +41,6 @@ def test_a_plain_table_is_read_without_importing_pandas():
     assert subprocess.check_output([sys.executable, "-c", program, ROOT / "examples/outbreak.csv"]) == b"False\n"
 
 
+@pytest.mark.filterwarnings("ignore::sdipt.Notice")
 def test_stray_quotes_in_a_column_that_is_not_read_do_no_harm(read):
     assert read('parent,child,note\na,b,"big" house\nb,c,a "tall" one\n').labels == ["a", "b", "c"]
