@@ -5,6 +5,7 @@ May import every other package, none of which imports it.
 
 import atexit
 import gc
+import io
 import os
 import sys
 
@@ -15,6 +16,8 @@ def main() -> None:
     # Imports are most of a small job. They make many objects and no garbage, so collect rarely, and not at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label may hold letters that the terminal lacks
     run_command()
 
 

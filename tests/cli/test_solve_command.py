@@ -1,6 +1,7 @@
 """What ``sdipt solve`` prints, saves and draws."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -86,3 +87,10 @@ def test_a_command_hides_no_installed_package(tmp_path):
     program = "import sdipt.cli\ntry: sdipt.cli.main()\nfinally: import pandas, scipy.linalg; print(42)"
     printed = subprocess.check_output([sys.executable, "-c", program, *map(str, SOLVE)], cwd=tmp_path, text=True)
     assert printed.endswith("42\n")
+
+
+def test_a_letter_that_the_terminal_lacks_is_printed_as_an_escape(tmp_path):
+    (tmp_path / "tree.csv").write_text("parent,child,weight\na,Zoë,2\n", encoding="utf-8")
+    command = [sys.executable, "-m", "sdipt.cli", "solve", "tree.csv", "--problem", "sdipt-ue-h", "--budget", "1"]
+    printed = subprocess.check_output(command, cwd=tmp_path, env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert rb"Zo\xeb" in printed
