@@ -3,7 +3,8 @@
 Run: python benchmarks/soak.py [--runs 1000000] [--kills 1000] [--seed 0]
 
 Every kill is a SIGKILL. They come in bursts, spread evenly over the sweep's progress, so that many fall while
-something else is still recovering. What has died is started again, the driver by its own command.
+something else is still recovering. What has died is started again, the driver by its own command. A sweep goes on
+during a burst, so a short one may end before its last kills. Those fall on a further sweep, which is checked too.
 """
 
 import argparse
@@ -36,6 +37,11 @@ class Site:
         self.folder, self.runs, self.postgres = folder, runs, Postgres()
         self.processes: dict[str, psutil.Popen] = {}
         self.port, self.url = free_port(), ""
+
+    def begin_sweep(self) -> None:
+        """Let ``mend`` start the sweep from nothing, in a new database."""
+        self.processes.pop("driver", None)
+        self.url = self.postgres.new_url()
 
     def _command(self, name: str) -> list[str]:
         address, local = f"tcp://127.0.0.1:{self.port}", ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
@@ -93,23 +99,21 @@ class Site:
         self.postgres.remove()
 
 
-def disturb(site: Site, kills: int, rng: random.Random) -> Counter[str]:
-    kinds = [kind for kind, share in SHARES.items() for _ in range(share)]
-    waiting = [*SHARES, *rng.choices(kinds, k=max(0, kills - len(SHARES)))]
-    rng.shuffle(waiting)
-    done: Counter[str] = Counter()
-    while waiting:
-        site.await_runs(max(1, 0.8 * site.runs * done.total() / kills))
+def disturb(site: Site, kills: list[str], rng: random.Random) -> list[str]:
+    """Run one sweep to its end under these kills. Return those that it ended too soon for."""
+    waiting = list(kills)
+    site.begin_sweep()
+    while waiting and not site.finished():
+        site.await_runs(max(1, 0.8 * site.runs * (1 - len(waiting) / len(kills))))
         for _ in range(min(len(waiting), rng.randint(1, 7))):
             time.sleep(rng.expovariate(4))
             if site.finished():
-                return done
-            if site.kill(waiting[-1], rng):
-                done[waiting.pop()] += 1
-            else:
-                waiting.insert(0, waiting.pop())
+                break
+            if not site.kill(kind := waiting.pop(), rng):
+                waiting.insert(0, kind)
             site.mend()
-    return done
+    site.await_runs(float("inf"))
+    return waiting
 
 
 def answers(url: str) -> pd.DataFrame:
@@ -117,20 +121,24 @@ def answers(url: str) -> pd.DataFrame:
 
 
 def soak(runs: int, kills: int, seed: int) -> None:
+    rng = random.Random(seed)
+    waiting = [*SHARES, *rng.choices(list(SHARES), list(SHARES.values()), k=max(0, kills - len(SHARES)))]
+    rng.shuffle(waiting)
     with tempfile.TemporaryDirectory() as folder, contextlib.closing(Site(Path(folder), runs)) as site:
-        site.url = calm = site.postgres.new_url()
-        site.await_runs(float("inf"))
-        del site.processes["driver"]
-        site.url, started = site.postgres.new_url(), time.monotonic()
-        done = disturb(site, kills, random.Random(seed))
-        site.await_runs(float("inf"))
-        expected, found = answers(calm), answers(site.url)
-    print(f"{done.total():,} kills in {time.monotonic() - started:.0f} s: {dict(done)}")
-    print(f"{len(found):,} rows, {found.duplicated(KEY).sum()} doubled; {found.status.value_counts().to_dict()}")
-    if done.total() < kills:
-        raise SystemExit("the sweep ended before the kills did. Give it more runs")
-    if len(found) != runs or not found.equals(expected):
-        raise SystemExit("the rows differ from those of the undisturbed sweep")
+        disturb(site, [], rng)
+        expected = answers(site.url)
+        while waiting:
+            started, planned = time.monotonic(), Counter(waiting)
+            waiting = disturb(site, waiting, rng)
+            done, seconds, found = planned - Counter(waiting), time.monotonic() - started, answers(site.url)
+            print(f"{done.total():,} kills in {seconds:.0f} s: {dict(done)}")
+            print(
+                f"{len(found):,} rows, {found.duplicated(KEY).sum()} doubled; {found.status.value_counts().to_dict()}"
+            )
+            if len(found) != runs or not found.equals(expected):
+                raise SystemExit("the rows differ from those of the undisturbed sweep")
+            if not done:
+                raise SystemExit("the sweep ended before its first kill. Give it more runs")
     print("The rows equal those of the undisturbed sweep.")
 
 
