@@ -13,15 +13,16 @@ from typing import Any, cast
 
 import hydra
 import yaml
+from hydra.conf import RuntimeConf
 from hydra.core.config_store import ConfigStore
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import ConfigAttributeError, ConfigKeyError, OmegaConfBaseException
 
 from sdipt.errors import InputError, unknown
 from sdipt.problems.registry import SOLVERS
-from sdipt.runners.config import Config
+from sdipt.runners.config import JOB_ENGINES, Config
 from sdipt.storage.urls import hide_passwords
 
 _URL = re.compile(r"\+{0,2}storage\.url=(['\"]?)(?!\$\{)(.*)\1", re.DOTALL)
@@ -39,17 +40,18 @@ def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
             ConfigStore.instance().store(group="solver", name=name, node={name: dict(solver.defaults)})
     overrides, url = _prepare(arguments)
 
-    composed: list[tuple[Config, list[Path]]] = []
+    jobs: list[tuple[Any, RuntimeConf]] = []
 
     @hydra.main(config_path="pkg://sdipt.conf", config_name="config", version_base="1.3")
     def application(given: DictConfig) -> None:
-        runtime = HydraConfig.get().runtime
+        jobs.append((OmegaConf.to_container(given, resolve=True, throw_on_missing=True), HydraConfig.get().runtime))
+
+    def checked(plain: Any, runtime: RuntimeConf) -> tuple[Config, list[Path]]:
         # Merging plain values checks them afresh, also the keys that "+key=value" slipped past the schema.
-        plain = OmegaConf.to_container(given, resolve=True, throw_on_missing=True)
-        config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), cast(Any, plain))))
+        config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), plain)))
         config.storage.url = url or config.storage.url
         config.sweep.name = config.sweep.name or runtime.choices.get("experiment") or "default"
-        composed.append((config, [Path(source.path) for source in runtime.config_sources if source.schema == "file"]))
+        return config, [Path(source.path) for source in runtime.config_sources if source.schema == "file"]
 
     saved, sys.argv = sys.argv, ["sdipt run", *overrides]
     # With --multirun Hydra insists on saving the config. It goes to a private folder that does not last.
@@ -57,11 +59,11 @@ def compose(arguments: Sequence[str]) -> list[tuple[Config, list[Path]]]:
         os.environ.update(HYDRA_FULL_ERROR="1", SDIPT_HYDRA_SCRATCH=scratch)  # errors come to us, not to sys.exit
         try:
             application()
+            return [checked(*job) for job in jobs]
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
             raise _explained(error) from None
         finally:
             sys.argv = saved
-    return composed
 
 
 @contextmanager
@@ -125,7 +127,23 @@ def _explained(error: BaseException) -> InputError:
             built_in = list(SOLVERS) if group == "solver" else built_in
             return InputError(f"{unknown(group, name, error.options or built_in)} For your own, pass --config-dir.")
     causes = [error, error.__cause__] if error.__cause__ else [error]
+    if isinstance(fault := causes[-1], ConfigAttributeError | ConfigKeyError) and fault.full_key:
+        return _no_such_key(fault.full_key, cast(Any, fault).parent_node)
     lines = [line.strip() for cause in causes for line in str(cause).splitlines()]
     noise = ("reference_type", "object_type", "To append to your config", "Config search path", "provider=")
     kept = dict.fromkeys(line for line in lines if line and not line.startswith(noise))
     return InputError(hide_passwords("\n  ".join(kept)))
+
+
+def _no_such_key(key: str, siblings: DictConfig) -> InputError:
+    section, _, name = key.rpartition(".")
+    known, engine = [str(other) for other in siblings if other != "hydra"], section.removeprefix("cluster.")
+    if section in ("generator", "weights", "solver"):
+        chosen = ", ".join(known) or "none"
+        return InputError(f"{key} is not in this sweep, which has {chosen}. Correct that, or pass {section}={name}.")
+    if engine != section and not known:
+        return InputError(f"{key} needs a job scheduler. Pass cluster={engine if engine in JOB_ENGINES else 'slurm'}.")
+    mistyped = unknown(f"{section} key", name, known) if section else unknown("key", name, [*known, "experiment"])
+    if engine in JOB_ENGINES:
+        return InputError(f"{mistyped} For another option of dask-jobqueue, write +{key}.")
+    return mistyped

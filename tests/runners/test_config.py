@@ -13,9 +13,13 @@ ONE = ["generator=star", "sizes=10", "seeds=1", "problem=sdipt-ue-h", "budgets=0
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("sizez=[10]", "sizez"),
-        ("+sizez=[10]", "sizez"),
-        ("timing.repeat=2", "timing.repeat"),
+        ("sizez=[10]", "unknown key 'sizez'. Did you mean 'sizes'"),
+        ("+sizez=[10]", "unknown key 'sizez'. Did you mean 'sizes'"),
+        ("experimnt=tour", "Did you mean 'experiment'"),
+        ("timing.repeat=2", "unknown timing key 'repeat'. Did you mean 'repeats'"),
+        ("generator.file.path=a.csv", "pass generator=file"),
+        ("cluster.pbs.queue=long", "Pass cluster=pbs"),
+        ("cluster=slurm cluster.slurm.nanny=true", "write +cluster.slurm.nanny"),
         ("timing.repeats=many", "timing.repeats"),
         ("timing.repeats=0", "timing.repeats must be"),
         ("limits.seconds=-1", "limits.seconds must be"),
@@ -32,7 +36,7 @@ ONE = ["generator=star", "sizes=10", "seeds=1", "problem=sdipt-ue-h", "budgets=0
         ("seeds=0", "seeds must be"),
         ("budgets=[0.5,2]", "fraction from 0 to 1"),
         ("budgets=own", "nothing to run"),
-        ("solver.dp.memory=1", "solver.dp.memory"),
+        ("solver.dp.memory=1", "Did you mean 'memory_mb'"),
         ("+solver.dp.memory=1", "Did you mean 'memory_mb'"),
         ("solver.dp.memory_mb=lots", "must be a number"),
         ("generator.caterpillar.legs=-1", "legs must be"),
@@ -43,7 +47,7 @@ ONE = ["generator=star", "sizes=10", "seeds=1", "problem=sdipt-ue-h", "budgets=0
     ],
 )
 def test_a_mistake_is_refused_at_once(cli, tmp_path, override, message):
-    assert message in cli("run", override, expect=2).err
+    assert message in cli("run", *override.split(), expect=2).err
     assert not list(tmp_path.iterdir())
 
 
