@@ -139,6 +139,7 @@ ONSET = {"date_column": "onset"}
         ("None\t7\t0\n7\t3\t4\n3\t5\t6\n", {"format": "edges"}, {"3": 4, "5": 6}),
         ("id\tinfector\nr2\ta\tNA\nr9\tb\ta\n", {}, {"b": 1}),
         ("id,infector\n1,0.0\n2,1.0\n3,-9\n", {"no_parent": "0,-9"}, {"2": 1}),
+        ("parent,node,label\n3.0,3,r\n3.0,1,a\n3.0,2,b\n", {}, {"a": 1, "b": 1}),
         ("id,source\nP2,P1\nP3,P1\n", {}, {"P2": 1, "P3": 1}),
         ("id,source,age\n1,9,2\n2,9,1\n", {}, {"1": 1, "2": 1}),
         ("source,target\nhome,a\nwork,b\n", {}, {"a": 1, "b": 1}),
@@ -182,6 +183,8 @@ def test_what_the_content_or_a_flag_settles_is_read(read, text, options, expecte
         ("b a\nc a\nd b\n", {}, "(?s)--parent-column 2 --child-column 1.*--root"),
         ("a b 1 2\nb c 3 4\n", {}, "--weight-column"),
         ("parent,node\n3,3\n3,1\n8,2\n", {}, "'8' has no row"),
+        ("parent,node\n3,3\n3,1\nNA,2\n", {}, "row 4 has no parent"),
+        ("one,x\nn 1,x\nc 5,x\nz 6,x\ntime 0,x\n1,x,6,2,1\n", {}, "line 2: in a Pisinger archive"),
         ("item,value,weight\na,1,2\nb,3,4\nTotal,4,6\n", {}, "row 4: Total seems to add up"),
         ("a,b,NaN\na,c,2\n", {}, "row 1: column 3 is empty or NA"),
         ("a b\nc d\n", {}, "--format edges"),
@@ -264,9 +267,16 @@ def test_a_data_frame_with_typed_dates_and_blank_ids_reads_the_same_once_saved(t
 @pytest.mark.parametrize(
     ("parent", "said"),
     [
-        *((other, f"different nodes: {other} and 12.") for other in ("1.2E+01", "12.00", "\uff11\uff12")),
+        *((other, f"different nodes: {other} and 12.") for other in ("12.00", "\uff11\uff12")),
         ("#REF!", "the parent '#REF!' has no row"),
     ],
 )
 def test_a_parent_that_a_spreadsheet_has_spoilt_is_warned_of(read, parent, said):
     assert said in " ".join(read(f"parent,child,weight\n1,12,1\n12,3,1\n{parent},4,1\n").notices)
+
+
+@pytest.mark.parametrize(("case", "parent"), [("100000", "1e+05"), ("1e+05", "100000"), ("12", "1.2E+01")])
+def test_a_parent_is_the_same_case_with_or_without_an_exponent(read, case, parent):
+    tree = read(f"id,infector\n7,NA\n{case},7\n8,{parent}\n")
+    assert (tree.labels[tree.parent[tree.labels.index("8")]], len(tree.labels)) == (case, 3)
+    assert f"parents such as {parent} are read as" in " ".join(tree.notices)

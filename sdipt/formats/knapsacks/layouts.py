@@ -13,7 +13,7 @@ from sdipt.trees.tree import check_size
 
 _START = re.compile(r"(?:\s*#.*\n)*\s*(\d+)(?:[^\S\n]+[\d.,eE+-]+)?[^\S\n]*\n\s*[\d.+-]")
 _GAP = r"""[\s,;"]"""  # a spreadsheet that saves an archive pads its short lines
-_ARCHIVED = re.compile(rf'^[ "]*n{_GAP}+\d+{_GAP}*\n[ "]*c{_GAP}+\d', re.MULTILINE)
+_ARCHIVED = re.compile(rf'^[ "]*n{_GAP}+\d+(?:{_GAP}*|(?=.*\n.*\n[ "]*z{_GAP}+\d).*)\n[ "]*c{_GAP}+\d', re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,10 @@ def _archived(text: str, start: int, end: int, options: ReadOptions, notices: li
         for number, line in enumerate(text[start:end].split("\n"), text.count("\n", 0, start) + 1)
         if (cells := re.sub(_GAP, " ", line).split())
     ]
-    facts = {line.cells[0]: line for line in lines[:4] if len(line.cells) == 2}
+    facts = {line.cells[0]: line for line in lines[:4] if line.cells[0] in ("n", "c", "z") and len(line.cells) > 1}
+    for key, line in facts.items():
+        if len(line.cells) > 2:
+            raise InputError(f"line {line.number}: in a Pisinger archive, just one number follows {key}")
     items = [line for line in lines if line.cells[0].isdigit() and len(line.cells) > 1]
     if not {"n", "c"} <= set(facts) or facts["n"].cells[1] != str(len(items)):
         raise InputError(f"line {lines[0].number} announces {lines[0].cells[-1]} items, but {len(items)} follow")

@@ -79,7 +79,7 @@ def warn_of_roots(roots: list[str], children: Cells, titles: dict[str, str], not
             f"If it means no parent, pass --no-parent={','.join(doubtful[:8])}"
         )
     if roots:
-        plain = list(map(_plainly, roots))
+        plain = list(map(plainly, roots))
         children = _ending_alike(children, plain).unique()
         loose = (pc.utf8_ltrim(pc.utf8_lower(names), "0") for names in (children, to_cells(plain)))
         twin = pc.index_in(*loose)
@@ -88,7 +88,7 @@ def warn_of_roots(roots: list[str], children: Cells, titles: dict[str, str], not
             notices.append(f"these look alike but are read as different nodes: {'; '.join(alike[:8])}.")
 
 
-def _plainly(name: str) -> str:
+def plainly(name: str) -> str:
     """Spell a whole number in the usual way, if it has other digits, an exponent or a point."""
     return str(int(float(name))) if _OTHER_SPELLING.fullmatch(name) and float(name).is_integer() else name
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,7 +12,7 @@ from sdipt.formats.assembly import Draft
 from sdipt.formats.cells import is_number
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.header import key_of
-from sdipt.formats.tables.links import Forest, away_from, one_link_each
+from sdipt.formats.tables.links import Forest, Links, away_from, one_link_each
 from sdipt.formats.tables.names import MISSING, link_names
 from sdipt.formats.tables.table import Sheet
 from sdipt.formats.tables.values import read_values
@@ -21,10 +22,10 @@ def draft_of(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Draft:
     """The sheet's columns are used up, so that a large table is never held twice."""
     if options.format == "favites":
         sheet = _without_recoveries(sheet, notices)
-    is_ggtree = [key_of(sheet.titles[role]) for role in ("parent", "child")] == ["parent", "node"] and _free_roots(
-        sheet
-    )
     links = link_names(sheet, options, notices)
+    is_ggtree = [key_of(sheet.titles[role]) for role in ("parent", "child")] == ["parent", "node"]
+    if is_ggtree := is_ggtree and bool((links.parent == links.child).any()):
+        links = _free_roots(links, options.repair)
     if options.root is not None:
         if {"node_cost", "date"} & set(sheet.cells):
             raise InputError("with --root an edge may turn, so no column can hold its child's date or node cost")
@@ -36,11 +37,6 @@ def draft_of(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Draft:
             "pass --root."
         )
     forest = one_link_each(links, options.repair, notices, hint)
-    if is_ggtree and not options.repair and len(rowless := np.flatnonzero(forest.position < 0)):
-        raise InputError(
-            f"the parent {links.labels[rowless[0]]!r} has no row, and another node is its own parent. "
-            "Correct that, or pass --repair to make both roots."
-        )
     labels = _ggtree_labels(sheet, forest, notices) if is_ggtree and "label" in sheet.cells else links.labels
 
     def name(v: int) -> str:
@@ -61,12 +57,15 @@ def _without_recoveries(sheet: Sheet, notices: list[str]) -> Sheet:
     return sheet.take(infections)
 
 
-def _free_roots(sheet: Sheet) -> bool:
-    """ggtree and tidytree give a root as its own parent. Tells whether there was such a root."""
-    own = pc.equal(sheet.cells["parent"], sheet.cells["child"])
-    if found := bool(pc.any(own).as_py()):
-        sheet.cells["parent"] = pc.if_else(own, "", sheet.cells["parent"])
-    return found
+def _free_roots(links: Links, repair: bool) -> Links:
+    """ggtree and tidytree give a root as its own parent. A root of another kind beside it is then a lost link."""
+    blank, rowless = links.row[links.parent < 0], np.setdiff1d(links.parent[links.parent >= 0], links.child)
+    if not repair and (len(blank) or len(rowless)):
+        fault = f"row {blank[0]} has no parent" if len(blank) else f"the parent {links.labels[rowless[0]]!r} has no row"
+        raise InputError(
+            f"{fault}, and another node is its own parent. Correct that, or pass --repair to make both roots."
+        )
+    return replace(links, parent=np.where(links.parent == links.child, -1, links.parent))
 
 
 def _ggtree_labels(sheet: Sheet, forest: Forest, notices: list[str]) -> Sequence[str]:

@@ -15,7 +15,7 @@ from sdipt.errors import InputError
 from sdipt.formats.assembly import in_rows
 from sdipt.formats.cells import Cells, drained, joined, to_cells
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.tables.doubts import warn_of_roots
+from sdipt.formats.tables.doubts import plainly, warn_of_roots
 from sdipt.formats.tables.links import Links
 from sdipt.formats.tables.numbering import Names, number
 from sdipt.formats.tables.table import Sheet
@@ -27,6 +27,7 @@ _USUALLY_MISSING = frozenset({"na", "n/a", "#n/a", "<na>", "nan", "null", "none"
 _LIST_MARKS = re.compile(r"\s*[,;|\n]\s*")
 _LOOSE_LIST_MARKS = re.compile(r"(?:[\s/&+,;|]|\b(?:or|and)\b)+")
 _WHOLE_FLOAT = re.compile(r"\d+[.,]0")
+_EXPONENT_OR_ROUND = re.compile(r"\d(?:\.\d+)?[eE]\+\d\d|[1-9]\d{0,9}00000")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ def link_names(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Links:
         roots = [cell[:-2] for cell in strangers if cell[:-2] not in names]
     else:
         meaning = {cell: several for cell in strangers if (several := _several(cell, names))}
+        meaning |= _with_exponents(strangers, names, is_child, notices)
         roots = [cell for cell in strangers if cell not in meaning]
     warn_of_roots(roots, children, sheet.titles, notices)
     if not meaning and "tree" not in sheet.cells:
@@ -91,6 +93,21 @@ def _links(coded: _Coded, absent: set[str], is_child: np.ndarray | None, source:
 
 def _saved_as_floats(coded: _Coded, is_child: np.ndarray, strangers: list[str]) -> bool:
     return not is_child[coded.parent].any() and any(cell[:-2] in coded.names for cell in strangers)
+
+
+def _with_exponents(
+    strangers: list[str], names: Names, is_child: np.ndarray, notices: list[str]
+) -> dict[str, list[str]]:
+    """R writes 100000 as 1e+05 in a column of doubles, but in full in one of integers. Match such parents to cases."""
+    meaning = {}
+    for cell in filter(_EXPONENT_OR_ROUND.fullmatch, strangers):
+        other = np.format_float_scientific(float(cell), trim="-") if cell.isdigit() else plainly(cell)
+        if (code := names.find(other)) >= 0 and is_child[code]:
+            meaning[cell] = [other]
+    if meaning:
+        cell, [other] = next(iter(meaning.items()))
+        notices.append(f"parents such as {cell} are read as the case with the same number, {other}.")
+    return meaning
 
 
 def _several(cell: str, all_names: Container[str]) -> list[str]:
