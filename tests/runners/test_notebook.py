@@ -68,7 +68,7 @@ def dp(knapsack):
     [
         ({"sizez": 5}, "Did you mean 'sizes'"),
         ({"solver": "gredy"}, "Did you mean 'greedy'"),
-        ({"timing": {"repeat": 2}}, "timing.repeat"),
+        ({"timing": {"repeat": 2}}, "unknown timing key 'repeat'. Did you mean 'repeats'"),
         ({"solver": lambda knapsack: []}, "cannot name a solver"),
         ({"solver": dp}, "two of the solver dp"),
         ({"seeds": object()}, "must be a number, text or a list"),
