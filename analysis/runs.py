@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from sdipt.problems.definitions import Solver
 from sdipt.problems.registry import PROBLEMS, solver_for
-from sdipt.problems.solvers import Solver
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
 from sdipt.storage.records import ANSWERED, solver_title

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from sdipt.formats.reading import read
     from sdipt.formats.writing import write
     from sdipt.knapsack.items import Knapsack
-    from sdipt.problems.curves import Frontier
+    from sdipt.problems.frontier import Frontier
     from sdipt.problems.solution import Solution
     from sdipt.problems.solve import frontier, solve, verify
     from sdipt.runners.notebook.running import run
@@ -39,7 +39,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Frontier": "problems.curves",
+    "Frontier": "problems.frontier",
     "Knapsack": "knapsack.items",
     "Solution": "problems.solution",
     "Tree": "trees.tree",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.report.rendering import ROWS, Figure, figure
-from sdipt.problems.curves import Frontier, spread
+from sdipt.problems.frontier import Frontier, spread
 from sdipt.problems.ranking import rank
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution

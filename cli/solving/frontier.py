@@ -9,7 +9,7 @@ from sdipt.cli import options
 from sdipt.cli.printing import notify, print_table
 
 if TYPE_CHECKING:
-    from sdipt.problems.curves import Frontier
+    from sdipt.problems.frontier import Frontier
 
 
 @options.with_reading_flags
@@ -51,7 +51,7 @@ def frontier(
 
 
 def _print_frontier(found: "Frontier", top: int) -> None:
-    from sdipt.problems.curves import spread
+    from sdipt.problems.frontier import spread
 
     shown = spread(found, top)
     header = ["budget", "distance"]

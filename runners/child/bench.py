@@ -11,7 +11,8 @@ from typing import Any, TypeVar
 
 from sdipt.generators.files import fingerprint
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.registry import PROBLEMS, family_named
+from sdipt.problems.family import family_named
+from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.instances import make
 from sdipt.runners.messages import Instance
 from sdipt.runners.plugins import Plugin

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from sdipt.knapsack.index_lists import listed_choice, to_indices, useful_items
+from sdipt.knapsack.index_lists import decode_choice, to_indices, useful_items
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.family import Family
-from sdipt.problems.registry import PROBLEMS, family_named, find_solver
+from sdipt.problems.family import Family, family_named
+from sdipt.problems.registry import PROBLEMS, find_solver
 from sdipt.problems.solution import Solution
 from sdipt.problems.solve import run_solver
 from sdipt.runners.child.executables import run_command
@@ -95,8 +95,8 @@ class Loaded:
 
         def choice(answer: object, optimal: bool) -> Any:
             if nodes is None:
-                return question.family.listed(posed, answer, optimal)
-            return listed_choice(posed, nodes[to_indices(answer, len(nodes))], optimal)
+                return question.family.decode_answer(posed, answer, optimal)
+            return decode_choice(posed, nodes[to_indices(answer, len(nodes))], optimal)
 
         def report(answer: object = None, /, **counters: Any) -> None:
             if progress is None:

@@ -14,7 +14,7 @@ from sdipt.problems.solution import Solution
 from sdipt.trees.tree import Tree
 
 if TYPE_CHECKING:
-    from sdipt.problems.curves import Frontier
+    from sdipt.problems.frontier import Frontier
 
 
 def check_type(path: str | os.PathLike[str]) -> str:

@@ -36,7 +36,7 @@ def to_indices(answer: object, n: int) -> Ints:
     return indices
 
 
-def listed_choice(knapsack: Knapsack, nodes: Ints, optimal: bool) -> Choice:
+def decode_choice(knapsack: Knapsack, nodes: Ints, optimal: bool) -> Choice:
     """Choose the nodes. Under l1 the last is lowered only as far as the budget allows or the target needs."""
     chosen = np.zeros(len(knapsack.profit), np.bool_)
     chosen[nodes] = True

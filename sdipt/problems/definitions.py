@@ -1,8 +1,19 @@
-"""What a problem is. Each family lists its own, and ``registry`` gathers them."""
+"""What a problem and a built-in solver are. Each family lists its own, and ``registry`` gathers them.
 
-from dataclasses import dataclass
+Importing this compiles nothing.
+"""
 
-from sdipt.knapsack.settings import Costs
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from numbers import Real
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.knapsack.settings import EPSILON, ORTOOLS_METHODS, STATE_MEMORY_MB, TABLE_MEMORY_MB, Costs
 
 #: The five ways to upgrade and to pay: the end of a problem's name, whether nodes are upgraded, and the costs.
 MODELS: list[tuple[str, bool, Costs]] = [
@@ -61,3 +72,75 @@ class Problem:
         best, distance = ("greatest", "shortest distance") if self.raises else ("least", "distance")
         goal = f"least cost to reach a {distance}" if self.covering else f"{best} {distance} within a budget"
         return f"{goal}; {thing}s, {price}"
+
+
+ALL: tuple[Costs, ...] = ("l1", "weighted", "unit")
+HARD: tuple[Costs, ...] = ("weighted",)
+WHOLE: tuple[Costs, ...] = ("weighted", "unit")
+
+# Solvers of one name share one config entry, so they have the same parameters in every family.
+TABLE = {"memory_mb": TABLE_MEMORY_MB}
+TIMED = {"time_limit": None}
+STATES = {**TIMED, "memory_mb": STATE_MEMORY_MB}
+SCHEME = {"epsilon": EPSILON, **TABLE}
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    #: Below ``sdipt``. It has the function ``choose``.
+    module: str
+    costs: tuple[Costs, ...]
+    summary: str
+    defaults: Mapping[str, float | str | None] = field(default_factory=dict)
+    _: KW_ONLY
+    #: The outside package that it needs, if any.
+    package: str | None = None
+    #: A module that it imports only on the first problem that needs it.
+    deferred: str | None = None
+    #: Whether it takes ``report``, to which it gives the answers that it finds on its way.
+    reports: bool = False
+    exact: bool = True
+    #: The factor within which an approximate solver stays, if that is fixed.
+    factor: float | None = None
+    #: Its bound on time, and the exponent in n when the budget is a fraction of costs that do not grow with n.
+    theory: tuple[str, float] = ("", math.nan)
+
+    def check(self, params: Mapping[str, Any]) -> None:
+        """Raise ``InputError`` unless the solver can run with these parameters."""
+        for key, value in params.items():
+            if key not in self.defaults:
+                raise unknown(f"parameter of solver {self.name}:", key, self.defaults)
+            if key == "method":
+                if value not in ORTOOLS_METHODS:
+                    raise unknown("method", value, ORTOOLS_METHODS)
+            elif value is not None or self.defaults[key] is not None:
+                most = 1 if key == "epsilon" else math.inf
+                if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < most:
+                    wanted = "between 0 and 1" if key == "epsilon" else "above 0"
+                    raise InputError(f"{key} of solver {self.name} must be a number {wanted}, not {value!r}")
+        if self.package and not _installed(self.package):
+            raise InputError(
+                f"solver {self.name} needs the package {self.package}. "
+                "Install the peers extra: pip install '.[peers]' in the sdipt folder."
+            )
+
+    def load(self) -> Callable[..., Any]:
+        """Import the solver, which compiles it or loads it from the cache."""
+        return _load(self.module)
+
+    def load_whole(self) -> Callable[..., Any]:
+        """Leave nothing to be loaded during a timed solve."""
+        _load(self.deferred or self.module)
+        return self.load()
+
+
+@cache
+def _load(module: str) -> Callable[..., Any]:
+    choose: Callable[..., Any] = import_module(f"sdipt.{module}").choose
+    return choose
+
+
+@cache
+def _installed(package: str) -> bool:
+    return find_spec(package) is not None

@@ -1,11 +1,13 @@
 """What a family's module ``family`` provides. Nothing outside its folder knows more of it than this."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from functools import cache
+from importlib import import_module
+from typing import Any, Protocol, cast
 
 from sdipt.numbers.scalars import Exact
-from sdipt.problems.curves import Frontier
 from sdipt.problems.definitions import Problem
+from sdipt.problems.frontier import Frontier
 from sdipt.problems.solution import Plan, Solution
 from sdipt.trees.tree import Tree
 
@@ -30,7 +32,7 @@ class Family(Protocol):
     def scorer(self, tree: Tree, problem: Problem, limit: Exact) -> Callable[[Any], Solution]:
         """Give a function that scores the answers which a solver reports on its way."""
 
-    def listed(self, question: Any, upgrades: object, optimal: bool) -> Any:
+    def decode_answer(self, question: Any, upgrades: object, optimal: bool) -> Any:
         """Turn what a user's solver returns for a tree into an answer."""
 
     def score(self, tree: Tree, problem: Problem, limit: Exact, plan: Plan, feasible: bool) -> Solution:
@@ -48,3 +50,9 @@ class Family(Protocol):
 
     def flattened(self, tree: Tree, problem: Problem, limit: Exact) -> tuple[Tree, Exact] | None:
         """Give a shallow tree and a limit that pose the same question, if there are such. Shrinking starts there."""
+
+
+@cache
+def family_named(family: str) -> Family:
+    """Import a family's code, which compiles it or loads it from the cache."""
+    return cast(Family, import_module(f"sdipt.{family}.family"))

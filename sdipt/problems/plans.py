@@ -9,7 +9,7 @@ import numpy as np
 from sdipt.errors import WrongAnswer
 from sdipt.numbers.scalars import Exact
 from sdipt.problems.definitions import Problem
-from sdipt.problems.registry import family_named
+from sdipt.problems.family import family_named
 from sdipt.problems.solution import Plan, Solution
 from sdipt.trees.tree import MOST_NODES, Tree
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdipt.numbers.scalars import plain
-from sdipt.problems.registry import PROBLEMS, family_named
+from sdipt.problems.family import family_named
+from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution
 from sdipt.trees.tree import Tree
 

@@ -1,15 +1,10 @@
 """The families of problems, and their problems and solvers by name. Importing this compiles nothing."""
 
-from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.problems.definitions import Problem
-from sdipt.problems.solvers import Solver
-
-if TYPE_CHECKING:
-    from sdipt.problems.family import Family
+from sdipt.problems.definitions import Problem, Solver
 
 #: Each is a folder of ``sdipt``, with the modules ``catalogue`` and ``family``. See docs/architecture.md.
 FAMILIES = ("total", "shortest")
@@ -52,9 +47,3 @@ def find_solver(name: str, problem: Problem) -> Solver:
         able = ", ".join(other for other in SOLVERS if solver_for(other, problem))
         raise InputError(f"solver {name} does not solve {problem.name}. These do: {able}.")
     return solver
-
-
-@cache
-def family_named(family: str) -> "Family":
-    """Import a family's code, which compiles it or loads it from the cache."""
-    return cast("Family", import_module(f"sdipt.{family}.family"))

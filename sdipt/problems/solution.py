@@ -1,5 +1,6 @@
 """The answer to one problem on one tree."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import Ints, Mask, Values
 from sdipt.numbers.scalars import Exact
 from sdipt.problems.registry import PROBLEMS
@@ -75,3 +77,15 @@ def objective(solution: Solution) -> int | float:
     """Give what is minimised: the cost for a target, or the distance, which is negated where more is better."""
     problem = PROBLEMS[solution.problem]
     return solution.cost if problem.covering else -solution.distance if problem.raises else solution.distance
+
+
+def check_figures(solution: Solution, **truth: Exact) -> None:
+    """Check the claimed figures against a verifier's: a whole number exactly, any other to a float's precision."""
+    for name, value in truth.items():
+        claimed = getattr(solution, name)
+        if claimed != value and (value.denominator == 1 or not abs(claimed - value) <= 2 * math.ulp(value)):
+            raise WrongAnswer(f"the claimed {name} is {claimed}, but the tree gives {show(value)}")
+
+
+def show(value: Exact) -> str:
+    return str(value if value.denominator == 1 else float(value))

@@ -6,9 +6,10 @@ from typing import Any
 
 from sdipt.errors import InputError, Notice
 from sdipt.numbers.scalars import Exact, Number, to_budget, to_exact
-from sdipt.problems.curves import Frontier
 from sdipt.problems.definitions import Problem
-from sdipt.problems.registry import PROBLEMS, family_named, find_problem, find_solver
+from sdipt.problems.family import family_named
+from sdipt.problems.frontier import Frontier
+from sdipt.problems.registry import PROBLEMS, find_problem, find_solver
 from sdipt.problems.solution import Solution
 from sdipt.trees.tree import Tree, check_tree
 

@@ -2,8 +2,7 @@
 
 from math import nan
 
-from sdipt.problems.definitions import MODELS, Problem
-from sdipt.problems.solvers import ALL, HARD, SCHEME, STATES, TABLE, TIMED, WHOLE, Solver
+from sdipt.problems.definitions import ALL, HARD, MODELS, SCHEME, STATES, TABLE, TIMED, WHOLE, Problem, Solver
 
 _MEASURE = "shortest root-leaf distance"
 _AUTO = {"l1": "slopes", "weighted": "dp", "unit": "dp"}

@@ -13,9 +13,9 @@ from sdipt.errors import InputError, TooLarge, WrongAnswer
 from sdipt.knapsack.index_lists import to_indices
 from sdipt.knapsack.settings import STATE_MEMORY_MB
 from sdipt.numbers.scalars import Exact, ratio, to_exact
-from sdipt.problems.curves import Frontier, Units
 from sdipt.problems.definitions import Problem
 from sdipt.problems.family import Effects
+from sdipt.problems.frontier import Frontier, Units
 from sdipt.problems.plans import plan_of
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Plan, Solution
@@ -31,7 +31,7 @@ def run(
 ) -> Solution:
     question = pose(tree, problem, limit)
     if problem.covering and not question.before < question.limit <= question.greatest:
-        return solution_of(question, listed(question, [], True), name, limit, question.limit <= question.before)
+        return solution_of(question, decode_answer(question, [], True), name, limit, question.limit <= question.before)
     return solution_of(question, choose(question, **params), name, limit)
 
 
@@ -39,7 +39,7 @@ def scorer(tree: Tree, problem: Problem, limit: Exact) -> Callable[[Answer], Sol
     return partial(solution_of, pose(tree, problem, limit), solver="", limit=limit)
 
 
-def listed(question: Question, upgrades: object, optimal: bool) -> Answer:
+def decode_answer(question: Question, upgrades: object, optimal: bool) -> Answer:
     """Take nodes to upgrade wholly, or under l1 a mapping from edges to their new weights."""
     chosen = np.zeros(len(question.below), np.bool_)
     partial = {}

@@ -13,10 +13,9 @@ from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask, Nodes
 from sdipt.numbers.columns import Column
 from sdipt.numbers.jit import in_python, kernel
-from sdipt.problems.claims import check_figures, show
 from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
-from sdipt.problems.solution import Solution
+from sdipt.problems.solution import Solution, check_figures, show
 from sdipt.trees.tree import Tree, missing_upper, scaled
 
 

@@ -3,8 +3,7 @@
 from math import nan
 
 from sdipt.knapsack.settings import ORTOOLS_METHODS, Costs
-from sdipt.problems.definitions import MODELS, Problem
-from sdipt.problems.solvers import ALL, HARD, SCHEME, STATES, TABLE, TIMED, WHOLE, Solver
+from sdipt.problems.definitions import ALL, HARD, MODELS, SCHEME, STATES, TABLE, TIMED, WHOLE, Problem, Solver
 
 _MEASURE = "sum of root-leaf distances"
 _AUTO = {"l1": "selection", "weighted": "core", "unit": "selection"}

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import Notice, WrongAnswer
-from sdipt.knapsack.index_lists import listed_choice, to_indices
+from sdipt.knapsack.index_lists import decode_choice, to_indices
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.numbers.arrays import LARGEST
 from sdipt.numbers.scalars import Exact, ratio
-from sdipt.problems.curves import Frontier, Units
 from sdipt.problems.definitions import Problem
 from sdipt.problems.family import Effects
+from sdipt.problems.frontier import Frontier, Units
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Plan, Solution
 from sdipt.total.reduction import L1_ROUNDED, reduce
@@ -38,8 +38,8 @@ def scorer(tree: Tree, problem: Problem, limit: Exact) -> Callable[[Choice], Sol
     return partial(reduce(tree, problem).solution, solver="", limit=limit)
 
 
-def listed(question: Knapsack, upgrades: object, optimal: bool) -> Choice:
-    return listed_choice(question, to_indices(upgrades, len(question.profit)), optimal)
+def decode_answer(question: Knapsack, upgrades: object, optimal: bool) -> Choice:
+    return decode_choice(question, to_indices(upgrades, len(question.profit)), optimal)
 
 
 def score(tree: Tree, problem: Problem, limit: Exact, plan: Plan, feasible: bool) -> Solution:

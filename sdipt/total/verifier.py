@@ -13,10 +13,9 @@ from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import Ints, IntsOut, Mask, Nodes, NodesOut
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.prefetching import AHEAD, prefetch
-from sdipt.problems.claims import check_figures, show
 from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
-from sdipt.problems.solution import Solution
+from sdipt.problems.solution import Solution, check_figures, show
 from sdipt.trees.tree import Tree, scaled
 
 

@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from sdipt.errors import OutOfTime, TooLarge
-from sdipt.knapsack.index_lists import listed_choice
+from sdipt.knapsack.index_lists import decode_choice
 from sdipt.knapsack.items import Choice, Knapsack, Reporter, open_items
 from sdipt.knapsack.peers import check_totals, checked_choice, report_found
 from sdipt.numbers.arrays import Floats, Ints
@@ -54,7 +54,7 @@ def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
     """A vertex takes at most one item in part. Its share is worked out again, exactly."""
     nodes = np.flatnonzero(knapsack.profit)
     if not len(nodes):
-        return listed_choice(knapsack, nodes, True)
+        return decode_choice(knapsack, nodes, True)
     profit, cost = knapsack.profit[nodes], knapsack.cost[nodes]
     check_totals("HiGHS", "works in floats", profit, cost)
     shares, optimal, _ = _run(profit, cost, float(knapsack.limit), knapsack.covering, False, time_limit)
@@ -62,7 +62,7 @@ def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
         if time_limit is not None:
             raise OutOfTime(f"HiGHS did not finish the linear programme within time_limit={time_limit:g}")
         raise TooLarge("HiGHS gave up on the linear programme's numbers")
-    return listed_choice(knapsack, nodes[np.argsort(-shares, kind="stable")[: int((shares > 0).sum())]], True)
+    return decode_choice(knapsack, nodes[np.argsort(-shares, kind="stable")[: int((shares > 0).sum())]], True)
 
 
 def _run(
