@@ -10,11 +10,11 @@ from sdipt.problems.definitions import Solver
 from sdipt.problems.registry import PROBLEMS, solver_for
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
-from sdipt.storage.records import ANSWERED, solver_title
+from sdipt.storage.records import ANSWERED, REMEMBERS, solver_title
 from sdipt.storage.sweeps import Sweep
 
 #: What several solvers are asked alike.
-CASE = ["instance", "problem", "budget"]
+_QUESTION = ["instance", "problem", "budget"]
 
 _NAMES = ["instance", "generator", "generator_params", "weights", "problem", "solver", "solver_params", "status"]
 _FIGURES = ["n", "budget_fraction", "limit_value", "distance", "reduction", "cost", "bound", "seconds", "cpu_seconds"]
@@ -29,11 +29,12 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     - ``value``, the distance or the cost, times a ``sign`` so that less is better;
     - ``solved``: it answered, and an exact solver also proved its answer;
     - ``gap``: the share by which its answer falls short of the best on its case, or 1 if it has none to trust;
-    - ``greedy_sufficed``: it answered without filling a cell of a table.
+    - ``greedy_sufficed``: it answered without filling a cell of a table;
+    - ``remembered``: its time may be that of a remembered answer. If that holds for most of a solver's timed runs,
+      it is taken to hold for all its runs.
     """
-    runs = results_frame(
-        database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, "work", "work_counts", "run", "trial", "cut_off", *more]
-    )
+    others = ["work", "work_counts", "run", "trial", "cut_off", "message"]
+    runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, *others, *more])
     runs = runs.astype(dict.fromkeys([*_NAMES, "hardware"], "category"))
     own = sweep.config.get("solver", {})
 
@@ -64,13 +65,23 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     unproved = (runs["kind"] == "exact") & (runs["status"] == "feasible")
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
     runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)
-    runs["case"] = runs.groupby(CASE, observed=True).ngroup()
+    noticed = runs["message"].str.contains(REMEMBERS, regex=False, na=False)
+    share = (
+        noticed.astype(float).where(runs["seconds"].notna()).groupby(runs["solver"], observed=True).transform("mean")
+    )
+    runs["remembered"] = noticed | (share > 0.5)
+    runs["case"] = runs.groupby(_QUESTION, observed=True).ngroup()
     runs["merit"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["reduction"]))
     trusted = runs["merit"].where(runs["status"] != "wrong")
     by_case = trusted.groupby(runs["case"])
     runs["best_merit"] = by_case.transform("min").where(runs["covering"], by_case.transform("max"))
     runs["gap"] = gap(trusted, runs["best_merit"])
     return runs.drop(columns=["generator_params", "budget_fraction"])
+
+
+def fairly_timed(runs: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the runs from whose times no winner may be named."""
+    return runs[~runs["remembered"]] if runs["remembered"].any() else runs
 
 
 def gap(merit: "pd.Series[float]", best: "pd.Series[float]") -> "pd.Series[float]":

@@ -13,7 +13,7 @@ from sdipt.analysis.regressions.history import changes, history
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.analysis.regressions.summaries import worst_first
 from sdipt.analysis.regressions.verdicts import COLUMNS
-from sdipt.analysis.runs import by_trial, load_runs
+from sdipt.analysis.runs import by_trial, fairly_timed, load_runs
 from sdipt.analysis.studies import head_to_head, heuristics, paper, profiles, quality, scaling, solved
 from sdipt.analysis.studies.cheapest import cheapest
 from sdipt.analysis.studies.failures import failures
@@ -71,7 +71,7 @@ class Study:
 
     @cached_property
     def raced(self) -> pd.DataFrame:
-        return profiles.race(by_trial(self.runs))
+        return profiles.race(by_trial(fairly_timed(self.runs)))
 
     @cached_property
     def timed(self) -> pd.DataFrame:
@@ -124,7 +124,8 @@ class Study:
 
 
 def _winners(study: Study) -> pd.DataFrame:
-    return winners(profiles.ranking(profiles.race(by_trial(without_double(study.runs)))), study.runs, study.short)
+    raced = profiles.race(by_trial(without_double(fairly_timed(study.runs))))
+    return winners(profiles.ranking(raced), study.runs, study.short)
 
 
 TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
@@ -141,14 +142,14 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "worst": lambda study: heuristics.worst(study.runs),
     "ranking": lambda study: profiles.ranking(study.raced),
     "profiles": lambda study: profiles.profiles(study.raced),
-    "scaling": lambda study: scaling.scaling(study.runs),
-    "scaling-by-family": lambda study: scaling.scaling(study.runs, [*scaling.CURVE, "family"]),
-    "exponents": lambda study: scaling.exponents(study.runs),
+    "scaling": lambda study: scaling.scaling(fairly_timed(study.runs)),
+    "scaling-by-family": lambda study: scaling.scaling(fairly_timed(study.runs), [*scaling.CURVE, "family"]),
+    "exponents": lambda study: scaling.exponents(fairly_timed(study.runs)),
     "dp-budget": lambda study: scaling.dp_budget(study.runs),
     "quality": lambda study: quality.quality(study.judged),
     "quality-by-family": lambda study: quality.quality(study.judged, ("family",)),
     "quality-time": lambda study: quality.quality_against_time(study.judged),
-    "cheapest": lambda study: cheapest(study.runs, study.judged),
+    "cheapest": lambda study: cheapest(fairly_timed(study.runs), study.judged),
     "broken": lambda study: quality.broken_guarantees(study.judged),
     "failures": lambda study: failures(study.database, study.sweep.id),
     "paper": lambda study: paper.paper_table(study.runs),

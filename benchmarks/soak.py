@@ -85,7 +85,9 @@ class Site:
         with contextlib.suppress(psutil.Error, IndexError):
             victim: psutil.Process = self.processes[rng.choice(WORKERS) if kind in ("solver", "worker") else kind]
             if kind == "solver":
-                victim = rng.choice([c for c in victim.children() if "sdipt.runners.child.server" in c.cmdline()])
+                victim = rng.choice(
+                    [c for c in victim.children(True) if "sdipt.runners.solver_process.main" in c.cmdline()]
+                )
             if victim.status() != psutil.STATUS_ZOMBIE:
                 victim.kill()
                 return True

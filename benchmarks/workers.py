@@ -72,7 +72,7 @@ def sweep(workers: int, runs: int, seconds: float, slow: bool) -> Watched:
 
 def _look(driver: psutil.Process, workers: int, watched: Watched) -> None:
     family = driver.children(recursive=True)
-    parents = [child.parent() for child in family if "sdipt.runners.child.server" in child.cmdline()]
+    parents = [child.parents()[1] for child in family if "sdipt.runners.solver_process.main" in child.cmdline()]
     if len(parents) == workers:
         theirs = sum(sum(parent.cpu_times()[:2]) for parent in parents if parent)
         watched.cpu.append((time.monotonic(), theirs, sum(driver.cpu_times()[:2])))

@@ -26,19 +26,6 @@ class Limits:
     memory_mb: float | None = 4096.0
     setup_seconds: float = 900.0
 
-    def breach(self, seconds: float, memory_mb: float) -> tuple[str, str] | None:
-        """Give the status and the cause for a solve that has taken this much, if that is too much."""
-        if self.memory_mb and memory_mb > self.memory_mb:
-            return "out_of_memory", f"used more than limits.memory_mb={self.memory_mb:g}"
-        if self.seconds and seconds > self.seconds:
-            return "timeout", f"ran past limits.seconds={self.seconds:g}"
-        return None
-
-    def setup_breach(self, seconds: float) -> tuple[str, str] | None:
-        """The same for the work around a solve."""
-        late = seconds > self.setup_seconds
-        return ("timeout", f"ran past limits.setup_seconds={self.setup_seconds:g}") if late else None
-
 
 @dataclass
 class Tls:

@@ -1,8 +1,11 @@
-"""From an instance's description to its tree."""
+"""From an instance's description to its tree, and the cache of the instance in hand."""
 
+import gc
 import hashlib
 import pickle
-from dataclasses import replace
+import time
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +13,13 @@ from typing import TYPE_CHECKING, Any
 from sdipt.errors import Stopped
 from sdipt.formats.files.unpacking import load
 from sdipt.generators.catalogue import GENERATORS, Maker, build
+from sdipt.generators.files import fingerprint
+from sdipt.numbers.scalars import Exact
+from sdipt.problems.family import family_named
+from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.messages import Instance
+from sdipt.runners.plugins import Plugin
+from sdipt.storage.records import OWN_LIMIT, InstanceRecord, RunKey
 from sdipt.trees.tree import Tree, mirrored, with_limits, without_upper
 
 if TYPE_CHECKING:
@@ -19,7 +28,54 @@ if TYPE_CHECKING:
 _LIMITS = ("budget", "target")
 
 
-def make(instance: Instance, own: Maker | None) -> Tree:
+@dataclass
+class MadeInstance:
+    identity: tuple[object, ...]
+    tree: Tree
+    record: InstanceRecord
+    #: How long it took to make.
+    seconds: float
+    _limits: dict[tuple[str, str], Exact] = field(default_factory=dict)
+
+    def limit(self, key: RunKey) -> Exact:
+        """Give a run's budget or target."""
+        problem = PROBLEMS[key.problem]
+        if key.budget == OWN_LIMIT:
+            return (self.tree.target if problem.covering else self.tree.budget) or 0
+        if key[:2] not in self._limits:
+            self._limits[key[:2]] = family_named(problem.family).limit_at(self.tree, problem, Fraction(key.budget))
+        return self._limits[key[:2]]
+
+
+class InstanceCache:
+    """Holds the latest instance, in case more of its runs come, and the users' generators that it has loaded."""
+
+    def __init__(self, scratch: Path) -> None:
+        self._scratch = scratch
+        self._generators: dict[str, Maker] = {}
+        self.current: MadeInstance | None = None
+
+    def holds(self, instance: Instance) -> bool:
+        return self.current is not None and self.current.identity == _identity(instance)
+
+    def get(self, instance: Instance, generator: Plugin | None) -> MadeInstance:
+        if self.current is None or not self.holds(instance):
+            self.current, started = None, time.monotonic()
+            if generator and generator.digest not in self._generators:
+                self._generators[generator.digest] = generator.load(self._scratch)
+                gc.collect()
+                gc.freeze()  # a collection during a solve then has only that solve's objects to visit
+            tree = _make(instance, self._generators[generator.digest] if generator else None)
+            record = replace(instance.record(), n=tree.n_edges, digest=fingerprint(tree))
+            self.current = MadeInstance(_identity(instance), tree, record, time.monotonic() - started)
+        return self.current
+
+
+def _identity(instance: Instance) -> tuple[object, ...]:
+    return instance.name, instance.source.digest, instance.source.with_upper
+
+
+def _make(instance: Instance, own: Maker | None) -> Tree:
     source = instance.source
     if instance.content is None:
         maker, seed = own or GENERATORS[source.generator], instance.seed or 0

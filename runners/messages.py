@@ -1,17 +1,29 @@
-"""What passes between the driver, a worker and the worker's solver process.
+"""What the driver asks of a worker's executor, and what it gets back.
 
 Nothing here imports Numba, so a worker stays small and starts quickly.
 """
 
-from dataclasses import dataclass, field
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from sdipt.numbers.scalars import Exact
 from sdipt.runners.config import Limits, Timing
-from sdipt.runners.names import canonical, titled
 from sdipt.runners.plugins import Plugin
-from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord
+from sdipt.storage.records import InstanceRecord, Measured, RunKey
+
+
+def canonical(value: Any) -> str:
+    """Give JSON that does not depend on the order of keys."""
+    return json.dumps(value, sort_keys=True, default=str)
+
+
+def titled(name: str, params: Mapping[str, Any]) -> str:
+    settings = ",".join(f"{key}={value}" for key, value in sorted(params.items()))
+    return f"{name}({settings})" if settings else name
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,10 @@ class Source:
     #: Whether the file holds other trees too. Then this one is sent, and not the file.
     one_of_many: bool = False
 
+    @property
+    def config_key(self) -> str:
+        return f"generator.{self.generator}"
+
 
 @dataclass(frozen=True)
 class Instance:
@@ -48,6 +64,10 @@ class Instance:
     @property
     def name(self) -> str:
         return self.source.name if self.seed is None else f"{self.source.name}/n={self.n}/seed={self.seed}"
+
+    def described(self) -> "Instance":
+        """Leave out the file's bytes, where the tree is given."""
+        return replace(self, content=None)
 
     def record(self) -> InstanceRecord:
         source = self.source
@@ -66,14 +86,25 @@ class OwnSolver:
         return f"{self.plugin.digest} {self.takes_tree} {self.exact}"
 
 
+class Given(NamedTuple):
+    """A question that comes ready made, so that the solver process makes no instance."""
+
+    #: The pickled ``Tree``, or for another revision the pickled arguments of ``Tree.from_parents``.
+    tree: bytes
+    limit: Exact
+    #: The seed of a randomised solver, or ``None`` for a new one in each solve.
+    seed: int | None = None
+
+
 @dataclass(frozen=True)
 class Job:
     """Runs on one instance, in the order in which to do them."""
 
     instance: Instance
     runs: list[RunKey]
-    #: What the first run was doing each time that its process was killed from outside.
-    kills: tuple[str, ...] = ()
+    given: Given | None = None
+    #: Whether further runs on the instance will follow, so that it is worth keeping.
+    has_more: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,11 +113,19 @@ class Batch:
     timing: Timing
     limits: Limits
     own_solvers: dict[str, OwnSolver]
-    own_generators: dict[str, Plugin]
+    own_generators: dict[str, Plugin] = field(default_factory=dict)
     #: After this long the worker hands back what it has not begun, so that nothing waits behind slow runs.
-    slice_seconds: float
-    pin: bool
-    solutions: bool
+    slice_seconds: float = math.inf
+    #: Whether to hold the solver to a core of its own.
+    pin: bool = False
+    #: Whether to keep the upgrades of each answer.
+    solutions: bool = False
+    #: Whether a solver's first call in a process is a warm-up. A replay has none.
+    warm_up: bool = True
+    #: Whether the caller asks for each sample, in place of ``timing.repeats``, so that two solvers can take turns.
+    paced: bool = False
+    #: Whether to import a user's own files and not copies, so that a debugger's breakpoints in them hold.
+    in_place: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,31 +134,3 @@ class Report:
 
     measured: list[Measured]
     seconds: list[float]
-    #: What the next run was doing, if its process was killed from outside and it deserves another try.
-    killed: str | None = None
-
-
-class Phase(NamedTuple):
-    """From the solver process: what it has been doing since a moment of the monotonic clock."""
-
-    doing: Literal["making the instance", "loading the solver", "solving", "verifying"]
-    since: float
-    resident: int
-
-
-class Made(NamedTuple):
-    """From the solver process: the current instance is ready."""
-
-    instance: InstanceRecord
-
-
-class Improved(NamedTuple):
-    """From the solver process: what to store for the run in progress if the time limit cuts it off."""
-
-    record: RunRecord
-
-
-class Printed(NamedTuple):
-    """From the solver process: the run whose record comes next has printed, up to this place in the log."""
-
-    end: int

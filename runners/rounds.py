@@ -1,15 +1,13 @@
-"""What passes between the driver, a worker and its children when two revisions are measured together.
+"""What passes between the driver and a worker when two revisions are measured together.
 
-A *bout* is one run, done by both revisions in turn. A *round* is a list of bouts, for which a worker starts a new
-process for each revision: its *contestant*. The worker's usual child is the *referee*, which makes the instances and
-verifies the answers with the running sdipt's code.
+A *paired run* is one run, done by both revisions in turn. Each revision is an *arm* of it. A *round* is a list of
+paired runs, for which a worker starts a new solver process for each arm.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from sdipt.errors import InputError
-from sdipt.numbers.scalars import Exact
 from sdipt.runners.config import Limits
 from sdipt.runners.messages import Instance, OwnSolver
 from sdipt.runners.plugins import Plugin
@@ -38,7 +36,7 @@ class Version:
         return {"library": self.library.digest if self.library else "", **own}
 
 
-class Bout(NamedTuple):
+class PairedRun(NamedTuple):
     instance: Instance
     key: RunKey
     #: How long to go on alternating. There is always one pair of samples.
@@ -49,18 +47,18 @@ class Bout(NamedTuple):
 class Round:
     #: The base, then the new version. Every pair below is in this order.
     versions: tuple[Version, Version]
-    #: What to import, compile and warm before the first bout.
+    #: What to import, compile and warm before the first paired run.
     load: list[RunKey]
-    bouts: list[Bout]
+    paired_runs: list[PairedRun]
     limits: Limits
     own_generators: dict[str, Plugin]
     seed: int
-    #: After this long no further bout is begun.
+    #: After this long no further paired run is begun.
     seconds: float
 
 
-class Side(NamedTuple):
-    """One version's part in a bout: its run, each sample's seconds per solve, and its answers' mean objective."""
+class ArmResult(NamedTuple):
+    """One version's run, the seconds of a solve in each pair of samples, and the mean objective unless it failed."""
 
     record: RunRecord
     times: tuple[float, ...] = ()
@@ -68,41 +66,16 @@ class Side(NamedTuple):
     varied: bool = False
 
 
-class Outcome(NamedTuple):
+class PairedResult(NamedTuple):
     instance: InstanceRecord
-    base: Side
-    new: Side
+    base: ArmResult
+    new: ArmResult
 
 
 @dataclass(frozen=True)
 class RoundReport:
-    """The outcomes of a round's first bouts, or else why a version could not be loaded."""
+    """The results of a round's first paired runs, or else why a version could not be loaded."""
 
     worker: WorkerRecord
-    outcomes: list[Outcome]
+    results: list[PairedResult]
     broken: str | None = None
-
-
-class Pose(NamedTuple):
-    """To the referee: make this instance, unless it is the one in hand."""
-
-    instance: Instance
-    key: RunKey
-    generator: Plugin | None
-    with_tree: bool
-
-
-class Posed(NamedTuple):
-    """From the referee. ``tree`` is the pickled arguments of ``Tree.from_parents``, which every version takes."""
-
-    instance: InstanceRecord
-    limit: Exact
-    tree: bytes | None
-
-
-class Judge(NamedTuple):
-    """To the referee: verify these answers to the question last posed. Each is a solution's pickled fields."""
-
-    key: RunKey
-    #: How often each was given.
-    answers: dict[bytes, int]

@@ -1,4 +1,4 @@
-"""Paired comparisons. Each revision's answers are a sweep of their own, and the bouts hold the paired times."""
+"""Paired comparisons. Each revision's answers are a sweep of their own, and the paired runs hold the paired times."""
 
 from dataclasses import asdict, dataclass
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from sdipt.storage import schema
 from sdipt.storage.database import Database
 from sdipt.storage.records import Measured, RunKey
 from sdipt.storage.runs import insert_runs
-from sdipt.storage.sweeps import UNCOMMITTED, Pulse, Sweep, list_sweeps
+from sdipt.storage.sweeps import UNCOMMITTED, Heartbeat, Sweep, list_sweeps
 from sdipt.storage.upserts import upsert, upsert_mappings
 
 
@@ -25,7 +25,7 @@ class Pairing:
     notes: list[str]
 
 
-class BoutRecord(NamedTuple):
+class PairedRunRecord(NamedTuple):
     """One run, by both revisions in turn, in one round. It has no times unless both answered."""
 
     round: int
@@ -67,29 +67,34 @@ class Finished(NamedTuple):
 
     base: list[Measured]
     new: list[Measured]
-    bouts: list[BoutRecord]
+    paired_runs: list[PairedRunRecord]
 
 
-def write_round(database: Database, pairing: Pairing, driver: str, finished: Finished, pulse: Pulse) -> bool:
+def write_round(database: Database, pairing: Pairing, driver: str, finished: Finished, heartbeat: Heartbeat) -> bool:
     """Store a round whole or not at all, as ``write_runs`` does a batch. Writing it twice does no harm."""
-    base, new, bouts = finished
+    base, new, paired_runs = finished
 
     def write(connection: sa.Connection) -> bool:
-        going_on = insert_runs(connection, pairing.base_id, driver, base, pulse)
-        going_on &= insert_runs(connection, pairing.sweep_id, driver, new, pulse)
+        going_on = insert_runs(connection, pairing.base_id, driver, base, heartbeat)
+        going_on &= insert_runs(connection, pairing.sweep_id, driver, new, heartbeat)
         upsert_mappings(connection, schema.pairings, [asdict(pairing)])
-        upsert(connection, schema.bouts, ("sweep_id", *BoutRecord._fields), ((pairing.sweep_id, *b) for b in bouts))
+        upsert(
+            connection,
+            schema.bouts,
+            ("sweep_id", *PairedRunRecord._fields),
+            ((pairing.sweep_id, *b) for b in paired_runs),
+        )
         return going_on
 
     return database.write(write)
 
 
-def stored_bouts(database: Database, sweep: int) -> list[BoutRecord]:
-    """Give the bouts in the order of their rounds, without their samples."""
+def stored_paired_runs(database: Database, sweep: int) -> list[PairedRunRecord]:
+    """Give the paired runs in the order of their rounds, without their samples."""
     table = schema.bouts.c
-    query = sa.select(*(table[name] for name in BoutRecord._fields if name not in ("base_times", "new_times")))
+    query = sa.select(*(table[name] for name in PairedRunRecord._fields if name not in ("base_times", "new_times")))
     query = query.where(table.sweep_id == sweep).order_by(table.round)
-    return [BoutRecord(**row) for row in database.read(lambda c: c.execute(query).mappings().all())]
+    return [PairedRunRecord(**row) for row in database.read(lambda c: c.execute(query).mappings().all())]
 
 
 def paired_sweeps(database: Database, name: str, up_to: int) -> list[Sweep]:

@@ -1,7 +1,6 @@
 """What is stored, as plain values that travel from workers without SQLAlchemy."""
 
 import json
-import statistics
 import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,6 +10,12 @@ from sdipt.problems.registry import SOLVERS
 ANSWERED = ("optimal", "feasible", "infeasible")
 FAILED = ("timeout", "out_of_memory", "crashed", "wrong")
 OWN_LIMIT = "own"
+#: The notice on a run whose repeats were far quicker than its first solve. The analysis looks for it, so it is stored.
+REMEMBERS = "The solver may remember its answers, so no winner is named from this time."
+
+
+def remembers(message: str | None) -> bool:
+    return REMEMBERS in (message or "")
 
 
 def solver_title(solver: str, params: str) -> str:
@@ -58,27 +63,6 @@ class RunRecord(NamedTuple):
     #: As JSON, the seconds, distance, reduction and cost of each better answer that the solver reported.
     progress: str | None = None
     solution: bytes | None = None
-
-
-def with_times(record: RunRecord, wall: list[float], cpu: list[float], peak_mb: float) -> RunRecord:
-    return record._replace(
-        seconds=statistics.median(wall),
-        cpu_seconds=statistics.median(cpu),
-        wall_times=repr(wall),
-        cpu_times=repr(cpu),
-        peak_memory_mb=round(peak_mb, 3),
-    )
-
-
-def storable(record: RunRecord) -> RunRecord:
-    """PostgreSQL stores neither a NUL nor half a surrogate pair."""
-    if not (record.message or record.output or record.traceback):
-        return record
-    message, output, traceback = (
-        text and text.replace("\0", " ").encode(errors="replace").decode()
-        for text in (record.message, record.output, record.traceback)
-    )
-    return record._replace(message=message, output=output, traceback=traceback)
 
 
 @dataclass(frozen=True)

@@ -11,26 +11,30 @@ from sdipt.problems.registry import PROBLEMS
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, Measured, RunKey, RunRecord
 from sdipt.storage.schema import instances, runs, sweeps, workers
-from sdipt.storage.sweeps import Pulse, now
+from sdipt.storage.sweeps import Heartbeat, now
 from sdipt.storage.upserts import upsert, upsert_mappings
 
 _NAMES_AT_ONCE = 900
 _RUN_COLUMNS = ("instance_id", "worker_id", *RunKey._fields, *RunRecord._fields[1:])
 
 
-def write_runs(database: Database, sweep: int, driver: str, measured: Sequence[Measured], pulse: Pulse) -> bool:
+def write_runs(database: Database, sweep: int, driver: str, measured: Sequence[Measured], heartbeat: Heartbeat) -> bool:
     """Store a batch in one transaction, and show that the driver is alive. Tells whether it should go on.
 
     A run that is already there is replaced. So a retried failure, or a batch sent again after a commit whose
     outcome was lost, leaves one row.
     """
-    return database.write(lambda connection: insert_runs(connection, sweep, driver, measured, pulse))
+    return database.write(lambda connection: insert_runs(connection, sweep, driver, measured, heartbeat))
 
 
-def insert_runs(connection: sa.Connection, sweep: int, driver: str, measured: Sequence[Measured], pulse: Pulse) -> bool:
+def insert_runs(
+    connection: sa.Connection, sweep: int, driver: str, measured: Sequence[Measured], heartbeat: Heartbeat
+) -> bool:
     """A driver whose sweep was cancelled may store what it has. One whose sweep another has taken may not."""
     ours = sweeps.update().filter_by(id=sweep, driver=driver)
-    running = connection.execute(ours.filter_by(state="running").values(updated_at=now(), pulse=asdict(pulse))).rowcount
+    running = connection.execute(
+        ours.filter_by(state="running").values(updated_at=now(), pulse=asdict(heartbeat))
+    ).rowcount
     if measured and (running or connection.execute(ours.values(updated_at=now())).rowcount):
         _insert(connection, sweep, measured)
     return bool(running)

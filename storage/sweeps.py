@@ -39,7 +39,7 @@ class Launch:
 
 
 @dataclass(frozen=True)
-class Pulse:
+class Heartbeat:
     """What a driver last said: its workers, the runs that they finish in a second, and their scheduler and jobs."""
 
     workers: int = 0
@@ -61,7 +61,8 @@ class Sweep(Launch):
     updated_at: datetime
     accepted: bool
     cause: str | None = None
-    pulse: Pulse
+    #: It is stored in the column ``pulse``.
+    heartbeat: Heartbeat
 
 
 def now() -> datetime:
@@ -74,7 +75,7 @@ def list_sweeps(database: Database, *where: sa.ColumnElement[bool]) -> list[Swee
 
 
 def read_sweeps(rows: Iterable[Any]) -> list[Sweep]:
-    return [Sweep(**{**row, "pulse": Pulse(**row.get("pulse") or {})}) for row in rows]
+    return [Sweep(heartbeat=Heartbeat(**row.pop("pulse", None) or {}), **row) for row in map(dict, rows)]
 
 
 def unfinished_like(database: Database, launch: Launch) -> list[Sweep]:

@@ -26,7 +26,7 @@ def upsert(connection: sa.Connection, table: sa.Table, columns: Sequence[str], r
         changes["digest"] = f"coalesce(excluded.digest, {table.name}.digest)"
     marks = ", ".join(["?" if dialect.name == "sqlite" else "%s"] * len(columns))
     settings = ", ".join(f'"{name}" = {value}' for name, value in changes.items())
-    statement = f"INSERT INTO {table.name} ({_listed(columns)}) VALUES ({marks}) ON CONFLICT ({_listed(key)})"
+    statement = f"INSERT INTO {table.name} ({_column_list(columns)}) VALUES ({marks}) ON CONFLICT ({_column_list(key)})"
     connection.exec_driver_sql(f"{statement} DO UPDATE SET {settings}", list(zip(*values, strict=True)))
 
 
@@ -36,5 +36,5 @@ def upsert_mappings(connection: sa.Connection, table: sa.Table, rows: Sequence[d
         upsert(connection, table, list(rows[0]), (list(row.values()) for row in rows))
 
 
-def _listed(names: Iterable[str]) -> str:
+def _column_list(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)

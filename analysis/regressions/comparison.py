@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sdipt.analysis.regressions.pairing import Side, beside, clock_for, load_side
+from sdipt.analysis.regressions.pairing import Side, beside, clock_for, load_side, remembering_notes
 from sdipt.analysis.regressions.verdicts import judge
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
@@ -98,5 +98,5 @@ def _compare(new: Side, bases: Sequence[Side], min_effect: float, notes: list[st
         ),
         f"Packages changed: {', '.join(packages)}.": packages,
     }
-    notes = [*notes, *(note for note, holds in possible.items() if holds)]
+    notes = [*notes, *(note for note, holds in possible.items() if holds), *remembering_notes(sides)]
     return Comparison(tuple(base.sweep.id for base in bases), new.sweep.id, judge(new, bases, min_effect), tuple(notes))

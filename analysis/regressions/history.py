@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.regressions.paired import load_bouts
+from sdipt.analysis.regressions.paired import load_paired_runs
 from sdipt.analysis.regressions.pairing import GROUP, clock_for, load_side, log_ratios, per_instance
 from sdipt.analysis.regressions.verdicts import MIN_EFFECT, estimate
 from sdipt.analysis.statistics.change_points import change_points
@@ -68,8 +68,8 @@ def _paired_history(database: Database, sweep: Sweep) -> pd.DataFrame:
     pairings = [pairing for s in sweeps if (pairing := find_pairing(database, s.id))]
     links = defaultdict(list)
     for pairing in pairings:
-        bouts = load_bouts(database, pairing.sweep_id).dropna(subset="log_ratio")
-        rounds = bouts.groupby([*GROUP, "round"])["log_ratio"].mean().groupby(GROUP).agg(["mean", "sem"])
+        paired_runs = load_paired_runs(database, pairing.sweep_id).dropna(subset="log_ratio")
+        rounds = paired_runs.groupby([*GROUP, "round"])["log_ratio"].mean().groupby(GROUP).agg(["mean", "sem"])
         base, new = str(revisions[pairing.base_id]), str(revisions[pairing.sweep_id])
         for *keys, log, error in rounds.reset_index().itertuples(index=False):
             links[tuple(keys)].append(_Link(pairing.sweep_id, base, new, log, error))

@@ -28,7 +28,7 @@ class Side:
 
 
 def load_side(database: Database, sweep: Sweep) -> Side:
-    runs = load_runs(database, sweep, ["digest", "message", "reference_seconds", "wall_times", "cpu_times"])
+    runs = load_runs(database, sweep, ["digest", "reference_seconds", "wall_times", "cpu_times"])
     for clock in ("wall", "cpu"):
         runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
     totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()
@@ -42,6 +42,13 @@ def load_side(database: Database, sweep: Sweep) -> Side:
     )
     text = runs.select_dtypes("category").columns
     return Side(sweep, runs.astype(dict.fromkeys(text, object)).set_index(RUN), bool(waiting.mean() > 0.5))
+
+
+def remembering_notes(sides: Sequence[Side]) -> list[str]:
+    solvers = {title for side in sides for title in side.runs.index[side.runs["remembered"]].unique("solver")}
+    return [
+        f"{title} may remember its answers, so the times of such runs are not compared." for title in sorted(solvers)
+    ]
 
 
 def beside(new: Side, base: Side) -> pd.DataFrame:
@@ -60,12 +67,13 @@ def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
     """Give per run the log of its time over its median in the bases, and the same for the reference workload.
 
     A run's time is its fastest repeat, since noise only adds, of as many repeats on both sides.
-    Only solved runs on the same hardware are paired. ``drift`` is 0 where a side has no reference.
+    Only solved and fairly timed runs on the same hardware are paired. ``drift`` is 0 where a side has no reference.
     """
     times, drifts = [], []
     for base in bases:
         old = beside(new, base)
         paired = new.runs["solved"] & old["solved"].eq(True) & (old["hardware"] == new.runs["hardware"])
+        paired &= ~new.runs["remembered"] & old["remembered"].eq(False)
         ours, theirs = new.runs[paired], old[paired]
         ratios = [_ratio(a, b) for a, b in zip(ours[clock], theirs[clock], strict=True)]
         drifts.append(np.log((ours["reference_seconds"] / theirs["reference_seconds"]).fillna(1).astype(float)))

@@ -15,7 +15,7 @@ from sdipt.storage.records import FAILED
 MIN_EFFECT = 0.1
 COLUMNS = [*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse"]
 _WORK_GROWTH = 1.01
-_DOUBT = 0.25
+_DRIFT_SHARE = 0.25
 
 
 def judge(new: Side, bases: Sequence[Side], min_effect: float) -> pd.DataFrame:
@@ -55,8 +55,8 @@ def estimate(instances: pd.DataFrame, alpha: float) -> Interval:
     of the drift that was cancelled is added to each side of the interval.
     """
     mean, low, high = trimmed_mean(instances["log"], alpha)
-    doubt = _DOUBT * abs(float(instances["drift"].median()))
-    return Interval(mean, low - doubt, high + doubt)
+    margin = _DRIFT_SHARE * abs(float(instances["drift"].median()))
+    return Interval(mean, low - margin, high + margin)
 
 
 def _verdict(found: Interval, effect: float) -> str:
@@ -68,7 +68,8 @@ def _verdict(found: Interval, effect: float) -> str:
 
 def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     """Count the runs whose optimum changed, that newly fail, or whose answer or work count got worse."""
-    answered = new["value"].notna() & old["value"].notna() & (new["status"] != "wrong") & (old["status"] != "wrong")
+    # How far a run had got when it was cut off depends on the machine, so its answer is not compared.
+    answered = new["value"].notna() & old["value"].notna() & ~new["status"].isin(FAILED) & ~old["status"].isin(FAILED)
     proved = answered & (new["status"] != "feasible") & (old["status"] != "feasible")
     steady = answered & new["steady"] & old["steady"].eq(True)
     ours, theirs = new["exact"].where(answered, 0), old["exact"].where(answered, 0)

@@ -9,7 +9,7 @@ from sdipt.analysis.studies.cheapest import KIND
 from sdipt.analysis.tables import Study
 
 _WELL_AHEAD = 2
-_MOST_LISTED = 4
+_MOST_NAMED = 4
 
 
 def alarms(study: Study) -> Iterator[str]:
@@ -19,9 +19,14 @@ def alarms(study: Study) -> Iterator[str]:
         yield headline(study.versus)
     if len(broken):
         runs = len(broken.drop_duplicates(["solver", "instance", "problem", "budget"]))
-        yield f"A guarantee is broken: {_listed(broken['solver'].unique())}, in {_count(runs, 'run')}."
+        yield f"A guarantee is broken: {_in_words(broken['solver'].unique())}, in {_count(runs, 'run')}."
     if len(wrong := failures[failures["status"] == "wrong"]):
-        yield f"{_count(wrong['runs'].sum(), 'answer')} from {_listed(wrong['solver'].unique())} proved wrong."
+        yield f"{_count(wrong['runs'].sum(), 'answer')} from {_in_words(wrong['solver'].unique())} proved wrong."
+    if len(remembered := study.runs[study.runs["remembered"]]):
+        yield (
+            f"{_in_words(study.short[title] for title in remembered['solver'].unique())} may remember answers from one "
+            f"solve to the next, so no winner is named from the times of {_count(len(remembered), 'run')}."
+        )
 
 
 def findings(study: Study) -> Iterator[str]:
@@ -53,7 +58,7 @@ def findings(study: Study) -> Iterator[str]:
         last = changes[changes["sweep"] == changes["sweep"].max()]
         yield (
             f"The latest change in speed came with sweep {last['sweep'].iloc[0]} ({last['code_version'].iloc[0]}), "
-            f"in {_listed(last['solver'].unique())}."
+            f"in {_in_words(last['solver'].unique())}."
         )
 
 
@@ -61,7 +66,7 @@ def _speed(study: Study, hardware: str) -> Iterator[str]:
     table, ranks = (study[name][study[name]["hardware"] == hardware] for name in ("winners", "ranking"))
     contested = ranks["problem"][(ranks["kind"] == "exact") & (ranks["rank"] > 1)]
     leaders = table["fastest_exact"][table["problem"].isin(contested) & (table["fastest_exact"] != "")]
-    for names, problems in list(leaders.value_counts().items())[:_MOST_LISTED]:
+    for names, problems in list(leaders.value_counts().items())[:_MOST_NAMED]:
         verb = "are the fastest exact solvers" if " and " in str(names) else "is the fastest exact solver"
         yield f"{names} {verb}{_on(problems, len(leaders))}."
 
@@ -113,7 +118,7 @@ def _quality(table: pd.DataFrame, short: Mapping[str, str]) -> Iterator[str]:
         return
     finest = table[~(table["epsilon"] > table.groupby("method")["epsilon"].transform("min"))]
     errors = finest.groupby("solver")["error"].max().sort_values(ascending=False)
-    for solver, error in errors.head(_MOST_LISTED).items():
+    for solver, error in errors.head(_MOST_NAMED).items():
         references = set(table["reference"][table["solver"] == solver])
         solver, against = short[str(solver)], "the best answer" if "best answer" in references else "the optimum"
         yield (
@@ -133,7 +138,7 @@ def _schemes(table: pd.DataFrame) -> Iterator[str]:
         f"{len(wins.drop_duplicates(KIND))} of {_count(kinds, 'kind')} of instance."
     )
     finest = wins[wins["scheme_ran"] > 0].sort_values("epsilon").drop_duplicates(KIND).sort_values(KIND)
-    for row in finest.head(_MOST_LISTED).to_dict("records"):
+    for row in finest.head(_MOST_NAMED).to_dict("records"):
         yield f"Its table wins that on {row['family']} at {row['n']:,} edges, down to ε = {row['epsilon']:g}."
     shares = table.groupby("epsilon")["scheme_ran"].mean()
     yield f"At ε = {shares.index[0]:g}, fptas needs its table in {shares.iloc[0]:.0%} of cases."
@@ -143,19 +148,19 @@ def _failures(table: pd.DataFrame, runs: pd.DataFrame) -> Iterator[str]:
     counts = table.groupby(["solver", "status"], as_index=False, sort=False)["runs"].sum()
     failed, skipped = counts[counts["status"] != "skipped"], counts[counts["status"] == "skipped"]
     parts = [f"{solver} ({number:,} {status})" for solver, status, number in failed.itertuples(index=False)]
-    yield f"{_count(failed['runs'].sum(), 'run')} failed: {_listed(parts)}." if parts else "No run failed."
+    yield f"{_count(failed['runs'].sum(), 'run')} failed: {_in_words(parts)}." if parts else "No run failed."
     if cut_off := int(runs["cut_off"].sum()):
         yield f"Of the timeouts, {cut_off:,} kept the best answer reported by then."
     if len(skipped):
-        yield f"{_listed(skipped['solver'])} refused {_count(skipped['runs'].sum(), 'run')} as too large."
+        yield f"{_in_words(skipped['solver'])} refused {_count(skipped['runs'].sum(), 'run')} as too large."
 
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + "s" * int(number != 1)
 
 
-def _listed(given: Iterable[str]) -> str:
+def _in_words(given: Iterable[str]) -> str:
     names = list(given)
-    if len(names) > _MOST_LISTED:
-        names[_MOST_LISTED - 1 :] = [f"{len(names) - _MOST_LISTED + 1} more"]
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -186,7 +186,7 @@ def _draw(page: _Page) -> None:
     page.draw(
         "quality-time",
         "Quality against time",
-        study["quality-time"],
+        study["quality-time"].dropna(subset="mean_seconds"),
         lambda rows: charts.quality_against_time(rows, methods),
     )
     cheapest = study["cheapest"] if study["cheapest"]["epsilon"].nunique() > 1 else study["cheapest"].iloc[:0]

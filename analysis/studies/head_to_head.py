@@ -16,6 +16,7 @@ LEVEL = 0.05
 PAIR = ["hardware", "problem", "first", "second"]
 _RECORD = ["cases", "wins", "ties", "losses"]
 _TEST = ["instances", "estimate", "low", "high", "p"]
+_UNTESTED = (np.nan, np.nan, np.nan, 1.0, np.nan, np.nan)
 _FACTORS = {"family": "shape", "n": "size", "budget": "budget"}
 
 
@@ -27,7 +28,7 @@ class Field:
     problem: str
     solvers: list[str]
     cases: pd.DataFrame
-    #: An unsolved run has the penalty for its time.
+    #: An unsolved run has the penalty for its time, and one that may have been remembered has no time.
     seconds: np.ndarray
     gaps: np.ndarray
 
@@ -35,10 +36,9 @@ class Field:
         """Give each pair, the cases that both ran, and on those the log ratio of times and the gaps' difference."""
         logs = np.log(self.seconds)
         for (a, first), (b, second) in combinations(enumerate(self.solvers), 2):
-            ratios = logs[:, a] - logs[:, b]
-            if (both := ~np.isnan(ratios)).any():
-                gaps = self.gaps[both, a] - self.gaps[both, b]
-                yield (self.hardware, self.problem, first, second), both, ratios[both], gaps
+            gaps = self.gaps[:, a] - self.gaps[:, b]
+            if (both := ~np.isnan(gaps)).any():
+                yield (self.hardware, self.problem, first, second), both, logs[both, a] - logs[both, b], gaps[both]
 
 
 class Verdicts(NamedTuple):
@@ -55,7 +55,9 @@ def fields(runs: pd.DataFrame, order: Sequence[str], penalty: float) -> list[Fie
         _, firsts, row = np.unique(group["case"], return_index=True, return_inverse=True)
         column = group["solver"].cat.set_categories(solvers).cat.codes
         seconds, gaps = np.full((2, len(firsts), len(solvers)), np.nan)
-        seconds[row, column] = group["seconds"].clip(lower=1e-9).where(group["solved"], penalty)
+        seconds[row, column] = (
+            group["seconds"].clip(lower=1e-9).where(group["solved"], penalty).mask(group["remembered"])
+        )
         gaps[row, column] = group["gap"]
         cases = group[["instance", *_FACTORS, "trial"]].iloc[firsts].reset_index(drop=True)
         found.append(Field(str(hardware), str(problem), solvers, cases, seconds, gaps))
@@ -71,12 +73,17 @@ def verdicts(every: Sequence[Field]) -> Verdicts:
     for field in every:
         instance = field.cases["instance"].cat.codes.to_numpy()
         for pair, both, ratios, gaps in field.pairs():
-            counts = np.bincount(instance[both])
             for measure, values, margin in (("time", ratios, np.log(TIE)), ("quality", gaps, 0.0)):
                 if measure == "time" or values.any():
-                    means = np.bincount(instance[both], values)[counts > 0] / counts[counts > 0]
-                    test = (len(means), *mean_interval(means), signed_rank(means))
-                    rows.append((measure, *pair, *_record(values, margin), *test, margin, np.median(means)))
+                    known = ~np.isnan(values)
+                    counts = np.bincount(instance[both][known])
+                    means = np.bincount(instance[both][known], values[known])[counts > 0] / counts[counts > 0]
+                    test = (
+                        (*mean_interval(means), signed_rank(means), margin, np.median(means))
+                        if len(means)
+                        else _UNTESTED
+                    )
+                    rows.append((measure, *pair, *_record(values, margin), len(means), *test))
     table = pd.DataFrame(rows, columns=["measure", *PAIR, *_RECORD, *_TEST, "margin", "median"])
     table = table.astype(dict.fromkeys([*_TEST[1:], "margin", "median"], float))
     table["p_corrected"] = holm(table["p"])
@@ -107,7 +114,8 @@ def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
                 for code in np.unique(codes[both]):
                     there, level = codes[both] == code, levels[code]
                     level = level if title == "shape" else f"{level:,}" if title == "size" else _budget(level)
-                    record = (*_record(ratios[there], np.log(TIE)), np.exp(ratios[there].mean()))
+                    timed = ratios[there & ~np.isnan(ratios)]
+                    record = (*_record(timed, np.log(TIE)), np.exp(timed.mean()) if len(timed) else np.nan)
                     rows.append((*pair, title, level, *record, *_record(gaps[there], 0.0)[1::2]))
     return pd.DataFrame(rows, columns=[*PAIR, "by", "where", *_RECORD, "ratio", "better_answers", "worse_answers"])
 
@@ -126,6 +134,7 @@ def paired_times(every: Sequence[Field], first: str, second: str) -> pd.DataFram
 
 
 def _record(values: np.ndarray, margin: float) -> tuple[int, int, int, int]:
+    values = values[~np.isnan(values)]
     wins, losses = int((values < -margin).sum()), int((values > margin).sum())
     return len(values), wins, len(values) - wins - losses, losses
 

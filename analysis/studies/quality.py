@@ -31,7 +31,7 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     kept = runs[
         ["hardware", "case", "instance", "family", "n", "problem", "budget", "solver", "method", "kind", "epsilon"]
     ]
-    kept = kept.assign(seconds=runs["seconds"], reference=pd.Categorical(reference))
+    kept = kept.assign(seconds=runs["seconds"].mask(runs["remembered"]), reference=pd.Categorical(reference))
     rising = kept.assign(
         measure=pd.Categorical(np.where(covering, "cost", "distance"), ["reduction", "distance", "cost"]),
         ratio=_share(runs["value"], least),

@@ -1,11 +1,13 @@
 """``sdipt replay`` and ``sdipt verify``."""
 
-import faulthandler
 import json
+import math
+import os
+import sys
 import tempfile
-import traceback
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,12 +21,13 @@ from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
     from sdipt.numbers.scalars import Exact
-    from sdipt.problems.solution import Solution
-    from sdipt.runners.child.posing import Question
-    from sdipt.runners.replay.attempts import Apart, Contender
-    from sdipt.runners.replay.recall import Recall
-    from sdipt.runners.replay.shrinking import Case
+    from sdipt.runners.config import Limits
+    from sdipt.runners.protocol import Answer
+    from sdipt.runners.replay.replayer import Replayer
+    from sdipt.runners.replay.shrinking import Attempt
+    from sdipt.runners.replay.stored_run import RunLoader
     from sdipt.storage.sweeps import Sweep
+    from sdipt.trees.tree import Tree
 
 _MOST_ROWS = 40
 _ConfigDirs = Annotated[
@@ -41,12 +44,18 @@ def replay(
     seconds: Annotated[float, typer.Option(min=0, metavar="S", help="The longest that shrinking may take.")] = 120,
     function: Annotated[str | None, typer.Option(metavar="FILE.py:NAME", help="Where the solver now is.")] = None,
     config_dirs: _ConfigDirs = None,
+    limits: Annotated[bool, typer.Option("--limits", help="Apply the sweep's limits on time and memory.")] = False,
 ) -> None:
-    """Make a run's instance again, and solve it here."""
+    """Make a run's instance again, and solve it here. Exits 1 if the solver fails again."""
+    from sdipt.runners.processes import ONE_THREAD
+
+    if debugged := not shrink and (pdb or _has_debugger()):
+        if limits:
+            raise InputError("--limits cannot go with a debugger, under which the solver runs in this very process")
+        os.environ.update(ONE_THREAD)  # before NumPy is imported, as in a solver process
+
     from sdipt.formats.saving import file_type
     from sdipt.formats.writing import SUFFIXES
-    from sdipt.runners.child.posing import Question
-    from sdipt.runners.replay.attempts import Apart, Contender
     from sdipt.storage.database import Database
     from sdipt.storage.lookup import find_run
     from sdipt.storage.sweeps import find_sweep
@@ -56,108 +65,116 @@ def replay(
     with Database(db) as database:
         stored = find_run(database, run)
         sweep = find_sweep(database, stored.sweep)
-    key = stored.record.key
-    with _recalling(sweep, config_dirs) as recall:
-        current = recall.instance(stored.instance)
-        question = Question(current.tree, key.problem, current.limit(key), json.loads(key.solver_params))
+    with _loading(sweep, config_dirs) as loader:
+        made = loader.instance(stored.instance)
         print_fields([*question_of(stored), *answer_of(stored.record)])
         if out is not None and not shrink:
-            _write(question, out)
-        contender = Contender(
-            recall.solver(key.solver, key.problem, function, notify), key, key.seed(stored.instance.name)
-        )
+            _write(made.tree, stored.record.key.problem, made.limit(stored.record.key), out)
+        replayer, applied = loader.replayer(stored, function, notify), loader.limits
         if shrink:
-            with closing(Apart(contender, recall.limits)) as apart:
-                _shrink(apart, question, seconds, out or Path(f"run-{run}-shrunk.json"))
-        else:
-            limit = recall.limits.seconds if stored.record.status == "timeout" else None
-            _watch(contender, question, limit, recall.optimum, pdb)
+            return _shrink(replayer, applied, seconds, out or Path(f"run-{run}-shrunk.json"))
+        if not limits and stored.record.status == "timeout":
+            applied = replace(applied, memory_mb=None)
+        elif not limits:
+            applied = replace(applied, seconds=None, memory_mb=None, setup_seconds=math.inf)
+        _watch(replayer, None if debugged else applied, pdb)
+
+
+def _has_debugger() -> bool:
+    """Tell whether this command was itself started under a debugger, such as that of an editor."""
+    monitoring = getattr(sys, "monitoring", None)
+    monitored = monitoring is not None and monitoring.get_tool(monitoring.DEBUGGER_ID) is not None
+    return monitored or sys.gettrace() is not None or "pydevd" in sys.modules
 
 
 @contextmanager
-def _recalling(sweep: "Sweep", folders: list[Path] | None) -> Iterator["Recall"]:
-    from sdipt.runners.replay.recall import Recall
+def _loading(sweep: "Sweep", folders: list[Path] | None) -> Iterator["RunLoader"]:
+    from sdipt.runners.replay.stored_run import RunLoader
 
     with tempfile.TemporaryDirectory(prefix="sdipt-") as scratch:
-        yield Recall(sweep, folders or [], Path(scratch))
+        yield RunLoader(sweep, folders or [], Path(scratch))
 
 
-def _watch(
-    contender: "Contender", question: "Question", seconds: float | None, optimum: "Exact | None", debug: bool
-) -> None:
-    from sdipt.runners.child.measure import against_stated
-    from sdipt.runners.replay.attempts import ending_after
-
+def _watch(replayer: "Replayer", limits: "Limits | None", post_mortem: bool) -> None:
+    """With no ``limits``, a debugger is in use, and the solver runs in this process."""
     print("\nSolving it again:", flush=True)
-    with suppress(ValueError, OSError):  # standard error may be no file
-        faulthandler.enable()
-    with ending_after(seconds):
-        record, solution, error = contender.attempt(question)
-    if solution and record.status == "timeout":
-        record = record._replace(**{name: getattr(solution, name) for name in ("distance_before", "distance", "cost")})
-    print_fields(list(answer_of(record := against_stated(record, optimum))))
-    if error and record.status != "skipped":
-        if record.status != "wrong":
-            print("\n" + printable((record.traceback or "".join(traceback.format_exception(error))).rstrip()))
-        if debug:
-            import pdb
-
-            pdb.post_mortem(error.__traceback__)
+    errors: list[BaseException] = []
+    try:
+        result = replayer.solve_on_terminal(limits) if limits else replayer.solve_in_foreground(errors.append)
+    except KeyboardInterrupt as interrupt:
+        if post_mortem:
+            _debug(interrupt)
+        raise
+    record = result.record
+    print_fields(list(answer_of(record)))
+    if record.traceback:
+        print("\n" + printable(record.traceback.rstrip()))
+    if post_mortem and errors and record.status != "skipped":
+        _debug(errors[0])
     if record.status not in ("optimal", "feasible", "infeasible", "skipped"):
         raise typer.Exit(1)
 
 
-def _shrink(apart: "Apart", question: "Question", seconds: float, out: Path) -> None:
+def _debug(error: BaseException) -> None:
+    import pdb
+
+    pdb.post_mortem(error.__traceback__)
+
+
+def _shrink(question: "Replayer", limits: "Limits", seconds: float, out: Path) -> None:
     from sdipt.formats.saving import save
     from sdipt.runners.replay.shrinking import Shrinker
 
-    shrinker = Shrinker(apart, question, notify)
+    executor, ended = question.executor_for_search(), False
+    try:
+        shrinker = Shrinker(question, executor, limits, notify)
+        with suppress(KeyboardInterrupt):
+            ended = shrinker.smallest.fault is not None and shrinker.shrink(seconds)
+    finally:
+        executor.stop()
     if shrinker.smallest.fault is None:
-        found = shrinker.smallest.outcome.record
+        found = shrinker.smallest.result.record
         raise InputError(
             "only a crash, a wrong answer, or one that auto beats can be shrunk. Solved again, this run has none: "
             + f"it ends as {found.status}"
             + f" ({found.message})" * bool(found.message)
         )
-    ended = False
-    with suppress(KeyboardInterrupt):
-        ended = shrinker.shrink(seconds)
-    case = shrinker.smallest
-    sizes = f"{question.tree.n_edges:,} edges to {case.question.tree.n_edges:,}"
+    attempt = shrinker.smallest
+    sizes = f"{question.tree.n_edges:,} edges to {attempt.question.tree.n_edges:,}"
     print(f"\nShrunk from {sizes} in {shrinker.attempts:,} solves" + ("." if ended else ", and then broken off."))
-    answers = _answers(case)
-    _print_case(case, answers)
-    _write(case.question, out)
+    answers = _answers(attempt)
+    _print_attempt(attempt, answers)
+    _write(attempt.question.tree, attempt.question.key.problem, attempt.question.limit, out)
     save(beside := out.with_name(f"{out.stem}.answers.json"), json.dumps(answers, indent=1) + "\n")
     print(f"answers: {beside}")
 
 
-def _answers(case: "Case") -> dict[str, Any]:
+def _answers(attempt: "Attempt") -> dict[str, Any]:
     from sdipt.numbers.scalars import plain
-    from sdipt.problems.plans import plan_of
+    from sdipt.problems.plans import unpack
     from sdipt.problems.registry import PROBLEMS
 
-    def figures(solution: "Solution | None") -> dict[str, Any]:
-        if solution is None:
+    def figures(answer: "Answer | None") -> dict[str, Any]:
+        if answer is None:
             return {}
-        partial = {node: plain(weight) for node, weight in plan_of(solution).partial.items()}
-        plan = {"upgraded": solution.upgraded.tolist(), "partial": partial}
-        return plan | {"distance": solution.distance, "cost": solution.cost}
+        upgraded, partial = unpack(answer.plan or b"")
+        plan = {"upgraded": upgraded.nonzero()[0].tolist(), "partial": {v: plain(w) for v, w in partial.items()}}
+        return plan | {"distance": answer.distance, "cost": answer.cost}
 
-    question, record = case.question, case.outcome.record
+    question, record = attempt.question, attempt.result.record
     return {
-        "problem": question.problem,
-        "target" if PROBLEMS[question.problem].covering else "budget": plain(question.limit),
+        "problem": question.key.problem,
+        "target" if PROBLEMS[question.key.problem].covering else "budget": plain(question.limit),
         "solver": {"name": record.key.solver, "status": record.status, "message": record.message}
-        | figures(case.outcome.solution),
-        "best": {"name": "auto", "status": case.best.status} | figures(case.best),
+        | figures(attempt.result.answer),
+        "best": {"name": "auto", "status": attempt.best.status} | figures(attempt.best),
     }
 
 
-def _print_case(case: "Case", answers: dict[str, Any]) -> None:
+def _print_attempt(attempt: "Attempt", answers: dict[str, Any]) -> None:
     from sdipt.problems.registry import PROBLEMS
 
-    tree, problem = case.question.tree, PROBLEMS[case.question.problem]
+    tree, problem = attempt.question.tree, PROBLEMS[attempt.question.key.problem]
     bound = {"upper": tree.upper} if problem.raises and tree.upper is not None else {"lower": tree.lower}
     columns = {"weight": tree.weight, **bound}
     if problem.costs != "unit":
@@ -181,29 +198,28 @@ def _print_case(case: "Case", answers: dict[str, Any]) -> None:
     print_fields(fields)
 
 
-def _write(question: "Question", out: Path) -> None:
+def _write(tree: "Tree", problem: str, limit: "Exact", out: Path) -> None:
     from sdipt.formats.writing import write
     from sdipt.problems.registry import PROBLEMS
     from sdipt.trees.tree import with_limits
 
-    limits = (None, question.limit) if PROBLEMS[question.problem].covering else (question.limit, None)
-    write(with_limits(question.tree, *limits), out)
+    write(with_limits(tree, *((None, limit) if PROBLEMS[problem].covering else (limit, None))), out)
     print(f"instance: {out}")
 
 
 def verify(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL, config_dirs: _ConfigDirs = None) -> None:
     """Check a sweep's stored solutions against their instances, without running any solver."""
-    from sdipt.runners.replay.audit import audit
+    from sdipt.runners.replay.stored_run import verify_stored
     from sdipt.storage.database import Database
     from sdipt.storage.lookup import runs_with_solutions
     from sdipt.storage.sweeps import find_sweep, status_counts
 
     checked = wrong = 0
-    with Database(db) as database, _recalling(found := find_sweep(database, sweep), config_dirs) as recall:
+    with Database(db) as database, _loading(found := find_sweep(database, sweep), config_dirs) as loader:
         for run in runs_with_solutions(database, found.id):
             checked += 1
             try:
-                audit(recall.instance(run.instance), run.record)
+                verify_stored(loader.instance(run.instance), run.record)
             except WrongAnswer as error:
                 wrong += 1
                 print(printable(f"run {run.id}: {error}"))

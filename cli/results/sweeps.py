@@ -78,7 +78,7 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
 def _outlook(sweep: "Sweep", left: int) -> Iterator[str]:
     from sdipt.storage.liveness import has_died
 
-    pulse, resume = sweep.pulse, "The command that began it resumes it."
+    heartbeat, resume = sweep.heartbeat, "The command that began it resumes it."
     if has_died(sweep):
         driver = f"job {sweep.job}" if sweep.job else sweep.driver.partition(" start ")[0]
         yield f"Its driver ({driver}) has died, and was last heard from at {sweep.updated_at:%F %T} UTC. {resume}"
@@ -87,11 +87,15 @@ def _outlook(sweep: "Sweep", left: int) -> Iterator[str]:
     elif sweep.state == "queued":
         yield f"Its driver waits in the queue, as job {sweep.job}."
     elif sweep.state == "running":
-        workers = f"{pulse.workers} worker{'s' * (pulse.workers != 1)}"
-        workers += f" ({len(pulse.jobs)} job{'s' * (len(pulse.jobs) != 1)} running or queued)" if pulse.engine else ""
-        if pulse.rate and pulse.workers:
-            rate = f"{pulse.rate:,.0f}" if pulse.rate >= 100 else f"{pulse.rate:.3g}"
-            yield f"{workers}, {rate} runs a second, about {_span(left / pulse.rate)} left"
+        workers = f"{heartbeat.workers} worker{'s' * (heartbeat.workers != 1)}"
+        workers += (
+            f" ({len(heartbeat.jobs)} job{'s' * (len(heartbeat.jobs) != 1)} running or queued)"
+            if heartbeat.engine
+            else ""
+        )
+        if heartbeat.rate and heartbeat.workers:
+            rate = f"{heartbeat.rate:,.0f}" if heartbeat.rate >= 100 else f"{heartbeat.rate:.3g}"
+            yield f"{workers}, {rate} runs a second, about {_span(left / heartbeat.rate)} left"
         else:
             yield f"{workers}, time left not yet known"
     if sweep.log:

@@ -18,7 +18,7 @@ from sdipt.errors import InputError
 if TYPE_CHECKING:
     from sdipt.analysis.regressions.comparison import Comparison
     from sdipt.analysis.regressions.summaries import Blame
-    from sdipt.runners.driver.paired.revisions import Request
+    from sdipt.runners.driver.paired.versus import Request
 
 _MIN_EFFECT, _SECONDS = 0.03, 100.0
 _EARLIER = "A git revision, or 'accepted'."
@@ -44,7 +44,7 @@ def versus(
     out: options.Verdicts = None,
 ) -> None:
     """Measure two git revisions together, and say what changed. Exits 1 on a regression."""
-    from sdipt.runners.driver.paired.revisions import Request
+    from sdipt.runners.driver.paired.versus import Request
 
     request = Request(base, new, overrides or [], repo, config_dir, min_effect, seconds, bisect)
     found, _ = _measure(request, as_json, out)
@@ -63,7 +63,7 @@ def bisect(
     out: options.Verdicts = None,
 ) -> None:
     """Name the first commit that made it slower, wrong or failing. Exits 1 if it cannot tell."""
-    from sdipt.runners.driver.paired.revisions import Request
+    from sdipt.runners.driver.paired.versus import Request
 
     request = Request(good, bad, overrides or [], repo, config_dir, min_effect, seconds, bisect=True)
     _, blame = _measure(request, as_json, out)
@@ -71,7 +71,7 @@ def bisect(
 
 
 def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple["Comparison", "Blame | None"]:
-    from sdipt.runners.driver.paired.revisions import Versus
+    from sdipt.runners.driver.paired.versus import Versus
 
     if not 0 <= request.min_effect < math.inf:
         raise InputError(f"--min-effect must be a share from 0 up, such as 0.03, not {request.min_effect}")

@@ -85,10 +85,8 @@ class Backlog:
                 kind = _kind(job.instance)
                 self._seconds_per_run[kind] = (self._seconds_per_run.get(kind, latest) + latest) / 2
             if rest := job.runs[len(done.runs) :]:
-                left.append(Job(job.instance, rest, () if done.runs else job.kills))
+                left.append(Job(job.instance, rest))
         left += jobs[len(measured) :]
-        if report and report.killed:
-            left[0] = replace(left[0], kills=(*left[0].kills, report.killed))
         self._returned.extendleft(reversed(left))
 
     def _spread(self, idle: int) -> None:

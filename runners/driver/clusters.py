@@ -23,7 +23,7 @@ from sdipt.runners.driver import queues
 from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, job_options
 from sdipt.runners.driver.jobs import Jobs
 from sdipt.runners.worker.machine import usable_cores
-from sdipt.storage.sweeps import Pulse
+from sdipt.storage.sweeps import Heartbeat
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Pool:
     #: As the dispatcher last counted them.
     workers: int = 0
 
-    def pulse(self, rate: float = 0.0) -> Pulse:
-        return Pulse(self.workers, rate, *((self.jobs.engine, self.jobs.numbers) if self.jobs else ()))
+    def heartbeat(self, rate: float = 0.0) -> Heartbeat:
+        return Heartbeat(self.workers, rate, *((self.jobs.engine, self.jobs.numbers) if self.jobs else ()))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import this_driver
 from sdipt.storage.runs import Stored
-from sdipt.storage.sweeps import Pulse, find_sweep, now, status_counts, update_sweep
+from sdipt.storage.sweeps import Heartbeat, find_sweep, now, status_counts, update_sweep
 
 _MARGIN_SECONDS, _MARGIN_SHARE = 300.0, 0.25  # of the wall time, whichever is less, is kept for handing over
 _RETRY_SECONDS = 10.0
@@ -34,7 +34,7 @@ def drive(plan: Plan, database: Database, observer: Observer) -> bool:
         plan.file.unlink(missing_ok=True)
         raise Stopped(f"sweep {plan.sweep} was cancelled, or another driver has taken it over")
     address_file = plan.file.with_suffix(".address")
-    succession = Succession(address_file, find_sweep(database, plan.sweep).pulse.jobs) if job else None
+    succession = Succession(address_file, find_sweep(database, plan.sweep).heartbeat.jobs) if job else None
     watch = _WallTime(plan, database, job, observer)
     try:
         with driving(database, plan.sweep):
@@ -79,8 +79,8 @@ class _WallTime:
         plan.file.with_suffix(".address").write_text("")
         jobs = pool.jobs.release()
         ours = {"driver": this_driver(), "state": "running"}
-        pulse = asdict(Pulse(engine="slurm", jobs=jobs))
-        if not update_sweep(self._database, plan.sweep, ours, state="queued", job=successor, pulse=pulse):
+        heartbeat = asdict(Heartbeat(engine="slurm", jobs=jobs))
+        if not update_sweep(self._database, plan.sweep, ours, state="queued", job=successor, pulse=heartbeat):
             queues.cancel("slurm", [successor, *jobs])
             raise Stopped(f"sweep {plan.sweep} was cancelled")
         self._observer.notify(f"near the wall time, with {done:,} runs done: job {successor} will go on.")

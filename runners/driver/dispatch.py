@@ -13,12 +13,13 @@ from distributed import Future, KilledWorker
 
 from sdipt.errors import InputError, Stopped
 from sdipt.runners.driver.clusters import Pool
+from sdipt.runners.executor.executor import NeverUndisturbed
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.worker.task import run_task
 
 _LOOK_SECONDS = 1.0
 _STARTING_SECONDS = 4.0
-_MOST_LOSSES = 5
+_MOST_RESENDS = 5
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -54,7 +55,7 @@ class Dispatcher(Generic[Task, Result]):
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._threads: dict[str, int] = {}
         self._refused: dict[str, str] = {}
-        self._losses: Counter[str] = Counter()
+        self._resends: Counter[str] = Counter()
         self._looked = 0.0
         self._alone_since: float | None = None
         self._said_alone = False
@@ -130,10 +131,12 @@ class Dispatcher(Generic[Task, Result]):
             result = future.result(timeout=30)
         except (KilledWorker, CancelledError, OSError) as error:
             name = self._work.name(sent.task)
-            self._losses[name] += 1
-            if self._losses[name] > _MOST_LOSSES:
+            self._resends[name] += 1
+            if self._resends[name] > _MOST_RESENDS:
                 raise Stopped(f"{name} was lost again and again ({error})") from None
             return None
+        except NeverUndisturbed:
+            raise
         except Exception as error:
             self._refuse(sent.worker, f"it cannot run sdipt: {error}")
             return None

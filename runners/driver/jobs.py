@@ -71,9 +71,9 @@ class Jobs(threading.Thread):
             self._ending.wait(0.5)
 
     def _forget_ended(self, working: bool) -> None:
-        if (listed := queues.listed(self.engine)) is None:
+        if (queued := queues.queued_jobs(self.engine)) is None:
             return
-        ended = [number for number in self._jobs if number.partition(".")[0] not in listed]
+        ended = [number for number in self._jobs if number.partition(".")[0] not in queued]
         failed = [number for number in ended if not self._jobs.pop(number).connected]
         if not failed:
             return

@@ -72,7 +72,7 @@ def slurm_seconds_left(job: str) -> float:
     return math.inf
 
 
-def listed(engine: str) -> set[str] | None:
+def queued_jobs(engine: str) -> set[str] | None:
     """Give the numbers of this user's jobs that wait or run, or ``None`` if the scheduler does not answer."""
     try:
         command = _SCHEDULERS[engine][1].format(user=getpass.getuser()).split()

@@ -19,32 +19,42 @@ _LOGGED_CHARACTERS = 32_000_000  # for failed runs, and as many again for the ot
 _NOT_KEPT = "[not kept: this sweep's logs have reached their cap]"
 
 
+class LogCap:
+    """Keeps the logs that one start of a sweep stores within bounds."""
+
+    def __init__(self) -> None:
+        self._logged: Counter[bool] = Counter()
+
+    def apply(self, measured: Sequence[Measured]) -> None:
+        for entry in measured:
+            entry.runs[:] = [self._capped(run) if run.output or run.traceback else run for run in entry.runs]
+
+    def _capped(self, run: RunRecord) -> RunRecord:
+        failed = run.status in FAILED
+        self._logged[failed] += len(run.output or "") + len(run.traceback or "")
+        return run if self._logged[failed] <= _LOGGED_CHARACTERS else run._replace(output=_NOT_KEPT, traceback=None)
+
+
 class Recorder(threading.Thread):
     def __init__(self, database: Database, sweep: int, pool: Pool) -> None:
         super().__init__(daemon=True)
         self._database, self._sweep, self._pool = database, sweep, pool
         self._waiting: deque[Measured] = deque()
         self._added = self._written = 0
-        self._logged: Counter[bool] = Counter()
+        self._log_cap = LogCap()
         self._history: deque[tuple[float, int]] = deque()
         self._ending = threading.Event()
         self._error: Exception | None = None
 
     def add(self, measured: Sequence[Measured]) -> None:
         """Take runs to store. Waits while too many are unstored, and raises what has stopped the storing."""
-        for entry in measured:
-            entry.runs[:] = [self._capped(run) if run.output or run.traceback else run for run in entry.runs]
+        self._log_cap.apply(measured)
         self._waiting.extend(measured)
         self._added += sum(len(entry.runs) for entry in measured)
         while self._added - self._written > _MOST_WAITING and not self._error:
             time.sleep(0.05)
         if self._error:
             raise self._error
-
-    def _capped(self, run: RunRecord) -> RunRecord:
-        failed = run.status in FAILED
-        self._logged[failed] += len(run.output or "") + len(run.traceback or "")
-        return run if self._logged[failed] <= _LOGGED_CHARACTERS else run._replace(output=_NOT_KEPT, traceback=None)
 
     def run(self) -> None:
         written = 0.0
@@ -65,7 +75,7 @@ class Recorder(threading.Thread):
 
     def _write(self) -> bool:
         batch = list(self._waiting.copy())
-        going_on = write_runs(self._database, self._sweep, this_driver(), batch, self._pool.pulse(self._rate()))
+        going_on = write_runs(self._database, self._sweep, this_driver(), batch, self._pool.heartbeat(self._rate()))
         for _ in batch:
             self._written += len(self._waiting.popleft().runs)
         return going_on

@@ -8,7 +8,7 @@ from typing import Any
 
 from sdipt.errors import InputError
 from sdipt.runners.config import Config
-from sdipt.runners.names import canonical
+from sdipt.runners.messages import canonical
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
 from sdipt.storage.database import Database

@@ -164,7 +164,10 @@ def cancel(database: Database, sweep: Sweep) -> list[str]:
             process.terminate()
             if psutil.wait_procs([process], timeout=30)[1] and local_driver(latest):
                 process.kill()
-    for engine, jobs in (("slurm", [latest.job] if latest.job else []), (latest.pulse.engine, latest.pulse.jobs)):
+    for engine, jobs in (
+        ("slurm", [latest.job] if latest.job else []),
+        (latest.heartbeat.engine, latest.heartbeat.jobs),
+    ):
         if not queues.cancel(engine, jobs):
             notes.append(f"{engine} cannot be reached from here. Job {', '.join(jobs)} will end by itself.")
     update_sweep(database, sweep.id, {"state": "stopped"}, job=None, pulse=None)

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from sdipt.errors import InputError
-from sdipt.runners.names import canonical
+from sdipt.runners.messages import canonical
 
 
 def axis(key: str, value: Any) -> list[Any]:

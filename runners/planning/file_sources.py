@@ -10,8 +10,7 @@ from sdipt.errors import InputError
 from sdipt.formats.files.unpacking import load
 from sdipt.generators.files import find_files
 from sdipt.runners.instances import open_file, with_given_limits
-from sdipt.runners.messages import Source
-from sdipt.runners.names import titled
+from sdipt.runners.messages import Source, titled
 from sdipt.runners.planning.axes import axis, combinations
 
 if TYPE_CHECKING:

@@ -10,8 +10,7 @@ from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import check_whole
 from sdipt.problems.registry import PROBLEMS, SOLVERS, named_problems, solver_for
 from sdipt.runners.config import Config
-from sdipt.runners.messages import Instance, OwnSolver, Source
-from sdipt.runners.names import canonical
+from sdipt.runners.messages import Instance, OwnSolver, Source, canonical
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
 from sdipt.runners.planning.building import run_build
 from sdipt.runners.planning.entries import Entry, is_randomised, read_entry

@@ -7,8 +7,7 @@ from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import GENERATORS, KNAPSACKS, WEIGHTS, changed_params
 from sdipt.problems.registry import PROBLEMS, named_problems
 from sdipt.runners.config import Config
-from sdipt.runners.messages import Source
-from sdipt.runners.names import titled
+from sdipt.runners.messages import Source, titled
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
 from sdipt.runners.planning.file_sources import file_sources
 from sdipt.runners.planning.own_code import Places, check_call, describe, gather

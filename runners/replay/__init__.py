@@ -1,4 +1,4 @@
-"""Stored runs, made again in the user's own process: to watch one, to shrink it, or to verify its solution.
+"""Stored runs, made again on the user's machine: to watch one, to shrink it, or to verify its solution.
 
-May import ``planning`` and ``child``. Nothing here needs Dask or writes to the database.
+May import ``planning``, ``executor`` and ``solver_process``. Nothing here needs Dask or writes to the database.
 """

@@ -11,84 +11,99 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from sdipt.errors import InputError, Notice
-from sdipt.numbers.arrays import Mask
+from sdipt.numbers.arrays import Ints, Mask
 from sdipt.numbers.scalars import Exact, to_exact
-from sdipt.problems.plans import plan_of, score
+from sdipt.problems.family import family_named
+from sdipt.problems.plans import score, unpack
 from sdipt.problems.registry import PROBLEMS
-from sdipt.problems.solution import Plan, Solution, objective
+from sdipt.problems.solution import Plan
 from sdipt.problems.solve import solve
-from sdipt.runners.child.posing import Question
-from sdipt.runners.replay import edits
-from sdipt.runners.replay.attempts import Apart, Outcome
-from sdipt.trees.tree import Tree
+from sdipt.runners.config import Limits
+from sdipt.runners.executor.executor import Executor
+from sdipt.runners.executor.outcome import Result
+from sdipt.runners.protocol import Answer
+from sdipt.runners.replay.replayer import Replayer
+from sdipt.runners.solver_process.evaluation import figures
+from sdipt.trees.tree import Tree, exact_arguments
 
+#: The arguments of ``Tree.from_parents``, as arrays.
+Columns = dict[str, Any]
 _OPTIMUM_SECONDS = 2.0
 _FEW_EDGES = 16  # from here on, pairs of edges are taken out too, and numbers are made plainer
 _SOME_EDGES = 200
 _RANDOM_PLANS = 8
+_NUMBERS = {"weight": 0, "upper": 0, "lower": 0, "cost": 1, "node_cost": 1}  # with the plainest value of each
+_STEPPED_BELOW = 12
 _WORSE = "worse than optimal"
 
 
 @dataclass(frozen=True)
-class Case:
-    question: Question
-    outcome: Outcome
+class Attempt:
+    """A question, and what the solver made of it."""
+
+    question: Replayer
+    result: Result
     #: The optimum, or the best that ``auto`` finds in a few seconds.
-    best: Solution
+    best: Answer
 
     @property
     def fault(self) -> str | None:
         """Name the fault without the numbers that differ from tree to tree."""
-        record, solution = self.outcome.record, self.outcome.solution
+        record, answer = self.result.record, self.result.answer
         if record.status == "crashed":
             raised = re.fullmatch(r"(\w+): .* (\([^(]*\))", str(record.message), re.DOTALL)
             return f"crashed: {raised[1]} {raised[2]}" if raised else f"crashed: {record.message}"
-        if record.status == "wrong":
+        # A verified answer is wrong only by a file's stated optimum, which no smaller tree has.
+        if record.status == "wrong" and record.distance is None:
             return "wrong: " + re.sub(r"node .*?:|-?\d[\d.e+-]*", "_", str(record.message))
-        return _WORSE if solution and objective(solution) > objective(self.best) else None
+        return _WORSE if answer and answer.objective > self.best.objective else None
 
 
-def best_answer(question: Question) -> Solution:
-    limit = {"target" if PROBLEMS[question.problem].covering else "budget": question.limit}
+def _best_answer(question: Replayer) -> Answer:
+    problem = question.key.problem
+    limit: dict[str, Any] = {"target" if PROBLEMS[problem].covering else "budget": question.limit}
     with warnings.catch_warnings(action="ignore", category=Notice):
-        return solve(question.tree, question.problem, time_limit=_OPTIMUM_SECONDS, **limit)  # type: ignore[arg-type]
+        return figures(solve(question.tree, problem, time_limit=_OPTIMUM_SECONDS, **limit), None, with_plan=True)
 
 
-class _Enough(Exception):
+class _OutOfSeconds(Exception):
     pass
 
 
 class Shrinker:
-    """``smallest`` always has the fault of the first case, so the search may be broken off at any time."""
+    """``smallest`` always has the fault of the first attempt, so the search may be broken off at any time."""
 
-    def __init__(self, apart: Apart, question: Question, notify: Callable[[str], None]) -> None:
-        self._apart, self._notify, self._problem = apart, notify, PROBLEMS[question.problem]
+    def __init__(self, question: Replayer, executor: Executor, limits: Limits, notify: Callable[[str], None]) -> None:
+        self._executor, self._solve_limits, self._notify = executor, limits, notify
+        self._problem = PROBLEMS[question.key.problem]
         self._rng, self._deadline, self.attempts = np.random.default_rng(0), math.inf, 0
+        executor.start(limits)
         self._said = started = time.monotonic()
-        self.smallest = self._case(question)
-        self._fault, self._draft = self.smallest.fault, edits.draft_of(question.tree)
+        self.smallest = self._attempt(question)
+        self._fault, self._columns = self.smallest.fault, _columns_of(question.tree)
         patience = 2 + 5 * (time.monotonic() - started)  # a smaller tree that takes far longer is not worth waiting for
-        apart.limits = replace(apart.limits, seconds=min(apart.limits.seconds or math.inf, patience))
+        self._solve_limits = replace(limits, seconds=min(limits.seconds or math.inf, patience))
 
     def shrink(self, seconds: float) -> bool:
         """Tell whether the search came to its end in time."""
         self._deadline, question = time.monotonic() + seconds, self.smallest.question
-        with suppress(_Enough):
-            if flat := question.family.flattened(question.tree, self._problem, question.limit):
-                self._try(edits.draft_of(flat[0]), lambda _: [flat[1]])
+        with suppress(_OutOfSeconds):
+            if flat := family_named(self._problem.family).flattened(question.tree, self._problem, question.limit):
+                self._try(_columns_of(flat[0]), lambda _: [flat[1]])
             while self._cut(wide=False) or self._cut(wide=True) or self._cut_pairs() or self._simplify():
                 pass
             if (limit := self.smallest.question.limit) != math.floor(limit):
-                self._try(self._draft, lambda _: [math.floor(limit), math.ceil(limit)])
+                self._try(self._columns, lambda _: [math.floor(limit), math.ceil(limit)])
             return True
         return False
 
     def _edges(self) -> np.ndarray:
-        return np.flatnonzero(self._draft["parent"] >= 0)
+        return np.flatnonzero(self._columns["parent"] >= 0)
 
     def _cut(self, wide: bool) -> bool:
         """Take out halves, then quarters, and so on down to single edges."""
@@ -105,24 +120,24 @@ class Shrinker:
         return any(self._without(np.array(pair), wide=True) for pair in pairs)
 
     def _simplify(self) -> bool:
-        changed, kept = False, np.ones(len(self._draft["parent"]), np.bool_)
+        changed, kept = False, np.ones(len(self._columns["parent"]), np.bool_)
         while len(self._edges()) <= _FEW_EDGES and any(
-            self._try(draft, lambda tree: self._limits(tree, kept, False)) for draft in edits.plainer(self._draft)
+            self._try(columns, lambda tree: self._limits(tree, kept, False)) for columns in _plainer(self._columns)
         ):
             changed = True
         return changed
 
     def _without(self, gone: np.ndarray, wide: bool) -> bool:
-        draft, kept = edits.contracted(self._draft, gone)
-        return self._try(draft, lambda tree: self._limits(tree, kept, wide))
+        columns, kept = _contracted(self._columns, gone)
+        return self._try(columns, lambda tree: self._limits(tree, kept, wide))
 
     def _limits(self, tree: Tree, kept: Mask, wide: bool) -> Iterator[Exact]:
         """First keep the slack that each answer had, then the limit itself. A ``wide`` search adds random plans'."""
-        case = self.smallest
-        for solution in filter(None, (case.outcome.solution, case.best)):
-            plan = plan_of(solution).upgraded
-            yield self._used(tree, plan[kept]) + case.question.limit - self._used(case.question.tree, plan)
-        yield case.question.limit
+        question = self.smallest.question
+        for answer in filter(None, (self.smallest.result.answer, self.smallest.best)):
+            plan = unpack(answer.plan or b"").upgraded
+            yield self._used(tree, plan[kept]) + question.limit - self._used(question.tree, plan)
+        yield question.limit
         for _ in range(_RANDOM_PLANS if wide else 1):
             used = self._used(tree, self._rng.random(len(tree.parent)) < self._rng.random())
             yield from (used, used + (1 if self._problem.covering and self._problem.raises else -1))
@@ -132,23 +147,23 @@ class Shrinker:
         solution = score(tree, self._problem, 0, Plan(upgraded, {}))
         return to_exact(solution.distance if self._problem.covering else solution.cost, "the limit")
 
-    def _try(self, draft: edits.Draft, limits: Callable[[Tree], Iterable[Exact]]) -> bool:
+    def _try(self, columns: Columns, limits: Callable[[Tree], Iterable[Exact]]) -> bool:
         with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):  # a total may overflow
-            tree = Tree.from_parents(**draft)
+            tree = Tree.from_parents(**columns)
             for limit in _distinct(limits(tree)):
                 if time.monotonic() > self._deadline:
-                    raise _Enough
-                if (case := self._case(replace(self.smallest.question, tree=tree, limit=limit))).fault == self._fault:
-                    self.smallest, self._draft = case, draft
+                    raise _OutOfSeconds
+                if (attempt := self._attempt(self.smallest.question.asking(tree, limit))).fault == self._fault:
+                    self.smallest, self._columns = attempt, columns
                     if time.monotonic() > self._said + 5:
                         self._said = time.monotonic()
                         self._notify(f"down to {tree.n_edges:,} edges")
                     return True
         return False
 
-    def _case(self, question: Question) -> Case:
+    def _attempt(self, question: Replayer) -> Attempt:
         self.attempts += 1
-        return Case(question, self._apart.attempt(question), best_answer(question))
+        return Attempt(question, question.solve(self._executor, self._solve_limits), _best_answer(question))
 
 
 def _distinct(limits: Iterable[Exact]) -> Iterator[Exact]:
@@ -157,3 +172,40 @@ def _distinct(limits: Iterable[Exact]) -> Iterator[Exact]:
         if limit >= 0 and limit not in seen:
             seen.add(limit)
             yield int(limit) if limit.denominator == 1 else limit
+
+
+def _columns_of(tree: Tree) -> Columns:
+    given = exact_arguments(tree)
+    labels = {} if tree.labels is None else {"labels": np.array(given["labels"], object)}
+    return {name: np.asarray(given[name]) for name in ("parent", *_NUMBERS) if name in given} | labels
+
+
+def _contracted(columns: Columns, gone: Ints) -> tuple[Columns, Mask]:
+    """Take edges out, and hang what was below each on the node above it. Also tells which nodes are kept."""
+    parent = columns["parent"].astype(np.int64)
+    kept = np.ones(len(parent), np.bool_)
+    kept[gone] = False
+    while len(loose := np.flatnonzero((parent >= 0) & ~kept[parent])):
+        parent[loose] = parent[parent[loose]]
+    kept &= (parent >= 0) | (np.bincount(parent[kept & (parent >= 0)], minlength=len(parent)) > 0)
+    smaller = {name: values[kept] for name, values in columns.items()}
+    return smaller | {"parent": np.where(parent >= 0, kept.cumsum()[parent] - 1, -1)[kept]}, kept
+
+
+def _plainer(columns: Columns) -> Iterator[Columns]:
+    """Give trees with smaller numbers: whole columns first, and then one number at a time."""
+    for name, plainest in reversed(_NUMBERS.items()):
+        values = columns.get(name, np.empty(0))
+        tried = [np.minimum(values, plainest), -(-values // 10), -(-values // 2)]
+        for at, value in enumerate(values):
+            for lesser in (plainest, -(-value // 2), value - 1 if value < _STEPPED_BELOW else value * 9 // 10):
+                tried.append(values.copy())
+                tried[-1][at] = max(lesser, min(value, plainest))
+        seen = {tuple(values)}
+        for column in tried:
+            if (column <= values).all() and tuple(column) not in seen:
+                seen.add(tuple(column))
+                changed = columns | {name: column}
+                if "upper" in columns:
+                    changed["weight"] = np.minimum(changed["weight"], changed["upper"])
+                yield changed | {"lower": np.minimum(changed["lower"], changed["weight"])}

@@ -1,4 +1,4 @@
-"""What a Dask worker does with a batch: it keeps a child process, and enforces the limits from outside it.
+"""What a Dask worker does with a task: it keeps a warm executor for each core, and gives it a batch or a paired round.
 
-May import the shared files of ``runners``. It starts the child, but never imports it.
+May import ``executor`` and the shared files of ``runners``.
 """

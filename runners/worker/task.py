@@ -1,22 +1,25 @@
-"""The Dask task: take a core's warm child, and do a batch or a paired round with it."""
+"""The Dask task: take a core's warm executor, and do a batch or a paired round with it."""
 
+import contextlib
 import pickle
 import queue
+import time
 
 from distributed import get_worker
 
-from sdipt.runners.messages import Batch
+from sdipt.runners.executor.executor import CodeChanged, Executor
+from sdipt.runners.executor.outcome import Result
+from sdipt.runners.messages import Batch, Report
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.rounds import Round
-from sdipt.runners.worker.alternation import play
 from sdipt.runners.worker.machine import this_worker, usable_cores
-from sdipt.runners.worker.resident import Resident
-from sdipt.runners.worker.supervisor import supervise
+from sdipt.runners.worker.paired_round import measure_round
+from sdipt.storage.records import Measured, WorkerRecord
 
 # One for each core. A worker with more threads than cores waits here.
-_residents: "queue.LifoQueue[Resident]" = queue.LifoQueue()
+_executors: "queue.LifoQueue[Executor]" = queue.LifoQueue()
 for _ in range(usable_cores()):
-    _residents.put(Resident())
+    _executors.put(Executor())
 
 
 def run_task(code_digest: str, payload: bytes) -> bytes | str:
@@ -27,18 +30,32 @@ def run_task(code_digest: str, payload: bytes) -> bytes | str:
     if code_digest != CODE_DIGEST:
         return CODE_DIGEST
     task: Batch | Round = pickle.loads(payload)
-    resident = _residents.get()
+    worker, executor = this_worker(get_worker().address), _executors.get()
     try:
-        child = resident.ready(task.limits)
-        if resident.digest != code_digest:
-            resident.kill()
-            return resident.digest
-        worker = this_worker(get_worker().address)
-        with resident.pinned(child, isinstance(task, Batch) and task.pin):
-            report = play(task, resident, worker) if isinstance(task, Round) else supervise(task, child, worker)
-        return pickle.dumps(report)
+        if isinstance(task, Round):
+            return pickle.dumps(measure_round(task, executor, worker))
+        return pickle.dumps(_measure_batch(task, executor, worker))
+    except CodeChanged as changed:
+        return changed.digest
     except BaseException:
-        resident.kill()
+        executor.stop()
         raise
     finally:
-        _residents.put(resident)
+        _executors.put(executor)
+
+
+def _measure_batch(batch: Batch, executor: Executor, worker: WorkerRecord) -> Report:
+    report, job = Report([], []), None
+    executor.start(batch.limits)  # which is no part of the first job's time
+    with executor.on_free_core(batch.limits) if batch.pin else contextlib.nullcontext():
+        last = time.monotonic()
+        for result in executor.run(batch):
+            assert isinstance(result, Result)
+            if result.job is not job:
+                job = result.job
+                report.measured.append(Measured(worker, result.instance, []))
+                report.seconds.append(0.0)
+            report.measured[-1].runs.append(result.record)
+            now = time.monotonic()
+            report.seconds[-1], last = report.seconds[-1] + now - last, now
+    return report

@@ -1,4 +1,4 @@
-"""Verdicts and history from stored bouts."""
+"""Verdicts and history from stored paired runs."""
 
 import pytest
 from samples import night, paired_night

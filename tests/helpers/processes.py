@@ -77,7 +77,7 @@ class Processes:
         found = []
         for process in self.living():
             with contextlib.suppress(psutil.Error):
-                found += [process] * ("sdipt.runners.child.server" in process.cmdline())
+                found += [process] * ("sdipt.runners.solver_process.main" in process.cmdline())
         return found
 
     def wait_for_none(self):

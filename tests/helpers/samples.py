@@ -5,10 +5,10 @@ import random
 from itertools import product
 
 from sdipt.storage.database import Database
-from sdipt.storage.pairings import BoutRecord, Finished, Pairing, write_round
+from sdipt.storage.pairings import Finished, PairedRunRecord, Pairing, write_round
 from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord, WorkerRecord
 from sdipt.storage.runs import write_runs
-from sdipt.storage.sweeps import Launch, Pulse, start_sweep, update_sweep
+from sdipt.storage.sweeps import Heartbeat, Launch, start_sweep, update_sweep
 
 GONE = "gone pid 1 start 0"
 
@@ -30,7 +30,7 @@ def measured(name, runs, n=100, hardware="cpu", generator="random", digest="d"):
 
 
 def write(database, sweep, entries):
-    write_runs(database, sweep, GONE, entries, Pulse())
+    write_runs(database, sweep, GONE, entries, Heartbeat())
 
 
 def store(url, entries, state="finished", **changes):
@@ -65,17 +65,19 @@ def night(url, seed, slow=None, machine=1.0, instances=24, hardware="cpu", edit=
 
 def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng: (9, 9)):
     """Store a comparison of two commits in 20 rounds, in which dp's time changes by a ratio and core's does not."""
-    rng, bouts, first = random.Random(seed), [], {}
+    rng, paired_runs, first = random.Random(seed), [], {}
     for number, solver in product(range(20), ("core", "dp")):
         log = rng.gauss(math.log(ratio) if solver == "dp" else 0, 0.005)
         answers = first.setdefault(solver, values(rng)) if number == 0 else values(rng)
-        bout = BoutRecord(number, "i", *record(solver).key[:4], 100, hardware, log)
-        bouts.append(bout._replace(base_value=answers[0], new_value=answers[1]))
+        paired_run = PairedRunRecord(number, "i", *record(solver).key[:4], 100, hardware, log)
+        paired_runs.append(paired_run._replace(base_value=answers[0], new_value=answers[1]))
     sweeps = []
     for side, commit in enumerate((base, new)):
         runs = [record(s, status="feasible", distance=first[s][side], seconds=1, cpu_seconds=1) for s in first]
         entries = [measured("i", runs, hardware=hardware)]
         sweeps.append(store(url, entries, revision=commit, code_version=commit, auxiliary=side == 0))
     with Database(str(url)) as database:
-        write_round(database, Pairing(sweeps[1], sweeps[0], 0.03, 2, 1.0, []), GONE, Finished([], [], bouts), Pulse())
+        write_round(
+            database, Pairing(sweeps[1], sweeps[0], 0.03, 2, 1.0, []), GONE, Finished([], [], paired_runs), Heartbeat()
+        )
     return sweeps[1]

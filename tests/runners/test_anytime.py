@@ -101,6 +101,6 @@ def test_a_solver_that_prints_a_gigabyte_leaves_a_few_kilobytes(cluster, cli, tm
 
 def test_a_sweeps_logs_have_a_cap_and_chatter_does_not_crowd_out_failures(monkeypatch):
     monkeypatch.setattr(recorder, "_LOGGED_CHARACTERS", 25)
-    capped, key = recorder.Recorder(None, 1, None)._capped, RunKey("sdipt-un", "0.5", "mine", "{}")
+    capped, key = recorder.LogCap()._capped, RunKey("sdipt-un", "0.5", "mine", "{}")
     kept = [capped(RunRecord(key, status, output="0123456789")).output for status in ["feasible"] * 3 + ["crashed"]]
     assert [text.isdigit() for text in kept] == [True, True, False, True]

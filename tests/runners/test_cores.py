@@ -7,7 +7,7 @@ import pytest
 from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
 
-from sdipt.runners.worker import cores
+from sdipt.runners.executor import cores
 
 pytestmark = pytest.mark.skipif(not cores.CAN_PIN, reason="only Linux pins processes")
 

@@ -9,10 +9,10 @@ from sdipt.runners.config import Config, Limits
 from sdipt.runners.driver.paired.schedule import Case, Schedule
 from sdipt.runners.planning.grid import build_grid
 from sdipt.runners.planning.own_code import Places
-from sdipt.runners.rounds import Outcome, Round, RoundReport, Side
+from sdipt.runners.rounds import ArmResult, PairedResult, Round, RoundReport
 from sdipt.storage.records import RunRecord, WorkerRecord
 
-#: Each solver's true ratio, and the noise of a bout.
+#: Each solver's true ratio, and the noise of a paired run.
 TRUTH = {"dp": (1.0, 0.002), "core": (1.0, 0.08), "greedy": (1.2, 0.002)}
 
 
@@ -27,41 +27,41 @@ def schedule(only=None, stored=(), seconds=1e9):
 
 
 def play(made, most=1000, lost=()):
-    rngs = {name: random.Random(1) for name in TRUTH}  # one each, since the schedule shuffles the bouts
+    rngs = {name: random.Random(1) for name in TRUTH}  # one each, since the schedule shuffles the paired runs
     for number, task in zip(range(most), made.tasks(1, 1), strict=False):
-        outcomes = []
-        for bout in task.bouts:
-            ratio, noise = TRUTH[bout.key.solver]
-            times = 1.0, ratio * math.exp(rngs[bout.key.solver].gauss(0, noise))
-            sides = (Side(RunRecord(bout.key, "optimal"), (time,), 1.0) for time in times)
-            outcomes.append(Outcome(bout.instance.record(), *sides))
-        made.settle(task, None if number in lost else RoundReport(WorkerRecord("w", "h", "cpu", "{}"), outcomes))
-    return [bout for finished in made.finished for bout in finished.bouts]
+        results = []
+        for paired_run in task.paired_runs:
+            ratio, noise = TRUTH[paired_run.key.solver]
+            times = 1.0, ratio * math.exp(rngs[paired_run.key.solver].gauss(0, noise))
+            sides = (ArmResult(RunRecord(paired_run.key, "optimal"), (time,), 1.0) for time in times)
+            results.append(PairedResult(paired_run.instance.record(), *sides))
+        made.settle(task, None if number in lost else RoundReport(WorkerRecord("w", "h", "cpu", "{}"), results))
+    return [paired_run for finished in made.finished for paired_run in finished.paired_runs]
 
 
-def rounds(bouts):
-    return Counter(solver for solver, _ in {(bout.solver, bout.round) for bout in bouts})
+def rounds(paired_runs):
+    return Counter(solver for solver, _ in {(paired_run.solver, paired_run.round) for paired_run in paired_runs})
 
 
 def test_time_goes_to_the_undecided_case_and_every_run_is_checked_once():
     made = schedule()
-    bouts = play(made)
+    paired_runs = play(made)
     assert [progress.verdict for progress in made.cases.values()] == ["unchanged", "unchanged", "slower"]
-    assert (rounds(bouts)["dp"], rounds(bouts)["greedy"]) == (5, 5)
-    assert rounds(bouts)["core"] > 8
+    assert (rounds(paired_runs)["dp"], rounds(paired_runs)["greedy"]) == (5, 5)
+    assert rounds(paired_runs)["core"] > 8
     rows = [(entry.instance.name, entry.runs[0].key) for finished in made.finished for entry in finished.new]
     assert len(rows) == len(set(rows)) == 90
 
 
 def test_the_runs_of_a_lost_round_come_up_again():
-    assert len({(bout.instance, bout.solver) for bout in play(schedule(), lost=(0, 3))}) == 90
+    assert len({(paired_run.instance, paired_run.solver) for paired_run in play(schedule(), lost=(0, 3))}) == 90
 
 
 def test_a_resumed_schedule_counts_the_stored_rounds_and_does_the_unseen_runs_first():
     first = play(schedule(), most=3)
     rest = play(schedule(stored=first))
     assert (rounds(rest)["dp"], rest[0].round) == (2, 4)
-    assert len({bout.instance for bout in first + rest if bout.solver == "dp"}) == 30
+    assert len({paired_run.instance for paired_run in first + rest if paired_run.solver == "dp"}) == 30
 
 
 def test_only_the_named_cases_run_and_spent_time_ends_the_rounds():

@@ -66,7 +66,7 @@ def test_workers_solve_the_seeded_instances_at_the_stated_fractions(tmp_path, ur
 
 
 def test_the_solver_process_loads_no_library_that_it_does_not_need():
-    program = "import sys, sdipt.runners.child.server; print(*sys.modules)"
+    program = "import sys, sdipt.runners.solver_process.installed; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "numba" in loaded
     assert {"dask", "distributed", "sqlalchemy", "hydra", "pyarrow"}.isdisjoint(loaded)

@@ -8,7 +8,7 @@ from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.summaries import Blame
 from sdipt.errors import InputError
 from sdipt.runners.driver.paired.schedule import Case
-from sdipt.runners.driver.paired.versus import Arena
+from sdipt.runners.driver.paired.session import PairedSession
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.planning.versions import Versions
 from sdipt.runners.rounds import BrokenRevision, Version
@@ -63,7 +63,7 @@ def commits_between(repository: Repository, good: Revision, bad: Revision) -> di
 
 @dataclass
 class Bisection:
-    arena: Arena
+    session: PairedSession
     repository: Repository
     versions: Versions
     good: Revision
@@ -82,7 +82,7 @@ class Bisection:
         # A random solver's worse answers, like a slowdown, take rounds to show.
         self._only = {case: not faults.isdisjoint({_SLOWER, "worse answers"}) for case, faults in self._faults.items()}
         titles = {case.solver for case in self._faults}
-        self._solvers = sorted({variant.solver for variant in self.arena.grid.variants if variant.title in titles})
+        self._solvers = sorted({variant.solver for variant in self.session.grid.variants if variant.title in titles})
 
     def blame(self) -> Blame:
         if not self._faults:
@@ -96,7 +96,7 @@ class Bisection:
         while commit := history.next_commit():
             state = self._steps[commit] = self._test(base, commit)
             history.mark(commit, state)
-            self.arena.notify(f"{self._named(commit)} is {state}; commits left: {len(history.suspects())}")
+            self.session.notify(f"{self._named(commit)} is {state}; commits left: {len(history.suspects())}")
         culprit, broken = history.first_bad, history.suspects()[:-1]
         before = next(iter(parents[culprit]), self.good.commit)
         while before in broken:
@@ -107,9 +107,9 @@ class Bisection:
         try:
             version = self._version(commit)
             if _identity(version) not in self._judged:  # the same code need not be measured again
-                self._judged[_identity(version)] = self._state(self.arena.compare(base, version, self._only))
+                self._judged[_identity(version)] = self._state(self.session.compare(base, version, self._only))
         except BrokenRevision as error:
-            self.arena.notify(str(error))
+            self.session.notify(str(error))
             return "broken"
         return self._judged[_identity(version)]
 
@@ -136,7 +136,7 @@ class Bisection:
     def _confirm(self, culprit: str, before: str, broken: list[str]) -> Blame:
         steps, named = tuple(self._steps.items()), self._named(culprit)
         try:
-            shown = self._shows(self.arena.compare(self._version(before), self._version(culprit), self._only))
+            shown = self._shows(self.session.compare(self._version(before), self._version(culprit), self._only))
         except BrokenRevision as error:
             return Blame(None, False, f"{named} could not be confirmed: {error}", (*broken, culprit), steps)
         if not shown:

@@ -1,4 +1,4 @@
-"""Which bouts go into each round of a paired comparison, and when to stop.
+"""Which paired runs go into each round of a paired comparison, and when to stop.
 
 Every run is done at least once, so that every answer is checked. A case is then sampled until it is decided. Each
 round gives a case one observation: the mean log ratio over a few of its runs, which come up in shuffled turns.
@@ -18,9 +18,9 @@ from sdipt.analysis.statistics.sequential import LEAST_ROUNDS, decide
 from sdipt.runners.instances import with_content
 from sdipt.runners.messages import Instance
 from sdipt.runners.planning.grid import Grid
-from sdipt.runners.rounds import Bout, BrokenRevision, Outcome, Round, RoundReport
-from sdipt.storage.pairings import BoutRecord, Finished
-from sdipt.storage.records import Measured, RunKey, solver_title
+from sdipt.runners.rounds import BrokenRevision, PairedResult, PairedRun, Round, RoundReport
+from sdipt.storage.pairings import Finished, PairedRunRecord
+from sdipt.storage.records import Measured, RunKey, remembers, solver_title
 
 # A first round samples for about as long as its processes take to start. A case's share of that, within these
 # bounds, then stays the same in every round, so that its observations are alike.
@@ -39,7 +39,7 @@ class Case(NamedTuple):
 
 
 @dataclass
-class _Progress:
+class _CaseProgress:
     timed: bool
     instances: dict[str, Instance] = field(default_factory=dict)
     #: The runs that have not failed, the next one first.
@@ -68,12 +68,12 @@ class Schedule:
     ) -> None:
         self._blank, self._min_effect, self._stop_if_slower = blank, min_effect, stop_if_slower
         self._rng = random.Random()
-        self.cases: dict[Case, _Progress] = {}
+        self.cases: dict[Case, _CaseProgress] = {}
         for instance in grid.instances():
             for key in grid.runs(instance.source):
                 case = _case(key, instance.n)
                 if only is None or case in only:
-                    progress = self.cases.setdefault(case, _Progress(only is None or only[case]))
+                    progress = self.cases.setdefault(case, _CaseProgress(only is None or only[case]))
                     progress.instances[instance.name] = instance
                     progress.unseen.add((instance.name, key))
         for progress in self.cases.values():
@@ -87,17 +87,17 @@ class Schedule:
         self._began, self._allowed = time.monotonic(), 0.0
 
     def loading_round(self) -> Round:
-        """Give a round with no bouts, which shows whether both versions load, and leaves them compiled."""
+        """Give a round with no paired runs, which shows whether both versions load, and leaves them compiled."""
         return replace(self._blank, load=_to_load([key for p in self.cases.values() for _, key in p.turns]))
 
-    def start(self, stored: Sequence[BoutRecord], seconds: float) -> None:
+    def start(self, stored: Sequence[PairedRunRecord], seconds: float) -> None:
         """Take up the stored rounds, and start the clock with this much time left."""
         rounds = defaultdict(list)
-        for bout in stored:
-            rounds[bout.round].append(bout)
-        for number, bouts in rounds.items():
+        for paired_run in stored:
+            rounds[paired_run.round].append(paired_run)
+        for number, paired_runs in rounds.items():
             self._rounds = number
-            self._learn(bouts)
+            self._learn(paired_runs)
         for progress in self.cases.values():
             progress.turns = deque(sorted(progress.turns, key=lambda run: run not in progress.unseen))
         self._began, self._allowed = time.monotonic(), seconds
@@ -107,7 +107,7 @@ class Schedule:
         return self._allowed - (time.monotonic() - self._began)
 
     @property
-    def open(self) -> list[_Progress]:
+    def open(self) -> list[_CaseProgress]:
         return [progress for progress in self.cases.values() if progress.unseen or progress.sampling]
 
     def empty(self) -> bool:
@@ -121,13 +121,15 @@ class Schedule:
                 runs = progress.next_runs()
                 seconds = self._case_seconds / len(runs) if progress.sampling else 0.0
                 for name, key in runs:
-                    by_instance[name].append(Bout(progress.instances[name], key, seconds))
-            bouts = []
+                    by_instance[name].append(PairedRun(progress.instances[name], key, seconds))
+            paired_runs = []
             for group in self._rng.sample(list(by_instance.values()), len(by_instance)):
                 instance = with_content(group[0].instance)
-                bouts += [bout._replace(instance=instance) for bout in self._rng.sample(group, len(group))]
-            load, seed = _to_load([bout.key for bout in bouts]), self._rng.getrandbits(64)
-            yield replace(self._blank, load=load, bouts=bouts, seed=seed, seconds=self.seconds_left)
+                paired_runs += [
+                    paired_run._replace(instance=instance) for paired_run in self._rng.sample(group, len(group))
+                ]
+            load, seed = _to_load([paired_run.key for paired_run in paired_runs]), self._rng.getrandbits(64)
+            yield replace(self._blank, load=load, paired_runs=paired_runs, seed=seed, seconds=self.seconds_left)
 
     def name(self, task: Round) -> str:
         return f"the round after round {self._rounds}"
@@ -139,24 +141,25 @@ class Schedule:
             raise BrokenRevision(report.broken)
         self._rounds += 1
         finished = Finished([], [], [])
-        for bout, outcome in zip(task.bouts, report.outcomes, strict=False):
-            progress, run = self.cases[_case(bout.key, bout.instance.n)], (bout.instance.name, bout.key)
-            # A run's row is that of its first bout, until a failure takes its place.
-            for rows, side in ((finished.base, outcome.base), (finished.new, outcome.new)):
-                if run in progress.unseen or side.value is None:
-                    rows.append(Measured(report.worker, outcome.instance, [side.record]))
-            finished.bouts.append(_record(self._rounds, bout, outcome, report.worker.hardware))
-        self._learn(finished.bouts)
+        for paired_run, result in zip(task.paired_runs, report.results, strict=False):
+            instance, key, _ = paired_run
+            progress, run = self.cases[_case(key, instance.n)], (instance.name, key)
+            # A run's row is that of its first paired run, until one with no fair time takes its place.
+            for rows, arm in ((finished.base, result.base), (finished.new, result.new)):
+                if run in progress.unseen or arm.value is None or remembers(arm.record.message):
+                    rows.append(Measured(report.worker, result.instance, [arm.record]))
+            finished.paired_runs.append(_record(self._rounds, paired_run, result, report.worker.hardware))
+        self._learn(finished.paired_runs)
         self.finished.append(finished)
 
-    def _learn(self, bouts: Sequence[BoutRecord]) -> None:
+    def _learn(self, paired_runs: Sequence[PairedRunRecord]) -> None:
         """Take in one round."""
         logs: dict[Case, list[float]] = defaultdict(list)
-        for bout in bouts:
-            case, run = _case(bout.key, bout.size), (bout.instance, bout.key)
+        for paired_run in paired_runs:
+            case, run = _case(paired_run.key, paired_run.size), (paired_run.instance, paired_run.key)
             self.cases[case].unseen.discard(run)
-            if bout.log_ratio is not None:
-                logs[case].append(bout.log_ratio)
+            if paired_run.log_ratio is not None:
+                logs[case].append(paired_run.log_ratio)
             elif run in self.cases[case].turns:
                 self.cases[case].turns.remove(run)
         for case, values in logs.items():
@@ -175,14 +178,14 @@ def _to_load(keys: Sequence[RunKey]) -> list[RunKey]:
     return sorted({key._replace(budget="") for key in keys})
 
 
-def _record(number: int, bout: Bout, outcome: Outcome, hardware: str) -> BoutRecord:
-    """A bout's ratio is the median over its pairs of samples, which interrupts do not move."""
-    record = BoutRecord(number, bout.instance.name, *bout.key[:4], bout.instance.n, hardware)
-    base, new = outcome.base, outcome.new
-    if base.value is None or new.value is None:
+def _record(number: int, paired_run: PairedRun, result: PairedResult, hardware: str) -> PairedRunRecord:
+    """A paired run's ratio is the median over its pairs of samples, which interrupts do not move."""
+    record = PairedRunRecord(number, paired_run.instance.name, *paired_run.key[:4], paired_run.instance.n, hardware)
+    base, new = result.base, result.new
+    if base.value is None or new.value is None or remembers(base.record.message) or remembers(new.record.message):
         return record
     logs = [math.log(ours / theirs) for theirs, ours in zip(base.times, new.times, strict=True)]
-    base_times, new_times = (json.dumps([float(f"{t:.4g}") for t in side.times]) for side in (base, new))
+    base_times, new_times = (json.dumps([float(f"{t:.4g}") for t in arm.times]) for arm in (base, new))
     return record._replace(
         log_ratio=statistics.median(logs),
         base_times=base_times,

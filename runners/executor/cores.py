@@ -38,7 +38,7 @@ def turn_to_start() -> Iterator[None]:
             if cpu is not None or not CAN_PIN or time.monotonic() > deadline:
                 yield
                 return
-        time.sleep(0.1)
+        time.sleep(0.05)
 
 
 def any_core() -> int | None:

@@ -1,51 +1,59 @@
-"""From a stored run back to its instance and its solver, by way of the sweep's config."""
+"""From a stored run back to its instance and its solver, by way of the sweep's config, and to its stored solution."""
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from sdipt.errors import InputError, unknown
-from sdipt.numbers.scalars import Exact
-from sdipt.problems.registry import SOLVERS
-from sdipt.runners.child.bench import Bench, Current
-from sdipt.runners.child.posing import Loaded
+from sdipt.errors import InputError, WrongAnswer, unknown
+from sdipt.problems.plans import score, unpack
+from sdipt.problems.registry import PROBLEMS, SOLVERS
+from sdipt.problems.solve import verify
 from sdipt.runners.config import Config, Limits
-from sdipt.runners.instances import with_content
-from sdipt.runners.messages import Instance, Source
+from sdipt.runners.instances import InstanceCache, MadeInstance, with_content
+from sdipt.runners.messages import Instance, OwnSolver, Source
 from sdipt.runners.planning.building import run_build
 from sdipt.runners.planning.entries import read_entry
 from sdipt.runners.planning.own_code import NO_FILE, Places
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.storage.records import InstanceRecord
+from sdipt.runners.replay.replayer import Replayer
+from sdipt.storage.lookup import StoredRun
+from sdipt.storage.records import InstanceRecord, RunRecord
 from sdipt.storage.sweeps import Sweep
 
 
-class Recall:
+class RunLoader:
+    """Loads the runs of one sweep. ``folders`` are further places in which to look for the user's code."""
+
     def __init__(self, sweep: Sweep, folders: Sequence[Path], scratch: Path) -> None:
-        self._sweep, self._bench = sweep, Bench(scratch)
+        self._sweep, self._instances = sweep, InstanceCache(scratch)
         self._places = Places([Path.cwd()], [*folders, *map(Path, sweep.config.get("config_dirs", []))])
         self._sources: dict[str, dict[str, Source]] = {}
         self._generators: dict[str, Plugin] = {}
-        #: What the file of the latest instance states to be its optimum.
-        self.optimum: Exact | None = None
         self.limits = Limits(**sweep.config["limits"])
 
-    def instance(self, stored: InstanceRecord) -> Current:
+    def instance(self, stored: InstanceRecord) -> MadeInstance:
         """Make it again, and refuse it unless its digest is the stored one."""
-        if self._bench.current is None or self._bench.current.record.name != stored.name:
-            self._make(stored)
-        current = self._bench.current
-        assert current is not None
-        if stored.digest not in (None, current.record.digest):
+        made = self._instances.current
+        if made is None or made.record.name != stored.name:
+            instance = with_content(self._described(stored))
+            made = self._instances.get(instance, self._generators.get(instance.source.config_key))
+        if stored.digest not in (None, made.record.digest):
             raise InputError(
-                f"{stored.name} now has the digest {current.record.digest}, and had {stored.digest} in the sweep. "
+                f"{stored.name} now has the digest {made.record.digest}, and had {stored.digest} in the sweep. "
                 "Its file or generator has changed: put it back as it was."
             )
-        return current
+        return made
 
-    def _make(self, stored: InstanceRecord) -> None:
+    def replayer(self, run: StoredRun, function: str | None, notify: Callable[[str], None]) -> Replayer:
+        """Take today's code of the solver, so that a fix can be tried. ``function`` says where that now is."""
+        key, made = run.record.key, self.instance(run.instance)
+        own = self._solver(key.solver, function, notify)
+        return Replayer(self._described(run.instance), key, own, made.tree, made.limit(key))
+
+    def _described(self, stored: InstanceRecord) -> Instance:
         name, config = stored.generator, self._sweep.config
         if str((config["generator"].get(name) or {}).get("function")).startswith(NO_FILE):
             raise InputError(f"the generator {name} was in no file, so its instances cannot be made again")
@@ -58,18 +66,15 @@ class Recall:
         parts = None if stored.seed is None else re.fullmatch(r"(.*)/n=(\d+)/seed=\d+", stored.name, re.DOTALL)
         if (source := self._sources[name].get(parts[1] if parts else stored.name)) is None:
             raise InputError(f"the sweep's config no longer leads to {stored.name}. Go to the folder in which it ran.")
-        self.optimum = source.optimum
-        instance = with_content(Instance(source, int(parts[2]) if parts else source.n, stored.seed))
-        self._bench.instance(instance, self._generators.get(f"generator.{name}"))
+        return Instance(source, int(parts[2]) if parts else source.n, stored.seed)
 
-    def solver(self, name: str, problem: str, function: str | None, notify: Callable[[str], None]) -> Loaded:
-        """Load today's code, so that a fix can be tried. ``function`` says where that now is."""
+    def _solver(self, name: str, function: str | None, notify: Callable[[str], None]) -> OwnSolver | None:
         then, settings = self._sweep.identity["code"], dict(self._sweep.config["solver"].get(name) or {})
         if name in SOLVERS and not (function or "function" in settings or "command" in settings):
             SOLVERS[name].check({})
             if then.get("sdipt") != CODE_DIGEST or self._sweep.revision:
                 notify(f"The sweep ran {self._sweep.code_version}. This is the installed sdipt's {name}.")
-            return Loaded(name, None, problem, self._bench.scratch)
+            return None
         if function:
             if "function" not in settings:
                 raise InputError(f"--function is for a solver that is a function of your own, which {name} is not")
@@ -85,4 +90,14 @@ class Recall:
         own = entry.gathered(self._places)
         if not function and own.digest != then.get(f"solver {name}"):
             notify(f"The code of {name} may have changed since the sweep. This is today's.")
-        return Loaded(name, own, problem, self._bench.scratch, in_place=True)
+        return own
+
+
+def verify_stored(made: MadeInstance, record: RunRecord) -> None:
+    """Raise ``WrongAnswer`` unless the plan is allowed, meets its limit, and has the figures stored beside it."""
+    key, feasible = record.key, record.status != "infeasible"
+    solution = score(made.tree, PROBLEMS[key.problem], made.limit(key), unpack(record.solution or b""), feasible)
+    claims = {name: getattr(record, name) for name in ("distance_before", "distance", "reduction", "cost")}
+    if None in claims.values():
+        raise WrongAnswer("it has a solution, but not its figures")
+    verify(made.tree, replace(solution, bound=record.bound, **claims))

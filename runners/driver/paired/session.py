@@ -1,0 +1,154 @@
+"""Measuring two revisions together, as a pair of sweeps that the same command resumes."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.paired import compare_paired
+from sdipt.errors import Stopped
+from sdipt.runners.config import Config
+from sdipt.runners.driver.clusters import Pool
+from sdipt.runners.driver.dispatch import Dispatcher
+from sdipt.runners.driver.paired.schedule import Case, Schedule
+from sdipt.runners.driver.recorder import LogCap
+from sdipt.runners.driver.resume import describe_launch, take_over
+from sdipt.runners.planning.grid import Grid
+from sdipt.runners.rounds import BrokenRevision, Round, RoundReport, Version
+from sdipt.storage.database import Database
+from sdipt.storage.liveness import HEARTBEAT_SECONDS, this_driver
+from sdipt.storage.pairings import Finished, Pairing, find_pairing, save_pairing, stored_paired_runs, write_round
+from sdipt.storage.runs import flag_disagreements
+from sdipt.storage.sweeps import find_sweep, now, start_sweep, update_sweep
+
+_NOTICE_SECONDS = 15.0
+
+
+@dataclass(frozen=True)
+class PairedSession:
+    """What every comparison of one command shares. ``seconds`` is the most for each, once compiled."""
+
+    config: Config
+    grid: Grid
+    pool: Pool
+    database: Database
+    notify: Callable[[str], None]
+    min_effect: float
+    seconds: float
+
+    def compare(self, base: Version, new: Version, only: Mapping[Case, bool] | None = None) -> Comparison:
+        """Measure all cases, or for a step of a bisection ``only`` some, until the first that is slower."""
+        check_complete(base, new, self.grid)
+        blank = Round((base, new), [], [], self.config.limits, self.grid.own_generators, 0, 0)
+        schedule = Schedule(self.grid, blank, self.min_effect, only, stop_if_slower=only is not None)
+        for _ in self._reports(_Loading(schedule.loading_round())):
+            pass
+        pairing = self._claim(base, new, schedule, only)
+        if only is None:
+            verb = "resuming" if pairing.seconds else "starting"
+            self.notify(
+                f"sweep {pairing.sweep_id}: {verb} {new.title} against {base.title}, {len(schedule.cases)} cases "
+                f"for up to {self.seconds:g} s, into {self.database.shown}"
+            )
+        try:
+            self._measure_rounds(schedule, pairing)
+        except BaseException:
+            self.database.patience = 0
+            with suppress(Stopped):
+                self._close(pairing, "stopped")
+            raise
+        self._close(pairing, "finished")
+        return compare_paired(self.database, find_sweep(self.database, pairing.sweep_id))
+
+    def _reports(self, work: "Schedule | _Loading") -> Iterator[RoundReport | None]:
+        return Dispatcher(self.pool, work, self.notify).results()
+
+    def _claim(self, base: Version, new: Version, schedule: Schedule, only: Mapping[Case, bool] | None) -> Pairing:
+        versus = {
+            "base": [base.revision, base.digests()],
+            "new": [new.revision, new.digests()],
+            "min_effect": self.min_effect,
+            "cases": only and sorted(only.items()),
+        }
+        launch = replace(describe_launch(self.config, self.grid, versus), planned=schedule.runs)
+        ours = replace(launch, revision=new.revision, code_version=new.title, auxiliary=only is not None)
+        theirs = replace(launch, revision=base.revision, code_version=base.title, auxiliary=True, fingerprint="")
+        resumed = None if self.config.sweep.fresh else take_over(self.database, ours)
+        if resumed and (pairing := find_pairing(self.database, resumed)):
+            start_sweep(self.database, theirs, find_sweep(self.database, pairing.base_id))
+            return pairing
+        base_id = start_sweep(self.database, theirs, None) or 0
+        sweep = resumed or start_sweep(self.database, ours, None) or 0
+        pairing = Pairing(sweep, base_id, self.min_effect, len(schedule.cases), 0.0, list(_notes(base, new, self.grid)))
+        save_pairing(self.database, pairing)
+        return pairing
+
+    def _measure_rounds(self, schedule: Schedule, pairing: Pairing) -> None:
+        schedule.start(stored_paired_runs(self.database, pairing.sweep_id), self.seconds - pairing.seconds)
+        written = noticed = time.monotonic()
+        log_cap = LogCap()
+        for _ in self._reports(schedule):
+            spent = replace(pairing, seconds=self.seconds - schedule.seconds_left)
+            while schedule.finished:
+                finished = schedule.finished.popleft()
+                log_cap.apply([*finished.base, *finished.new])
+                self._write(spent, finished)
+                written = time.monotonic()
+            if time.monotonic() - written > HEARTBEAT_SECONDS:
+                self._write(spent, Finished([], [], []))
+                written = time.monotonic()
+            if time.monotonic() - noticed > _NOTICE_SECONDS and not schedule.empty():
+                self.notify(f"{len(schedule.open)} of {len(schedule.cases)} cases open after {spent.seconds:.0f} s")
+                noticed = time.monotonic()
+
+    def _write(self, pairing: Pairing, finished: Finished) -> None:
+        if not write_round(self.database, pairing, this_driver(), finished, self.pool.heartbeat()):
+            raise Stopped(f"sweep {pairing.sweep_id} was cancelled, or another driver has taken it over")
+
+    def _close(self, pairing: Pairing, state: str) -> None:
+        for sweep in (pairing.base_id, pairing.sweep_id):
+            flag_disagreements(self.database, sweep)
+            update_sweep(self.database, sweep, {"driver": this_driver()}, state=state, updated_at=now())
+
+
+@dataclass
+class _Loading:
+    """One round on one worker, so that the code is compiled once, and before the clock starts."""
+
+    waiting: Round | None
+
+    def empty(self) -> bool:
+        return self.waiting is None
+
+    def tasks(self, idle: int, threads: int) -> Iterator[Round]:
+        if task := self.waiting:
+            self.waiting = None
+            yield task
+
+    def name(self, task: Round) -> str:
+        return "the round that loads both revisions"
+
+    def settle(self, task: Round, report: RoundReport | None) -> None:
+        if report is None:
+            self.waiting = task
+        elif report.broken:
+            raise BrokenRevision(report.broken)
+
+
+def check_complete(base: Version, new: Version, grid: Grid) -> None:
+    """The base may be older than some of the solvers, but not than all. The new version must have every one."""
+    solvers = {variant.solver for variant in grid.variants}
+    for version in [new, base] if solvers <= set(base.lacking) else [new]:
+        if version.lacking:
+            raise BrokenRevision(f"{version.title} cannot be loaded:\n" + "\n".join(version.lacking.values()))
+
+
+def _notes(base: Version, new: Version, grid: Grid) -> Iterator[str]:
+    for name, cause in base.lacking.items():
+        yield f"Solver {name} is not compared, since {base.title} lacks it: {cause}"
+    same = [name for name, solver in new.own_solvers.items() if base.own_solvers.get(name) == solver]
+    if base.library == new.library:
+        same += {variant.solver for variant in grid.variants} - set(grid.entries)
+    if same:
+        yield f"Both revisions have the same code for {', '.join(sorted(same))}."

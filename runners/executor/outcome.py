@@ -1,0 +1,188 @@
+"""From what a solver process has said of a run to the row that is stored."""
+
+import json
+import statistics
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sdipt.numbers.scalars import Exact, plain, to_exact
+from sdipt.problems.registry import PROBLEMS
+from sdipt.runners.messages import Job
+from sdipt.runners.protocol import Answer, Done, Fault, Made, Message, Phase, Sample
+from sdipt.storage.records import OWN_LIMIT, REMEMBERS, InstanceRecord, RunKey, RunRecord
+
+#: Of what one run prints, this much of the end is stored.
+TAIL_BYTES = 8000
+
+
+class Printed(NamedTuple):
+    """The end of some output, and the number of bytes before it."""
+
+    tail: bytes = b""
+    skipped: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """A finished run."""
+
+    job: Job
+    instance: InstanceRecord
+    record: RunRecord
+    #: The worst answer that the solver returned, even if it is wrong, or else the best that it reported.
+    answer: Answer | None
+    #: The mean objective of its solves and whether they differed, unless the run failed.
+    mean_objective: float | None = None
+    varied: bool = False
+
+
+class Outcome:
+    """All that is known of one run so far."""
+
+    def __init__(self, job: Job, key: RunKey, instance: InstanceRecord | None = None) -> None:
+        self.job, self.key, self.instance = job, key, instance
+        self.samples: list[Sample] = []
+        self.fault: Fault | None = None
+        #: The greatest rise in memory that the executor has seen from outside.
+        self.sampled_mb = 0.0
+        self._returned: list[Answer] = []
+        self._reported: Answer | None = None
+        self._done = Done(0)
+        self._output = Printed()
+        self._last_printed = b""
+        self._probing = False
+
+    def take(self, message: Message) -> None:
+        if isinstance(message, Phase):
+            self._probing |= message.doing == "probing"
+        elif isinstance(message, Sample):
+            self.samples.append(message)
+        elif isinstance(message, Answer):
+            self._take_answer(message)
+        elif isinstance(message, Done):
+            self._done = message
+        elif isinstance(message, Made):
+            self.instance = replace(self.job.instance.record(), n=message.n, digest=message.digest)
+        elif isinstance(message, Fault) and self._probing:
+            self._done = Done(0, remembers=True)  # the run itself was over, but the probe has settled nothing
+        elif isinstance(message, Fault):
+            self.fault = self.fault or message
+
+    def _take_answer(self, answer: Answer) -> None:
+        if self._probing or self.fault:
+            return
+        if answer.solves:
+            self._returned.append(answer)
+            self.fault = Fault("wrong", answer.fault) if answer.fault else None
+        elif self._reported is None or answer.objective <= self._reported.objective:
+            self._reported = answer
+
+    def take_output(self, printed: Printed) -> None:
+        """Add what one step has printed, unless that only repeats the step before.
+
+        So the log does not depend on how often the solver was called.
+        """
+        last, tail = self._last_printed, printed.tail
+        if self._probing or not tail or (last and not printed.skipped and tail == last * (len(tail) // len(last))):
+            return
+        self._last_printed = b"" if printed.skipped else tail
+        whole = self._output.tail + tail
+        self._output = Printed(
+            whole[-TAIL_BYTES:], self._output.skipped + printed.skipped + max(0, len(whole) - TAIL_BYTES)
+        )
+
+    def result(self) -> Result:
+        job, fault, answers = self.job, self.fault, self._returned
+        instance = self.instance or job.instance.record()
+        if fault:
+            wrong = answers[-1] if answers and answers[-1].fault else None
+            return Result(job, instance, self._with_output(self._failed(fault)), wrong or self._reported)
+        # The answers differ only for a random or time-limited solver. Of equals, the last is kept.
+        worst = max(reversed(answers), key=lambda answer: (answer.objective, answer.status != "optimal"))
+        record = _against_stated(self._with_output(self._timed(worst)), job.instance.source.optimum)
+        if record.status == "wrong":
+            return Result(job, instance, record, worst)
+        varied = any(answer.objective != worst.objective for answer in answers)
+        total = sum(answer.objective * answer.solves for answer in answers)
+        return Result(job, instance, record, worst, total / sum(answer.solves for answer in answers), varied)
+
+    def _timed(self, answer: Answer) -> RunRecord:
+        kept = [sample for sample in self.samples if not sample.warm_up] or self.samples
+        wall, cpu, notice = [sample.wall for sample in kept], [sample.cpu for sample in kept], answer.notice
+        if self._done.remembers:
+            first, repeat = self.samples[0].wall * 1000, self.samples[-1].wall * 1000
+            times = f" Its first solve took {first:.3g} ms, and its last {repeat:.3g} ms." * (len(self.samples) > 1)
+            notice = " ".join(filter(None, [notice, REMEMBERS + times]))
+        return _answered(
+            self.key,
+            answer.status,
+            notice,
+            answer,
+            seconds=statistics.median(wall),
+            cpu_seconds=statistics.median(cpu),
+            reference_seconds=self._done.reference_seconds,
+            wall_times=repr(wall),
+            cpu_times=repr(cpu),
+            peak_memory_mb=self._peak_mb(),
+        )
+
+    def _failed(self, fault: Fault) -> RunRecord:
+        if self._reported and fault.status == "timeout":
+            message = f"cut off, with its best answer: {fault.cause}"
+            return _answered(self.key, "timeout", message, self._reported, peak_memory_mb=self._peak_mb())
+        return RunRecord(self.key, fault.status, fault.cause, traceback=fault.traceback, peak_memory_mb=self._peak_mb())
+
+    def _peak_mb(self) -> float | None:
+        """The solver process's own reading is exact, so a sample from outside counts only if it is clearly higher."""
+        peaks = [sample.peak_mb for sample in self.samples]
+        peak = max(peaks + ([] if self._done.peak_mb is None else [self._done.peak_mb]), default=None)
+        peak = self.sampled_mb if self.sampled_mb > (peak or 0) + 1 else peak
+        return peak and round(peak, 3)
+
+    def _with_output(self, record: RunRecord) -> RunRecord:
+        """PostgreSQL stores neither a NUL nor half a surrogate pair."""
+        tail, skipped = self._output
+        if not (tail or record.message):
+            return record
+        printed = f"[{skipped:,} earlier bytes are not kept]\n" * bool(skipped) + tail.decode(errors="replace")
+        message, output, traceback = (
+            text.replace("\0", " ").encode(errors="replace").decode() if text else None
+            for text in (record.message, printed, record.traceback)
+        )
+        return record._replace(message=message, output=output, traceback=traceback)
+
+
+def _answered(key: RunKey, status: str, message: str | None, answer: Answer, **measured: object) -> RunRecord:
+    return RunRecord(
+        key,
+        status,
+        message,
+        answer.limit_value,
+        answer.distance_before,
+        answer.distance,
+        answer.reduction,
+        answer.cost,
+        answer.bound,
+        work=sum(answer.work.values()) if answer.work else None,
+        work_counts=json.dumps(answer.work) if answer.work else None,
+        progress=answer.progress,
+        solution=answer.plan,
+        **measured,  # type: ignore[arg-type]
+    )
+
+
+def _against_stated(record: RunRecord, optimum: Exact | None) -> RunRecord:
+    """Mark as wrong an answer, or a bound, that contradicts the optimum which a knapsack's file states."""
+    if optimum is None or record.key.budget != OWN_LIMIT or record.status not in ("optimal", "feasible"):
+        return record
+    if not (problem := PROBLEMS[record.key.problem]).is_knapsack or problem.costs != "weighted":
+        return record
+    figures = (record.cost, record.reduction, record.distance_before, record.bound or 0)
+    cost, reduction, before, bound = (to_exact(figure, "a figure") for figure in figures)
+    sign, value, bound = (-1, cost, bound) if problem.covering else (1, reduction, before - bound)
+    stated = f"the file states the optimum {plain(optimum)}, but"
+    if sign * value > sign * optimum:
+        return record._replace(status="wrong", message=f"{stated} {plain(value)} was verified, so the file is at fault")
+    if sign * bound < sign * optimum:
+        return record._replace(status="wrong", message=f"{stated} the solver claims that none beats {plain(bound)}")
+    return record

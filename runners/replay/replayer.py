@@ -1,0 +1,90 @@
+"""Solving a stored run's question once more, or questions like it, with the same solver and seed."""
+
+import os
+import pickle
+import signal
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sdipt.numbers.scalars import Exact
+from sdipt.problems.registry import PROBLEMS, find_solver
+from sdipt.runners.config import Limits, Timing
+from sdipt.runners.executor.executor import Executor
+from sdipt.runners.executor.outcome import Outcome, Result
+from sdipt.runners.executor.process_tree import Setup
+from sdipt.runners.messages import Batch, Given, Instance, Job, OwnSolver
+from sdipt.runners.protocol import Message, Run
+from sdipt.runners.solver_process import installed
+from sdipt.runners.solver_process.meter import Meter
+from sdipt.runners.solver_process.usage import Usage
+from sdipt.storage.records import RunKey
+from sdipt.trees.tree import Tree
+
+
+@dataclass(frozen=True)
+class Replayer:
+    """A stored run's solver as it is today, and the tree and the budget or target to give it."""
+
+    instance: Instance
+    key: RunKey
+    #: ``None`` for a built-in solver.
+    own: OwnSolver | None
+    tree: Tree
+    limit: Exact
+
+    def asking(self, tree: Tree, limit: Exact) -> "Replayer":
+        """Give the same solver another question, to which no file's stated optimum applies."""
+        instance = replace(self.instance, source=replace(self.instance.source, optimum=None))
+        return replace(self, instance=instance, tree=tree, limit=limit)
+
+    def _batch(self, limits: Limits) -> Batch:
+        job = Job(
+            self.instance, [self.key], Given(pickle.dumps(self.tree, 5), self.limit, self.key.seed(self.instance.name))
+        )
+        own = {self.key.solver: self.own} if self.own else {}
+        return Batch([job], Timing(repeats=1), limits, own, solutions=True, warm_up=False, in_place=True)
+
+    def solve(self, executor: Executor, limits: Limits) -> Result:
+        [result] = executor.run(self._batch(limits))
+        assert isinstance(result, Result)
+        return result
+
+    def executor_for_search(self) -> Executor:
+        """Give an executor that starts again within milliseconds after a crash."""
+        problem = PROBLEMS[self.key.problem]
+        modules = [installed.__name__, f"sdipt.{problem.family}.family"]
+        if self.own is None:
+            modules.append(f"sdipt.{find_solver(self.key.solver, problem).module}")
+        return Executor(Setup(preloaded=modules))
+
+    def solve_on_terminal(self, limits: Limits) -> Result:
+        """Let the solver read from and print to this process's own streams."""
+
+        def interrupt(*_: object) -> None:
+            if not executor.debugging:  # else Ctrl-C is meant for the debugger
+                raise KeyboardInterrupt
+
+        executor = Executor(Setup(terminal=True))
+        usual = signal.signal(signal.SIGINT, interrupt)
+        try:
+            return self.solve(executor, limits)
+        finally:
+            signal.signal(signal.SIGINT, usual)
+            executor.stop()
+
+    def solve_in_foreground(self, on_error: Callable[[BaseException], None]) -> Result:
+        """Run the solver process's own code in this process, where a debugger can follow it. No limit applies."""
+        batch = self._batch(Limits())
+        outcome = Outcome(batch.jobs[0], self.key)
+
+        def send(*messages: Message) -> None:
+            for message in messages:
+                outcome.take(message)
+
+        meter = Meter(send, tuple, Usage(os.getpid()), None)
+        meter.on_error = on_error
+        with tempfile.TemporaryDirectory(prefix="sdipt-") as scratch:
+            installed.Server(meter, Path(scratch)).serve(Run(batch))
+        return outcome.result()

@@ -1,0 +1,174 @@
+"""The requests that a solver process serves with the installed library."""
+
+import gc
+import math
+import pickle
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sdipt.errors import WrongAnswer
+from sdipt.problems.family import family_named
+from sdipt.problems.registry import PROBLEMS
+from sdipt.problems.solution import PartWay, Solution
+from sdipt.runners.config import WARM_ENOUGH_SECONDS
+from sdipt.runners.instances import InstanceCache
+from sdipt.runners.messages import Batch, Job, OwnSolver
+from sdipt.runners.protocol import Answer, Evaluate, Export, Load, Made, Message, Run
+from sdipt.runners.solver_process.adapters import Context, load_adapter
+from sdipt.runners.solver_process.evaluation import Evaluator
+from sdipt.runners.solver_process.meter import Adapter, Measurement, Meter, Question, import_error
+from sdipt.storage.records import RunKey
+from sdipt.trees.tree import Tree, exact_arguments
+
+_SLICES_PER_MAKING = 10  # a slice is long enough that making the instance again would cost at most a tenth
+_PROBE_FACTORS = (2, 4)  # which scale a float exactly
+_NUMBERS = ("weight", "lower", "upper", "cost", "node_cost")
+
+
+class Server:
+    def __init__(self, meter: Meter, scratch: Path) -> None:
+        self._meter, self._context, self._instances = meter, Context(meter, scratch), InstanceCache(scratch)
+        self._adapters: dict[tuple[object, ...], Adapter] = {}
+        self._warm: set[tuple[Adapter, str]] = set()
+        self._given: Tree | None = None
+
+    def serve(self, request: Message) -> object:
+        match request:
+            case Run(batch):
+                self._run_batch(batch)
+            case Load():
+                return self._load(request)
+            case Export():
+                return self._export(request)
+            case Evaluate():
+                return tuple(self._evaluate(request))
+        return None
+
+    def _run_batch(self, batch: Batch) -> None:
+        """Do the runs in order, until the slice is over or a solver leaves processes that no other may meet."""
+        started, meter = time.monotonic(), self._meter
+        self._context.with_plan, self._context.in_place = batch.solutions, batch.in_place
+        for job in batch.jobs:
+            try:
+                making_seconds = self._take_instance(batch, job)
+            except (Exception, SystemExit) as error:
+                for _ in job.runs:
+                    meter.fail(error, "making the instance: ")
+                continue
+            for key in job.runs:
+                self._run(batch, job, key)
+                if key.solver in batch.own_solvers and meter.usage.descendants.pids:
+                    return
+                if time.monotonic() - started > max(batch.slice_seconds, _SLICES_PER_MAKING * making_seconds):
+                    return
+            if not job.has_more:
+                self._instances.current = None
+
+    def _take_instance(self, batch: Batch, job: Job) -> float:
+        """Give the seconds that making it took."""
+        if not self._instances.holds(job.instance) or job.given:
+            self._meter.enter("making the instance")
+        if job.given:
+            if job.given.tree:
+                self._given = None
+                self._given = pickle.loads(job.given.tree)
+            return 0.0
+        current = self._instances.get(job.instance, batch.own_generators.get(job.instance.source.config_key))
+        self._meter.send(Made(current.record.n, str(current.record.digest)))
+        return current.seconds
+
+    def _run(self, batch: Batch, job: Job, key: RunKey) -> None:
+        own = batch.own_solvers.get(key.solver)
+        try:
+            adapter = self._adapter(key.solver, own, key.problem)
+            question, digest = self._question(job, key, adapter.randomised)
+        except (Exception, SystemExit) as error:
+            return self._meter.fail(error)
+        cold = (adapter, key.problem) not in self._warm
+        warm_up_under = math.inf if own or batch.paced else WARM_ENOUGH_SECONDS
+        run = Measurement(
+            adapter,
+            question,
+            evaluator := Evaluator(question.tree, batch.solutions),
+            None if batch.paced else batch.timing.repeats,
+            cold,
+            warm_up_under if batch.paced or (cold and batch.warm_up) else 0.0,
+            batch.timing.reference,
+            partial(_scaled_copies, question) if batch.warm_up else None,
+            (digest, key.problem, question.limit),
+        )
+        if self._meter.measure(run) and cold and _was_called(evaluator.verified, question.tree, bool(own)):
+            self._warm.add((adapter, key.problem))
+
+    def _question(self, job: Job, key: RunKey, randomised: bool) -> tuple[Question, str | None]:
+        if job.given:
+            return Question(
+                self._given, key.problem, job.given.limit, key.solver_params, job.given.seed
+            ), job.instance.name
+        current = self._instances.current
+        assert current is not None
+        seed = key.seed(current.record.name) if randomised else None
+        return Question(current.tree, key.problem, current.limit(key), key.solver_params, seed), current.record.digest
+
+    def _adapter(self, name: str, own: OwnSolver | None, problem: str) -> Adapter:
+        """Leave nothing of the solver or of the problem's family to be loaded during a timed solve."""
+        family = PROBLEMS[problem].family
+        if (name, own and own.digest, family) not in self._adapters:
+            self._meter.enter("loading the solver")
+            family_named(family)
+            # A user's solver is loaded once for all families.
+            known = own and next((a for k, a in self._adapters.items() if k[:2] == (name, own.digest)), None)
+            self._adapters[name, own and own.digest, family] = known or load_adapter(name, own, problem, self._context)
+            if own:
+                self._meter.usage.descendants.scan()
+            gc.collect()
+            gc.freeze()  # a collection during a solve then has only that solve's objects to visit
+        return self._adapters[name, own and own.digest, family]
+
+    def _load(self, request: Load) -> str | None:
+        try:
+            for name, _, problem, _ in request.solvers:
+                self._adapter(name, request.own_solvers.get(name), problem)
+        except (Exception, SystemExit) as error:
+            return import_error(error, str(self._context.scratch))
+        return None
+
+    def _export(self, request: Export) -> tuple[Any, ...]:
+        current = self._instances.get(request.instance, request.generator)
+        tree = exact_arguments(current.tree) if request.form == "arguments" else current.tree
+        return current.record, current.limit(request.key), b"" if request.form == "none" else pickle.dumps(tree, 5)
+
+    def _evaluate(self, request: Evaluate) -> Answer:
+        """A later revision's solution may have more fields, and an earlier one's fewer."""
+        current = self._instances.get(request.instance, request.generator)
+        fields = {name: value for name, value in request.solution.items() if name in Solution.__dataclass_fields__}
+        if part_way := fields.get("part_way"):
+            fields["part_way"] = PartWay(*(part_way[name] for name in PartWay._fields))
+        solution = Solution(**fields)
+        if (solution.problem, solution.limit) != (request.key.problem, current.limit(request.key)):
+            raise WrongAnswer(f"it answers {solution.problem} at {solution.limit}, which was not the question")
+        return Evaluator(current.tree, False)((solution, None))
+
+
+def _was_called(solution: Solution | None, tree: Tree, own: bool) -> bool:
+    """A solver stays cold where there is nothing to decide: a target already met or out of reach, or no upgrade."""
+    assert solution is not None
+    problem = PROBLEMS[solution.problem]
+    if solution.reduction or problem.covering:
+        return bool(solution.reduction)
+    # A built-in solver may have returned before its kernels.
+    return own and (not problem.is_knapsack or bool((tree.lower < tree.weight).any()))
+
+
+def _scaled_copies(question: Question) -> Iterator[Question]:
+    """Give the question in other units. It is as hard as before, but its numbers are new."""
+    problem, arguments = PROBLEMS[question.problem], exact_arguments(question.tree)
+    for factor in _PROBE_FACTORS:
+        scaled = {name: factor * np.asarray(arguments[name]) for name in _NUMBERS if name in arguments}
+        power = 1 if problem.covering else {"unit": 0, "weighted": 1, "l1": 2}[problem.costs]
+        yield question._replace(tree=Tree.from_parents(**arguments | scaled), limit=question.limit * factor**power)

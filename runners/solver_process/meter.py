@@ -1,0 +1,263 @@
+"""One run, in every mode and for every kind of solver: prepare, time, verify, and tell the executor of each step."""
+
+import os
+import statistics
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+from sdipt.runners.child_subreaper import children_cpu_ns
+from sdipt.runners.protocol import Answer, Doing, Done, Fault, Message, Phase, Sample
+from sdipt.runners.solver_process.reference import time_reference
+from sdipt.runners.solver_process.usage import Times, Usage
+
+# By name, since the errors may be the classes of another revision.
+_STATUSES = {"TooLarge": "skipped", "WrongAnswer": "wrong", "OutOfTime": "timeout"}
+_CALLERS = ("sdipt.runners.solver_process", "sdipt.problems")
+_TRACEBACK_CHARACTERS = 8000
+# A scheduler signals a job's processes one by one. This is long enough for its signal to reach this one too.
+_SIGNAL_SECONDS = 0.1
+# Repeats are far quicker than the first solve if it took this many times as long, and also this much longer.
+_FAR_QUICKER = 5
+_LEAST_SAVING, _LEAST_SAVING_AFTER_WARM_UP, _SURE_SAVING = 0.0003, 0.002, 0.05
+
+
+class Question(NamedTuple):
+    """What a solver is asked."""
+
+    tree: Any
+    problem: str
+    #: The budget or the target.
+    limit: Any
+    #: The solver's parameters as JSON, so that each solve gets its own copy.
+    params: str
+    #: The seed of a randomised solver, or ``None`` for a new one in each solve.
+    seed: int | None
+
+
+class Solve(NamedTuple):
+    """One prepared solve."""
+
+    #: Timed: the whole solve from the tree, with the reduction before the solver and the scoring after it.
+    call: Callable[[], Any]
+    #: Not timed: turns what ``call`` returned into the solution that is evaluated.
+    read: Callable[[Any], Any]
+
+
+class Adapter(Protocol):
+    """How one kind of solver is called. Making an adapter loads its solver, once in a process.
+
+    For each solve the meter calls ``prepare``, then the ``call`` that this gives, and then its ``read``. Several short
+    solves may be prepared before the first is called. An error in any of the three fails the run.
+    """
+
+    #: Whether the code is a user's. It may then start processes, change what it is given, or remember its answers.
+    own: bool
+    #: Whether the solver takes a seed.
+    randomised: bool
+
+    def prepare(self, question: Question) -> Solve:
+        """Not timed: copy whatever the solver could change, and bind its arguments."""
+
+
+@dataclass(slots=True)
+class Measurement:
+    """A run for the meter to do."""
+
+    adapter: Adapter
+    question: Question
+    #: Verifies a solution, and gives its figures.
+    evaluate: Callable[[Any], Answer]
+    #: The number of timed solves, or ``None`` for a paced run, whose executor asks for each sample.
+    repeats: int | None
+    #: Whether this process has yet to call the solver.
+    cold: bool = False
+    #: A first solve that takes less is a warm-up: limited and verified, but not kept.
+    warm_up_under: float = 0.0
+    reference: bool = False
+    #: Gives questions that are as hard, but that the solver cannot have seen. They show whether it remembers answers.
+    unseen: Callable[[], Iterator[Question]] | None = None
+    #: Tells this question from others, whatever the solver's parameters.
+    identity: object = None
+    own_seconds: list[float] = field(default_factory=list)
+    kept: int = 0
+
+
+class Meter:
+    """``log`` is the file that the process prints to, unless that is a terminal."""
+
+    def __init__(
+        self, send: Callable[..., None], receive: Callable[[], Message], usage: Usage, log: int | None
+    ) -> None:
+        self.send, self.usage, self._receive, self._log = send, usage, receive, log
+        self._pid = os.getpid()
+        #: For each solver that was found to remember its answers, the questions that it has had since.
+        self._remembered: dict[Adapter, set[object]] = {}
+        #: Is told of each error that fails a run, for a debugger.
+        self.on_error: Callable[[BaseException], None] = lambda _: None
+
+    def enter(self, doing: Doing) -> None:
+        self.send(Phase(doing, time.monotonic(), self._printed()))
+
+    def await_executor(self) -> Any:
+        """Wait for the next message. Another solver may have the core meanwhile, so this one's processes stop."""
+        self.usage.descendants.suspend()
+        message = self._receive()
+        self.usage.descendants.resume()
+        return message
+
+    def fail(self, error: BaseException, context: str = "") -> None:
+        """End a run that did not get as far as solving."""
+        self.send(self.fault_of(error, context), Done(self._printed()))
+
+    def measure(self, run: Measurement) -> bool:
+        """Do a run, and tell whether it was answered."""
+        own, usage = run.adapter.own, self.usage
+        references: list[float] = []
+        children_cpu = children_cpu_ns() if own else 0
+        try:
+            for solves in self._samples(run):
+                if run.reference:
+                    references.append(time_reference())
+                if not self._sample(run, solves):
+                    self.send(Done(self._printed(), keeps_processes=self._keeps_processes(run)))
+                    return False
+        except (Exception, SystemExit) as error:
+            fault, peak_mb = self.fault_of(error), usage.memory.rise_mb(own)
+            keeps = self._keeps_processes(run, rescan=True)
+            if own and (keeps or usage.descendants.helpers or children_cpu_ns() != children_cpu):
+                time.sleep(_SIGNAL_SECONDS)  # the error may come of a signal that has ended a child
+            self.send(fault, Done(self._printed(), peak_mb, keeps_processes=keeps))
+            return False
+        remembers = own and self._remembers(run)
+        self.send(Done(self._printed(), None, min(references, default=None), remembers, self._keeps_processes(run)))
+        return True
+
+    def _keeps_processes(self, run: Measurement, rescan: bool = False) -> bool:
+        if run.adapter.own and rescan:
+            self.usage.descendants.scan()
+        return run.adapter.own and bool(self.usage.descendants.pids)
+
+    def _samples(self, run: Measurement) -> Iterator[int]:
+        """Give the number of solves to time together next."""
+        yield 1
+        while run.repeats is not None and run.kept < run.repeats:
+            yield 1
+        while run.repeats is None:
+            self.enter("waiting")
+            if not (solves := self.await_executor().solves):
+                return
+            yield solves
+
+    def _sample(self, run: Measurement, count: int) -> bool:
+        """Time some solves, and tell whether their answers hold.
+
+        Memory is read on a run's first solve, since later ones start with its answer and its verification behind them.
+        """
+        first, own = not run.own_seconds, run.adapter.own
+        solves = [run.adapter.prepare(run.question) for _ in range(count)]
+        times, returned = self._time(run, solves, "solving")
+        peak_mb = self.usage.memory.rise_mb(own) if first else self.usage.memory.program_peak / 2**20
+        warm_up = first and times.wall < run.warm_up_under
+        run.own_seconds.append(times.own)
+        run.kept += not warm_up
+        self.send(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed()))
+        answers: list[Answer] = []
+        for solve, value in zip(solves, returned, strict=True):
+            answer = run.evaluate(solve.read(value))
+            if answers and answers[-1]._replace(solves=1) == answer:
+                answer = answer._replace(solves=answers.pop().solves + 1)
+            answers.append(answer)
+            if answer.fault:
+                break
+        self.send(*answers)
+        return not answers[-1].fault
+
+    def _time(self, run: Measurement, solves: list[Solve], doing: Doing) -> tuple[Times, list[Any]]:
+        own, usage, returned = run.adapter.own, self.usage, []
+        with_queue = own or run.repeats is None
+        held = usage.memory.held(own) if run.own_seconds else usage.memory.reset(own)
+        self.send(Phase(doing, time.monotonic(), self._printed(), held, len(solves), own))
+        usage.start(own, with_queue)
+        started = usage.started_ns = time.perf_counter_ns()
+        for solve in solves:
+            returned.append(solve.call())
+        elapsed = time.perf_counter_ns() - started
+        times = usage.stop(elapsed, len(solves), own, with_queue)
+        if own and os.getpid() != self._pid:
+            os._exit(0)  # a fork has returned from the solver, and must not go on as a second solver process
+        return times, returned
+
+    def _remembers(self, run: Measurement) -> bool:
+        """Tell whether the run's times are those of remembered answers.
+
+        A first solve may also be slow because it compiles, or by chance. So the solver is probed with questions that
+        it has not seen, and is known to remember if it is again far slower the first time.
+        """
+        if run.unseen is None or (run.adapter.randomised and run.question.seed is None):
+            return False
+        if (asked := self._remembered.get(run.adapter)) is not None:
+            repeated = len(run.own_seconds) > 1 or run.identity in asked
+            asked.add(run.identity)
+            return repeated
+        if not _far_quicker(run.own_seconds, _LEAST_SAVING_AFTER_WARM_UP if run.cold else _LEAST_SAVING):
+            return False
+        self.enter("probing")
+        try:
+            for question in run.unseen():
+                seconds = [self._time(run, [run.adapter.prepare(question)], "probing")[0].own for _ in range(2)]
+                if not _far_quicker(seconds, _LEAST_SAVING):
+                    return not run.cold and _far_quicker(run.own_seconds, _SURE_SAVING)
+        except (Exception, SystemExit) as error:  # the probe settles nothing, and its failure is not the run's
+            self._end_if_forked(error)
+            return True
+        self._remembered[run.adapter] = {run.identity}
+        return True
+
+    def _printed(self) -> int:
+        return 0 if self._log is None else os.lseek(self._log, 0, os.SEEK_END)
+
+    def _end_if_forked(self, error: BaseException) -> None:
+        """End a fork of this process whose error has left the solver, as it would end outside sdipt."""
+        if os.getpid() != self._pid:
+            if isinstance(error, SystemExit) and isinstance(error.code, int | None):
+                os._exit(error.code or 0)
+            traceback.print_exception(error)
+            os._exit(1)
+
+    def fault_of(self, error: BaseException, context: str = "") -> Fault:
+        self._end_if_forked(error)
+        self.on_error(error)
+        for kind in type(error).__mro__:
+            if kind.__name__ in _STATUSES and kind.__module__.startswith("sdipt."):
+                return Fault(_STATUSES[kind.__name__], str(error))
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{frame.filename.rpartition('/')[2]}, line {frame.lineno}"
+        cause = f"{context}{type(error).__name__}: {str(error)[:2000]} ({where})"
+        return Fault("out_of_memory" if isinstance(error, MemoryError) else "crashed", cause, _traceback(error))
+
+
+def _far_quicker(seconds: list[float], least_saving: float) -> bool:
+    if len(seconds) < 2:
+        return False
+    repeat = statistics.median(seconds[1:])
+    return seconds[0] > max(_FAR_QUICKER * repeat, repeat + least_saving)
+
+
+def _traceback(error: BaseException) -> str:
+    """Leave out the frames through which the solver was called, and keep both ends of what is too long."""
+    frames = error.__traceback__
+    while frames and frames.tb_next and frames.tb_frame.f_globals.get("__package__") in _CALLERS:
+        frames = frames.tb_next
+    text = "".join(traceback.format_exception(type(error), error, frames))
+    half = _TRACEBACK_CHARACTERS // 2
+    return text if len(text) <= 2 * half else f"{text[:half]}\n[...]\n{text[-half:]}"
+
+
+def import_error(error: BaseException, folder: str) -> str:
+    """Give an error in loading code, after the last few of that code's own lines that led to it."""
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(folder)]
+    lines = [*traceback.format_list(frames[-3:]), *traceback.format_exception_only(error)]
+    return "".join(lines).replace(f"{folder}/", "")

@@ -1,0 +1,212 @@
+"""What a solve uses: its time and its memory, together with those of the processes that the solver starts."""
+
+import contextlib
+import ctypes
+import os
+import resource
+import signal
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from sdipt.runners.child_subreaper import children_cpu_ns, proc_field, read_proc, send_signal, stat_fields
+from sdipt.runners.processes import Exit, added_memory, cpu_ns_of, descendants, reaped_cpu_ns_of
+
+_TRIM_AFTER = 4 << 20
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_STATUS_BYTES = 1 << 20  # a status file lists the user's groups, which may be thousands
+
+
+def settle_allocator() -> None:
+    """Fix glibc's thresholds at the values to which they grow in a long-running process.
+
+    Left alone they follow the largest block freed so far. A solve's page faults, which can be most of its time,
+    would then depend on what ran before it.
+    """
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+
+
+def _open(path: str, flags: int = os.O_RDONLY) -> int | None:
+    """Keep a file of /proc open, since it is used for every solve."""
+    try:
+        return os.open(path, flags)
+    except OSError:
+        return None
+
+
+class Descendants:
+    """The processes that a function has started and that still live, such as a pool that it keeps between solves.
+
+    Orphans are among them, since they pass to ``subreaper``. A replay in the foreground has none, and names itself.
+    """
+
+    def __init__(self, subreaper: int) -> None:
+        self._pid, self._subreaper = os.getpid(), subreaper
+        self._adopted = _open(f"/proc/{subreaper}/task/{subreaper}/children")
+        #: The subreapers of executables. They are this process's own helpers, and no part of a solver.
+        self.helpers: list[int] = []
+        self.pids: list[int] = []
+        #: The CPU time that they have used in all, with that of the orphans that have ended.
+        self.cpu_ns = 0
+
+    def scan(self) -> None:
+        found = [] if self._has_none() else descendants(self._subreaper, self.helpers)
+        found = [pid for pid in found if pid != self._pid]
+        self.cpu_ns = sum(cpu_ns_of(pid) + reaped_cpu_ns_of(pid) for pid in found)
+        self.cpu_ns += reaped_cpu_ns_of(self._subreaper) if self._subreaper != self._pid else 0
+        self.pids = [pid for pid in found if stat_fields(pid)[:1] not in ([], [b"Z"])]
+
+    def _has_none(self) -> bool:
+        """Settle the usual case with two system calls."""
+        if self._adopted is None or len(os.pread(self._adopted, 64, 0).split()) > 1:
+            return False
+        try:
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        except ChildProcessError:
+            return True
+        return False
+
+    def suspend(self) -> None:
+        """Stop them all, so that they take no time from another solver. One may start a new one meanwhile."""
+        stopped: set[int] = set()
+        while running := set(self.pids) - stopped:
+            for pid in running:
+                send_signal(pid, signal.SIGSTOP)
+            stopped |= running
+            self.scan()
+
+    def resume(self) -> None:
+        for pid in self.pids:
+            send_signal(pid, signal.SIGCONT)
+
+
+class MemoryMonitor:
+    """Measures how far memory rises above where it stood at ``reset``.
+
+    Linux gives each process's exact peak. What several hold at once, and any peak elsewhere, the executor samples.
+    """
+
+    def __init__(self, started: Descendants) -> None:
+        self._started = started
+        self._trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+        self._status, self._peak_reset = _open("/proc/self/status"), _open("/proc/self/clear_refs", os.O_WRONLY)
+        self._baseline = self._trimmed_to = self._largest_child = 0
+        self._baselines: dict[int, int] = {}
+        self._has_forked = False
+        os.register_at_fork(after_in_parent=lambda: setattr(self, "_has_forked", True))
+        #: The greatest peak of the executables that have run since ``reset``.
+        self.program_peak = 0
+
+    def reset(self, whole_tree: bool) -> int:
+        """Start a new measurement, and give what is held now."""
+        self._baseline, self.program_peak = self._rss(), 0
+        if self._trim and self._baseline > self._trimmed_to + _TRIM_AFTER:
+            # Memory that the last solver freed would otherwise be there for this one, unseen and unpaid for.
+            self._trim(0)
+            self._baseline = self._trimmed_to = self._rss()
+        self._trimmed_to = min(self._trimmed_to, self._baseline)
+        if self._peak_reset is not None:
+            os.write(self._peak_reset, b"5")
+        if not whole_tree:
+            return self._baseline
+        self._largest_child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        self._baselines = {pid: proc_field(read_proc(f"{pid}/status"), b"VmRSS:") for pid in self._started.pids}
+        for pid in self._baselines:
+            with contextlib.suppress(OSError):
+                Path(f"/proc/{pid}/clear_refs").write_bytes(b"5")
+        return self._baseline + self._beside()
+
+    def held(self, whole_tree: bool) -> int:
+        return self._rss() + (self._beside() if whole_tree else 0)
+
+    def _beside(self) -> int:
+        others = [*self._started.helpers, *self._started.pids]
+        return added_memory(others, os.getpid()) if others else 0
+
+    def rise_mb(self, whole_tree: bool) -> float:
+        """Give the greatest rise of any one process. Their peaks need not fall together, so they are not added."""
+        peak = self._rss() if self._peak_reset is None else self._field(b"VmHWM:")
+        rises = [0, peak - self._baseline]
+        if whole_tree:
+            rises += [self.program_peak, self._ended_child(peak)]
+            rises += [proc_field(read_proc(f"{pid}/status"), b"VmHWM:") - held for pid, held in self._baselines.items()]
+        return max(rises) / 2**20
+
+    def _ended_child(self, own_peak: int) -> int:
+        """Give the peak of a child that has ended. Linux keeps only the greatest so far, which starts at our own."""
+        largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+        if self._peak_reset is None or largest == self._largest_child or largest * 1024 < own_peak + _TRIM_AFTER:
+            return 0
+        return largest * 1024 - (own_peak if self._has_forked else 0)
+
+    def _rss(self) -> int:
+        return psutil.Process().memory_info().rss if self._peak_reset is None else self._field(b"VmRSS:")
+
+    def _field(self, name: bytes) -> int:
+        assert self._status is not None
+        text = os.pread(self._status, 8192, 0)
+        return proc_field(text if len(text) < 8192 else os.pread(self._status, _STATUS_BYTES, 0), name)
+
+
+class Times(NamedTuple):
+    """The first fields of a ``Sample``."""
+
+    wall: float
+    cpu: float
+    own: float
+    elapsed: float
+
+
+class Usage:
+    """The clocks and the memory monitor of this process."""
+
+    def __init__(self, subreaper: int) -> None:
+        self.descendants = Descendants(subreaper)
+        self.memory = MemoryMonitor(self.descendants)
+        self._statistics = _open("/proc/thread-self/schedstat")
+        #: When the solves being timed began, on the clock of ``time.perf_counter_ns``.
+        self.started_ns = 0
+        #: The wall and CPU time since then that went to the harness, and is not the solver's.
+        self.excluded_ns = self.excluded_cpu_ns = 0
+        self._cpu_ns = self._queued_ns = self._others_cpu_ns = 0
+
+    def start(self, whole_tree: bool, with_queue: bool) -> None:
+        """Read all clocks but the wall clock, which the meter reads last."""
+        if whole_tree and self.descendants.pids:
+            self.descendants.scan()
+        self.excluded_ns = self.excluded_cpu_ns = 0
+        self._others_cpu_ns = -self.descendants.cpu_ns
+        self._queued_ns = -self._queued() if with_queue else 0
+        self._cpu_ns = -self.cpu_ns()
+
+    def stop(self, elapsed_ns: int, solves: int, whole_tree: bool, with_queue: bool) -> Times:
+        """Give the seconds of one solve.
+
+        A solver may queue behind its own threads and programs, so its own time is never less than its CPU time.
+        """
+        cpu = self._cpu_ns + self.cpu_ns() - self.excluded_cpu_ns
+        queued = self._queued_ns + self._queued() if with_queue else 0
+        if whole_tree:
+            self.descendants.scan()
+            cpu = max(0, cpu + self._others_cpu_ns + self.descendants.cpu_ns)
+        wall, scale = elapsed_ns - self.excluded_ns, 1e9 * solves
+        return Times(wall / scale, cpu / scale, max(wall - queued, min(cpu, wall)) / scale, elapsed_ns / scale)
+
+    def add_program(self, ended: Exit) -> None:
+        """Count an executable, which is no child of this process."""
+        self._cpu_ns += ended.cpu_ns
+        self._queued_ns += ended.queued_ns
+        self.excluded_ns += ended.cleanup_ns
+        self.memory.program_peak = max(self.memory.program_peak, ended.peak_bytes)
+
+    @staticmethod
+    def cpu_ns() -> int:
+        """Count this process and the children that it has waited for."""
+        return children_cpu_ns() + time.process_time_ns()
+
+    def _queued(self) -> int:
+        return 0 if self._statistics is None else int(os.pread(self._statistics, 100, 0).split()[1])
