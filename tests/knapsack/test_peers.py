@@ -8,7 +8,7 @@ from oracles import best, solve_checked, star
 from support import sdipt_command, solve_json
 
 import sdipt
-from sdipt.problems import registry, solvers
+from sdipt.problems import definitions, registry
 from sdipt.storage import load
 
 
@@ -27,7 +27,7 @@ def test_or_tools_table_method_packs_and_covers(problem, limit, distance):
 
 
 def test_a_missing_peer_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr(solvers, "_installed", lambda package: False)
+    monkeypatch.setattr(definitions, "_installed", lambda package: False)
     with pytest.raises(sdipt.InputError, match=r"needs the package highspy.*pip install '\.\[peers\]'"):
         sdipt.solve(star([1], [1]).tree(), "sdipt-ue-h", budget=1, solver="highs")
 
