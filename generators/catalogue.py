@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import InputError, unknown
-from sdipt.generators import adversaries, knapsacks, pisinger, shapes, weights
+from sdipt.generators import knapsacks, pisinger, shapes, weights
 from sdipt.trees.tree import Tree, check_size, mirrored
 
 Maker = Callable[..., Any]
@@ -24,8 +24,8 @@ GENERATORS: dict[str, Maker] = {
     "outbreak": shapes.outbreak,
     "knapsack": knapsacks.knapsack,
     "pisinger": pisinger.pisinger,
-    "few-large": adversaries.few_large,
-    "jooken": adversaries.jooken,
+    "few-large": knapsacks.few_large,
+    "jooken": knapsacks.jooken,
 }
 #: These bring their own numbers and budget, so ``weights`` does not apply. The value says if they bring a target.
 KNAPSACKS = {"knapsack": False, "pisinger": False, "few-large": True, "jooken": True}

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from sdipt.numbers.arrays import CellsOut, Nodes
+from sdipt.numbers.intrinsics import AHEAD, prefetch
 from sdipt.numbers.jit import kernel
-from sdipt.numbers.prefetching import AHEAD, prefetch
 
 _BLOCK = 1 << 18
 Item = TypeVar("Item")

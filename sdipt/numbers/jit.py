@@ -5,19 +5,24 @@ so no compilation can fall inside a timed solve. A ``step`` is called only from 
 be defined above them.
 """
 
+import contextlib
 import hashlib
 import inspect
+import pickle
 import re
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numba
 from numba import njit, types
+from numba.core.registry import cpu_target
 
+from sdipt.folders import private_folder
 from sdipt.numbers import arrays
-from sdipt.numbers.machine_code import compiled, target_digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -45,6 +50,8 @@ _TYPES: dict[object, list[Any]] = {
     arrays.BitsOut: [types.uint32[::1]],
     arrays.CellsOut: [types.int32[::1], types.int64[::1]],
 }
+
+_WAIT_SECONDS = 120.0
 
 
 def kernel(function: F) -> F:
@@ -88,3 +95,63 @@ def _digest_with_imports(file: Path) -> str:
             if imported not in files and imported.exists():
                 files.append(imported)
     return digest.hexdigest()[:8]
+
+
+@cache
+def target_digest() -> str:
+    """Name the CPU and the compiler, so that each has cache files of its own.
+
+    Numba lists all CPUs in one index, and numbers their files without a lock. Two that compile at once can take the
+    same number, and one then loads the other's instructions.
+    """
+    target = (cpu_target.target_context.codegen().magic_tuple(), numba.__version__)
+    return hashlib.sha256(repr(target).encode()).hexdigest()[:6]
+
+
+def compiled(function: Callable[..., Any], signatures: Sequence[Any], **options: Any) -> Any:
+    """Load from the cache, or compile and store. A cache that is unusable, full or damaged only costs time."""
+    files: list[Path] = []
+    try:
+        dispatcher = _caching(function, options)
+        folder, stem = Path(dispatcher.stats.cache_path), f"*.{function.__qualname__.rpartition('.')[2]}-*"
+        files = list(folder.glob(f"{stem}.nb[ic]"))
+        with contextlib.nullcontext() if len(files) > len(signatures) else _alone(folder):
+            for signature in signatures:
+                dispatcher.compile(signature)
+    except (OSError, EOFError, pickle.UnpicklingError):
+        for file in files:
+            with contextlib.suppress(OSError):
+                file.unlink()
+        return numba.njit(list(signatures), **options)(function)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+def _caching(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Numba tries ``NUMBA_CACHE_DIR``, the module's own folder, and the user's home."""
+    with contextlib.suppress(RuntimeError):
+        return numba.njit(cache=True, **options)(function)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(private_folder())
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError as error:
+        raise OSError(error) from None
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@contextlib.contextmanager
+def _alone(folder: Path) -> Iterator[None]:
+    """Let one of the processes that start together compile, and the rest load its work. Nothing else rests on this."""
+    with contextlib.ExitStack() as stack:
+        deadline = time.monotonic() + _WAIT_SECONDS
+        with contextlib.suppress(OSError, ImportError):
+            import fcntl
+
+            lock = stack.enter_context((folder / f"{target_digest()}.lock").open("a"))
+            while time.monotonic() < deadline:
+                with contextlib.suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.1)
+        yield

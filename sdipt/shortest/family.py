@@ -21,7 +21,7 @@ from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Plan, Solution
 from sdipt.shortest.question import Answer, Question, pose, priced
 from sdipt.shortest.scoring import effects_of, solution_of
-from sdipt.shortest.solvers.short_part import PRICE, RISE, short_part, useful_rows
+from sdipt.shortest.solvers.short_paths import PRICE, RISE, short_paths, useful_rows
 from sdipt.shortest.verifier import verify as verify
 from sdipt.trees.tree import Tree
 
@@ -78,23 +78,23 @@ def limit_at(tree: Tree, problem: Problem, share: Exact) -> Exact:
     question = pose(tree, replace(problem, covering=False), None)
     if problem.covering:
         return ratio(question.before + share * (question.greatest - question.before), question.distance_scale)
-    part = short_part(question)
+    part = short_paths(question)
     if problem.costs == "l1":
         return ratio(share * priced(part[:, PRICE], part[:, RISE]), question.cost_scale)
     return ratio(share * int(part[useful_rows(part, problem.on_nodes), PRICE].sum()), question.cost_scale)
 
 
 def frontier(tree: Tree, problem: Problem, budget: Exact | None) -> Frontier:
-    from sdipt.shortest.solvers import slopes, steps  # which a solve by another solver need not wait for
+    from sdipt.shortest.solvers import dp, slopes  # which a solve by another solver need not wait for
 
     question = pose(tree, replace(problem, covering=False), budget)
-    part, units = short_part(question), Units(question.before, question.distance_scale, question.cost_scale)
+    part, units = short_paths(question), Units(question.before, question.distance_scale, question.cost_scale)
     if problem.costs == "l1":
         cost, gain, _ = slopes.curve(question, part)
         first = int(cost.searchsorted(0, "right")) - 1  # what is free is had at a budget of 0
         end = int(cost.searchsorted(min(math.floor(question.limit), int(cost[-1])), "right")) + 1
         return Frontier(problem, units, cost[first:end], gain[first:end], budget)
-    found = steps.build(question, part, int(question.limit), STATE_MEMORY_MB)
+    found = dp.step_function(question, part, int(question.limit), STATE_MEMORY_MB)
     if not len(found.cost):
         raise TooLarge(f"the frontier needs more than {STATE_MEMORY_MB:,} MB. Give a budget at which to stop it.")
     return Frontier(problem, units, found.cost, found.distance - question.before, budget)

@@ -15,7 +15,7 @@ import numpy as np
 from sdipt.errors import InputError
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask, Nodes, Values
-from sdipt.numbers.int128 import exceeds
+from sdipt.numbers.intrinsics import exceeds
 from sdipt.numbers.jit import kernel
 from sdipt.numbers.scalars import Exact, plain, plain_total, ratio
 from sdipt.problems.definitions import Problem

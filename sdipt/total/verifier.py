@@ -11,8 +11,8 @@ import numpy as np
 
 from sdipt.errors import WrongAnswer
 from sdipt.numbers.arrays import Ints, IntsOut, Mask, Nodes, NodesOut
+from sdipt.numbers.intrinsics import AHEAD, prefetch
 from sdipt.numbers.jit import kernel
-from sdipt.numbers.prefetching import AHEAD, prefetch
 from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution, check_figures, show

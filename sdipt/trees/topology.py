@@ -6,9 +6,8 @@ An ``order`` lists the nodes with parents before children. It is empty when the 
 import numpy as np
 
 from sdipt.numbers.arrays import LARGEST, Ints, Nodes, NodesOut
-from sdipt.numbers.int128 import exceeds
+from sdipt.numbers.intrinsics import AHEAD, exceeds, prefetch
 from sdipt.numbers.jit import kernel
-from sdipt.numbers.prefetching import AHEAD, prefetch
 
 
 def parents_first(parent: Nodes) -> tuple[Nodes, int]:

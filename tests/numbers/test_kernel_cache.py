@@ -31,7 +31,7 @@ def test_editing_a_helper_in_another_file_recompiles_the_kernel(tmp_path):
         return subprocess.check_output([sys.executable, "-B", "-c", PROGRAM], cwd=tmp_path, text=True).strip()
 
     assert run() == "-1"
-    helper = tmp_path / "sdipt/numbers/int128.py"
+    helper = tmp_path / "sdipt/numbers/intrinsics.py"
     helper.write_text(helper.read_text().replace('icmp_signed(">"', 'icmp_signed("<"'))
     assert run() == "0"
 

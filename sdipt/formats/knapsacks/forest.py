@@ -7,7 +7,7 @@ from sdipt.formats.assembly import Draft
 from sdipt.formats.cells import Cells, Describe, decimal_mark, parse_numbers
 from sdipt.formats.options import ReadOptions
 from sdipt.numbers.scalars import to_exact
-from sdipt.trees.hubs import hub_forest
+from sdipt.trees.knapsack_to_forest import hub_forest
 
 
 @dataclass(frozen=True, eq=False)

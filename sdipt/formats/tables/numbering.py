@@ -17,8 +17,8 @@ import pyarrow.compute as pc
 from sdipt.formats.cells import Cells, characters, raw, taken
 from sdipt.formats.sharing import in_blocks, least_byte, sort
 from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Mask, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
+from sdipt.numbers.intrinsics import AHEAD, prefetch
 from sdipt.numbers.jit import kernel
-from sdipt.numbers.prefetching import AHEAD, prefetch
 
 _PLACES_PER_ROUND, _ROUNDS, _SAMPLE = 64, 4, 2000
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sdipt.numbers.arrays import Floats, Ints, IntsOut
-from sdipt.numbers.int128 import exceeds
+from sdipt.numbers.intrinsics import exceeds
 from sdipt.numbers.jit import kernel, step
 
 # A float quotient is within three roundings of the true ratio. Keys further apart than this are in true order.

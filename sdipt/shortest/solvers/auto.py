@@ -11,7 +11,7 @@ from sdipt.knapsack.settings import STATE_MEMORY_MB
 from sdipt.numbers.arrays import LARGEST, Matrix
 from sdipt.shortest.question import Answer, Question
 from sdipt.shortest.solvers import dp, fptas, greedy, slopes
-from sdipt.shortest.solvers.short_part import CHILDREN, PRICE, RISE, in_tree, short_part
+from sdipt.shortest.solvers.short_paths import CHILDREN, PRICE, RISE, in_tree, short_paths
 
 _SLOW_CELLS_PER_SECOND = 1e8
 _SHORT_PATH = 50  # on fewer rows, dp is done before the knapsack is posed
@@ -21,7 +21,7 @@ def choose(question: Question, time_limit: float | None = None, memory_mb: float
     """Give the optimum or, where either limit is too tight for it, the best approximation that fits, with a bound."""
     if question.problem.costs == "l1":
         return slopes.choose(question)
-    part, deadline = short_part(question), time.perf_counter() + (time_limit or math.inf)
+    part, deadline = short_paths(question), time.perf_counter() + (time_limit or math.inf)
     if len(part) > _SHORT_PATH and np.count_nonzero(part[:, CHILDREN]) == len(part) - 1:
         return _along_path(question, part, time_limit and time_limit / 2, memory_mb)
 

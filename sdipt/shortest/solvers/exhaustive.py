@@ -6,13 +6,13 @@ from sdipt.errors import TooLarge
 from sdipt.numbers.arrays import LARGEST, Ints, Mask, Matrix
 from sdipt.numbers.jit import kernel
 from sdipt.shortest.question import Answer, Question
-from sdipt.shortest.solvers.short_part import CHILDREN, PARENT, PRICE, RISE, WEIGHT, in_tree, short_part, useful_rows
+from sdipt.shortest.solvers.short_paths import CHILDREN, PARENT, PRICE, RISE, WEIGHT, in_tree, short_paths, useful_rows
 
 _MOST_CELLS = 2**27
 
 
 def choose(question: Question) -> Answer:
-    part, on_nodes = short_part(question), question.problem.on_nodes
+    part, on_nodes = short_paths(question), question.problem.on_nodes
     useful = useful_rows(part, on_nodes)
     if len(useful) > 62 or (cells := len(part) << len(useful)) > _MOST_CELLS:
         raise TooLarge(f"exhaustive would try 2^{len(useful)} subsets of upgrades, on {len(part) - 1:,} nodes. Use dp.")

@@ -10,14 +10,14 @@ from sdipt.knapsack.settings import EPSILON, TABLE_MEMORY_MB
 from sdipt.numbers.arrays import LARGEST, Matrix
 from sdipt.numbers.jit import kernel
 from sdipt.shortest.question import Answer, Question
-from sdipt.shortest.solvers import dp, steps
-from sdipt.shortest.solvers.short_part import PARENT, in_tree, short_part
+from sdipt.shortest.solvers import dp
+from sdipt.shortest.solvers.short_paths import PARENT, in_tree, short_paths
 
 _MARGIN = 1 - 1e-9  # far more than the floats' rounding
 
 
 def choose(question: Question, epsilon: float = EPSILON, memory_mb: float = TABLE_MEMORY_MB) -> Answer:
-    if (answer := choose_in(question, short_part(question), epsilon, memory_mb)) is None:
+    if (answer := choose_in(question, short_paths(question), epsilon, memory_mb)) is None:
         raise TooLarge(f"fptas needs more than its limit of {memory_mb:,g} MB (memory_mb). Raise epsilon.")
     return answer
 
@@ -25,11 +25,11 @@ def choose(question: Question, epsilon: float = EPSILON, memory_mb: float = TABL
 def choose_in(
     question: Question, part: Matrix, epsilon: float, memory_mb: float, cells: int = LARGEST
 ) -> Answer | None:
-    factor, most_cost = 1 + Fraction(float(epsilon)), dp.most_cost(question, part)
+    factor, most_cost = 1 + Fraction(float(epsilon)), dp.cost_limit(question, part)
     if question.problem.covering:
         most_cost = min(math.floor(most_cost * factor), LARGEST)
     thinning = math.expm1(math.log1p(epsilon) / _levels(part)) * _MARGIN
-    found = steps.build(question, part, most_cost, memory_mb, thinning, cells)
+    found = dp.step_function(question, part, most_cost, memory_mb, thinning, cells)
     if not len(found.cost):
         return None
     if question.problem.covering:

@@ -5,11 +5,11 @@ import numpy as np
 from sdipt.numbers.arrays import Ints, Matrix
 from sdipt.numbers.jit import kernel
 from sdipt.shortest.question import Answer, Question, priced
-from sdipt.shortest.solvers.short_part import BELOW, PARENT, PRICE, RISE, WEIGHT, in_tree, short_part
+from sdipt.shortest.solvers.short_paths import BELOW, PARENT, PRICE, RISE, WEIGHT, in_tree, short_paths
 
 
 def choose(question: Question) -> Answer:
-    return choose_in(question, short_part(question))
+    return choose_in(question, short_paths(question))
 
 
 def choose_in(question: Question, part: Matrix) -> Answer:

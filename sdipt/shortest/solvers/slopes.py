@@ -10,12 +10,123 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdipt.numbers.arrays import Ints, Matrix
-from sdipt.numbers.jit import kernel
+from sdipt.numbers.arrays import Ints, IntsOut, Matrix, MatrixOut
+from sdipt.numbers.jit import kernel, lean
 from sdipt.numbers.scalars import Exact
 from sdipt.shortest.question import Answer, Question, blend
-from sdipt.shortest.solvers.short_part import CHILDREN, DEPTH, NODE, PARENT, PRICE, RISE, short_part
-from sdipt.shortest.solvers.staircases import ALL_UP, ALONG, LEFT, UP, add, in_order, make, stretch
+from sdipt.shortest.solvers.short_paths import CHILDREN, DEPTH, NODE, PARENT, PRICE, RISE, short_paths
+
+LEFT, RIGHT, STAIR_PARENT, ALONG, UP, ALL_ALONG, ALL_UP = range(7)
+_TOTAL = ALL_ALONG - ALONG
+
+
+@lean
+def _update_totals(stairs: MatrixOut, a: int) -> None:
+    left, right = stairs[a, LEFT], stairs[a, RIGHT]
+    stairs[a, ALL_ALONG] = stairs[a, ALONG] + stairs[left, ALL_ALONG] + stairs[right, ALL_ALONG]
+    stairs[a, ALL_UP] = stairs[a, UP] + stairs[left, ALL_UP] + stairs[right, ALL_UP]
+
+
+@lean
+def _rotate(stairs: MatrixOut, a: int) -> None:
+    """Put a stair in its parent's place. Its own totals are left for the caller."""
+    above = stairs[a, STAIR_PARENT]
+    top, side = stairs[above, STAIR_PARENT], int(stairs[above, RIGHT] == a)
+    inner = stairs[a, 1 - side]
+    if top:
+        stairs[top, int(stairs[top, RIGHT] == above)] = a
+    stairs[above, side], stairs[a, 1 - side] = inner, above
+    stairs[inner, STAIR_PARENT], stairs[above, STAIR_PARENT], stairs[a, STAIR_PARENT] = above, a, top
+    _update_totals(stairs, above)
+
+
+@lean
+def _splay(stairs: MatrixOut, a: int, axis: int, amount: int) -> int:
+    """Make the root that stair which first takes the total on an axis past an amount. There must be one."""
+    while True:
+        before = stairs[stairs[a, LEFT], axis + _TOTAL]
+        if amount < before:
+            a = stairs[a, LEFT]
+        elif amount < before + stairs[a, axis]:
+            break
+        else:
+            amount, a = amount - before - stairs[a, axis], stairs[a, RIGHT]
+    while stairs[a, STAIR_PARENT]:
+        above = stairs[a, STAIR_PARENT]
+        top = stairs[above, STAIR_PARENT]
+        if top:
+            _rotate(stairs, above if (stairs[top, LEFT] == above) == (stairs[above, LEFT] == a) else a)
+        _rotate(stairs, a)
+    return a
+
+
+@lean
+def _make_stair(stairs: MatrixOut, new: int, up: int, along: int, side: int, child: int, parent: int) -> None:
+    """Fill in a stair with at most one child, and hang it on the same side of a parent, if any."""
+    stairs[new, UP], stairs[new, ALONG], stairs[new, side], stairs[new, 1 - side] = up, along, child, 0
+    stairs[child, STAIR_PARENT], stairs[new, STAIR_PARENT] = new, parent
+    _update_totals(stairs, new)
+    if parent:
+        stairs[parent, side] = new
+        _update_totals(stairs, parent)
+
+
+@lean
+def _insert_piece(stairs: MatrixOut, root: int, slope: int, length: int, new: int) -> tuple[int, int]:
+    """Put in a piece of a slope, after all that are no steeper. Gives the root, and where the piece starts."""
+    if stairs[root, ALL_UP] <= slope:
+        _make_stair(stairs, new, slope - stairs[root, ALL_UP], length, LEFT, root, 0)
+        return new, stairs[root, ALL_ALONG]
+    root = _splay(stairs, root, UP, slope)
+    left = stairs[root, LEFT]
+    up = slope - stairs[left, ALL_UP]
+    stairs[root, UP] -= up
+    _make_stair(stairs, new, up, length, LEFT, left, root)
+    return root, stairs[left, ALL_ALONG]
+
+
+@lean
+def _steepen(stairs: MatrixOut, root: int, place: int, up: int, new: int) -> int:
+    root = _splay(stairs, root, ALONG, place)
+    along = place - stairs[stairs[root, LEFT], ALL_ALONG]
+    if along == 0:
+        stairs[root, UP] += up
+        _update_totals(stairs, root)
+    else:
+        rest, stairs[root, ALONG] = stairs[root, ALONG] - along, along
+        _make_stair(stairs, new, up, rest, RIGHT, stairs[root, RIGHT], root)
+    return root
+
+
+@lean
+def _in_order(stairs: MatrixOut, a: int, listed: IntsOut) -> int:
+    """List a tree's stairs from left to right, and give their number. The end of the list serves as a stack."""
+    count, top = 0, len(listed)
+    while a or top < len(listed):
+        if a:
+            top -= 1
+            listed[top], a = a, stairs[a, LEFT]
+        else:
+            a, top = listed[top], top + 1
+            listed[count], count, a = a, count + 1, stairs[a, RIGHT]
+    return count
+
+
+@lean
+def _add_functions(stairs: MatrixOut, large: int, small: int, listed: IntsOut) -> int:
+    """Add two functions as far as both reach, and give the root. The small one's stairs are used up."""
+    end, place = min(stairs[large, ALL_ALONG], stairs[small, ALL_ALONG]), 0
+    if end < stairs[large, ALL_ALONG]:
+        large = _splay(stairs, large, ALONG, end)
+        stairs[large, ALONG], stairs[large, RIGHT] = end - stairs[stairs[large, LEFT], ALL_ALONG], 0
+        _update_totals(stairs, large)
+    for at in range(_in_order(stairs, small, listed)):
+        stair = listed[at]
+        up, along = stairs[stair, UP], stairs[stair, ALONG]
+        if up and place < end:
+            large = _steepen(stairs, large, place, up, stair)
+        place += along
+    return large
 
 
 class Curve(NamedTuple):
@@ -37,7 +148,7 @@ def curve(question: Question, part: Matrix) -> Curve:
 
 
 def choose(question: Question) -> Answer:
-    part = short_part(question)
+    part = short_paths(question)
     found = curve(question, part)
     gain = question.limit - question.before if question.problem.covering else _affordable(found, question.limit)
     whole, n, work = math.floor(gain), len(question.below), {"pieces": len(part)}
@@ -65,14 +176,14 @@ def _build(part: Matrix, before: int, most: int) -> tuple[Ints, Ints, Ints]:
         root, above, size = roots[v], part[v, PARENT], sizes[v] + 1
         if not part[v, CHILDREN]:  # a leaf has this much gain for nothing, and no more at any price
             root = rows + v
-            make(stairs, root, 0, part[v, DEPTH] - before, LEFT, 0, 0)
+            _make_stair(stairs, root, 0, part[v, DEPTH] - before, LEFT, 0, 0)
         if part[v, RISE]:
-            root, starts[v] = stretch(stairs, root, part[v, PRICE], part[v, RISE], v)
+            root, starts[v] = _insert_piece(stairs, root, part[v, PRICE], part[v, RISE], v)
         if roots[above]:
             large, small = (root, roots[above]) if size > sizes[above] else (roots[above], root)
-            root = add(stairs, large, small, listed)
+            root = _add_functions(stairs, large, small, listed)
         roots[above], sizes[above] = root, sizes[above] + size
-    count = in_order(stairs, roots[0], listed)
+    count = _in_order(stairs, roots[0], listed)
     slopes, gains = np.empty(count, np.int64), np.zeros(count + 1, np.int64)
     slope = pieces = 0
     for at in range(count):

@@ -6,7 +6,7 @@ import numpy as np
 
 from sdipt.knapsack.linear.ratios import ratio_order
 from sdipt.numbers.arrays import Ints, Mask
-from sdipt.numbers.int128 import exceeds
+from sdipt.numbers.intrinsics import exceeds
 from sdipt.numbers.jit import kernel, step
 
 OUT, IN = -1, -2

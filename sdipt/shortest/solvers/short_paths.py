@@ -15,7 +15,7 @@ WEIGHT, RISE, PRICE = range(3, 6)
 BELOW, DEPTH, RAISED_DEPTH = range(6, 9)
 
 
-def short_part(question: Question) -> Matrix:
+def short_paths(question: Question) -> Matrix:
     """It always holds the shortest path, so it is never empty."""
     asked = question
     longest = max(asked.ceiling - 1, asked.before)

@@ -1,4 +1,4 @@
-"""Asking for memory before it is needed, for kernels that jump about in arrays larger than the cache."""
+"""Exact comparison of 64-bit products, for use inside kernels."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +9,18 @@ from numba.extending import intrinsic
 
 #: How many steps ahead to ask.
 AHEAD = 16
+
+
+def _exceeds(_typing: Any, a: Any, b: Any, c: Any, d: Any) -> tuple[Any, Any]:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        a, b, c, d = (builder.sext(argument, ir.IntType(128)) for argument in arguments)
+        return builder.icmp_signed(">", builder.mul(a, b), builder.mul(c, d))
+
+    return types.boolean(types.int64, types.int64, types.int64, types.int64), generate
+
+
+#: ``exceeds(a, b, c, d)`` is ``a * b > c * d``, worked out in 128 bits.
+exceeds: Callable[[int, int, int, int], bool] = intrinsic(_exceeds)
 
 
 def _prefetch(_typing: Any, array: Any, index: Any) -> tuple[Any, Any]:
