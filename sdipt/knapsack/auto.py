@@ -22,6 +22,6 @@ def choose(
 @cache
 def _core() -> Callable[[Knapsack, float | None, float, Reporter | None], Choice]:
     """Import it on first use: the easy problems need not wait for it to load."""
-    from sdipt.knapsack.exact import core
+    from sdipt.knapsack.exact.core import solver
 
-    return core.choose
+    return solver.choose

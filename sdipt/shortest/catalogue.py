@@ -29,7 +29,7 @@ SOLVERS = [
         ALL,
         "slopes or dp, and on a path the knapsack's",
         STATES,
-        deferred="knapsack.exact.core",
+        deferred="knapsack.exact.core.solver",
     ),
     Solver(
         "slopes",

@@ -22,7 +22,7 @@ SOLVERS = [
         ALL,
         "the fastest exact solver for the instance",
         STATES,
-        deferred="knapsack.exact.core",
+        deferred="knapsack.exact.core.solver",
         reports=True,
     ),
     Solver(
@@ -42,7 +42,7 @@ SOLVERS = [
     Solver("dp", "knapsack.exact.dp", HARD, "the exact O(nK) table", TABLE, theory=("O(nK), K ∝ n", 2)),
     Solver(
         "core",
-        "knapsack.exact.core",
+        "knapsack.exact.core.solver",
         HARD,
         "lists of undominated states; exact at any K",
         STATES,

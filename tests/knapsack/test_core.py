@@ -14,12 +14,9 @@ import sdipt
 from sdipt.generators import generate
 from sdipt.generators.catalogue import WEIGHTS
 from sdipt.generators.knapsacks import KINDS
-from sdipt.knapsack import sweeping
-from sdipt.knapsack.exact import core
-from sdipt.knapsack.exact.core import strategy
-from sdipt.knapsack.exact.core.searches import deepening
-from sdipt.knapsack.exact.core.searches.portfolio import Portfolio
-from sdipt.knapsack.table import Table
+from sdipt.knapsack.exact.core import search, solver
+from sdipt.knapsack.exact.core.portfolio import Portfolio
+from sdipt.knapsack.table import Table, sweep
 from sdipt.problems.registry import FIRST_TEN
 from sdipt.total.reduction import reduce
 
@@ -31,7 +28,7 @@ def pace(request, monkeypatch):
     """Leave the work to one part alone, in short spells, so that small instances test each."""
     if request.param == "as shipped":
         return
-    monkeypatch.setattr(core, "_SPRINT_STATES", 0)
+    monkeypatch.setattr(solver, "_SPRINT_STATES", 0)
     if request.param in SEARCHES:
         begin = Portfolio.__init__
 
@@ -40,9 +37,9 @@ def pace(request, monkeypatch):
             self.teams = [self.teams[SEARCHES.index(request.param)]]
 
         monkeypatch.setattr(Portfolio, "__init__", with_one_team)
-        monkeypatch.setattr(strategy, "finish_by_table", lambda *_: 0)
-        monkeypatch.setattr(strategy, "_FIRST_EFFORT", 10_000)
-        monkeypatch.setattr(deepening, "_FIRST_ITEMS", 3)
+        monkeypatch.setattr(solver, "finish_by_table", lambda *_: 0)
+        monkeypatch.setattr(solver, "_FIRST_EFFORT", 10_000)
+        monkeypatch.setattr(search, "_FIRST_ITEMS", 3)
 
 
 def test_core_is_exact_with_coefficients_up_to_a_trillion(pace):
@@ -109,14 +106,14 @@ def test_bounds_and_merging_keep_the_hard_classes_small(kind):
 def test_the_tables_inner_loop_compiles_to_vector_instructions(cell):
     from numba import njit
 
-    sweep = njit(sweeping.sweep.py_func)  # cached machine code cannot be inspected
+    compiled = njit(sweep.py_func)  # cached machine code cannot be inspected
     none = np.empty(0)
-    sweep(
+    compiled(
         np.zeros(96, cell), np.array([3]), np.array([5]), 63, none, none, np.empty((1, 3), int), np.empty(2, np.uint32)
     )
     lane = "d" if cell is np.int32 else "q"
-    assert re.search(rf"v?padd{lane}\s|add(\.\w+)?\s+v\d", sweep.inspect_asm(sweep.signatures[0]))
-    assert f"<32 x i{np.iinfo(cell).bits}>" in sweep.inspect_llvm(sweep.signatures[0])
+    assert re.search(rf"v?padd{lane}\s|add(\.\w+)?\s+v\d", compiled.inspect_asm(compiled.signatures[0]))
+    assert f"<32 x i{np.iinfo(cell).bits}>" in compiled.inspect_llvm(compiled.signatures[0])
 
 
 def test_core_is_exact_where_totals_nearly_fill_64_bits(pace):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.knapsack.linear.median import weighted_select
-from sdipt.knapsack.linear.prefix import finish, room_of, take_down_to
+from sdipt.knapsack.linear.ratios import finish, room_of, take_down_to
 from sdipt.numbers.arrays import Ints, Mask
 from sdipt.numbers.jit import kernel, step
 

@@ -8,8 +8,7 @@ over 1 to n - 1, and so never ends when every item is needed.
 import numpy as np
 
 from sdipt.knapsack.items import Choice, Knapsack
-from sdipt.knapsack.linear.prefix import finish, room_of, take_down_to
-from sdipt.knapsack.linear.ratios import ratio_order
+from sdipt.knapsack.linear.ratios import finish, ratio_order, room_of, take_down_to
 
 
 def choose(knapsack: Knapsack) -> Choice:

@@ -8,13 +8,12 @@ import time
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from sdipt.knapsack.exact.core.bounds.cases import Case
-from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation
-from sdipt.knapsack.exact.core.searches.deepening import Deepening
-from sdipt.knapsack.exact.core.searches.expansion import Expansion
-from sdipt.knapsack.exact.core.searches.halves import Halves
-from sdipt.knapsack.exact.core.searches.heavy_first import HeavyFirst
-from sdipt.knapsack.exact.core.searches.search import Best, Search
+from sdipt.knapsack.exact.core.expanding_core import Expansion
+from sdipt.knapsack.exact.core.heaviest_first import HeavyFirst
+from sdipt.knapsack.exact.core.linear_relaxation import Relaxation
+from sdipt.knapsack.exact.core.meet_in_the_middle import Halves
+from sdipt.knapsack.exact.core.search import Best, Deepening, Search
+from sdipt.knapsack.exact.core.subproblems import Case
 
 _LEADERS_SHARE = 5
 _SLICE = 1_000_000  # states between looks at the clock

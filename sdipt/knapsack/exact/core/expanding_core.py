@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation
+from sdipt.knapsack.exact.core.linear_relaxation import Relaxation
 from sdipt.knapsack.exact.core.residual import can_improve
-from sdipt.knapsack.exact.core.searches.search import Best, Search
+from sdipt.knapsack.exact.core.search import Best, Search
 from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, archive_trails, branch
 from sdipt.numbers.arrays import Ints, IntsOut, MatrixOut
 from sdipt.numbers.jit import kernel, step

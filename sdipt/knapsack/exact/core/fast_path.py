@@ -6,12 +6,58 @@ far, whose loss leaves room to beat the best. So once the next item's own loss d
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.bounds.losses import FIRST_GAP, LEAN
-from sdipt.knapsack.exact.core.lists import best_outsider, extend, match
+from sdipt.knapsack.exact.core.lagrangian import (
+    FIRST_GAP,
+    LEAN,
+    LOSSES,
+    as_floats,
+    best_price,
+    best_rate,
+    bound_of,
+    count_limit,
+    count_units,
+    find_start,
+)
+from sdipt.knapsack.exact.core.residual import common_divisor
+from sdipt.knapsack.exact.core.states import best_outsider, extend, match
 from sdipt.numbers.arrays import LARGEST, Floats, Ints, IntsOut, Mask, MaskOut
-from sdipt.numbers.jit import step, summing
+from sdipt.numbers.jit import kernel, step, summing
+
+_SWAPS = 48  # this many items from each side give a few thousand differences
 
 WIDTH = 124  # so that each list's trail fits in one word
+
+_ALL, _AT_MOST, _MORE = range(3)
+_GLANCE = 200  # states to visit before the count is bounded
+
+
+@step
+def fills_exactly(profit: Ints, weight: Ints, capacity: int, taken: MaskOut) -> bool:
+    """Tell whether every profit is its weight, and a greedy fill with at most one swap meets the capacity."""
+    if len(profit) < 2 or profit[1] != weight[1]:
+        return False
+    differing = 0
+    for i in range(len(profit)):
+        differing |= profit[i] ^ weight[i]
+    if differing:
+        return False
+    spare, first_left = capacity, len(weight)
+    for i in range(len(weight)):
+        taken[i] = weight[i] <= spare
+        if taken[i]:
+            spare -= weight[i]
+        elif spare == 0:
+            for rest in range(i, len(weight)):
+                taken[rest] = False
+            return True
+        else:
+            first_left = min(first_left, i)
+    for added in range(first_left, min(first_left + _SWAPS, len(weight))):
+        for removed in range(max(0, first_left - _SWAPS), first_left):
+            if weight[added] - weight[removed] == spare and not taken[added]:
+                taken[added], taken[removed] = True, False
+                return True
+    return spare == 0
 
 
 @summing
@@ -134,3 +180,61 @@ def search_window(
             for bit in range(steps[side]):
                 best_taken[flipped[side, bit]] ^= bool((winner[1] if side else winner[0]) >> bit & 1)
     return best, gap < 0 or (exhausted and gap <= covered), visited
+
+
+@step
+def _of_one_size(weight: Ints, items: Ints) -> bool:
+    """Tell whether most of these items weigh about the same. Flips then help only in pairs, and the count matters."""
+    alike = 0
+    for probe in items[:: len(items) // 6 + 1]:
+        near = 0
+        for i in items:
+            near += abs(weight[i] - weight[probe]) <= weight[probe] // 5
+        alike = max(alike, near)
+    return 2 * alike > len(items)
+
+
+@kernel
+def sprint(profit: Ints, weight: Ints, capacity: int, known: int, effort: int) -> tuple[Mask, int, int, int]:
+    """Give the best set found, its profit, a profit that no set exceeds, and the states visited.
+
+    Only sets worth more than ``known`` are sought. With none found, the set is empty and the profit is that.
+    It looks at all solutions, and then if need be at those with at most k items, and with more.
+    """
+    capacity -= capacity % common_divisor(weight)
+    start = np.empty(len(profit), np.bool_)
+    if known < capacity and fills_exactly(profit, weight, capacity, start):
+        return start, capacity, capacity, 0
+    floats, divisor = as_floats(profit, weight, capacity), common_divisor(profit)
+    taken = np.zeros(len(profit), np.bool_)
+    best, visited = known - known % divisor, 0
+    ceiling, by_count = LARGEST, 0
+    rate = best_rate(floats, capacity, 0.0)[0]
+    price = limit = guess = scatter = 0.0
+    for case in range(_ALL, _MORE + 1):
+        if case == _AT_MOST:
+            guess, scatter = count_units(profit, weight, floats)
+            limit = count_limit(floats, capacity)
+        if case != _ALL:
+            limit, sign = (limit, 1.0) if case == _AT_MOST else (limit + 1, -1.0)
+            rate, price = best_price(floats, capacity, limit, sign, guess, scatter, best + divisor)
+        figures = value, spare, height = find_start(profit, weight, floats, capacity, rate, price, limit, start)
+        if spare >= 0 and value > best:
+            best = value
+            for i in range(len(start)):
+                taken[i] = start[i]
+        proved, counting = height < best + divisor - value, True
+        if not proved:
+            window = least_losing(floats[LOSSES], height - (best + divisor - value))
+            counting = case != _ALL or _of_one_size(weight, window[0])
+            allowed = _GLANCE if counting and case == _ALL else effort
+            best, proved, states = search_window(
+                profit, weight, floats[LOSSES], start, figures, window, divisor, allowed, best, taken
+            )
+            visited += states
+        most = best if proved else bound_of(value, height)
+        ceiling, by_count = (most, 0) if case == _ALL else (ceiling, max(by_count, most))
+        if case == _ALL and (proved or not counting):
+            return taken, best, ceiling, visited
+    ceiling = min(ceiling, max(by_count, best))
+    return taken, best, ceiling - ceiling % divisor, visited

@@ -12,11 +12,11 @@ import math
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.bounds.cases import Case
-from sdipt.knapsack.exact.core.quick.sprint import sprint
+from sdipt.knapsack.exact.core.fast_path import sprint
 from sdipt.knapsack.exact.core.residual import Residual, can_improve
-from sdipt.knapsack.exact.core.searches.search import STEP_STATES, Best, Search
+from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
 from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, branch
+from sdipt.knapsack.exact.core.subproblems import Case
 from sdipt.numbers.arrays import Ints, Mask, MatrixOut
 from sdipt.numbers.jit import kernel, step
 

@@ -15,13 +15,12 @@ from typing import Literal
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.bounds.cases import Case
-from sdipt.knapsack.exact.core.bounds.losses import FIRST_GAP
-from sdipt.knapsack.exact.core.bounds.residues import remainders_first
-from sdipt.knapsack.exact.core.lists import best_outsider, extend, match
+from sdipt.knapsack.exact.core.group_relaxation import remainders_first
+from sdipt.knapsack.exact.core.lagrangian import FIRST_GAP
 from sdipt.knapsack.exact.core.residual import Residual
-from sdipt.knapsack.exact.core.searches.search import STEP_STATES, Best, Search
-from sdipt.knapsack.exact.core.states import EPOCH, WEIGHT, States
+from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
+from sdipt.knapsack.exact.core.states import EPOCH, WEIGHT, States, best_outsider, extend, match
+from sdipt.knapsack.exact.core.subproblems import Case
 from sdipt.numbers.arrays import LARGEST
 
 Order = Literal["rising", "loss", "weight"]

@@ -4,10 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.bounds.cardinality import best_price, count_limit, count_units
-from sdipt.knapsack.exact.core.bounds.losses import LOSSES, UNITS, as_floats, bound_of, find_start
-from sdipt.knapsack.exact.core.bounds.relaxation import Relaxation
-from sdipt.knapsack.exact.core.bounds.residues import losses_by_unused
+from sdipt.knapsack.exact.core.group_relaxation import losses_by_unused
+from sdipt.knapsack.exact.core.lagrangian import (
+    LOSSES,
+    UNITS,
+    as_floats,
+    best_price,
+    bound_of,
+    count_limit,
+    count_units,
+    find_start,
+)
+from sdipt.knapsack.exact.core.linear_relaxation import Relaxation
 from sdipt.knapsack.exact.core.residual import Residual
 from sdipt.numbers.arrays import Floats, Mask
 
