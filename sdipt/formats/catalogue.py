@@ -1,6 +1,7 @@
 """The formats by name: each one's reader, and the options that it takes."""
 
 import copy
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,24 +11,41 @@ import numpy as np
 from sdipt.errors import InputError, unknown
 from sdipt.formats.assembly import Draft, Part
 from sdipt.formats.files.content import Content
+from sdipt.formats.files.unsupported import not_read, other_xml, refuse_text
+from sdipt.formats.files.xml_events import root_of
 from sdipt.formats.instance_json import read_json
-from sdipt.formats.knapsacks.layouts import announced_items, archive_parts, looks_like_archive, read_knapsack
+from sdipt.formats.knapsacks import announced_items, archive_parts, looks_like_archive, read_knapsack
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.phylogenies.auspice import read_auspice
-from sdipt.formats.phylogenies.jplace import jplace_parts
-from sdipt.formats.phylogenies.newick import newick_parts
-from sdipt.formats.phylogenies.nexus import nexus_parts
+from sdipt.formats.phylogenies.newick import NEWICK_SUFFIXES, jplace_parts, looks_like_newick, newick_parts
+from sdipt.formats.phylogenies.nexus import looks_like_nexus, nexus_parts
 from sdipt.formats.phylogenies.phyloxml import phyloxml_parts
-from sdipt.formats.sniffing import NUMBERS, sniff
-from sdipt.formats.tables.delimited import open_delimited
-from sdipt.formats.tables.edge_lists import read_edges
+from sdipt.formats.tables.delimited import find_header, first_lines, open_delimited
+from sdipt.formats.tables.edge_lists import kind_of_list, read_edges
 from sdipt.formats.tables.graphml import graphml_parts
 from sdipt.formats.tables.parquet import open_parquet
-from sdipt.formats.tables.parts import table_parts
 from sdipt.formats.tables.spreadsheet import open_workbook
+from sdipt.formats.tables.to_trees import table_parts
 
 OF_TABLES = ("column", "no_parent", "date_order", "fill_weight", "root", "complement")
 OF_GRAPHS = ("weight_column", "lower_column", "upper_column", "cost_column", "date_column", *OF_TABLES[2:5])
+
+#: Lines of numbers, which may be a knapsack or edges.
+NUMBERS = "numbers"
+_XML = re.compile(r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?(?:graphml|phyloxml|nexml|gexf|beast)\b|[\w:]+[^>]*xmlns)")
+_JSON = [
+    ("jplace", rb'"tree"\s*:\s*"'),
+    ("auspice", rb'"tree"\s*:\s*[\[{]|"node_attrs"\s*:|"attr"\s*:\s*\{'),
+]
+_OTHER_JSON = [
+    (rb'"(?:links|edges)"\s*:\s*\[', "a graph in node-link JSON", "Save it as GraphML or as a list of edges."),
+    (
+        rb'"pivots"\s*:|"nuc"\s*:|"nodes"\s*:\s*\{',
+        "a side file of Nextstrain's",
+        "Give the dataset that holds the tree.",
+    ),
+    (rb'"children"\s*:\s*\[', "JSON of nested children, but not Auspice's", "Save the tree as Newick."),
+]
 
 
 @dataclass(frozen=True)
@@ -126,3 +144,40 @@ def _knapsack_or_edges(content: Content, options: ReadOptions) -> tuple[str, lis
 
 def _ready(draft: Draft, _: list[str]) -> Draft:
     return draft
+
+
+def sniff(content: Content, options: ReadOptions) -> str:
+    start, end = content.head.lstrip(), content.data[-1000:].rstrip()[-2:]
+    if looks_like_nexus(start):
+        return "nexus"
+    refuse_text(start)
+    if _XML.match(start):
+        if (root := root_of(content.data)).lower() not in ("graphml", "phyloxml"):
+            raise other_xml(root)
+        return root.lower()
+    table_by_name = content.suffix in (".csv", ".tsv") and not end.endswith((b"}", b");"))
+    if start.startswith("{") and not table_by_name:
+        return _kind_of_json(content.data)
+    if (looks_like_newick(start) and not table_by_name) or (content.suffix in NEWICK_SUFFIXES and end[-1:] == b";"):
+        return "newick"
+    if looks_like_archive(start):
+        return "knapsack"
+    if announced_items(start) is not None:
+        return NUMBERS
+    if start.startswith("[") and (content.suffix == ".json" or re.match(r"\[\s*[\[{]", start)):
+        raise InputError("expected a JSON object with the keys parent and weight, not a list")
+    if content.suffix == ".json" and "{" in start:
+        raise InputError("line 1: not valid JSON: there is text before the opening brace")
+    if end == b");" and find_header(first_lines(content), options).marks < 2:
+        raise InputError("line 1: the file ends as Newick does, but there is text before the tree. Remove it.")
+    return kind_of_list(content, options) or "table"
+
+
+def _kind_of_json(data: bytes) -> str:
+    """A key cannot be mistaken for part of a string, in which every quote is escaped."""
+    if kind := next((kind for kind, mark in _JSON if re.search(mark, data)), None):
+        return kind
+    for mark, what, advice in _OTHER_JSON:
+        if re.search(mark, data):
+            raise not_read(what, advice)
+    return "json"

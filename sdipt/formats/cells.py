@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
-from sdipt.formats.sharing import in_blocks, least_byte
+from sdipt.formats.parallel import in_blocks, least_byte
 from sdipt.numbers.arrays import Bytes, Ints
 from sdipt.numbers.columns import Column
 

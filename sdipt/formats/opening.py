@@ -11,7 +11,7 @@ from sdipt.formats.catalogue import OF_GRAPHS, OF_TABLES, open_parts
 from sdipt.formats.files.content import Content
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.objects import open_frame, open_graph
-from sdipt.formats.tables.parts import table_parts
+from sdipt.formats.tables.to_trees import table_parts
 from sdipt.numbers.scalars import Exact
 from sdipt.trees.tree import Tree
 

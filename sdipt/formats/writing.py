@@ -8,12 +8,11 @@ from collections.abc import Iterator
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import written_columns
-from sdipt.formats.files.text import tidy
+from sdipt.formats.files.content import tidy
 from sdipt.formats.instance_json import write_json
-from sdipt.formats.phylogenies.newick import write_newick
+from sdipt.formats.phylogenies.newick import NEWICK_SUFFIXES, write_newick
 from sdipt.formats.saving import file_type, save
-from sdipt.formats.sniffing import NEWICK_SUFFIXES
-from sdipt.formats.tables.names import MISSING
+from sdipt.formats.tables.node_names import MISSING
 from sdipt.trees.tree import Tree
 
 SUFFIXES = (".json", ".csv", ".tsv", ".xlsx", *NEWICK_SUFFIXES)

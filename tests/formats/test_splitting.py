@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 from sdipt.formats.cells import joined
-from sdipt.formats.tables import splitting
+from sdipt.formats.tables import delimited
 
 PLAIN = ["", "a", "long name", "é", "7.5", '""', '"x"', '"x,y"']
 ODD = ['"', 'a"b', '"a"b', '"a""b"', '"a\nb"', ' "a,b"', ",", "\n", '""""']
@@ -17,14 +17,14 @@ ODD = ['"', 'a"b', '"a"b', '"a""b"', '"a\nb"', ' "a,b"', ",", "\n", '""""']
 
 @pytest.mark.parametrize("piece", [1, 10, 10**6])
 def test_columns_equal_pythons_or_are_declined_only_if_irregular(piece, monkeypatch):
-    monkeypatch.setattr(splitting, "_PIECE_BYTES", piece)
+    monkeypatch.setattr(delimited, "_PIECE_BYTES", piece)
     declined = 0
     for seed in range(500):
         rng = random.Random(seed)
         width, cells = rng.randint(2, 5), PLAIN * 6 + ODD * (seed % 2)
         text = "\n".join(",".join(rng.choices(cells, k=width)) for _ in range(rng.randint(1, 6)))
         at, data = rng.sample(range(width), rng.randint(2, width)), f"title\n{text}\n\n".encode()
-        columns = splitting.split_columns(data, 6, len(data) - 2, ",", width, at)
+        columns = delimited.split_columns(data, 6, len(data) - 2, ",", width, at)
         if columns is None:
             assert seed % 2
             declined += 1

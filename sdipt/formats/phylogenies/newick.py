@@ -6,10 +6,12 @@ from functools import partial
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import Draft, Part, written_columns
+from sdipt.formats.files import deep_json
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.phylogenies.clades import Clades
 from sdipt.trees.tree import Tree
 
+NEWICK_SUFFIXES = (".nwk", ".newick", ".tree", ".tre")
 COMMENT = r"\[(?:[^\[\]]++|\[(?:[^\[\]]++|\[[^\[\]]*+\])*+\])*+\]"
 QUOTED = r"""'(?:[^']++|'')*+'|"[^"]*+\""""
 # A quote opens a label only at its start: GEBA's taxa have apostrophes inside unquoted names.
@@ -30,6 +32,8 @@ _AFTER_COMMA = rf"\d++(?:[eE][+-]?\d+)?{_BLANK.pattern}(?:[,)]|\Z)"
 _COMMAS = re.compile(
     rf"(?P<length>:{_BLANK.pattern}-?\d++),(?={_AFTER_COMMA})|(?P<support>\)\d++),(?=\d++:)|{COMMENT}|(?<!\w)(?:{QUOTED})"
 )
+
+_EDGE_NUMBER = re.compile(r"\{\d+\}(?=\s*(?:[,);\[]|\Z))")
 
 
 def looks_like_newick(text: str) -> bool:
@@ -187,3 +191,12 @@ def write_newick(tree: Tree) -> str:
         for child in reversed(children.get(entry, [])):
             pending += [child, "(" if child == children[entry][0] else ","]
     return "".join(parts)
+
+
+def jplace_parts(text: str, options: ReadOptions, notices: list[str]) -> list[Part]:
+    document = deep_json.parse(text)
+    if not isinstance(tree := document.get("tree"), str):
+        raise InputError("a jplace file needs the key tree, with a Newick tree as text")
+    if document.get("placements"):
+        notices.append("only the reference tree was read; the placements were passed over.")
+    return newick_parts(_EDGE_NUMBER.sub("", tree), options)

@@ -4,7 +4,7 @@ from functools import partial
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import Draft, Part
-from sdipt.formats.files.markup import walk
+from sdipt.formats.files.xml_events import walk
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.phylogenies.clades import UNROOTED, Clades
 

@@ -12,8 +12,8 @@ from sdipt.formats.cells import is_number
 from sdipt.formats.files.content import Content
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.delimited import COMMENT_MARKS, body, find_header, first_lines, prepare, split
-from sdipt.formats.tables.parts import table_parts
 from sdipt.formats.tables.table import Table
+from sdipt.formats.tables.to_trees import table_parts
 
 _ROLES = ("parent", "child", "tree", "date", *NUMBER_COLUMNS)
 _COUNTS = re.compile(r"\s*([0-9]{1,12})(?:[\s,;]+([0-9]{1,12}))?[\s,;]*")

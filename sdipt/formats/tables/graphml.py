@@ -7,10 +7,10 @@ from functools import partial
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import Draft, Part
-from sdipt.formats.files.markup import walk
+from sdipt.formats.files.xml_events import walk
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.objects import Edge, graph_table
-from sdipt.formats.tables.parts import table_parts
+from sdipt.formats.tables.to_trees import table_parts
 from sdipt.trees.tree import check_size
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import listing
-from sdipt.formats.sharing import scatter
+from sdipt.formats.parallel import scatter
 from sdipt.formats.tables.numbering import Names
 from sdipt.numbers.arrays import Ints, Nodes
 from sdipt.trees.topology import parents_first

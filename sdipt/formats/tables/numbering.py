@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sdipt.formats.cells import Cells, characters, raw, taken
-from sdipt.formats.sharing import in_blocks, least_byte, sort
+from sdipt.formats.parallel import in_blocks, least_byte, sort
 from sdipt.numbers.arrays import Bytes, Ints, IntsOut, Mask, MaskOut, Matrix, MatrixOut, Nodes, NodesOut
 from sdipt.numbers.intrinsics import AHEAD, prefetch
 from sdipt.numbers.jit import kernel

@@ -10,9 +10,9 @@ from typing import Any
 
 from sdipt.errors import InputError, unknown
 from sdipt.formats.assembly import listing
-from sdipt.formats.files.foreign import not_read
-from sdipt.formats.files.markup import root_of
-from sdipt.formats.files.text import tidy
+from sdipt.formats.files.content import tidy
+from sdipt.formats.files.unsupported import not_read
+from sdipt.formats.files.xml_events import root_of
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.tables.header import header_marks, link_columns
 from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table

@@ -21,11 +21,11 @@ from sdipt.formats.cells import (
     to_cells,
 )
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.sharing import scatter
+from sdipt.formats.parallel import scatter
 from sdipt.formats.tables.dates import to_days
 from sdipt.formats.tables.header import key_of
 from sdipt.formats.tables.links import Forest
-from sdipt.formats.tables.names import MISSING
+from sdipt.formats.tables.node_names import MISSING
 from sdipt.formats.tables.table import Sheet
 from sdipt.numbers.arrays import Ints, Mask, Nodes
 

@@ -1,19 +1,48 @@
 """Knapsacks as lines of numbers, and the archives in which Pisinger published his."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import Draft, Part
-from sdipt.formats.cells import Cells, Describe, to_cells
-from sdipt.formats.knapsacks.forest import Items
+from sdipt.formats.cells import Cells, Describe, decimal_mark, parse_numbers, to_cells
 from sdipt.formats.options import ReadOptions
+from sdipt.numbers.scalars import to_exact
+from sdipt.trees.knapsack_to_forest import hub_forest
 from sdipt.trees.tree import check_size
 
 _START = re.compile(r"(?:\s*#.*\n)*\s*(\d+)(?:[^\S\n]+[\d.,eE+-]+)?[^\S\n]*\n\s*[\d.+-]")
 _GAP = r"""[\s,;"]"""  # a spreadsheet that saves an archive pads its short lines
 _ARCHIVED = re.compile(rf'^[ "]*n{_GAP}+\d+(?:{_GAP}*|(?=.*\n.*\n[ "]*z{_GAP}+\d).*)\n[ "]*c{_GAP}+\d', re.MULTILINE)
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """The cells of the ``profit`` and the ``size``, and if they are known, of the ``capacity`` and the ``optimum``."""
+
+    cells: dict[str, tuple[Cells, Describe]]
+    place: Callable[[int], str]
+    names: Sequence[str] | None = None
+    usual_mark: str = "."
+
+    def draft(self, options: ReadOptions, notices: list[str]) -> Draft:
+        """With ``complement``, pose the covering problem of what to leave out: profits and sizes change places."""
+        mark = options.decimal or decimal_mark(self.cells.values(), self.usual_mark)
+        numbers = {key: parse_numbers(cells, describe, mark) for key, (cells, describe) in self.cells.items()}
+        profit, size = numbers.pop("profit"), numbers.pop("size")
+        stated = {key: to_exact(values.tolist()[0], f"the {key}") for key, values in numbers.items()}
+        budget, target, optimum = stated.get("capacity"), None, stated.get("optimum")
+        if options.complement:
+            profit, size, budget, target = size, profit, None, budget
+            optimum = None if optimum is None else sum(to_exact(v, "a profit") for v in size.tolist()) - optimum
+        names = self.names or [f"item{i}" for i in range(1, len(size) + 1)]
+        hubs = [f"hub of {name}" if self.names else f"hub{i}" for i, name in enumerate(names, 1)]
+        labels = [label for pair in zip(hubs, names, strict=True) for label in pair]
+        facts = " and ".join(f"{key} {self.cells[key][0][0]}" for key in stated) or "no capacity"
+        notices.append(f"read as a knapsack of {len(size):,} items with {facts}.")
+        return Draft(*hub_forest(profit, size), labels, lambda v: self.place(v // 2), budget, target, optimum=optimum)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,0 @@
-"""Knapsack files, as forests of single edges.
-
-May import the shared modules of ``formats``, but not ``tables`` or ``phylogenies``.
-"""
