@@ -1,4 +1,4 @@
-"""Dropping the items that too many others are as good as."""
+"""Dominance between items: an item is dropped if it does not fit together with all that are at least as good."""
 
 import numpy as np
 
@@ -7,9 +7,9 @@ from sdipt.numbers.jit import kernel
 
 
 def undominated(good: Ints, bad: Ints, size: Ints, room: int) -> Ints:
-    """List the items that fit the room together with all that have as much of the good, and as little of the bad.
+    """Give the items that fit the room together with all that have at least their ``good`` and at most their ``bad``.
 
-    Exchanging an item for one as good does no harm, so some best solution holds only such items. O(n log n).
+    Exchanging an item for one as good does no harm, so some optimum holds only such items. O(n log n).
     """
     order = np.lexsort((bad, -good))
     ranks = np.unique(bad[order], return_inverse=True)[1]

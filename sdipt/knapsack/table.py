@@ -1,9 +1,13 @@
-"""The max-plus table behind ``dp`` and both approximation schemes (Bellman, Dynamic Programming, 1957).
+"""The table of the knapsack's dynamic programme, behind ``dp`` and both approximation schemes (Bellman, 1957).
 
-Invariant: after i items, cell c holds the best gain that those items give for c steps. One row is updated in
-place, from the top down: ``row[c] = max(row[c], row[c - step] + gain)``. Each cell's decision is kept as one bit.
-Where the bits would not fit, the items are halved until they do, as in Hirschberg's method (CACM 18, 1975). That
-at most doubles the work.
+Invariant: after i items, cell c holds the best gain that those items give for c steps. One row is updated in place,
+from the top down: ``row[c] = max(row[c], row[c - step] + gain)``. Each cell's decision is kept as one bit. Where the
+bits would not fit, the items are split in two until they do, as in Hirschberg's method (CACM 18, 1975). That at most
+doubles the work.
+
+The row update visits only the cells that matter, in tiles that stay in the cache. Its inner step handles 32 cells at
+once, and is written as LLVM vector operations, because the auto-vectoriser can neither prove that an in-place update is
+safe nor pack comparisons into bits. LLVM lowers them to the processor's SIMD instructions (AVX-512, AVX2, NEON).
 """
 
 import math
@@ -26,9 +30,9 @@ Row = NDArray[np.signedinteger[Any]]
 _MOST_BITS_BYTES = 256 << 20
 _NO_BITS = np.empty(0, np.uint32)
 
-LANES = 32
+SIMD_WIDTH = 32
 
-#: For each item, the blocks of ``LANES`` cells that it updated, and where the bits of block 0 would lie.
+#: For each item, the blocks of ``SIMD_WIDTH`` cells that it updated, and where the bits of block 0 would lie.
 FIRST, LAST, BITS = range(3)
 
 _TILE_BLOCKS = 64
@@ -37,7 +41,9 @@ _SLACK = 1 + 2.0**-48
 
 
 class Band(NamedTuple):
-    """After item i, no wanted set passes through a cell c whose gain plus ``slopes[i] * (size - c)`` is below
+    """The cells that may lie on the way to a wanted set.
+
+    After item i, no wanted set passes through a cell c whose gain plus ``slopes[i] * (size - c)`` is below
     ``needs[i]``.
     """
 
@@ -70,7 +76,7 @@ class Table:
     @property
     def least_mb(self) -> float:
         """The memory for two rows and one item's bits."""
-        return (self.size + 2 * LANES) * (2 * self._type.itemsize + 1 / 8) / 2**20
+        return (self.size + 2 * SIMD_WIDTH) * (2 * self._type.itemsize + 1 / 8) / 2**20
 
     def refuse_if_large(self, solver: str, advice: str) -> None:
         if self.least_mb > self.memory_mb:
@@ -84,13 +90,13 @@ class Table:
         n = len(self.steps)
         taken = np.zeros(n, np.bool_)
         if self._bits_fit(n, self.size):
-            self._trace(taken, 0, n, self.size, pick, _WHOLE_ROW, n * (self.size // LANES + 1))
+            self._trace(taken, 0, n, self.size, pick, _WHOLE_ROW, n * (self.size // SIMD_WIDTH + 1))
             return taken
         pending = [(0, n, pick(self.last_row()) if pick else self.size)]
         while pending:
             low, high, cell = pending.pop()
             if self._bits_fit(high - low, cell):
-                self._trace(taken, low, high, cell, None, _WHOLE_ROW, (high - low) * (cell // LANES + 1))
+                self._trace(taken, low, high, cell, None, _WHOLE_ROW, (high - low) * (cell // SIMD_WIDTH + 1))
             else:
                 middle = (low + high) // 2
                 left = _best_split(self._row(low, middle, cell), self._row(middle, high, cell))
@@ -101,7 +107,7 @@ class Table:
         return self._row(0, len(self.steps), self.size)
 
     def _bits_fit(self, items: int, size: int) -> bool:
-        return items <= 1 or items * (size // LANES + 1) * 4 <= self._bits_bytes(size)
+        return items <= 1 or items * (size // SIMD_WIDTH + 1) * 4 <= self._bits_bytes(size)
 
     def _bits_bytes(self, size: int) -> float:
         return min(_MOST_BITS_BYTES, self.memory_mb * 2**20 - size * self._type.itemsize * 2)
@@ -112,7 +118,9 @@ class Table:
         Cells outside the band are not kept up to date, so ``pick`` must look for a gain, not for a place.
         """
         n = len(self.steps)
-        words = int(min(n * (self.size // LANES + 1), self._bits_bytes(self.size) // 4, most_cells / LANES + n))
+        words = int(
+            min(n * (self.size // SIMD_WIDTH + 1), self._bits_bytes(self.size) // 4, most_cells / SIMD_WIDTH + n)
+        )
         taken = np.zeros(n, np.bool_)
         return taken if self._trace(taken, 0, n, self.size, pick, band, max(1, words)) else None
 
@@ -121,7 +129,7 @@ class Table:
     ) -> bool:
         spans, bits = np.empty((high - low, 3), np.int64), np.empty(words, np.uint32)
         if (row := self._filled(low, high, size, band, spans, bits)) is not None:
-            walk_back(spans, bits, self.steps[low:high], pick(row) if pick else size, taken[low:high])
+            _backtrack(spans, bits, self.steps[low:high], pick(row) if pick else size, taken[low:high])
         return row is not None
 
     def _row(self, low: int, high: int, size: int) -> Row:
@@ -130,17 +138,20 @@ class Table:
         return row
 
     def _filled(self, low: int, high: int, size: int, band: Band, spans: Ints, bits: NDArray[np.uint32]) -> Row | None:
-        """A block of cells that no set reaches stands before cell 0, so that no update needs a check."""
-        padded = (size // LANES + 2) * LANES
-        memory = np.zeros(padded + LANES, self._type)
+        """Give the row after the items from ``low`` to ``high``, or ``None`` if their decisions overflow ``bits``.
+
+        A block of unreachable cells stands before cell 0, so that no update needs a bounds check.
+        """
+        padded = (size // SIMD_WIDTH + 2) * SIMD_WIDTH
+        memory = np.zeros(padded + SIMD_WIDTH, self._type)
         row = memory[-memory.ctypes.data % 64 // memory.itemsize :][:padded]  # starts on a cache line
         if self.stock is None:
-            row[:LANES] = -(2 ** (8 * self._type.itemsize - 1))
+            row[:SIMD_WIDTH] = -(2 ** (8 * self._type.itemsize - 1))
         else:
-            row[:], row[LANES] = -1, self.stock
-        cells = sweep(row, self.steps[low:high], self.gains[low:high], size, *band, spans, bits)
-        self.cells += cells if cells >= 0 else len(bits) * LANES
-        return row[LANES : LANES + size + 1] if cells >= 0 else None
+            row[:], row[SIMD_WIDTH] = -1, self.stock
+        cells = update_row(row, self.steps[low:high], self.gains[low:high], size, *band, spans, bits)
+        self.cells += cells if cells >= 0 else len(bits) * SIMD_WIDTH
+        return row[SIMD_WIDTH : SIMD_WIDTH + size + 1] if cells >= 0 else None
 
 
 @kernel
@@ -154,36 +165,37 @@ def _best_split(left: CellsOut, right: CellsOut) -> int:
     return best
 
 
-def _relax(_typing: Any, row: Any, at: Any, source: Any, gain: Any) -> tuple[Any, Any]:
+def _simd_update(_typing: Any, row: Any, at: Any, source: Any, gain: Any) -> tuple[Any, Any]:
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         cells = context.make_array(row)(context, builder, arguments[0]).data
-        vector = ir.VectorType(ir.IntType(row.dtype.bitwidth), LANES)
+        vector = ir.VectorType(ir.IntType(row.dtype.bitwidth), SIMD_WIDTH)
         align = row.dtype.bitwidth // 8
         here, there = (builder.bitcast(builder.gep(cells, [i]), vector.as_pointer()) for i in arguments[1:3])
         first = builder.insert_element(ir.Constant(vector, None), arguments[3], ir.IntType(32)(0))
-        gains = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+        gains = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), SIMD_WIDTH), None))
         old = builder.load(here, align=align)
         new = builder.add(builder.load(there, align=align), gains)
         better = builder.icmp_signed(">", new, old)
         builder.store(builder.select(better, new, old), here, align=align)
-        return builder.bitcast(better, ir.IntType(LANES))
+        return builder.bitcast(better, ir.IntType(SIMD_WIDTH))
 
     return types.uint32(row, types.int64, types.int64, row.dtype), generate
 
 
-#: ``relax(row, at, source, gain)`` raises ``row[at + k]`` to ``row[source + k] + gain`` for each lane k, reading
-#: before it writes. Bit k of the result tells whether that cell rose.
-relax: Callable[[Any, int, int, int], int] = intrinsic(_relax)
+#: ``simd_update(row, at, source, gain)`` raises ``row[at + k]`` to ``row[source + k] + gain`` for each k below
+#: ``SIMD_WIDTH``, reading before it writes. Bit k of the result tells whether that cell rose.
+simd_update: Callable[[Any, int, int, int], int] = intrinsic(_simd_update)
 
 
 @kernel
-def sweep(
+def update_row(
     row: CellsOut, steps: Ints, gains: Ints, size: int, slopes: Floats, needs: Floats, spans: MatrixOut, bits: BitsOut
 ) -> int:
-    """Add the items to the row, whose cell c is at ``LANES + c``. Gives the cells visited, or -1 if the bits run out.
+    """Add the items to the row. Gives the number of cells visited, or -1 if ``bits`` is too short.
 
-    With ``slopes``, only a band of live cells is extended. After item i, cell c is dead if its gain plus
-    ``slopes[i] * (size - c)`` is below ``needs[i]``. A dead cell keeps a gain that some set has, so it does no harm.
+    Cell c is at index ``SIMD_WIDTH + c``. With ``slopes``, only a band of live cells is extended. After item i, cell c
+    is dead if its gain plus ``slopes[i] * (size - c)`` is below ``needs[i]``. A dead cell keeps a gain that some set
+    has, so it does no harm.
 
     Cells are updated from the top down, so that no item is used twice. A group of items goes down the row together,
     tile by tile, each just far enough behind the one before it to read only what that has finished.
@@ -195,33 +207,33 @@ def sweep(
         most = (_NEAR_BYTES if 3 * steps[group] * row.itemsize < _NEAR_BYTES else _FAR_BYTES) // row.itemsize
         while end < len(steps) and (end == group or (reach + steps[end] < most and high - low > 2 * most)):
             high = size if steps[end] >= size - high else high + steps[end]
-            first = (low + steps[end]) // LANES if steps[end] <= high - low else high // LANES + 1
-            spans[end, FIRST], spans[end, LAST], spans[end, BITS] = first, high // LANES, words - first
-            words += high // LANES + 1 - first
+            first = (low + steps[end]) // SIMD_WIDTH if steps[end] <= high - low else high // SIMD_WIDTH + 1
+            spans[end, FIRST], spans[end, LAST], spans[end, BITS] = first, high // SIMD_WIDTH, words - first
+            words += high // SIMD_WIDTH + 1 - first
             cells += max(0, high - low - steps[end] + 1)
-            reach, end = reach + min(steps[end], most) + LANES, end + 1
+            reach, end = reach + min(steps[end], most) + SIMD_WIDTH, end + 1
         if 0 < len(bits) < words:
             return -1
-        tile = _TILE_BLOCKS if end > group + 1 else high // LANES + 1
-        for top in range(high // LANES, low // LANES - reach // LANES - tile - 1, -tile):
+        tile = _TILE_BLOCKS if end > group + 1 else high // SIMD_WIDTH + 1
+        for top in range(high // SIMD_WIDTH, low // SIMD_WIDTH - reach // SIMD_WIDTH - tile - 1, -tile):
             behind = 0
             for i in range(group, end):
                 step, gain, offset = steps[i], gains[i], spans[i, BITS]
-                behind += step // LANES + 1 if i > group else 0
+                behind += step // SIMD_WIDTH + 1 if i > group else 0
                 start, stop = min(top + behind, spans[i, LAST]), max(top + behind - tile, spans[i, FIRST] - 1)
                 if len(bits):
                     for block in range(start, stop, -1):
-                        at = LANES + block * LANES
-                        bits[np.uint64(offset + block)] = relax(row, at, at - step, gain)
+                        at = SIMD_WIDTH + block * SIMD_WIDTH
+                        bits[np.uint64(offset + block)] = simd_update(row, at, at - step, gain)
                 else:
                     for block in range(start, stop, -1):
-                        relax(row, LANES + block * LANES, LANES + block * LANES - step, gain)
+                        simd_update(row, SIMD_WIDTH + block * SIMD_WIDTH, SIMD_WIDTH + block * SIMD_WIDTH - step, gain)
         group = end
         if len(slopes):
             slope, need = slopes[end - 1], needs[end - 1]
-            while low <= high and (row[np.uint64(LANES + low)] + slope * (size - low)) * _SLACK < need:
+            while low <= high and (row[np.uint64(SIMD_WIDTH + low)] + slope * (size - low)) * _SLACK < need:
                 low += 1
-            while low <= high and (row[np.uint64(LANES + high)] + slope * (size - high)) * _SLACK < need:
+            while low <= high and (row[np.uint64(SIMD_WIDTH + high)] + slope * (size - high)) * _SLACK < need:
                 high -= 1
     for i in range(group, len(steps)):
         spans[i, FIRST], spans[i, LAST] = 1, 0
@@ -229,10 +241,10 @@ def sweep(
 
 
 @kernel
-def walk_back(spans: MatrixOut, bits: BitsOut, steps: Ints, cell: int, taken: MaskOut) -> None:
-    """Mark the items behind a cell of the last row."""
+def _backtrack(spans: MatrixOut, bits: BitsOut, steps: Ints, cell: int, taken: MaskOut) -> None:
+    """Mark the items of the set whose gain is in a given cell of the last row."""
     for i in range(len(steps) - 1, -1, -1):
-        block = cell // LANES
-        if spans[i, FIRST] <= block <= spans[i, LAST] and bits[spans[i, BITS] + block] >> (cell % LANES) & 1:
+        block = cell // SIMD_WIDTH
+        if spans[i, FIRST] <= block <= spans[i, LAST] and bits[spans[i, BITS] + block] >> (cell % SIMD_WIDTH) & 1:
             taken[i] = True
             cell -= steps[i]

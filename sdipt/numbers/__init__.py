@@ -1,4 +1,4 @@
-"""Exact numbers: single ones, columns of decimals, 128-bit products, array types and the compile decorators.
+"""Exact numbers: single ones, columns of decimals, array types, LLVM intrinsics and the compile decorators.
 
-Imports nothing of sdipt but ``errors``.
+Imports nothing of sdipt but ``errors`` and ``folders``.
 """

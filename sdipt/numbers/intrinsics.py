@@ -1,4 +1,4 @@
-"""Exact comparison of 64-bit products, for use inside kernels."""
+"""LLVM operations that Numba lacks, for use inside kernels: comparing 128-bit products, and prefetching memory."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-#: How many steps ahead to ask.
+#: How many iterations ahead to prefetch, in loops that jump about in arrays larger than the cache.
 AHEAD = 16
 
 

@@ -1,8 +1,7 @@
-"""How functions are compiled.
+"""Compiling with Numba, and caching the machine code on a disk that many processes, users and kinds of CPU share.
 
-A ``kernel`` is called from Python. It is compiled, or loaded from Numba's cache, when its module is imported,
-so no compilation can fall inside a timed solve. A ``step`` is called only from kernels, and must
-be defined above them.
+A ``kernel`` is called from Python. It is compiled, or loaded from Numba's cache, when its module is imported, so no
+compilation can fall inside a timed solve. A ``step`` is called only from kernels, and must be defined above them.
 """
 
 import contextlib
@@ -74,12 +73,12 @@ def step(function: F) -> F:
     return cast(F, njit(**_STEP)(function))
 
 
-def lean(function: F) -> F:
-    """Compile as a step that makes no array and counts no references, which would cost more than a small step does."""
+def step_without_refcounts(function: F) -> F:
+    """Compile as a step that allocates no array and counts no references, since counting is slow."""
     return cast(F, njit(_nrt=False, **_STEP)(function))
 
 
-def summing(function: F) -> F:
+def simd_step(function: F) -> F:
     """Compile as a step whose sums of floats may be regrouped, so that they run on vector instructions."""
     return cast(F, njit(fastmath={"reassoc"}, **_STEP)(function))
 
@@ -115,7 +114,7 @@ def compiled(function: Callable[..., Any], signatures: Sequence[Any], **options:
         dispatcher = _caching(function, options)
         folder, stem = Path(dispatcher.stats.cache_path), f"*.{function.__qualname__.rpartition('.')[2]}-*"
         files = list(folder.glob(f"{stem}.nb[ic]"))
-        with contextlib.nullcontext() if len(files) > len(signatures) else _alone(folder):
+        with contextlib.nullcontext() if len(files) > len(signatures) else _compile_lock(folder):
             for signature in signatures:
                 dispatcher.compile(signature)
     except (OSError, EOFError, pickle.UnpicklingError):
@@ -128,7 +127,7 @@ def compiled(function: Callable[..., Any], signatures: Sequence[Any], **options:
 
 
 def _caching(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """Numba tries ``NUMBA_CACHE_DIR``, the module's own folder, and the user's home."""
+    """Give a dispatcher that caches in ``NUMBA_CACHE_DIR``, beside the module, at home, or else in a private folder."""
     with contextlib.suppress(RuntimeError):
         return numba.njit(cache=True, **options)(function)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(private_folder())
@@ -141,8 +140,8 @@ def _caching(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 
 @contextlib.contextmanager
-def _alone(folder: Path) -> Iterator[None]:
-    """Let one of the processes that start together compile, and the rest load its work. Nothing else rests on this."""
+def _compile_lock(folder: Path) -> Iterator[None]:
+    """Let one of the processes that start together compile, and the rest load its work. This only saves time."""
     with contextlib.ExitStack() as stack:
         deadline = time.monotonic() + _WAIT_SECONDS
         with contextlib.suppress(OSError, ImportError):

@@ -118,7 +118,7 @@ def test_bad_parameters_are_refused(options, message):
         generate("balanced", 5, **options)
 
 
-def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path):
+def test_files_of_one_name_are_distinguished_by_their_folders(tmp_path):
     for name in ("a/x.csv", "b/x.csv", "b/y.csv"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()

@@ -16,33 +16,33 @@ from sdipt.generators.catalogue import WEIGHTS
 from sdipt.generators.knapsacks import KINDS
 from sdipt.knapsack.exact.core import search, solver
 from sdipt.knapsack.exact.core.portfolio import Portfolio
-from sdipt.knapsack.table import Table, sweep
+from sdipt.knapsack.table import Table, update_row
 from sdipt.problems.registry import FIRST_TEN
 from sdipt.total.reduction import reduce
 
-SEARCHES = ["heavy first", "expansion", "rising loss", "by loss", "by weight"]
+SEARCHES = ["heaviest first", "expanding core", "rising reduced cost", "by reduced cost", "by weight"]
 
 
 @pytest.fixture(params=["as shipped", "the band", *SEARCHES])
-def pace(request, monkeypatch):
-    """Leave the work to one part alone, in short spells, so that small instances test each."""
+def one_part(request, monkeypatch):
+    """Leave the work to one part alone, in short rounds, so that small instances test each."""
     if request.param == "as shipped":
         return
-    monkeypatch.setattr(solver, "_SPRINT_STATES", 0)
+    monkeypatch.setattr(solver, "_FAST_PATH_STATES", 0)
     if request.param in SEARCHES:
         begin = Portfolio.__init__
 
-        def with_one_team(self, *arguments):
+        def with_one_group(self, *arguments):
             begin(self, *arguments)
-            self.teams = [self.teams[SEARCHES.index(request.param)]]
+            self.groups = [self.groups[SEARCHES.index(request.param)]]
 
-        monkeypatch.setattr(Portfolio, "__init__", with_one_team)
+        monkeypatch.setattr(Portfolio, "__init__", with_one_group)
         monkeypatch.setattr(solver, "finish_by_table", lambda *_: 0)
         monkeypatch.setattr(solver, "_FIRST_EFFORT", 10_000)
         monkeypatch.setattr(search, "_FIRST_ITEMS", 3)
 
 
-def test_core_is_exact_with_coefficients_up_to_a_trillion(pace):
+def test_core_is_exact_with_coefficients_up_to_a_trillion(one_part):
     for seed in range(180):
         profits, costs = tricky(seed, 40 if seed % 9 in (0, 4, 5, 8) else 12)
         tree, rng = star(profits, costs).tree(), random.Random(seed)
@@ -57,7 +57,7 @@ def test_core_is_exact_with_coefficients_up_to_a_trillion(pace):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_core_equals_the_table_on_every_class(kind, pace):
+def test_core_equals_the_table_on_every_class(kind, one_part):
     for seed in range(8):
         tree = generate("knapsack", 40 + 30 * seed, seed, params={"kind": kind, "max_size": 300 + 100 * seed})
         share = random.Random(seed).uniform(0.05, 0.95)
@@ -68,7 +68,7 @@ def test_core_equals_the_table_on_every_class(kind, pace):
                 assert found[0] == found[1], (seed, problem)
 
 
-def test_core_equals_the_table_on_hard_instances(pace):
+def test_core_equals_the_table_on_hard_instances(one_part):
     for seed in range(12):
         tree = star(*jooken(seed, 200, 10**5, 2 + seed % 3 * 4, noise=30)).tree()
         found = [solve_checked(tree, "sdipt-ue-h", 10**5, solver=s).reduction for s in ("dp", "core")]
@@ -76,7 +76,7 @@ def test_core_equals_the_table_on_hard_instances(pace):
 
 
 @cache
-def hard_case(problem, seed):
+def hard_instance(problem, seed):
     """Give a tree, a limit and the optimum."""
     profits, costs = jooken(seed, 300, 10**6, 6)
     tree, limit = star(profits, costs).tree(), 10**6 if problem == "sdipt-ue-h" else sum(profits) - 10**6
@@ -85,10 +85,10 @@ def hard_case(problem, seed):
 
 @pytest.mark.parametrize("stop", [{"time_limit": 1e-9}, {"memory_mb": 0.1}])
 @pytest.mark.parametrize("problem", ["sdipt-ue-h", "mcsdipt-ue-h"])
-def test_a_stopped_search_gives_its_best_answer_and_a_true_bound(problem, stop, pace):
+def test_a_stopped_search_gives_its_best_answer_and_a_true_bound(problem, stop, one_part):
     statuses = set()
     for seed in range(6):
-        tree, limit, optimum = hard_case(problem, seed)
+        tree, limit, optimum = hard_instance(problem, seed)
         found = solve_checked(tree, problem, limit, solver="core", **stop)
         assert found.bound <= optimum <= objective(found)
         statuses.add(found.status)
@@ -106,18 +106,18 @@ def test_bounds_and_merging_keep_the_hard_classes_small(kind):
 def test_the_tables_inner_loop_compiles_to_vector_instructions(cell):
     from numba import njit
 
-    compiled = njit(sweep.py_func)  # cached machine code cannot be inspected
+    compiled = njit(update_row.py_func)  # cached machine code cannot be inspected
     none = np.empty(0)
     compiled(
         np.zeros(96, cell), np.array([3]), np.array([5]), 63, none, none, np.empty((1, 3), int), np.empty(2, np.uint32)
     )
-    lane = "d" if cell is np.int32 else "q"
-    assert re.search(rf"v?padd{lane}\s|add(\.\w+)?\s+v\d", compiled.inspect_asm(compiled.signatures[0]))
+    suffix = "d" if cell is np.int32 else "q"
+    assert re.search(rf"v?padd{suffix}\s|add(\.\w+)?\s+v\d", compiled.inspect_asm(compiled.signatures[0]))
     assert f"<32 x i{np.iinfo(cell).bits}>" in compiled.inspect_llvm(compiled.signatures[0])
 
 
-def test_core_is_exact_where_totals_nearly_fill_64_bits(pace):
-    """Floats cannot tell these items apart, so every bound must allow for its rounding."""
+def test_core_is_exact_where_totals_nearly_fill_64_bits(one_part):
+    """Floats cannot distinguish these items, so every bound must allow for its rounding."""
     for seed in range(60):
         rng, scale = random.Random(seed), (2**40, 2**52, 2**63 // 29)[seed % 3]
         costs = [scale + rng.randrange(scale if seed % 2 else 1000) for _ in range(14)]
@@ -130,7 +130,7 @@ def test_core_is_exact_where_totals_nearly_fill_64_bits(pace):
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)
-def test_core_equals_the_table_on_trees_with_a_few_huge_items(weights, pace):
+def test_core_equals_the_table_on_trees_with_a_few_huge_items(weights, one_part):
     for seed, shape in enumerate(["outbreak", "caterpillar", "balanced", "uniform", "preferential", "random"]):
         tree = generate(shape, 120, seed, weights=weights, weight_params={"max_drop": 300})
         for problem in ("sdipt-ue-h", "mcsdipt-ue-h", "sdipt-un", "mcsdipt-un"):

@@ -61,7 +61,7 @@ def test_selection_and_sort_choose_the_same_edges_on_large_trees(problem, top):
             assert (a.cost, a.distance, a.upgraded.tolist()) == (b.cost, b.distance, b.upgraded.tolist())
 
 
-def test_ratios_that_floats_cannot_tell_apart_are_ordered_exactly():
+def test_ratios_that_floats_cannot_distinguish_are_ordered_exactly():
     from sdipt.knapsack.linear.ratios import ratio_order
     from sdipt.knapsack.linear.selection import best_prefix
 

@@ -54,7 +54,7 @@ def test_algorithm_4_takes_a_target_and_reaches_every_count_of_nodes(solver):
     assert [sdipt.solve(path, "mcsdipt-un-u", target=8 - k, solver=solver).cost for k in range(9)] == list(range(9))
 
 
-def test_leaves_are_counted_where_listing_them_would_be_quadratic():
+def test_leaves_are_counted_where_enumerating_them_would_be_quadratic():
     half = 10**6  # a broom: the sets L(e) would hold 10^12 entries
     broom = sdipt.Tree.from_parents(np.r_[np.arange(-1, half), np.full(half, half)], np.ones(2 * half + 1, int))
     assert sdipt.solve(broom, "sdipt-ue-uh", budget=3).reduction == 3 * half

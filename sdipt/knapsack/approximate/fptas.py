@@ -45,7 +45,7 @@ def _scheme(task: Task, memory_mb: float) -> tuple[Mask, int]:
     return taken, table.cells
 
 
-def _grain(task: Task) -> tuple[int, int]:
+def _rounding_unit(task: Task) -> tuple[int, int]:
     """Give a unit, and a count q with q units at most half the error. Rounding to 1 / q then loses that at most."""
     half = task.error // 2
     count = max(1, -(-task.most // half)) if half else 1
@@ -53,13 +53,13 @@ def _grain(task: Task) -> tuple[int, int]:
 
 
 def _threshold(task: Task) -> int:
-    unit, count = _grain(task)
+    unit, count = _rounding_unit(task)
     return unit * count
 
 
 def _round_large(task: Task) -> tuple[Ints, Ints, int]:
     """Give the large items, their values rounded down in units, and the unit."""
-    unit, count = _grain(task)
+    unit, count = _rounding_unit(task)
     half = task.error // 2
     large = np.flatnonzero(candidates(task) & (task.value > unit * count))
     if 0 < len(large) < count and half // len(large) > unit:

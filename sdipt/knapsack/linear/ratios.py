@@ -1,4 +1,9 @@
-"""Putting items in exact order of falling profit per cost."""
+"""Dantzig's greedy order: the items by falling profit per cost, and the longest prefix of them that fits.
+
+A prefix fits if its *measure* is at most the *room*. The first item left over is the *critical* item. For packing, the
+measure is the cost and the room is the budget. For covering, the measure is the profit and the room is just less than
+the profit needed, so the critical item is the one that reaches the target.
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,12 +16,12 @@ from sdipt.numbers.arrays import Floats, Ints, IntsOut, Mask
 from sdipt.numbers.intrinsics import exceeds
 from sdipt.numbers.jit import kernel, step
 
-# A float quotient is within three roundings of the true ratio. Keys further apart than this are in true order.
-_DOUBT = 1 + 2.0**-48
+# A float quotient is within three roundings of the true ratio. Keys that differ by more are in true order.
+_NEAR_TIE = 1 + 2.0**-48
 
 
 def ratio_order(profit: Ints, cost: Ints) -> Ints:
-    """Sort by floats with NumPy's vectorised sort, then put right what floats cannot tell apart."""
+    """Give the exact order: sort by float ratios with NumPy's vectorised sort, then reorder the near ties exactly."""
     keys = _keys(profit, cost)
     order = keys.argsort()
     _settle_near_ties(order, keys, profit, cost)
@@ -62,7 +67,7 @@ def _heapsort(items: IntsOut, profit: Ints, cost: Ints) -> None:
 def _settle_near_ties(order: IntsOut, keys: Floats, profit: Ints, cost: Ints) -> None:
     start, disordered = 0, False
     for at in range(1, len(order) + 1):
-        if at < len(order) and keys[order[at]] <= keys[order[at - 1]] * _DOUBT:
+        if at < len(order) and keys[order[at]] <= keys[order[at - 1]] * _NEAR_TIE:
             disordered |= ahead(profit, cost, order[at], order[at - 1])
         else:
             if disordered:

@@ -37,7 +37,7 @@ def choose(knapsack: Knapsack) -> Choice:
 
 
 def best_prefix(profit: Ints, cost: Ints, covering: bool, room: int) -> Prefix:
-    """Find the prefix that ``sdipt.knapsack.linear.prefix`` describes. Empty costs stand for all ones."""
+    """Find the prefix that ``sdipt.knapsack.linear.ratios`` describes. Empty costs stand for all ones."""
     return Prefix(*_best_prefix(profit, cost, covering, room))
 
 
@@ -66,9 +66,9 @@ def _positions(flags: NDArray[np.uint8]) -> Ints:
 
 @step
 def _narrow(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, Ints, int]:
-    """Settle most items by a histogram of their ratios. Gives those taken, those in doubt and the room left.
+    """Decide most items by a histogram of their ratios. Gives those taken, those undecided and the room left.
 
-    Rounding can move a ratio into the next bucket, so the critical bucket's neighbours stay in doubt too.
+    Rounding can move a ratio into the next bucket, so the critical bucket's neighbours stay undecided too.
     """
     n, unit = len(profit), len(cost) == 0
     buckets = np.empty(n, np.uint16)
@@ -93,26 +93,26 @@ def _narrow(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, 
     low, high = max(critical - 1, 1), critical + 1  # bucket 0 holds the useless items
     if high < _BUCKETS:
         left += totals[high]
-    chosen, doubt = np.empty(n, np.bool_), np.zeros((n + 7) // 8 * 8, np.uint8)
+    chosen, is_open = np.empty(n, np.bool_), np.zeros((n + 7) // 8 * 8, np.uint8)
     for i in range(n):
         chosen[i] = buckets[i] > high
-        doubt[i] = (buckets[i] >= low) & (buckets[i] <= high)
-    return chosen, _positions(doubt), left
+        is_open[i] = (buckets[i] >= low) & (buckets[i] <= high)
+    return chosen, _positions(is_open), left
 
 
 @kernel
 def _best_prefix(profit: Ints, cost: Ints, covering: bool, room: int) -> tuple[Mask, int, int, int]:
     n = len(profit)
     if n < _FEW:
-        chosen, doubtful = np.empty(n, np.bool_), np.arange(n)
+        chosen, undecided = np.empty(n, np.bool_), np.arange(n)
     else:
-        chosen, doubtful, room = _narrow(profit, cost, covering, room)
-    profits, costs = np.empty(len(doubtful), np.int64), np.empty(len(doubtful), np.int64)
-    for at in range(len(doubtful)):
-        profits[at], costs[at] = profit[doubtful[at]], cost[doubtful[at]] if len(cost) else 1
+        chosen, undecided, room = _narrow(profit, cost, covering, room)
+    profits, costs = np.empty(len(undecided), np.int64), np.empty(len(undecided), np.int64)
+    for at in range(len(undecided)):
+        profits[at], costs[at] = profit[undecided[at]], cost[undecided[at]] if len(cost) else 1
     measure = profits if covering else costs
     pivot, comparisons = weighted_select(profits, costs, measure, room)  # line 5
     taken, critical, spare = take_down_to(profits, costs, measure, pivot, room)  # line 6
-    for at in range(len(doubtful)):
-        chosen[doubtful[at]] = taken[at]
-    return chosen, doubtful[critical] if critical >= 0 else -1, spare, n + comparisons
+    for at in range(len(undecided)):
+        chosen[undecided[at]] = taken[at]
+    return chosen, undecided[critical] if critical >= 0 else -1, spare, n + comparisons

@@ -20,9 +20,11 @@ def check_totals(name: str, reason: str, *columns: Ints, most: int = 2**53) -> N
 def checked_choice(
     name: str, items: OpenItems, taken: Mask | None, optimal: bool, work: dict[str, int], unseen: float = 0
 ) -> Choice:
-    """Refuse a set that misses the limit. The peer cannot see a miss up to ``unseen``. With no set, give the trivial.
+    """Turn a peer's set into a choice, and raise if it misses the limit.
 
-    A peer's own bound is worked out in floats and proves nothing, so an unfinished answer gets greedy's.
+    A miss of up to ``unseen`` is within the peer's tolerance, so it raises ``TooLarge`` and not ``WrongAnswer``. If the
+    peer has no set, a packing takes no item and a covering takes all. A peer's own bound is worked out in floats and
+    proves nothing, so an unfinished answer gets greedy's bound.
     """
     if taken is None:
         taken = np.full(len(items.cost), items.covering)

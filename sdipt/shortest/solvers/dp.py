@@ -13,7 +13,7 @@ import numpy as np
 from sdipt.errors import TooLarge
 from sdipt.knapsack.settings import TABLE_MEMORY_MB
 from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask, Matrix, MatrixOut
-from sdipt.numbers.jit import kernel, lean
+from sdipt.numbers.jit import kernel, step_without_refcounts
 from sdipt.shortest.question import Answer, Question
 from sdipt.shortest.solvers import greedy
 from sdipt.shortest.solvers.short_paths import (
@@ -77,7 +77,7 @@ def step_function(
     return StepFunction(*_build(part, question.problem.on_nodes, most_cost, *reach, *slack, words, cells))
 
 
-@lean
+@step_without_refcounts
 def _add_two(stack: MatrixOut, a: int, b: int, end: int, out: int, most_cost: int) -> int:
     """Add the lists from a to b and from b to the end. Gives the end of the sum, which is written from ``out``."""
     middle = b
@@ -88,7 +88,7 @@ def _add_two(stack: MatrixOut, a: int, b: int, end: int, out: int, most_cost: in
     return out
 
 
-@lean
+@step_without_refcounts
 def _add_all(
     stack: MatrixOut, starts: Ints, shifts: Ints, cuts: IntsOut, here: int, most_cost: int
 ) -> tuple[int, int, int]:
@@ -115,7 +115,7 @@ def _add_all(
     return cuts[0], cuts[1], cells
 
 
-@lean
+@step_without_refcounts
 def _better(
     stack: MatrixOut,
     plain: tuple[int, int, int],
@@ -151,7 +151,7 @@ def _better(
     return out
 
 
-@lean
+@step_without_refcounts
 def _settle(stack: MatrixOut, start: int, end: int, to: int, flips: IntsOut, count: int) -> int:
     """Move a merged list down the stack, and note after which distances its decision flips. It starts as "no"."""
     was_raised = False
@@ -164,13 +164,13 @@ def _settle(stack: MatrixOut, start: int, end: int, to: int, flips: IntsOut, cou
     return count
 
 
-@lean
+@step_without_refcounts
 def _copy(source: Ints, target: IntsOut, count: int) -> None:
     for at in range(count):
         target[at] = source[at]
 
 
-@lean
+@step_without_refcounts
 def _advance(
     part: Matrix,
     on_nodes: bool,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdipt.numbers.arrays import Ints, IntsOut, Matrix, MatrixOut
-from sdipt.numbers.jit import kernel, lean
+from sdipt.numbers.jit import kernel, step_without_refcounts
 from sdipt.numbers.scalars import Exact
 from sdipt.shortest.question import Answer, Question, blend
 from sdipt.shortest.solvers.short_paths import CHILDREN, DEPTH, NODE, PARENT, PRICE, RISE, short_paths
@@ -20,14 +20,14 @@ LEFT, RIGHT, STAIR_PARENT, ALONG, UP, ALL_ALONG, ALL_UP = range(7)
 _TOTAL = ALL_ALONG - ALONG
 
 
-@lean
+@step_without_refcounts
 def _update_totals(stairs: MatrixOut, a: int) -> None:
     left, right = stairs[a, LEFT], stairs[a, RIGHT]
     stairs[a, ALL_ALONG] = stairs[a, ALONG] + stairs[left, ALL_ALONG] + stairs[right, ALL_ALONG]
     stairs[a, ALL_UP] = stairs[a, UP] + stairs[left, ALL_UP] + stairs[right, ALL_UP]
 
 
-@lean
+@step_without_refcounts
 def _rotate(stairs: MatrixOut, a: int) -> None:
     """Put a stair in its parent's place. Its own totals are left for the caller."""
     above = stairs[a, STAIR_PARENT]
@@ -40,7 +40,7 @@ def _rotate(stairs: MatrixOut, a: int) -> None:
     _update_totals(stairs, above)
 
 
-@lean
+@step_without_refcounts
 def _splay(stairs: MatrixOut, a: int, axis: int, amount: int) -> int:
     """Make the root that stair which first takes the total on an axis past an amount. There must be one."""
     while True:
@@ -60,7 +60,7 @@ def _splay(stairs: MatrixOut, a: int, axis: int, amount: int) -> int:
     return a
 
 
-@lean
+@step_without_refcounts
 def _make_stair(stairs: MatrixOut, new: int, up: int, along: int, side: int, child: int, parent: int) -> None:
     """Fill in a stair with at most one child, and hang it on the same side of a parent, if any."""
     stairs[new, UP], stairs[new, ALONG], stairs[new, side], stairs[new, 1 - side] = up, along, child, 0
@@ -71,7 +71,7 @@ def _make_stair(stairs: MatrixOut, new: int, up: int, along: int, side: int, chi
         _update_totals(stairs, parent)
 
 
-@lean
+@step_without_refcounts
 def _insert_piece(stairs: MatrixOut, root: int, slope: int, length: int, new: int) -> tuple[int, int]:
     """Put in a piece of a slope, after all that are no steeper. Gives the root, and where the piece starts."""
     if stairs[root, ALL_UP] <= slope:
@@ -85,7 +85,7 @@ def _insert_piece(stairs: MatrixOut, root: int, slope: int, length: int, new: in
     return root, stairs[left, ALL_ALONG]
 
 
-@lean
+@step_without_refcounts
 def _steepen(stairs: MatrixOut, root: int, place: int, up: int, new: int) -> int:
     root = _splay(stairs, root, ALONG, place)
     along = place - stairs[stairs[root, LEFT], ALL_ALONG]
@@ -98,7 +98,7 @@ def _steepen(stairs: MatrixOut, root: int, place: int, up: int, new: int) -> int
     return root
 
 
-@lean
+@step_without_refcounts
 def _in_order(stairs: MatrixOut, a: int, listed: IntsOut) -> int:
     """List a tree's stairs from left to right, and give their number. The end of the list serves as a stack."""
     count, top = 0, len(listed)
@@ -112,7 +112,7 @@ def _in_order(stairs: MatrixOut, a: int, listed: IntsOut) -> int:
     return count
 
 
-@lean
+@step_without_refcounts
 def _add_functions(stairs: MatrixOut, large: int, small: int, listed: IntsOut) -> int:
     """Add two functions as far as both reach, and give the root. The small one's stairs are used up."""
     end, place = min(stairs[large, ALL_ALONG], stairs[small, ALL_ALONG]), 0

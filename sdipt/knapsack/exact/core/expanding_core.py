@@ -10,19 +10,19 @@ import math
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.linear_relaxation import Relaxation
+from sdipt.knapsack.exact.core.linear_relaxation import LinearRelaxation
 from sdipt.knapsack.exact.core.residual import can_improve
-from sdipt.knapsack.exact.core.search import Best, Search
-from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, archive_trails, branch
+from sdipt.knapsack.exact.core.search import Incumbent, Search
+from sdipt.knapsack.exact.core.states import HISTORY, HISTORY_BITS, PROFIT, WEIGHT, States, archive_histories, branch
 from sdipt.numbers.arrays import Ints, IntsOut, MatrixOut
 from sdipt.numbers.jit import kernel, step
 
 # The kernel's registers. BELOW and ABOVE are the next items to remove and to add.
-BELOW, ABOVE, COUNT, ARCHIVED, STEPS, VISITED, FOUND, FOUND_TRAIL, FOUND_STEP = range(9)
+BELOW, ABOVE, COUNT, ARCHIVED, STEPS, VISITED, FOUND, FOUND_HISTORY, FOUND_STEP = range(9)
 
 
-class Expansion(Search):
-    def __init__(self, relaxed: Relaxation, best: Best) -> None:
+class ExpandingCore(Search):
+    def __init__(self, relaxed: LinearRelaxation, best: Incumbent) -> None:
         problem = relaxed.problem
         weight, profit = problem.capacity - relaxed.spare, relaxed.value - problem.base
         self._start, self._states = relaxed.taken, States(len(problem.profit), weight, profit)
@@ -41,7 +41,7 @@ class Expansion(Search):
                     problem.capacity,
                     self.wanted() - problem.base,
                     self._divisor,
-                    self.best.ceiling - problem.base,
+                    self.best.upper_bound - problem.base,
                     *self._origin,
                 ]
             ),
@@ -52,30 +52,33 @@ class Expansion(Search):
             registers,
             effort,
         )
-        self._below, self._above, states.count, states.archived, steps, visited, found, trail, at = registers.tolist()
+        self._below, self._above, states.count, states.archived, steps, visited, found, history, at = registers.tolist()
         if (steps - states.steps) % 2:
             states.rows, states.spare_rows = states.spare_rows, states.rows
         states.steps, self.visited = steps, self.visited + visited
         if found >= 0:
-            self.best.offer(problem.base + found, problem, states.flip(self._start.copy(), trail, at))
+            self.best.offer(problem.base + found, problem, states.flip(self._start.copy(), history, at))
         self.done = states.count == 0
 
     def bound(self) -> int:
         problem, rows = self.problem, self._states.rows[: self._states.count]
         profit, weight, room = problem.profit, problem.weight, problem.capacity - rows[:, WEIGHT]
-        gaining = profit[self._above] / weight[self._above] if self._above < len(profit) else 0.0
-        losing = profit[self._below] / weight[self._below] if self._below >= 0 else 0.0
-        reach = room * np.where(room >= 0, gaining, losing)
+        adding_slope = profit[self._above] / weight[self._above] if self._above < len(profit) else 0.0
+        removing_slope = profit[self._below] / weight[self._below] if self._below >= 0 else 0.0
+        reach = room * np.where(room >= 0, adding_slope, removing_slope)
         most = (rows[:, PROFIT] * (1 + 2.0**-50) + reach + np.abs(reach) * 2.0**-50).max(initial=0)
         return problem.base + math.floor(float(most))
 
 
 @step
 def _slopes(profit: Ints, weight: Ints, below: int, above: int) -> tuple[int, int, int, int]:
-    """With nothing left to add a state gains nothing; with nothing left to remove, one that is too heavy is lost."""
-    gaining = (profit[above], weight[above]) if above < len(profit) else (0, 1)
-    losing = (profit[below], weight[below]) if below >= 0 else (1, 0)
-    return gaining[0], gaining[1], losing[0], losing[1]
+    """Give the profit and weight of the next item to add, and of the next to remove.
+
+    With nothing left to add, a state can gain nothing. With nothing left to remove, an overweight state is infeasible.
+    """
+    adding_slope = (profit[above], weight[above]) if above < len(profit) else (0, 1)
+    removing_slope = (profit[below], weight[below]) if below >= 0 else (1, 0)
+    return adding_slope[0], adding_slope[1], removing_slope[0], removing_slope[1]
 
 
 @kernel
@@ -90,7 +93,7 @@ def _expand(
     registers: IntsOut,
     effort: int,
 ) -> None:
-    capacity, wanted, divisor, ceiling, critical, start_weight, start_profit = constants
+    capacity, wanted, divisor, upper_bound, critical, start_weight, start_profit = constants
     below, above, count, archived, steps = registers[:VISITED]
     n, visited = len(profit), 0
     while count and visited < effort and 2 * count < len(spare_rows) and archived + 2 * count <= len(archive):
@@ -105,19 +108,19 @@ def _expand(
             continue
         item_of_step[steps] = item
         visited += 2 * count
-        change = (sign * weight[item], sign * profit[item], 1 << steps % EPOCH)
+        change = (sign * weight[item], sign * profit[item], 1 << steps % HISTORY_BITS)
         count, fitting = branch(
             rows, count, spare_rows, change, (capacity, wanted), _slopes(profit, weight, below, above)
         )
         rows, spare_rows = spare_rows, rows
         if fitting and rows[fitting - 1, PROFIT] >= wanted:
-            registers[FOUND], registers[FOUND_TRAIL] = rows[fitting - 1, PROFIT], rows[fitting - 1, TRAIL]
-            registers[FOUND_STEP] = steps // EPOCH * EPOCH
+            registers[FOUND], registers[FOUND_HISTORY] = rows[fitting - 1, PROFIT], rows[fitting - 1, HISTORY]
+            registers[FOUND_STEP] = steps // HISTORY_BITS * HISTORY_BITS
             wanted = registers[FOUND] + divisor
-            if wanted > ceiling:
+            if wanted > upper_bound:
                 count = 0
         steps += 1
-        if steps % EPOCH == 0:
-            archived = archive_trails(rows, count, archive, archived, steps - EPOCH)
+        if steps % HISTORY_BITS == 0:
+            archived = archive_histories(rows, count, archive, archived, steps - HISTORY_BITS)
     registers[BELOW], registers[ABOVE], registers[COUNT], registers[ARCHIVED] = below, above, count, archived
     registers[STEPS], registers[VISITED] = steps, visited

@@ -1,39 +1,41 @@
-"""A search that starts from nothing and adds items from the heaviest down.
+"""Dynamic programming with bounds that starts from the empty set, and adds items from the heaviest down.
 
-Where a few heavy items decide the shape of a solution and many light ones fill it, as in the instances of
-Jooken, Leyman and De Causmaecker, the expanding core meets the light ones first and smears every state into
-thousands. Taken last, they are nearly all settled by the bound: the linear relaxation of the items still to come.
-Now and then the most hopeful state is completed by a sprint, which finds the fill that greed misses.
+In the instances of Jooken, Leyman and De Causmaecker, a few heavy items decide the shape of a solution and many light
+ones fill it. The expanding core meets the light ones first, and they multiply every state into thousands. Taken last,
+they are nearly all decided by the bound, which is the linear relaxation of the items still to come. Now and then the
+search *dives*: the fast path completes the state of highest bound, and finds the fill that greedy misses.
 
-Invariant: every solution better than the best so far is matched or beaten by a state plus items still to come.
+Invariant: every solution better than the incumbent is matched or beaten by a state plus items still to come.
 """
 
 import math
 
 import numpy as np
 
-from sdipt.knapsack.exact.core.fast_path import sprint
+from sdipt.knapsack.exact.core.fast_path import fast_path
 from sdipt.knapsack.exact.core.residual import Residual, can_improve
-from sdipt.knapsack.exact.core.search import STEP_STATES, Best, Search
-from sdipt.knapsack.exact.core.states import EPOCH, PROFIT, TRAIL, WEIGHT, States, branch
-from sdipt.knapsack.exact.core.subproblems import Case
+from sdipt.knapsack.exact.core.search import STEP_STATES, Incumbent, Search
+from sdipt.knapsack.exact.core.states import HISTORY, HISTORY_BITS, PROFIT, WEIGHT, States, branch
+from sdipt.knapsack.exact.core.subproblems import Subproblem
 from sdipt.numbers.arrays import Ints, Mask, MatrixOut
 from sdipt.numbers.jit import kernel, step
 
 _LEAST_DIVE, _MOST_DIVE, _FEW_STATES = 20_000, 1_000_000, 32
 
 
-class HeavyFirst(Search):
-    """It looks only at the solutions of a case that lose at most ``most_loss``."""
+class HeaviestFirst(Search):
+    """Looks only at the solutions of a subproblem whose reduced cost is at most ``max_reduced_cost``."""
 
-    def __init__(self, whole: Residual, best: Best, case: Case, most_loss: float) -> None:
-        problem = whole.restricted(case.losses <= min(most_loss, case.gap(best.value + 1)), case.start)
+    def __init__(self, whole: Residual, best: Incumbent, subproblem: Subproblem, max_reduced_cost: float) -> None:
+        problem = whole.restricted(
+            subproblem.reduced_costs <= min(max_reduced_cost, subproblem.gap(best.value + 1)), subproblem.start
+        )
         self._states = States(len(problem.profit), 0, 0)
         super().__init__(problem, best, [self._states])
         self._states.item_of_step = np.argsort(-problem.weight, kind="stable")
         self._to_come = np.ones(len(problem.profit), np.bool_)
-        self._least = case.value + math.floor(max(case.height - most_loss, -case.value))
-        self._bound, self._next_dive = case.bound(), 0
+        self._least = subproblem.value + math.floor(max(subproblem.bound_offset - max_reduced_cost, -subproblem.value))
+        self._bound, self._next_dive = subproblem.bound(), 0
         if problem.capacity >= 0:
             best.offer(problem.base, problem, ~self._to_come)
         self.done = problem.capacity < 0 or not len(problem.profit) or self._least > self._bound
@@ -43,7 +45,7 @@ class HeavyFirst(Search):
         item, wanted = states.item_of_step[states.steps], max(self.wanted(), self._least) - problem.base
         self._to_come[item] = False
         self.visited += 2 * states.count + len(self._to_come) // 4 + STEP_STATES
-        states.count, value, trail, prefix, reach, hopeful = _add(
+        states.count, value, history, prefix, reach, promising = _add(
             problem.profit,
             problem.weight,
             self._to_come,
@@ -53,35 +55,35 @@ class HeavyFirst(Search):
         )
         states.rows, states.spare_rows = states.spare_rows, states.rows
         if problem.base + value > self.best.value and value >= 0:
-            taken = self._taken(trail)
+            taken = self._taken(history)
             taken[np.flatnonzero(self._to_come)[:prefix]] = True
             self.best.offer(problem.base + value, problem, taken)
         self._bound = min(self._bound, problem.base + int(reach * (1 + 2.0**-50)))
         if self.visited >= self._next_dive and states.count:
-            self._dive(hopeful, wanted)
+            self._dive(promising, wanted)
         states.end_step()
         self.done = states.count == 0 or states.steps == len(self._to_come)
 
     def bound(self) -> int:
         return self._bound
 
-    def _taken(self, trail: int) -> Mask:
-        return self._states.flip(np.zeros(len(self._to_come), np.bool_), trail, self._states.steps)
+    def _taken(self, history: int) -> Mask:
+        return self._states.flip(np.zeros(len(self._to_come), np.bool_), history, self._states.steps)
 
     def _dive(self, at: int, wanted: int) -> None:
-        """Complete a state by a sprint over the items to come. If that is proved, the state is finished with."""
+        """Complete a state by the fast path. If that completion is proved optimal, drop the state."""
         states = self._states
-        rest = self.problem.restricted(self._to_come, self._taken(int(states.rows[at, TRAIL])))
+        rest = self.problem.restricted(self._to_come, self._taken(int(states.rows[at, HISTORY])))
         known = max(0, self.problem.base + wanted - 1 - rest.base)
         effort = min(max(_LEAST_DIVE, self.visited // 4), _MOST_DIVE)
-        completion, value, ceiling, visited = sprint(rest.profit, rest.weight, rest.capacity, known, effort)
+        completion, value, upper_bound, visited = fast_path(rest.profit, rest.weight, rest.capacity, known, effort)
         self.best.offer(rest.base + int(rest.profit @ completion), rest, completion)
         cost = visited + 3 * len(self._to_come) + 4 * STEP_STATES
         self.visited += cost
-        if value >= ceiling:
+        if value >= upper_bound:
             states.rows[at : states.count - 1] = states.rows[at + 1 : states.count]
             states.count -= 1
-        self._next_dive = self.visited + (0 if value >= ceiling and states.count < _FEW_STATES else 2 * cost)
+        self._next_dive = self.visited + (0 if value >= upper_bound and states.count < _FEW_STATES else 2 * cost)
 
 
 @step
@@ -101,27 +103,28 @@ def _prefix_sums(profit: Ints, weight: Ints, to_come: Mask) -> tuple[Ints, int]:
 def _add(
     profit: Ints, weight: Ints, to_come: Mask, constants: Ints, rows: MatrixOut, merged: MatrixOut
 ) -> tuple[int, int, int, int, float, int]:
-    """Take one step, and give the new count.
+    """Add one item to the list of states, and give the new count.
 
-    Also gives the best state completed greedily (its value, trail and items), and the highest bound with its state.
+    Also gives the best greedy completion (its value, its state's history and its number of items), and the highest
+    bound with its state.
     """
     capacity, wanted, item, steps, count = constants
-    change = (weight[item], profit[item], 1 << steps % EPOCH)
+    change = (weight[item], profit[item], 1 << steps % HISTORY_BITS)
     count, _ = branch(rows, count, merged, change, (capacity, wanted), (1, 0, 1, 0))  # drops only what does not fit
     table, last = _prefix_sums(profit, weight, to_come)
     at, kept = np.uint64(last), np.uint64(0)
-    best, best_trail, best_prefix, highest, hopeful = -1, 0, 0, 0.0, 0
+    best, best_history, best_prefix, highest, promising = -1, 0, 0, 0.0, 0
     for state in range(count):
-        used, gained, trail = merged[state, WEIGHT], merged[state, PROFIT], merged[state, TRAIL]
+        used, gained, history = merged[state, WEIGHT], merged[state, PROFIT], merged[state, HISTORY]
         while table[at, 0] > capacity - used:
             at -= np.uint64(1)
         value, room = gained + table[at, 1], capacity - used - table[at, 0]
         if value > best:
-            best, best_trail, best_prefix = value, trail, int(np.int64(at))
+            best, best_history, best_prefix = value, history, int(np.int64(at))
         reach = value + room * (table[at, 3] / table[at, 2])
         if reach > highest:
-            highest, hopeful = reach, int(np.int64(kept))
-        merged[kept, WEIGHT], merged[kept, PROFIT], merged[kept, TRAIL] = used, gained, trail
+            highest, promising = reach, int(np.int64(kept))
+        merged[kept, WEIGHT], merged[kept, PROFIT], merged[kept, HISTORY] = used, gained, history
         kept += np.uint64(can_improve(value - wanted, room, table[at, 3], table[at, 2]))
     count = int(np.int64(kept))
-    return count, best, best_trail, best_prefix, highest, min(hopeful, count - 1)
+    return count, best, best_history, best_prefix, highest, min(promising, count - 1)

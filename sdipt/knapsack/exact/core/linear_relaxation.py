@@ -1,4 +1,4 @@
-"""The linear relaxation in whole numbers, exact at any size: its bound, and the items that it settles."""
+"""The linear relaxation in whole numbers, exact at any size: its bound, and the items that it lets be fixed."""
 
 from dataclasses import dataclass, field
 
@@ -11,7 +11,7 @@ from sdipt.numbers.jit import kernel
 
 
 @dataclass(eq=False, slots=True)
-class Relaxation:
+class LinearRelaxation:
     """Takes ``taken`` whole, for ``value``, and fills the ``spare`` capacity with part of the critical item."""
 
     problem: Residual
@@ -41,16 +41,16 @@ class Relaxation:
         return problem.restricted(free, self.taken)
 
 
-def relax_sorted(problem: Residual) -> Relaxation:
+def relax_sorted(problem: Residual) -> LinearRelaxation:
     taken, count, value, spare = _greedy_prefix(problem.profit, problem.weight, problem.capacity)
-    return Relaxation(problem, taken, problem.base + value, spare, count if count < len(taken) else -1)
+    return LinearRelaxation(problem, taken, problem.base + value, spare, count if count < len(taken) else -1)
 
 
-def relax(problem: Residual) -> Relaxation:
+def relax(problem: Residual) -> LinearRelaxation:
     """Relax in O(n)."""
     prefix = best_prefix(problem.profit, problem.weight, False, problem.capacity)
     value = problem.base + _total(problem.profit, prefix.chosen)
-    return Relaxation(problem, prefix.chosen, value, prefix.spare, prefix.critical)
+    return LinearRelaxation(problem, prefix.chosen, value, prefix.spare, prefix.critical)
 
 
 @kernel
