@@ -1,4 +1,7 @@
-"""The classes of knapsack in Kellerer, Pferschy and Pisinger (2004, section 5.5), with the constants of kplib."""
+"""Knapsacks as forests: the classic classes, and two that are hard for greedy or for exact solvers.
+
+The classes are those of Kellerer, Pferschy and Pisinger (2004, section 5.5), with the constants of kplib.
+"""
 
 from collections.abc import Callable
 
@@ -7,7 +10,7 @@ from numpy.random import RandomState
 
 from sdipt.errors import InputError
 from sdipt.numbers.arrays import Ints
-from sdipt.trees.knapsack_to_forest import hub_forest
+from sdipt.trees.knapsack_to_forest import knapsack_to_forest
 from sdipt.trees.tree import Tree, with_limits
 
 #: Gives the profits and sizes of n items, for a range R.
@@ -21,7 +24,7 @@ def knapsack(n: int, rng: RandomState, kind: str = "uncorrelated", max_size: int
 
 
 def knapsack_tree(profit: Ints, size: Ints, capacity: int) -> Tree:
-    parent, columns = hub_forest(profit, size)
+    parent, columns = knapsack_to_forest(profit, size)
     return Tree.from_parents(parent, columns["weight"], None, columns["cost"], columns["node_cost"], budget=capacity)
 
 
@@ -81,6 +84,8 @@ KINDS: dict[str, Kind] = {
 }
 
 
+# On the next two, approximation matters, because greedy is poor or an exact answer is slow. Each has its capacity as
+# the budget, and as the target a reduction by that much.
 def few_large(n: int, rng: RandomState, large: int = 12, capacity: int = 10**10) -> Tree:
     """A few items of a fifth to a half of the capacity, and small ones that add up to a hundredth of it."""
     large = min(large, n)

@@ -29,23 +29,27 @@ def weak(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 1
     """Cost within the offset of the reduction."""
     offset = _offset(max_drop)
     weights = _weights(len(parent), rng, 0, max_drop, max_lower)
-    return _priced(parent, *weights, lambda gain: gain + rng.randint(-offset, offset + 1, len(gain), dtype=np.int64))
+    return _with_costs(
+        parent, *weights, lambda gain: gain + rng.randint(-offset, offset + 1, len(gain), dtype=np.int64)
+    )
 
 
 def strong(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 100) -> Tree:
     """Cost is the reduction less the offset, by which every drop is raised."""
     offset = _offset(max_drop)
-    return _priced(parent, *_weights(len(parent), rng, offset, max_drop, max_lower), lambda gain: gain - offset)
+    return _with_costs(parent, *_weights(len(parent), rng, offset, max_drop, max_lower), lambda gain: gain - offset)
 
 
 def inverse(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 100) -> Tree:
     """Cost is the reduction plus the offset."""
-    return _priced(parent, *_weights(len(parent), rng, 0, max_drop, max_lower), lambda gain: gain + _offset(max_drop))
+    return _with_costs(
+        parent, *_weights(len(parent), rng, 0, max_drop, max_lower), lambda gain: gain + _offset(max_drop)
+    )
 
 
 def subset_sum(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 100) -> Tree:
     """Cost equals the reduction."""
-    return _priced(parent, *_weights(len(parent), rng, 0, max_drop, max_lower), lambda gain: gain)
+    return _with_costs(parent, *_weights(len(parent), rng, 0, max_drop, max_lower), lambda gain: gain)
 
 
 def level(parent: Ints, rng: RandomState, max_drop: int = 100, max_lower: int = 100, max_cost: int = 100) -> Tree:
@@ -68,7 +72,7 @@ def _weights(nodes: int, rng: RandomState, raised: int, max_drop: int, max_lower
     return lower + raised + rng.randint(1, max_drop + 1, nodes, dtype=np.int64), lower
 
 
-def _priced(parent: Ints, weight: Ints, lower: Ints, price: Callable[[Ints], Ints]) -> Tree:
+def _with_costs(parent: Ints, weight: Ints, lower: Ints, cost_of: Callable[[Ints], Ints]) -> Tree:
     bare = Tree.from_parents(parent, weight, lower)
-    cost, node_cost = (np.maximum(1, price(reduce(bare, PROBLEMS[p]).profit)) for p in ("sdipt-ue-h", "sdipt-un"))
+    cost, node_cost = (np.maximum(1, cost_of(reduce(bare, PROBLEMS[p]).profit)) for p in ("sdipt-ue-h", "sdipt-un"))
     return Tree.from_parents(parent, weight, lower, cost, node_cost)

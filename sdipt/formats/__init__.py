@@ -1,4 +1,4 @@
-"""Reading and writing instances, plans and frontiers. Formats are told apart by content.
+"""Reading and writing instances, plans and frontiers. A file's content tells its format.
 
 May import the rest of the library, none of which imports it.
 """

@@ -52,7 +52,7 @@ def passed_over_upper(error: InputError) -> str:
     return f"the column of upper bounds was passed over: {error}"
 
 
-def listing(entries: Sequence[object], most: int = 8) -> str:
+def join_first_few(entries: Sequence[object], most: int = 8) -> str:
     """Join the first few entries, and count the rest."""
     shown = [str(entry) for entry in entries[:most]]
     if len(entries) > most:
@@ -61,7 +61,7 @@ def listing(entries: Sequence[object], most: int = 8) -> str:
 
 
 def in_rows(rows: Sequence[int]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
+    return f"row{'s' * (len(rows) > 1)} {join_first_few(rows)}"
 
 
 def assemble(draft: Draft, options: ReadOptions, notices: list[str]) -> Tree:
@@ -71,7 +71,7 @@ def assemble(draft: Draft, options: ReadOptions, notices: list[str]) -> Tree:
     else:
         assumed = ["weight 1"] + ["lower bound 0"] * ("lower" not in columns and options.lower_ratio is None)
         assumed += ["cost 1"] * ("cost" not in columns)
-        notices.append(f"there are no weights, so every edge gets {listing(assumed)}.{draft.weights_hint}")
+        notices.append(f"there are no weights, so every edge gets {join_first_few(assumed)}.{draft.weights_hint}")
     ratios = {key: given for key in ("lower", "upper") if (given := getattr(options, f"{key}_ratio")) is not None}
     notices += [f"the {key} bounds given were replaced, as the {key} ratio asks." for key in ratios if key in columns]
     if ratios:
@@ -95,7 +95,7 @@ def _without_negatives(draft: Draft, repair: bool, notices: list[str]) -> NDArra
     if len(negative) and len(weight) == np.size(draft.parent):
         negative = negative[np.asarray(draft.parent)[negative] != -1]
         if len(negative) and not repair:
-            named = listing(
+            named = join_first_few(
                 [f"{draft.name(v)} ({weight[v]})" for v in negative[:8].tolist()] + [""] * len(negative[8:])
             )
             raise InputError(f"negative weights at {named}. Correct them, or pass --repair to raise them to 0.")

@@ -1,4 +1,4 @@
-"""The formats by name: each one's reader, and the options that it takes."""
+"""The formats: each one's reader and options, and sniffing which of them a file's content is in."""
 
 import copy
 import re
@@ -119,7 +119,11 @@ def open_parts(content: Content, options: ReadOptions) -> tuple[str, list[Part]]
 
 
 def _knapsack_or_edges(content: Content, options: ReadOptions) -> tuple[str, list[Part]]:
-    """A knapsack's items seldom chain up. So what does is a list of edges, unless it is a whole knapsack too."""
+    """Decide whether lines of numbers are a knapsack or a list of edges.
+
+    Read as edges, a knapsack's items seldom link up into a few trees. So lines that do are edges, unless they are a
+    complete knapsack too.
+    """
     as_edges: list[str] = []
     try:
         plain = replace(options, format="edges", repair=False)
@@ -174,7 +178,7 @@ def sniff(content: Content, options: ReadOptions) -> str:
 
 
 def _kind_of_json(data: bytes) -> str:
-    """A key cannot be mistaken for part of a string, in which every quote is escaped."""
+    """Name the JSON format by its keys. A quoted key cannot be part of a string, where every quote is escaped."""
     if kind := next((kind for kind, mark in _JSON if re.search(mark, data)), None):
         return kind
     for mark, what, advice in _OTHER_JSON:

@@ -59,10 +59,10 @@ def as_numpy(array: Any, kind: type) -> NDArray[Any]:
 
 def joined(*columns: Cells) -> Cells:
     """Give one array, from any that are in chunks."""
-    return drained([chunk for column in columns for chunk in getattr(column, "chunks", [column])])
+    return join_and_release([chunk for column in columns for chunk in getattr(column, "chunks", [column])])
 
 
-def drained(chunks: list[Cells]) -> Cells:
+def join_and_release(chunks: list[Cells]) -> Cells:
     """Join the chunks, emptying their list as it goes, so that the text is never held twice.
 
     The memory is NumPy's, which unlike Arrow's comes in huge pages. Those fill faster, and are faster to jump about in.
@@ -137,7 +137,7 @@ def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
 
     Where none does, the ``usual`` mark of this kind of file is assumed if no other occurs.
     """
-    doubtful = None
+    ambiguous = None
     for cells, describe in columns:
         if characters(cells).min(initial=255) > ord("."):
             continue
@@ -148,11 +148,11 @@ def decimal_mark(columns: Iterable[tuple[Cells, Describe]], usual: str) -> str:
                 cell = cells[clear[0]].as_py()
                 last = cell[max(cell.rfind("."), cell.rfind(","))]
                 return str(last) if cell.count(last) == 1 else ".,".replace(last, "")
-        if len(unclear) and doubtful is None and len(odd := matching(cells, "," if usual == "." else r"\.")):
-            doubtful = f"{describe(int(odd[0]))} is {cells[odd[0]]}"
-    if doubtful:
+        if len(unclear) and ambiguous is None and len(odd := matching(cells, "," if usual == "." else r"\.")):
+            ambiguous = f"{describe(int(odd[0]))} is {cells[odd[0]]}"
+    if ambiguous:
         raise InputError(
-            f"{doubtful}, which could be a decimal or have a thousands separator. "
+            f"{ambiguous}, which could be a decimal or have a thousands separator. "
             "Pass --decimal . or --decimal , to name the decimal mark."
         )
     return usual

@@ -1,4 +1,4 @@
-"""Knapsacks as lines of numbers, and the archives in which Pisinger published his."""
+"""Knapsack files, read as forests of single edges: lines of numbers, and the archives of Pisinger's instances."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from sdipt.formats.assembly import Draft, Part
 from sdipt.formats.cells import Cells, Describe, decimal_mark, parse_numbers, to_cells
 from sdipt.formats.options import ReadOptions
 from sdipt.numbers.scalars import to_exact
-from sdipt.trees.knapsack_to_forest import hub_forest
+from sdipt.trees.knapsack_to_forest import knapsack_to_forest
 from sdipt.trees.tree import check_size
 
 _START = re.compile(r"(?:\s*#.*\n)*\s*(\d+)(?:[^\S\n]+[\d.,eE+-]+)?[^\S\n]*\n\s*[\d.+-]")
@@ -38,11 +38,13 @@ class Items:
             profit, size, budget, target = size, profit, None, budget
             optimum = None if optimum is None else sum(to_exact(v, "a profit") for v in size.tolist()) - optimum
         names = self.names or [f"item{i}" for i in range(1, len(size) + 1)]
-        hubs = [f"hub of {name}" if self.names else f"hub{i}" for i, name in enumerate(names, 1)]
-        labels = [label for pair in zip(hubs, names, strict=True) for label in pair]
+        roots = [f"hub of {name}" if self.names else f"hub{i}" for i, name in enumerate(names, 1)]
+        labels = [label for pair in zip(roots, names, strict=True) for label in pair]
         facts = " and ".join(f"{key} {self.cells[key][0][0]}" for key in stated) or "no capacity"
         notices.append(f"read as a knapsack of {len(size):,} items with {facts}.")
-        return Draft(*hub_forest(profit, size), labels, lambda v: self.place(v // 2), budget, target, optimum=optimum)
+        return Draft(
+            *knapsack_to_forest(profit, size), labels, lambda v: self.place(v // 2), budget, target, optimum=optimum
+        )
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Sharing a pass over many rows between the cores. Arrow, NumPy and the kernels all work without Python's lock."""
+"""Passes over many rows, on several threads. Arrow, NumPy and the kernels all release the GIL."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """Call with each item, in any order."""
     if len(items) <= 1:
         return list(map(work, items))
@@ -26,11 +26,11 @@ def each(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
 
 def in_blocks(count: int, work: Callable[[int, int], Result], block: int = _BLOCK) -> list[Result]:
     """Call with the start and the end of each block, in any order."""
-    return each(lambda start: work(start, min(start + block, count)), range(0, max(1, count), block))
+    return parallel_map(lambda start: work(start, min(start + block, count)), range(0, max(1, count), block))
 
 
 def least_byte(data: bytes | np.ndarray) -> int:
-    """Bytes count as signed, so those beyond ASCII are below 0."""
+    """Give the least byte. Bytes count as signed, so those beyond ASCII are below 0."""
     text = np.frombuffer(data, np.int8)
     return min(in_blocks(len(text), lambda start, end: int(text[start:end].min(initial=127)), 32 * _BLOCK))
 
@@ -53,7 +53,7 @@ def _scatter(target: CellsOut, places: Nodes, values: CellsOut) -> None:
 
 
 def sort(keys: np.ndarray) -> None:
-    """Sort in place, as two halves."""
+    """Sort in place, by partitioning at the median and sorting each side on a thread of its own."""
     half = max(_BLOCK, (len(keys) + 1) // 2)
     if half < len(keys):
         keys.partition(half)

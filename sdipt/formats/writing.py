@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import written_columns
-from sdipt.formats.files.content import tidy
+from sdipt.formats.files.content import normalise_text
 from sdipt.formats.instance_json import write_json
 from sdipt.formats.phylogenies.newick import NEWICK_SUFFIXES, write_newick
 from sdipt.formats.saving import file_type, save
@@ -28,7 +28,7 @@ def write(tree: Tree, path: str | os.PathLike[str]) -> None:
     if suffix == ".json":
         return save(path, write_json(tree))
     for label, uses in Counter(tree.labels or ()).items():
-        if uses > 1 or label in MISSING or label != tidy(label).strip() or not label.isprintable():
+        if uses > 1 or label in MISSING or label != normalise_text(label).strip() or not label.isprintable():
             raise InputError(f"the label {label!r} would not read back from {suffix}. Write .json instead.")
     if suffix in NEWICK_SUFFIXES:
         return save(path, write_newick(tree))

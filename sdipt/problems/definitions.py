@@ -55,23 +55,23 @@ class Problem:
 
     @property
     def title(self) -> str:
-        price = {"l1": "priced by weight", "weighted": "with their own costs", "unit": "at unit cost"}[self.costs]
+        cost_words = {"l1": "priced by weight", "weighted": "with their own costs", "unit": "at unit cost"}[self.costs]
         distance = "shortest path" if self.raises else "distance"
         goal = "Least cost" + f" for a {distance}" * self.raises
         goal = goal if self.covering else f"{'Longest' if self.raises else 'Least'} {distance}"
-        return f"{goal}: {'nodes' if self.on_nodes else 'edges'} {price}"
+        return f"{goal}: {'nodes' if self.on_nodes else 'edges'} {cost_words}"
 
     @property
     def summary(self) -> str:
         thing = "node" if self.on_nodes else "edge"
-        price = {
+        cost_words = {
             "l1": "c(e) per unit of weight",
             "weighted": f"c({'v' if self.on_nodes else 'e'}) per {thing} (NP-hard)",
             "unit": f"1 per {thing}",
         }[self.costs]
         best, distance = ("greatest", "shortest distance") if self.raises else ("least", "distance")
         goal = f"least cost to reach a {distance}" if self.covering else f"{best} {distance} within a budget"
-        return f"{goal}; {thing}s, {price}"
+        return f"{goal}; {thing}s, {cost_words}"
 
 
 ALL: tuple[Costs, ...] = ("l1", "weighted", "unit")

@@ -29,11 +29,11 @@ def solve(
     ``epsilon=0.01``. Raises ``InputError`` for a bad argument, and ``TooLarge`` if the solver refuses the size.
     """
     check_tree(tree)
-    posed = find_problem(problem)
-    limit = _limit(tree, posed, budget, target)
-    method = find_solver(solver, posed)
+    definition = find_problem(problem)
+    limit = _limit(tree, definition, budget, target)
+    method = find_solver(solver, definition)
     method.check(params)
-    solution = run_solver(tree, posed, limit, solver, method.load(), params)
+    solution = run_solver(tree, definition, limit, solver, method.load(), params)
     for notice in solution.notices:
         warnings.warn(notice, Notice, stacklevel=2)
     return solution
@@ -66,8 +66,8 @@ def frontier(tree: Tree, problem: str, *, budget: Number | None = None) -> Front
     past the budget.
     """
     check_tree(tree)
-    posed = find_problem(problem)
-    return family_named(posed.family).frontier(tree, posed, None if budget is None else to_budget(budget))
+    definition = find_problem(problem)
+    return family_named(definition.family).frontier(tree, definition, None if budget is None else to_budget(budget))
 
 
 def _limit(tree: Tree, problem: Problem, budget: Number | None, target: Number | None) -> Exact:

@@ -19,9 +19,9 @@ from sdipt.problems.frontier import Frontier, Units
 from sdipt.problems.plans import plan_of
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Plan, Solution
-from sdipt.shortest.question import Answer, Question, pose, priced
+from sdipt.shortest.question import Answer, Question, l1_cost, make_question
 from sdipt.shortest.scoring import effects_of, solution_of
-from sdipt.shortest.solvers.short_paths import PRICE, RISE, short_paths, useful_rows
+from sdipt.shortest.solvers.short_paths import RISE, UPGRADE_COST, short_paths, useful_rows
 from sdipt.shortest.verifier import verify as verify
 from sdipt.trees.tree import Tree
 
@@ -29,14 +29,14 @@ from sdipt.trees.tree import Tree
 def run(
     tree: Tree, problem: Problem, limit: Exact, name: str, choose: Callable[..., Answer], params: Mapping[str, Any]
 ) -> Solution:
-    question = pose(tree, problem, limit)
+    question = make_question(tree, problem, limit)
     if problem.covering and not question.before < question.limit <= question.greatest:
         return solution_of(question, decode_answer(question, [], True), name, limit, question.limit <= question.before)
     return solution_of(question, choose(question, **params), name, limit)
 
 
 def scorer(tree: Tree, problem: Problem, limit: Exact) -> Callable[[Answer], Solution]:
-    return partial(solution_of, pose(tree, problem, limit), solver="", limit=limit)
+    return partial(solution_of, make_question(tree, problem, limit), solver="", limit=limit)
 
 
 def decode_answer(question: Question, upgrades: object, optimal: bool) -> Answer:
@@ -69,25 +69,25 @@ def _answer(question: Question, plan: Plan, optimal: bool) -> Answer:
 
 
 def score(tree: Tree, problem: Problem, limit: Exact, plan: Plan, feasible: bool) -> Solution:
-    question = pose(tree, problem, limit)
+    question = make_question(tree, problem, limit)
     return solution_of(question, _answer(question, plan, False), "", limit, feasible)
 
 
 def limit_at(tree: Tree, problem: Problem, share: Exact) -> Exact:
-    """An upgrade is useful if it raises a path that is shorter than the greatest distance."""
-    question = pose(tree, replace(problem, covering=False), None)
+    """Give the limit at a share. An upgrade is useful if it raises a path shorter than the greatest distance."""
+    question = make_question(tree, replace(problem, covering=False), None)
     if problem.covering:
         return ratio(question.before + share * (question.greatest - question.before), question.distance_scale)
     part = short_paths(question)
     if problem.costs == "l1":
-        return ratio(share * priced(part[:, PRICE], part[:, RISE]), question.cost_scale)
-    return ratio(share * int(part[useful_rows(part, problem.on_nodes), PRICE].sum()), question.cost_scale)
+        return ratio(share * l1_cost(part[:, UPGRADE_COST], part[:, RISE]), question.cost_scale)
+    return ratio(share * int(part[useful_rows(part, problem.on_nodes), UPGRADE_COST].sum()), question.cost_scale)
 
 
 def frontier(tree: Tree, problem: Problem, budget: Exact | None) -> Frontier:
     from sdipt.shortest.solvers import dp, slopes  # which a solve by another solver need not wait for
 
-    question = pose(tree, replace(problem, covering=False), budget)
+    question = make_question(tree, replace(problem, covering=False), budget)
     part, units = short_paths(question), Units(question.before, question.distance_scale, question.cost_scale)
     if problem.costs == "l1":
         cost, gain, _ = slopes.curve(question, part)
@@ -101,7 +101,7 @@ def frontier(tree: Tree, problem: Problem, budget: Exact | None) -> Frontier:
 
 
 def effects(tree: Tree, solution: Solution) -> Effects:
-    question = pose(tree, PROBLEMS[solution.problem], solution.limit)
+    question = make_question(tree, PROBLEMS[solution.problem], solution.limit)
     return effects_of(question, _answer(question, plan_of(solution), False))
 
 

@@ -25,7 +25,7 @@ class Question:
     weight: Column
     upper: Column
     #: For each edge or node, the cost of its upgrade, or under l1 of one unit of it. Empty for unit costs.
-    price: Ints
+    upgrade_cost: Ints
     #: How many units make one of the user's.
     distance_scale: int
     cost_scale: int
@@ -44,8 +44,8 @@ class Question:
         """Tell whether weights times a denominator add up within 64 bits."""
         return max(1, int(self.upper.units.sum())) * denominator <= LARGEST
 
-    def prices(self) -> Ints:
-        return self.price if len(self.price) else np.ones(len(self.below), np.int64)
+    def upgrade_costs(self) -> Ints:
+        return self.upgrade_cost if len(self.upgrade_cost) else np.ones(len(self.below), np.int64)
 
 
 @dataclass(eq=False, slots=True)
@@ -62,10 +62,10 @@ class Answer:
     work: Mapping[str, int] = field(default_factory=dict)
 
 
-_NO_PRICES = np.empty(0, np.int64)
+_UNIT_COSTS = np.empty(0, np.int64)
 
 
-def pose(tree: Tree, problem: Problem, limit: Exact | None) -> Question:
+def make_question(tree: Tree, problem: Problem, limit: Exact | None) -> Question:
     """Give the question in O(n). With no limit, it is that of a budget which buys everything."""
     numbers, order = scaled(tree), parents_first_order(tree)
     weight, upper = numbers.below_upper, numbers.upper
@@ -75,8 +75,10 @@ def pose(tree: Tree, problem: Problem, limit: Exact | None) -> Question:
     greatest = shortest(tree.parent, order, upper.units, below)
     if (before := shortest(tree.parent, order, weight.units, below)) < 0:
         raise InputError("the tree has no edge, so it has no root-leaf distance")
-    scale, prices = 10**weight.places, numbers.node_cost if problem.on_nodes else numbers.cost
-    price, cost_scale = (_NO_PRICES, 1) if problem.costs == "unit" else (prices.units, 10**prices.places)
+    scale, upgrade_costs = 10**weight.places, numbers.node_cost if problem.on_nodes else numbers.cost
+    upgrade_cost, cost_scale = (
+        (_UNIT_COSTS, 1) if problem.costs == "unit" else (upgrade_costs.units, 10**upgrade_costs.places)
+    )
     if problem.costs == "l1":
         cost_scale *= scale
         units = LARGEST**2 if limit is None else limit * (scale if problem.covering else cost_scale)
@@ -84,10 +86,12 @@ def pose(tree: Tree, problem: Problem, limit: Exact | None) -> Question:
         units = LARGEST
     else:
         units = math.ceil(limit * scale) if problem.covering else min(math.floor(limit * cost_scale), LARGEST)
-    return Question(tree, problem, order, weight, upper, price, scale, cost_scale, below, before, greatest, units)
+    return Question(
+        tree, problem, order, weight, upper, upgrade_cost, scale, cost_scale, below, before, greatest, units
+    )
 
 
-def blend(question: Question, low: Ints, high: Ints, share: Exact, work: Mapping[str, int]) -> Answer:
+def interpolate(question: Question, low: Ints, high: Ints, share: Exact, work: Mapping[str, int]) -> Answer:
     """Give the optimal rises a share of the way between those for two neighbouring whole distances.
 
     The least cost is linear between them, since all its breakpoints are whole.
@@ -97,12 +101,12 @@ def blend(question: Question, low: Ints, high: Ints, share: Exact, work: Mapping
     return Answer(low * share.denominator + (high - low) * share.numerator, True, share.denominator, work=work)
 
 
-def priced(price: Ints, rises: Ints) -> int:
+def l1_cost(upgrade_cost: Ints, rises: Ints) -> int:
     """Give the cost of rises under l1, which may pass 64 bits."""
-    if rises.dtype == np.int64 and float(price.sum()) * float(rises.max()) < 2**62:
-        return int(price @ rises)
+    if rises.dtype == np.int64 and float(upgrade_cost.sum()) * float(rises.max()) < 2**62:
+        return int(upgrade_cost @ rises)
     used = np.flatnonzero(rises)
-    return int(price[used].astype(object) @ rises[used].astype(object))
+    return int(upgrade_cost[used].astype(object) @ rises[used].astype(object))
 
 
 def distance_with(question: Question, weight: Ints) -> tuple[int, Ints]:

@@ -7,11 +7,11 @@ from sdipt.numbers.jit import in_python, kernel
 from sdipt.numbers.scalars import Exact, plain, plain_total, ratio
 from sdipt.problems.family import Effects
 from sdipt.problems.solution import PartWay, Solution
-from sdipt.shortest.question import Answer, Question, distance_with, priced
+from sdipt.shortest.question import Answer, Question, distance_with, l1_cost
 
 
 def solution_of(question: Question, answer: Answer, solver: str, limit: Exact, feasible: bool = True) -> Solution:
-    """An upgrade that raises nothing is dropped."""
+    """Score an answer. An upgrade that raises nothing is dropped from it."""
     problem, scale, over = question.problem, question.distance_scale, answer.denominator
     upgraded, whole, units, cost = _applied(question, answer)
     distance = ratio(distance_with(question, units)[0], over)
@@ -56,12 +56,19 @@ def _applied(question: Question, answer: Answer) -> tuple[Ints, Mask, Ints, int]
     """Give the upgrades, the edges that are wholly raised, and times the denominator the new weights and the cost."""
     weight, upper = question.weight.units, question.upper.units
     if question.problem.costs != "l1":
-        return _apply(question.tree.parent, weight, upper, question.price, answer.upgrades, question.problem.on_nodes)
+        return _apply(
+            question.tree.parent, weight, upper, question.upgrade_cost, answer.upgrades, question.problem.on_nodes
+        )
     rises = answer.upgrades
     if rises.dtype == object:
         weight, upper = weight.astype(object), upper.astype(object)
     units, raised = weight * answer.denominator + rises, rises != 0
-    return np.flatnonzero(raised), raised & (units == upper * answer.denominator), units, priced(question.price, rises)
+    return (
+        np.flatnonzero(raised),
+        raised & (units == upper * answer.denominator),
+        units,
+        l1_cost(question.upgrade_cost, rises),
+    )
 
 
 def _with_parts(question: Question, new_weight: Values, part: PartWay) -> Values:
@@ -79,21 +86,21 @@ def effects_of(question: Question, answer: Answer) -> Effects:
     parent, over, problem = question.tree.parent, answer.denominator, question.problem
     upgraded, _, units, _ = _applied(question, answer)
     distance, below = distance_with(question, units)
-    rises, losses = units - question.weight.units.astype(units.dtype) * over, np.zeros_like(units)
-    find = _losses if units.dtype == np.int64 else in_python(_losses)
-    find(parent, question.order, units, rises, below, distance, problem.on_nodes, np.zeros_like(units), losses)
-    price = question.prices()
+    rises, effects = units - question.weight.units.astype(units.dtype) * over, np.zeros_like(units)
+    find = _find_effects if units.dtype == np.int64 else in_python(_find_effects)
+    find(parent, question.order, units, rises, below, distance, problem.on_nodes, np.zeros_like(units), effects)
+    upgrade_cost = question.upgrade_costs()
 
     def effect_and_cost(node: int) -> tuple[Exact, Exact]:
-        cost = int(price[node]) * (int(rises[node]) if problem.costs == "l1" else 1)
-        return ratio(int(losses[node]), over * question.distance_scale), ratio(cost, over * question.cost_scale)
+        cost = int(upgrade_cost[node]) * (int(rises[node]) if problem.costs == "l1" else 1)
+        return ratio(int(effects[node]), over * question.distance_scale), ratio(cost, over * question.cost_scale)
 
-    return upgraded[np.argsort(-losses[upgraded], kind="stable")].tolist(), effect_and_cost
+    return upgraded[np.argsort(-effects[upgraded], kind="stable")].tolist(), effect_and_cost
 
 
 @kernel
 def _apply(
-    parent: Nodes, weight: Ints, upper: Ints, price: Ints, chosen: Mask, on_nodes: bool
+    parent: Nodes, weight: Ints, upper: Ints, upgrade_cost: Ints, chosen: Mask, on_nodes: bool
 ) -> tuple[Ints, Mask, Ints, int]:
     n = len(parent)
     useful, whole, units = np.zeros(n, np.bool_), np.zeros(n, np.bool_), weight.copy()
@@ -102,11 +109,11 @@ def _apply(
         if owner >= 0 and chosen[owner] and upper[v] > weight[v]:
             useful[owner], whole[v], units[v] = True, True, upper[v]
     upgraded = np.flatnonzero(useful)
-    return upgraded, whole, units, price[upgraded].sum() if len(price) else len(upgraded)
+    return upgraded, whole, units, upgrade_cost[upgraded].sum() if len(upgrade_cost) else len(upgraded)
 
 
 @kernel
-def _losses(
+def _find_effects(
     parent: Nodes,
     order: Nodes,
     weight: Ints,
@@ -115,11 +122,11 @@ def _losses(
     distance: int,
     on_nodes: bool,
     depth: IntsOut,
-    losses: IntsOut,
+    effects: IntsOut,
 ) -> None:
     for at in range(len(parent)):
         v = order[at] if len(order) else at
         if parent[v] >= 0:
             depth[v] = depth[parent[v]] + weight[v]
             owner = parent[v] if on_nodes else v
-            losses[owner] = max(losses[owner], distance - (depth[v] + below[v] - rises[v]))
+            effects[owner] = max(effects[owner], distance - (depth[v] + below[v] - rises[v]))

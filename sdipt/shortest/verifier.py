@@ -28,14 +28,16 @@ def verify(tree: Tree, solution: Solution) -> None:
     scale = 10**low.places
     before, greatest = (Fraction(_least_depth(tree, column.units), scale) for column in (low, high))
     after = Fraction(_least_depth(tree, new), scale * times)
-    prices = numbers.node_cost if problem.on_nodes else numbers.cost
-    listed = np.asarray(solution.upgraded, np.int64)
-    cost = Fraction(len(listed))
+    upgrade_costs = numbers.node_cost if problem.on_nodes else numbers.cost
+    chosen = np.asarray(solution.upgraded, np.int64)
+    cost = Fraction(len(chosen))
     if problem.costs == "weighted":
-        cost = Fraction(int(prices.units[listed].sum()), 10**prices.places)
+        cost = Fraction(int(upgrade_costs.units[chosen].sum()), 10**upgrade_costs.places)
     elif problem.costs == "l1":
-        rises = new[listed].astype(object) - low.units[listed].astype(object) * times
-        cost = Fraction(int(prices.units[listed].astype(object) @ rises), 10**prices.places * scale * times)
+        rises = new[chosen].astype(object) - low.units[chosen].astype(object) * times
+        cost = Fraction(
+            int(upgrade_costs.units[chosen].astype(object) @ rises), 10**upgrade_costs.places * scale * times
+        )
     check_figures(
         solution, distance_before=before, distance=after, reduction=after - before, cost=cost, least_distance=greatest
     )
@@ -56,17 +58,17 @@ def _check_limit(problem: Problem, solution: Solution, after: Fraction, cost: Fr
 
 
 def _new_units(tree: Tree, problem: Problem, solution: Solution, low: Column, high: Column) -> tuple[Ints, int]:
-    """Check the new weights against the listed upgrades. Gives them exactly, times a number that makes them whole."""
+    """Check the new weights against the upgrades. Gives them exactly, times a number that makes them whole."""
     n, upgraded, shown = len(tree.parent), np.asarray(solution.upgraded, np.int64), np.asarray(solution.new_weight)
     if shown.shape != (n,):
         raise WrongAnswer(f"there are {shown.size} new weights for {n} nodes")
     _check_rising(upgraded, n)
     _refuse(tree, ~((low.values <= shown) & (shown <= high.values)), "its new weight is outside its bounds")
-    listed, can_rise = np.zeros(n, np.bool_), high.units > low.units
-    listed[upgraded] = True
+    chosen, can_rise = np.zeros(n, np.bool_), high.units > low.units
+    chosen[upgraded] = True
     helps = np.bincount(tree.parent[can_rise], minlength=n) > 0 if problem.on_nodes else can_rise
-    _refuse(tree, listed & ~helps, "it is upgraded but raises nothing")
-    raised = can_rise & (listed[tree.parent] if problem.on_nodes else listed)
+    _refuse(tree, chosen & ~helps, "it is upgraded but raises nothing")
+    raised = can_rise & (chosen[tree.parent] if problem.on_nodes else chosen)
     new, times = np.where(raised, high.units, low.units), 1
     differs = shown != np.where(raised, high.values, low.values)
     if solution.partial is not None or (solution.part_way is not None and problem.costs != "l1"):
@@ -77,7 +79,7 @@ def _new_units(tree: Tree, problem: Problem, solution: Solution, low: Column, hi
         common = math.gcd(times, 10**low.places)
         times, exact = times // common, numerators.astype(object) * (10**low.places // common)
         lowest, highest = (column.units[nodes].astype(object) * times for column in (low, high))
-        if not (listed[nodes] & (lowest < exact) & (exact <= highest)).all():
+        if not (chosen[nodes] & (lowest < exact) & (exact <= highest)).all():
             raise WrongAnswer("an edge that is raised part way is not listed, or is outside its bounds")
         new = (new if max(1, int(high.units.sum())) * times <= LARGEST else new.astype(object)) * times
         new[nodes] = exact

@@ -1,4 +1,4 @@
-"""The paper's ten problems, and their solvers. Importing this compiles nothing."""
+"""The paper's ten problems, on the sum of root-leaf distances, and their solvers. Importing this compiles nothing."""
 
 from math import nan
 

@@ -230,20 +230,20 @@ def _tally(chosen: Mask, profit: Ints, cost: Ints) -> tuple[Ints, int, int]:
     count = 0
     for v in range(len(chosen)):
         count += chosen[v]
-    listed = np.empty(count + 1, np.int64)  # the spare slot lets the loop run without a branch
+    items = np.empty(count + 1, np.int64)  # the spare slot lets the loop run without a branch
     count = 0
     for v in range(len(chosen)):
-        listed[np.uint64(count)] = v
+        items[np.uint64(count)] = v
         count += chosen[v]
     useful = gained = spent = 0
     for at in range(count):
-        item = np.uint64(listed[at])
+        item = np.uint64(items[at])
         if profit[item] > 0:
-            listed[np.uint64(useful)] = item
+            items[np.uint64(useful)] = item
             useful += 1
             gained += profit[item]
             spent += cost[item] if len(cost) else 1
-    return listed[:useful], gained, spent
+    return items[:useful], gained, spent
 
 
 @kernel

@@ -25,7 +25,7 @@ def verify(tree: Tree, solution: Solution) -> None:
     lowered = _lowered_edges(tree, problem, solution)
     new = np.where(lowered, low, high)
     order, depth = np.empty(len(new), np.int32), np.empty(len(new), np.int64)
-    walk = partial(_walk, tree.parent, order, _list_top_down(tree.parent, order), depth)
+    walk = partial(_walk, tree.parent, order, _order_top_down(tree.parent, order), depth)
     after: int | Fraction = walk(new)
     cost = _cost(tree, problem, solution.upgraded, high - new)
     if solution.partial is not None:
@@ -62,28 +62,28 @@ def _check_limit(
 
 
 def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
-    """Check that the new weights are within bounds and are those that the listed upgrades give."""
+    """Check that the new weights are within bounds and are those that the solution's upgrades give."""
     n, upgraded, new = len(tree.parent), np.asarray(solution.upgraded), np.asarray(solution.new_weight)
     if new.shape != (n,):
         raise WrongAnswer(f"there are {new.size} new weights for {n} nodes")
     if len(upgraded) and (upgraded[0] < 0 or upgraded[-1] >= n or (upgraded[1:] <= upgraded[:-1]).any()):
         raise WrongAnswer("the upgrades are not distinct node indices in rising order")
     _refuse(tree, ~((tree.lower <= new) & (new <= tree.weight)), "its new weight is outside its bounds")
-    listed = np.zeros(n, np.bool_)
-    listed[upgraded] = True
+    is_upgraded = np.zeros(n, np.bool_)
+    is_upgraded[upgraded] = True
     numbers = scaled(tree)
     helps = numbers.lower.units < numbers.weight.units
-    lowered = listed
+    lowered = is_upgraded
     if problem.on_nodes:
-        lowered = listed.take(tree.parent) & (tree.parent >= 0)
+        lowered = is_upgraded.take(tree.parent) & (tree.parent >= 0)
         helps, above = np.zeros(n, np.bool_), tree.parent[helps & lowered]
         helps[above] = True
-    _refuse(tree, listed & ~helps, "it is upgraded but reduces nothing")
+    _refuse(tree, is_upgraded & ~helps, "it is upgraded but reduces nothing")
     differs = new != np.where(lowered, tree.lower, tree.weight)
     if solution.partial is not None:
         node, weight = solution.partial
         units = weight * 10**numbers.weight.places
-        if problem.costs != "l1" or not listed[node]:
+        if problem.costs != "l1" or not is_upgraded[node]:
             raise WrongAnswer(f"node {tree.label(node)}: it cannot be lowered part way")
         if not int(numbers.lower.units[node]) <= units <= int(numbers.weight.units[node]):
             raise WrongAnswer(f"node {tree.label(node)}: its new weight is outside its bounds")
@@ -96,8 +96,8 @@ def _cost(tree: Tree, problem: Problem, upgraded: Ints, drop: Ints) -> int | Fra
     if problem.costs == "unit":
         return len(upgraded)
     numbers = scaled(tree)
-    prices = numbers.node_cost if problem.on_nodes else numbers.cost
-    paid, places = prices.units[upgraded], prices.places
+    upgrade_costs = numbers.node_cost if problem.on_nodes else numbers.cost
+    paid, places = upgrade_costs.units[upgraded], upgrade_costs.places
     if problem.costs == "weighted":
         total = int(paid.sum())
     else:
@@ -113,19 +113,19 @@ def _refuse(tree: Tree, faulty: Mask, cause: str) -> None:
 
 
 @kernel
-def _list_top_down(parent: Nodes, order: NodesOut) -> Mask:
-    """From each node, climb to one that is listed, and list the way back down. Gives which nodes are leaves."""
+def _order_top_down(parent: Nodes, order: NodesOut) -> Mask:
+    """From each node, climb to one that is in the order, and append the way back down. Gives which are leaves."""
     n, count = len(parent), 0
-    listed, is_leaf = np.zeros(n, np.bool_), np.ones(n, np.bool_)
+    placed, is_leaf = np.zeros(n, np.bool_), np.ones(n, np.bool_)
     for start in range(n):
         soon, later = parent[min(start + AHEAD, n - 1)], parent[min(start + 2 * AHEAD, n - 1)]
-        prefetch(listed, later)
+        prefetch(placed, later)
         prefetch(parent, later)
-        prefetch(listed, parent[soon])
+        prefetch(placed, parent[soon])
         prefetch(parent, parent[soon])
         v, first = start, count
-        while v >= 0 and not listed[v]:
-            listed[v], order[count] = True, v
+        while v >= 0 and not placed[v]:
+            placed[v], order[count] = True, v
             v, count = parent[v], count + 1
         for at in range((count - first) // 2):
             order[first + at], order[count - 1 - at] = order[count - 1 - at], order[first + at]

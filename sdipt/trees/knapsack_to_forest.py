@@ -1,7 +1,7 @@
 """A knapsack as a forest.
 
-Each item becomes a tree of one edge, from a hub to the item, whose weight is the item's profit. The
-edge and its hub both cost the item's size, so edge and node problems alike have the knapsack's optimum.
+Each item becomes a tree of one edge, from a root of its own to the item, whose weight is the item's profit. The edge
+and its root both cost the item's size, so edge and node problems alike have the knapsack's optimum.
 """
 
 from typing import Any
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from sdipt.numbers.arrays import Ints
 
 
-def hub_forest(profit: NDArray[Any], size: NDArray[Any]) -> tuple[Ints, dict[str, Any]]:
-    """Give the parents and the columns of the forest, in which each hub is followed by its item."""
+def knapsack_to_forest(profit: NDArray[Any], size: NDArray[Any]) -> tuple[Ints, dict[str, Any]]:
+    """Give the parents and the columns of the forest, in which each root is followed by its item."""
     parent = np.full(2 * len(size), -1)
     parent[1::2] = np.arange(0, len(parent), 2)
     cost, node_cost = np.repeat(size, 2), np.repeat(size, 2)

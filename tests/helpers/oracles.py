@@ -45,7 +45,7 @@ class Forest:
         """The cost and distance of every subset of upgrades."""
         nodes, paths = range(len(self.parent)), list(self.paths())
         on_nodes = model.startswith("un")
-        price = {"ue-h": self.cost, "un": self.node_cost}.get(model, [1] * len(nodes))
+        upgrade_cost = {"ue-h": self.cost, "un": self.node_cost}.get(model, [1] * len(nodes))
         options = [v for v in nodes if (v in self.parent if on_nodes else self.parent[v] >= 0)]
         plans = []
         for size in range(len(options) + 1):
@@ -53,7 +53,7 @@ class Forest:
                 new = [
                     self.lower[v] if (self.parent[v] if on_nodes else v) in subset else self.weight[v] for v in nodes
                 ]
-                plans.append((sum(price[v] for v in subset), sum(new[v] for path in paths for v in path)))
+                plans.append((sum(upgrade_cost[v] for v in subset), sum(new[v] for path in paths for v in path)))
         return plans
 
     def l1_optimum(self, covering, limit):

@@ -30,12 +30,12 @@ class Rising:
         """The cost and distance of every subset of upgrades."""
         f, paths, on_nodes = self.forest, self.paths(), model.startswith("un")
         nodes = range(len(f.parent))
-        price = {"ue-h": f.cost, "un": f.node_cost}.get(model, [1] * len(nodes))
+        upgrade_cost = {"ue-h": f.cost, "un": f.node_cost}.get(model, [1] * len(nodes))
         options = [v for v in nodes if (v in f.parent if on_nodes else f.parent[v] >= 0)]
         plans = []
         for subset in (set(chosen) for size in range(len(options) + 1) for chosen in combinations(options, size)):
             new = [self.upper[v] if (f.parent[v] if on_nodes else v) in subset else f.weight[v] for v in nodes]
-            plans.append((sum(price[v] for v in subset), min(sum(new[v] for v in path) for path in paths)))
+            plans.append((sum(upgrade_cost[v] for v in subset), min(sum(new[v] for v in path) for path in paths)))
         return plans
 
     def l1_optimum(self, covering, limit):

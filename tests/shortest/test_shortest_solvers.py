@@ -69,10 +69,10 @@ def test_l1_equals_a_linear_programme(prefix, covering):
     ("shape", "weights"), [("random", "uncorrelated"), ("path", "uncorrelated"), ("star", "level")]
 )
 def test_a_thousand_edges_equal_highs(problem, shape, weights):
-    tree, posed = generate(shape, 1000, 1, weights=weights, upper=True), PROBLEMS[problem]
-    limit = limit_at(tree, posed, Fraction(1, 7))
-    found = [solve_checked(tree, problem, limit, solver=solver) for solver in ("highs", "auto", posed.auto)]
-    assert len({(s.status, s.cost, posed.covering or s.distance) for s in found}) == 1
+    tree, definition = generate(shape, 1000, 1, weights=weights, upper=True), PROBLEMS[problem]
+    limit = limit_at(tree, definition, Fraction(1, 7))
+    found = [solve_checked(tree, problem, limit, solver=solver) for solver in ("highs", "auto", definition.auto)]
+    assert len({(s.status, s.cost, definition.covering or s.distance) for s in found}) == 1
 
 
 @pytest.mark.parametrize("model", ["ue-h", "un"])

@@ -1,4 +1,4 @@
-"""What a reader is given."""
+"""A file's content as a reader gets it: unpacked, and if it is text, decoded. Nothing else decodes a file."""
 
 import codecs
 import re
@@ -83,7 +83,7 @@ def _decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def tidy(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Make names that look the same be the same: one Unicode form, and no invisible characters."""
     if text.isascii():
         return text
@@ -93,6 +93,7 @@ def tidy(text: str) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """Give the encoding that a byte-order mark, an XML declaration or a pattern of NUL bytes shows, if any."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import Draft, listing
+from sdipt.formats.assembly import Draft, join_first_few
 from sdipt.formats.cells import parse_numbers, subtract, to_cells
 from sdipt.formats.files import deep_json
 from sdipt.formats.options import ReadOptions
@@ -32,7 +32,7 @@ def read_auspice(text: str, options: ReadOptions, notices: list[str]) -> Draft:
     unknown = (parent >= 0) & ~(known & known[parent])
     weight = subtract(values, values[np.where(unknown | (parent < 0), np.arange(len(parent)), parent)])
     if unknown.any():
-        lacking = f"there is no {measure} at {listing([draft.name(v) for v in np.flatnonzero(~known).tolist()])}"
+        lacking = f"there is no {measure} at {join_first_few([draft.name(v) for v in np.flatnonzero(~known).tolist()])}"
         if not (filling := options.filling()):
             raise InputError(f"{lacking}. Pass --fill-weight W to give the edges there that weight.")
         notices.append(f"{lacking}, so the edges there have the weight {filling}.")

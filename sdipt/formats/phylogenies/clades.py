@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sdipt.formats.assembly import Draft, listing
+from sdipt.formats.assembly import Draft, join_first_few
 from sdipt.formats.cells import parse_numbers, to_cells
 from sdipt.formats.options import ReadOptions
 from sdipt.trees.tree import check_size
@@ -38,7 +38,9 @@ class Clades:
             weights = ["0" if above < 0 else length or filling or "1" for above, length, _ in edges]
             texts = {"weight": weights, **texts}
             if missing:
-                notices.append(f"there is no length above {listing(missing)}, so the weight there is {filling or 1}.")
+                notices.append(
+                    f"there is no length above {join_first_few(missing)}, so the weight there is {filling or 1}."
+                )
         columns = {
             key: parse_numbers(to_cells(cells), lambda v, key=key: f"node {labels[v]}: the {key}")  # type: ignore[misc]
             for key, cells in texts.items()

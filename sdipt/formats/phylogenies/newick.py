@@ -1,4 +1,4 @@
-"""Newick, with branch lengths as weights. No recursion, so any depth."""
+"""Newick, with branch lengths as weights, and the Newick tree inside a jplace file. Nothing recurses."""
 
 import re
 from collections import Counter, defaultdict
@@ -41,7 +41,7 @@ def looks_like_newick(text: str) -> bool:
 
 
 def newick_parts(text: str, options: ReadOptions) -> list[Part]:
-    """After as many trees as a count line announces, PAML's files go on with notes."""
+    """Give the file's trees. In PAML's files, notes follow as many trees as the first line announces."""
     start, parts = _START.match(text), list[Part]()
     at, announced = (start.end(), int(start[1] or 0)) if start else (0, 0)
     while at < len(text):
@@ -194,6 +194,7 @@ def write_newick(tree: Tree) -> str:
 
 
 def jplace_parts(text: str, options: ReadOptions, notices: list[str]) -> list[Part]:
+    """Give the reference tree of a jplace file (Matsen, Hoffman, Gallagher and Stamatakis, PLoS ONE 7, 2012)."""
     document = deep_json.parse(text)
     if not isinstance(tree := document.get("tree"), str):
         raise InputError("a jplace file needs the key tree, with a Newick tree as text")

@@ -22,7 +22,7 @@ def looks_like_nexus(text: str) -> bool:
 
 
 def nexus_parts(text: str, options: ReadOptions) -> list[Part]:
-    """A block may lack its END, as it does while a sampler still runs."""
+    """Give the file's trees. A block may lack its END, as it does while a sampler still runs."""
     at, parts, blocks = skip_blank(text, 0), list[Part](), [""]
     at += len("#nexus") * (text[at : at + 6].lower() == "#nexus")
     taxa: dict[str, str] = {}

@@ -80,7 +80,7 @@ def _fields(text: str, order: str | None) -> list[str]:
 
 
 def _day(fields: list[str], order: str) -> int | None:
-    """What shows its own order, by a long year in front or by a month's name, is read so under any."""
+    """Give the day's ordinal, or ``None``. A four-digit year in front, or a month's name, overrides ``order``."""
     if len(fields) != 3:
         return None
     if len(fields[0]) == 4 and fields[0].isdigit():

@@ -1,4 +1,9 @@
-"""CSV, TSV and their relatives. The separator is whichever one makes a header appear."""
+"""CSV, TSV and their relatives. The separator is whichever one splits some line into a known header.
+
+Regular text is split into columns on all cores: one pass finds the cells, and a second copies each to its final place.
+Arrow's parser gives pieces that must then be joined, which is slower. Whatever is irregular is left to Python's
+``csv``.
+"""
 
 import csv
 import io
@@ -12,9 +17,9 @@ import numpy as np
 
 from sdipt.errors import InputError
 from sdipt.formats.cells import Cells, from_raw
-from sdipt.formats.files.content import Content, tidy
+from sdipt.formats.files.content import Content, normalise_text
 from sdipt.formats.options import ReadOptions
-from sdipt.formats.parallel import each
+from sdipt.formats.parallel import parallel_map
 from sdipt.formats.tables.header import header_marks
 from sdipt.formats.tables.table import HEADER_WITHIN_ROWS, Table
 from sdipt.numbers.arrays import Bytes, BytesOut, Ints, IntsOut, MatrixOut
@@ -36,7 +41,9 @@ class Header(NamedTuple):
 
 
 def first_lines(content: Content) -> list[str]:
-    return [line[:100_000] for line in tidy(content.head).split("\n", HEADER_WITHIN_ROWS)[:HEADER_WITHIN_ROWS]]
+    return [
+        line[:100_000] for line in normalise_text(content.head).split("\n", HEADER_WITHIN_ROWS)[:HEADER_WITHIN_ROWS]
+    ]
 
 
 def find_header(lines: list[str], options: ReadOptions) -> Header:
@@ -57,7 +64,7 @@ def find_header(lines: list[str], options: ReadOptions) -> Header:
 
 
 def _is_remark(lines: list[str], number: int) -> bool:
-    """A comment is a header only if it has a word for each column."""
+    """Tell whether a line is only a comment. A comment that has a word for each column may be the header."""
     below = next((line for line in lines[number + 1 :] if line.strip() and not line.startswith(COMMENT_MARKS)), "")
     return lines[number].startswith(COMMENT_MARKS) and len(split(lines[number][1:].strip(), " ")) != len(below.split())
 
@@ -80,7 +87,10 @@ def open_delimited(content: Content, options: ReadOptions) -> Table:
 
 
 def _has_row_names(header: list[str], below: list[list[str]], separator: str, quoted: bool) -> bool:
-    """R's ``write.table`` gives the row names no title. A decimal comma, too, makes a row one cell too long."""
+    """Tell whether the rows start with names that have no title, as R's ``write.table`` writes them.
+
+    Each row is then one cell longer than the header, but a decimal comma has that effect too.
+    """
     if not below or {*map(len, below)} != {len(header) + 1} or not any(row[-1].strip() for row in below):
         return False
     names = [row[0] for row in below]
@@ -93,7 +103,7 @@ def _has_row_names(header: list[str], below: list[list[str]], separator: str, qu
 def prepare(content: Content, line: int, separator: str) -> int:
     """Tidy the text in place, and give the offset of a line."""
     if not content.is_ascii:
-        content.data = tidy(content.text()).encode()
+        content.data = normalise_text(content.text()).encode()
     if separator != " " and b'"' in content.data:
         blank = " " if separator == "\t" else " \t"
         if any(f'"{mark}'.encode() in content.data for mark in blank):
@@ -148,7 +158,7 @@ def split_columns(data: bytes, start: int, end: int, separator: str, width: int,
     text, slots = np.frombuffer(data, np.uint8), np.full(width, -1)
     slots[at] = np.arange(len(at))
     pieces = [text[first:last] for first, last in pairwise(_cuts(data, start, end))]
-    lines = each(lambda piece: 1 + int(np.count_nonzero(piece[:-1] == _NEWLINE)), pieces)
+    lines = parallel_map(lambda piece: 1 + int(np.count_nonzero(piece[:-1] == _NEWLINE)), pieces)
     firsts, rows = list(accumulate([0, *lines])), sum(lines)
     if rows * width > end - start + 1 or max(map(len, pieces)) >= 1 << _LENGTH_BITS:
         return None
@@ -165,7 +175,7 @@ def split_columns(data: bytes, start: int, end: int, separator: str, width: int,
             column[firsts[piece] : firsts[piece + 1]] = own
         return sizes
 
-    measured = [sizes for sizes in each(measure, range(len(pieces))) if sizes is not None]
+    measured = [sizes for sizes in parallel_map(measure, range(len(pieces))) if sizes is not None]
     if len(measured) < len(pieces):
         return None
     sizes = np.transpose(measured)
@@ -176,7 +186,7 @@ def split_columns(data: bytes, start: int, end: int, separator: str, width: int,
         for k, column in enumerate(words):
             _copy(pieces[piece], column[firsts[piece] : firsts[piece + 1]], kept[max(0, k - 1)], offsets[k, piece])
 
-    each(copy, range(len(pieces)))
+    parallel_map(copy, range(len(pieces)))
     arrays = list(map(from_raw, kept, ends))
     return [array[first : first + rows] for array in arrays for first in range(0, len(array), rows)]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from sdipt.errors import InputError, unknown
-from sdipt.formats.assembly import listing
+from sdipt.formats.assembly import join_first_few
 from sdipt.formats.options import ReadOptions
 
 # Names for each role, the most telling first. Two names of one rank in a table are ambiguous.
@@ -89,7 +89,7 @@ def holds_numbers(name: object) -> bool:
 
 def weights_hint(cells: Sequence[str]) -> str:
     names = [cell for cell in cells if _COULD_WEIGH.search(cell.casefold())]
-    return f" To use one of {listing(names, 4)}, pass --weight-column or --date-column." if names else ""
+    return f" To use one of {join_first_few(names, 4)}, pass --weight-column or --date-column." if names else ""
 
 
 def find_columns(cells: Sequence[str], options: ReadOptions, notices: list[str]) -> dict[str, int]:
@@ -116,19 +116,19 @@ def find_columns(cells: Sequence[str], options: ReadOptions, notices: list[str])
             passed += [i for rank in candidates for i in rank]
         elif role in ("parent", "child"):
             raise InputError(
-                f"no {role} column among {listing([repr(cell[:30]) for cell in cells], 20)}. A table needs a "
+                f"no {role} column among {join_first_few([repr(cell[:30]) for cell in cells], 20)}. A table needs a "
                 f"header with names such as parent and child, or pass --{role}-column. If the first row is an edge, "
                 "pass --format edges. Above a list with no header, a title must start with #."
             )
     used = ", ".join(f"{role} = {cells[found[role]]}" for role in _NAMES if role in found)
     others = [cells[i] for i in sorted(set(passed) - set(found.values()))]
-    notices.append(f"columns used: {used}" + (f" (passed over: {listing(others)})." if others else "."))
+    notices.append(f"columns used: {used}" + (f" (passed over: {join_first_few(others)})." if others else "."))
     return found
 
 
 def _only(role: str, matches: list[int], cells: Sequence[str]) -> int:
     if len(matches) > 1:
-        names = listing([repr(cells[i]) for i in matches])
+        names = join_first_few([repr(cells[i]) for i in matches])
         flag = f"--{role.replace('_', '-')}-column"
         raise InputError(f"columns {names} could each be the {role}. Pass {flag}, or rename one.")
     return matches[0]

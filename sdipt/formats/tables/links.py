@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import listing
+from sdipt.formats.assembly import join_first_few
 from sdipt.formats.parallel import scatter
 from sdipt.formats.tables.numbering import Names
 from sdipt.numbers.arrays import Ints, Nodes
@@ -82,7 +82,7 @@ def away_from(root: str, links: Links) -> Links:
 
 
 def one_link_each(links: Links, repair: bool, notices: list[str], hint: str = "") -> Forest:
-    """Faults are refused, or repaired and reported."""
+    """Give each node one parent. Faulty links are refused, or with ``repair`` dropped and reported."""
     parent = np.full(len(links.labels), -2, np.int32)
     scatter(parent, links.child, links.parent)
     if np.count_nonzero(parent > -2) == len(links.child):
@@ -123,7 +123,7 @@ def _repair(links: Links, trace_cycles: bool) -> tuple[Ints, list[tuple[str, str
                 while v != child:
                     on_cycle.append(rows[kept[v]])
                     v = above[v]
-                others += f"{'s' * (len(on_cycle) > 1)} {listing(sorted(on_cycle))}"
+                others += f"{'s' * (len(on_cycle) > 1)} {join_first_few(sorted(on_cycle))}"
             cause = f"row {rows[link]}: the link from {labels[parent]} to {labels[child]} closes a cycle{others}"
             faults.append((cause, "dropped the link"))
         else:

@@ -1,7 +1,11 @@
 """From the text in a table's parent and child columns to numbered nodes.
 
-Labels are text: ``007`` is not ``7``. Nodes are numbered in the order of their labels, shortest first, so the
-order of the rows does not even decide a tie.
+Labels are text: ``007`` is not ``7``. Nodes are numbered in the order of their labels, shortest first, so the order of
+the rows does not even decide a tie.
+
+A parent is *unresolved* if no row has it as its child. It may be another spelling of a child's name, or a list of
+several parents. Otherwise it is read as a root. That is often right, but the cell may be a code for "unknown" or a
+setting such as "household", so such roots are warned of or refused.
 """
 
 import re
@@ -12,8 +16,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import in_rows, listing
-from sdipt.formats.cells import Cells, drained, is_number, joined, raw, taken, to_cells
+from sdipt.formats.assembly import in_rows, join_first_few
+from sdipt.formats.cells import Cells, is_number, join_and_release, joined, raw, taken, to_cells
 from sdipt.formats.options import ReadOptions
 from sdipt.formats.parallel import in_blocks
 from sdipt.formats.tables.header import key_of
@@ -54,26 +58,26 @@ class _Coded:
 
 
 def link_names(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Links:
-    coded = _encode(drained([*sheet.cells.pop("child").chunks, *sheet.cells.pop("parent").chunks]))
+    coded = _encode(join_and_release([*sheet.cells.pop("child").chunks, *sheet.cells.pop("parent").chunks]))
     names, count = coded.names, len(sheet.rows)
     is_child = names.index < count  # a name's first cell is a child's, if any is
     if blank := [code for code in map(names.find, MISSING) if code >= 0 and is_child[code]]:
         raise InputError(f"{in_rows(sheet.rows[np.isin(coded.child, blank)].tolist())}: the child is missing")
-    strangers: list[str] = names[np.flatnonzero(~is_child)]
-    absent = {*MISSING, *(cell for cell in strangers if cell.casefold() in _USUALLY_MISSING)}
+    unresolved: list[str] = names[np.flatnonzero(~is_child)]
+    absent = {*MISSING, *(cell for cell in unresolved if cell.casefold() in _USUALLY_MISSING)}
     if options.no_parent is not None:
         absent |= {form.format(cell.strip()) for cell in str(options.no_parent).split(",") for form in ("{}", "{}.0")}
-    strangers = sorted(set(strangers) - absent)
+    unresolved = sorted(set(unresolved) - absent)
     children, parents, source = names.cells[:count], names.cells[count:], np.arange(count, dtype=np.int32)
-    if strangers and all(map(_WHOLE_FLOAT.fullmatch, strangers)) and _saved_as_floats(coded, is_child, strangers):
-        notices.append(f"parents such as {strangers[0]} were saved as floats, and are read as {strangers[0][:-2]}.")
-        meaning = {cell: [cell[:-2]] for cell in strangers}
-        roots = [cell[:-2] for cell in strangers if cell[:-2] not in names]
+    if unresolved and all(map(_WHOLE_FLOAT.fullmatch, unresolved)) and _saved_as_floats(coded, is_child, unresolved):
+        notices.append(f"parents such as {unresolved[0]} were saved as floats, and are read as {unresolved[0][:-2]}.")
+        meaning = {cell: [cell[:-2]] for cell in unresolved}
+        roots = [cell[:-2] for cell in unresolved if cell[:-2] not in names]
     else:
-        meaning = {cell: several for cell in strangers if (several := _several(cell, names))}
-        meaning |= _with_exponents(strangers, names, is_child, notices)
-        roots = [cell for cell in strangers if cell not in meaning]
-    warn_of_roots(roots, children, sheet.titles, notices)
+        meaning = {cell: several for cell in unresolved if (several := _split_parents(cell, names))}
+        meaning |= _with_exponents(unresolved, names, is_child, notices)
+        roots = [cell for cell in unresolved if cell not in meaning]
+    _warn_of_unresolved_parents(roots, children, sheet.titles, notices)
     if not meaning and "tree" not in sheet.cells:
         return _links(coded, absent, is_child, source, sheet.rows)
     parents = pc.if_else(pc.is_in(parents, to_cells(sorted(absent))), "", parents)
@@ -82,7 +86,7 @@ def link_names(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Links:
         source = np.repeat(source, list(map(len, meant)))
         children, parents = children.take(source), to_cells([name for several in meant for name in several])
     if "tree" in sheet.cells:
-        # A character that no cell holds keeps tree "a/b", case "c" apart from tree "a", case "b/c".
+        # A character that no cell holds distinguishes tree "a/b", case "c" from tree "a", case "b/c".
         trees, joint = joined(sheet.cells.pop("tree")).take(source), to_cells(["\0"])[0]
         children = pc.binary_join_element_wise(trees, children, joint)
         parents = pc.if_else(pc.equal(parents, ""), "", pc.binary_join_element_wise(trees, parents, joint))
@@ -105,17 +109,17 @@ def _links(coded: _Coded, absent: set[str], is_child: np.ndarray | None, source:
     return Links(child, parent, source, rows, Names(coded.names.cells, index))
 
 
-def _saved_as_floats(coded: _Coded, is_child: np.ndarray, strangers: list[str]) -> bool:
-    return not is_child[coded.parent].any() and any(cell[:-2] in coded.names for cell in strangers)
+def _saved_as_floats(coded: _Coded, is_child: np.ndarray, unresolved: list[str]) -> bool:
+    return not is_child[coded.parent].any() and any(cell[:-2] in coded.names for cell in unresolved)
 
 
 def _with_exponents(
-    strangers: list[str], names: Names, is_child: np.ndarray, notices: list[str]
+    unresolved: list[str], names: Names, is_child: np.ndarray, notices: list[str]
 ) -> dict[str, list[str]]:
     """R writes 100000 as 1e+05 in a column of doubles, but in full in one of integers. Match such parents to cases."""
     meaning = {}
-    for cell in filter(_EXPONENT_OR_ROUND.fullmatch, strangers):
-        other = np.format_float_scientific(float(cell), trim="-") if cell.isdigit() else plainly(cell)
+    for cell in filter(_EXPONENT_OR_ROUND.fullmatch, unresolved):
+        other = np.format_float_scientific(float(cell), trim="-") if cell.isdigit() else _canonical_integer(cell)
         if (code := names.find(other)) >= 0 and is_child[code]:
             meaning[cell] = [other]
     if meaning:
@@ -124,7 +128,7 @@ def _with_exponents(
     return meaning
 
 
-def _several(cell: str, all_names: Container[str]) -> list[str]:
+def _split_parents(cell: str, all_names: Container[str]) -> list[str]:
     """Split a list of parents. A name such as ``Smith, J.``, whose parts are no names, stays whole."""
     if cell.isalnum():
         return []
@@ -143,7 +147,10 @@ def could_be_settings(parent: str, child: str) -> bool:
 
 
 def refuse_settings(sheet: Sheet, others: dict[str, list[str]]) -> None:
-    """Refuse parents of which none is a case, if they do not look like cases, or if another column's do."""
+    """Refuse a parent column that seems to hold settings of infection, such as "household".
+
+    That is so if none of its values is a case, and they do not look like cases or another column's values do.
+    """
     children, parents = sheet.cells["child"], sheet.cells["parent"]
     sources = [cell for cell in parents.unique()[:_SAMPLE].to_pylist() if cell.casefold() not in _NO_VALUE]
     first = children[:_SAMPLE].to_pylist()
@@ -158,14 +165,18 @@ def refuse_settings(sheet: Sheet, others: dict[str, list[str]]) -> None:
 
     if not sources or cases_among(sources):
         return
-    rivals = [name for name, cells in others.items() if could_be_parents(cells)]
+    alternatives = [name for name, cells in others.items() if could_be_parents(cells)]
     unlike = len(sources) > 1 and not {*map(_shape, sources)} & {*map(_shape, first)}
-    named_rival = rivals and not all(map(is_number, first + sources))  # among numbers, any column may seem to fit
-    if unlike or named_rival or any(map(_SETTINGS.match, sources)):
-        title = sheet.titles["parent"]
-        advice = f"{rivals[0]} looks like the parents: pass --parent-column {rivals[0]}" if rivals else ""
+    named_alternative = alternatives and not all(
+        map(is_number, first + sources)
+    )  # among numbers, any column may seem to fit
+    if unlike or named_alternative or any(map(_SETTINGS.match, sources)):
+        title, shown = sheet.titles["parent"], join_first_few([repr(cell[:30]) for cell in sources], 3)
+        advice = (
+            f"{alternatives[0]} looks like the parents: pass --parent-column {alternatives[0]}" if alternatives else ""
+        )
         raise InputError(
-            f"no {title} is a case ({listing([repr(cell[:30]) for cell in sources], 3)}), so that column may hold "
+            f"no {title} is a case ({shown}), so that column may hold "
             f"settings. {advice or 'Name the parents with --parent-column'}. To make a root of each {title}, pass "
             f"--parent-column {title}."
         )
@@ -175,22 +186,22 @@ def _shape(name: str) -> str:
     return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "0", name))
 
 
-def warn_of_roots(roots: list[str], children: Cells, titles: dict[str, str], notices: list[str]) -> None:
+def _warn_of_unresolved_parents(roots: list[str], children: Cells, titles: dict[str, str], notices: list[str]) -> None:
     is_line_list = (key_of(titles["parent"]), key_of(titles["child"])) not in _EDGE_LISTS
-    doubtful = [
+    ambiguous = [
         root
         for root in roots
         if root.casefold() in _PLACEHOLDERS
         or _ERROR_CELL.fullmatch(root)
         or (is_line_list and (_CODES.fullmatch(root) or _SETTINGS.match(root)))
     ]
-    if doubtful:
+    if ambiguous:
         notices.append(
-            f"the parent {listing(list(map(repr, doubtful)))} has no row and is read as a root with edges of its own. "
-            f"If it means no parent, pass --no-parent={','.join(doubtful[:8])}"
+            f"the parent {join_first_few(list(map(repr, ambiguous)))} has no row and is read as a root with edges of "
+            f"its own. If it means no parent, pass --no-parent={','.join(ambiguous[:8])}"
         )
     if roots:
-        plain = list(map(plainly, roots))
+        plain = list(map(_canonical_integer, roots))
         children = _ending_alike(children, plain).unique()
         loose = (pc.utf8_ltrim(pc.utf8_lower(names), "0") for names in (children, to_cells(plain)))
         twin = pc.index_in(*loose)
@@ -199,8 +210,8 @@ def warn_of_roots(roots: list[str], children: Cells, titles: dict[str, str], not
             notices.append(f"these look alike but are read as different nodes: {'; '.join(alike[:8])}.")
 
 
-def plainly(name: str) -> str:
-    """Spell a whole number in the usual way, if it has other digits, an exponent or a point."""
+def _canonical_integer(name: str) -> str:
+    """Write a whole number in the usual way, if it has other digits, an exponent or a point."""
     return str(int(float(name))) if _OTHER_SPELLING.fullmatch(name) and float(name).is_integer() else name
 
 

@@ -2,7 +2,7 @@
 
 Integers sort many times as fast as text. So each name becomes one: its length is the first digit, and each byte a
 further one, in a base just large enough for the bytes that occur at its place. Where not all bytes fit, the few names
-that agree in those that do are told apart in another round.
+that agree in those that do are distinguished in another round.
 """
 
 from bisect import bisect_left
@@ -89,7 +89,7 @@ def _number_runs(keys: Ints, shift: int, opens: MaskOut) -> tuple[Nodes, Nodes]:
     starts, counts = zip(*in_blocks(len(keys), lambda a, b: (a, _mark_runs(keys, shift, a, b, opens))), strict=True)
     before = dict(zip(starts, accumulate([0, *counts]), strict=False))
     firsts, codes = np.empty(sum(counts), np.int32), np.empty(len(keys), np.int32)
-    in_blocks(len(keys), lambda a, b: _hand_out(keys[a:b], shift, opens[a:b], before[a], codes, firsts))
+    in_blocks(len(keys), lambda a, b: _assign_ranks(keys[a:b], shift, opens[a:b], before[a], codes, firsts))
     return firsts, codes
 
 
@@ -171,7 +171,7 @@ def _mark_runs(keys: Ints, shift: int, start: int, end: int, opens: MaskOut) -> 
 
 
 @kernel
-def _hand_out(keys: Ints, shift: int, opens: Mask, count: int, codes: NodesOut, firsts: NodesOut) -> None:
+def _assign_ranks(keys: Ints, shift: int, opens: Mask, count: int, codes: NodesOut, firsts: NodesOut) -> None:
     low = (1 << shift) - 1
     for at, key in enumerate(keys):
         prefetch(codes, keys[min(at + 2 * AHEAD, len(keys) - 1)] & low)

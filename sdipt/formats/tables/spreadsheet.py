@@ -9,8 +9,8 @@ from itertools import chain, islice
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.formats.assembly import listing
-from sdipt.formats.files.content import tidy
+from sdipt.formats.assembly import join_first_few
+from sdipt.formats.files.content import normalise_text
 from sdipt.formats.files.unsupported import not_read
 from sdipt.formats.files.xml_events import root_of
 from sdipt.formats.options import ReadOptions
@@ -56,12 +56,12 @@ def _open(data: bytes, options: ReadOptions, notices: list[str]) -> Table:
         raise InputError("the workbook is empty")
     _, name, table = max(tables, key=lambda entry: entry[0])
     if others := [other for found, other, _ in tables if found >= 2 and other != name]:
-        notices.append(f"read sheet {name}. Pass --sheet for {listing(others)}.")
+        notices.append(f"read sheet {name}. Pass --sheet for {join_first_few(others)}.")
     return table
 
 
 def _marks(row: list[str], options: ReadOptions) -> int:
-    """A sheet of links goes before one of items."""
+    """Score a row as a header, so that a sheet of links is preferred to one of a knapsack's items."""
     return header_marks(row, options) + (link_columns(row, options) == 2)
 
 
@@ -100,4 +100,4 @@ def _text(cell: Any, source: Any) -> str:
         value = int(value) if value.is_integer() else repr(value)
     if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(value).zfill(len(cell.number_format))  # an id shown as 007
-    return tidy(str(value))
+    return normalise_text(str(value))

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import listing
+from sdipt.formats.assembly import join_first_few
 from sdipt.formats.cells import Cells, to_cells, trimmed
 from sdipt.numbers.arrays import Nodes
 from sdipt.trees.tree import check_size
@@ -48,7 +48,7 @@ class Sheet:
 
 
 def sheet_of(table: Table, columns: dict[str, int], notices: list[str]) -> Sheet:
-    """The first two columns are those without which a row holds no data."""
+    """Gather the wanted columns. A row in which the first two of them are blank holds no data."""
     header = [cell.strip() for cell in table.header]
     cells, rows = _regular(table, header, columns) or _collect(table, header, columns, notices)
     table.release()
@@ -91,7 +91,7 @@ def _collect(
         numbers.append(rows)
         for role, column in columns.items():
             cells[role].append(to_cells(list(map(itemgetter(column), chunk))))
-    notices += [f"rows {listing(found)} {what}." for what, found in odd.items() if found]
+    notices += [f"rows {join_first_few(found)} {what}." for what, found in odd.items() if found]
     return {role: trimmed(pa.concat_arrays(parts)) for role, parts in cells.items()}, np.concatenate(numbers)
 
 

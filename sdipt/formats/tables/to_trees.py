@@ -1,4 +1,4 @@
-"""From a table to the trees in it: one, or one for each value of the tree column, or a knapsack."""
+"""From a table to the trees in it: one, or one for each value of the tree column, or the forest of a knapsack."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -85,7 +85,7 @@ def _items(sheet: Sheet) -> Items:
 
 
 def draft_of(sheet: Sheet, options: ReadOptions, notices: list[str]) -> Draft:
-    """The sheet's columns are used up, so that a large table is never held twice."""
+    """Turn rows of edges or cases into a tree. The columns are used up, so that a large table is never held twice."""
     if options.format == "favites":
         sheet = _without_recoveries(sheet, notices)
     links = link_names(sheet, options, notices)
@@ -124,7 +124,10 @@ def _without_recoveries(sheet: Sheet, notices: list[str]) -> Sheet:
 
 
 def _free_roots(links: Links, repair: bool) -> Links:
-    """ggtree and tidytree give a root as its own parent. A root of another kind beside it is then a lost link."""
+    """Make a root of each node that is its own parent, as ggtree and tidytree write it.
+
+    A root of another kind in the same table then means that a link is missing.
+    """
     blank, rowless = links.row[links.parent < 0], np.setdiff1d(links.parent[links.parent >= 0], links.child)
     if not repair and (len(blank) or len(rowless)):
         fault = f"row {blank[0]} has no parent" if len(blank) else f"the parent {links.labels[rowless[0]]!r} has no row"
@@ -135,7 +138,7 @@ def _free_roots(links: Links, repair: bool) -> Links:
 
 
 def _ggtree_labels(sheet: Sheet, forest: Forest, notices: list[str]) -> Sequence[str]:
-    """A node with no label, or with a support value, keeps its number."""
+    """Name the nodes by the column ``label``. A node with no label, or with a support value, keeps its number."""
     notices.append(f"columns used: names = {sheet.titles['label']}. The root is its own parent, as ggtree writes it.")
     given, inner, numbers = sheet.cells["label"].to_pylist(), set(forest.parent.tolist()), list(forest.links.labels)
     labels = list(numbers)

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sdipt.errors import InputError
-from sdipt.formats.assembly import NUMBER_COLUMNS, in_rows, listing, passed_over_upper
+from sdipt.formats.assembly import NUMBER_COLUMNS, in_rows, join_first_few, passed_over_upper
 from sdipt.formats.cells import (
     Cells,
     Describe,
@@ -34,11 +34,11 @@ _FILL = "Pass --fill-weight W to give such edges that weight."
 
 
 def read_values(sheet: Sheet, forest: Forest, options: ReadOptions, notices: list[str]) -> dict[str, NDArray[Any]]:
-    """Cells are read in the order of their rows, which is fastest, and names the first bad one."""
+    """Give each column's number for each node. Cells are read in row order, so an error names the first bad row."""
     edges, wanted = forest.edges(), dict[str, tuple[Cells, Describe]]()
     places: dict[str, tuple[Any, Any]] = {role: edges for role in NUMBER_COLUMNS if role in sheet.cells}
     if "node_cost" in places:
-        places["node_cost"] = _priced_nodes(forest, sheet.cells["node_cost"], notices)
+        places["node_cost"] = _nodes_with_costs(forest, sheet.cells["node_cost"], notices)
     for role, (_, at) in places.items():
         cells = joined(sheet.cells.pop(role))
         wanted[role] = (cells if len(at) == len(cells) else taken(cells, at), _describer(sheet, role, at))
@@ -87,7 +87,10 @@ def _is_blank(cells: Cells) -> Mask:
 
 
 def _is_no_weight(title: str, cells: Cells) -> bool:
-    """A tree with no lengths still has the column, and a ``length`` may be short or long."""
+    """Tell whether a column that was guessed to be the weight holds no digit.
+
+    A tree with no lengths may still have the empty column, and a column ``length`` may hold words such as "short".
+    """
     return key_of(title) != "weight" and not any(len(matching(part, "[0-9]")) for part in (cells[:100], cells))
 
 
@@ -113,7 +116,7 @@ def _weights(
 
 
 def _intervals(sheet: Sheet, forest: Forest, options: ReadOptions, notices: list[str]) -> NDArray[Any]:
-    """A row's date is its child's. A node with no edge needs none."""
+    """Give each edge the time from its parent's date to its child's. A row's date is its child's."""
     cells, title, parent = joined(sheet.cells.pop("date")), sheet.titles["date"], forest.parent
     nodes, position = np.flatnonzero(parent >= 0), forest.position
     needed = np.zeros(len(parent), np.bool_)
@@ -134,7 +137,7 @@ def _intervals(sheet: Sheet, forest: Forest, options: ReadOptions, notices: list
         rows = np.sort(sheet.rows[position[undated][position[undated] >= 0]]).tolist()
         rowless = [forest.links.labels[v] for v in undated[position[undated] < 0].tolist()]
         causes = [f"{in_rows(rows)}: {title} is empty or NA"] if rows else []
-        causes += [f"no row gives the {title} of {listing(rowless)}"] if rowless else []
+        causes += [f"no row gives the {title} of {join_first_few(rowless)}"] if rowless else []
         if not filling:
             raise InputError(f"{'; '.join(causes)}. {_FILL}")
         notices.append(f"{'; '.join(causes)}. Such edges have the weight {filling}.")
@@ -144,14 +147,16 @@ def _intervals(sheet: Sheet, forest: Forest, options: ReadOptions, notices: list
     return weights
 
 
-def _priced_nodes(forest: Forest, cells: Cells, notices: list[str]) -> tuple[Ints, Ints]:
+def _nodes_with_costs(forest: Forest, cells: Cells, notices: list[str]) -> tuple[Ints, Ints]:
     """List the nodes whose node cost is read, and their rows. A leaf may have none, since its upgrade does nothing."""
     parent, position = forest.parent, forest.position
     is_parent = np.zeros(len(parent), np.bool_)
     is_parent[parent[parent >= 0]] = True
     filled = ~as_numpy(pc.is_in(joined(cells), to_cells(sorted(MISSING))), np.bool_)[position]
     if rowless := [forest.links.labels[v] for v in np.flatnonzero(position < 0).tolist()]:
-        notices.append(f"no row gives the node cost of {listing(rowless)}, so it is 1. Add a row with no parent.")
+        notices.append(
+            f"no row gives the node cost of {join_first_few(rowless)}, so it is 1. Add a row with no parent."
+        )
     nodes, placed = np.flatnonzero((position >= 0) & (is_parent | filled)), np.full(len(cells), -1)
     placed[position[nodes]] = nodes
     return placed[placed >= 0], np.flatnonzero(placed >= 0)

@@ -8,7 +8,7 @@ from sdipt.knapsack.items import Choice, Knapsack, OpenItems, Reporter, open_ite
 from sdipt.knapsack.peers import check_totals, checked_choice, report_found
 
 
-class _Relay(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+class _ReportingCallback(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, report: Reporter, items: OpenItems) -> None:
         super().__init__()
         self._report, self._items = report, items
@@ -35,7 +35,7 @@ def choose(knapsack: Knapsack, time_limit: float | None = None, report: Reporter
     solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0.0
     if time_limit is not None:
         solver.parameters.max_time_in_seconds = float(time_limit)
-    status = solver.solve(model, _Relay(report, items) if report else None)
+    status = solver.solve(model, _ReportingCallback(report, items) if report else None)
     if status == cp_model.MODEL_INVALID:
         raise TooLarge(f"CP-SAT refuses the numbers: {model.validate()[:80]}")
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)

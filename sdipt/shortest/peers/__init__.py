@@ -32,7 +32,7 @@ class Programme(NamedTuple):
 
 
 def programme(question: Question, name: str, most: int) -> Programme:
-    if (total := max(int(question.upper.units.max()), question.greatest, int(question.prices().max()))) > most:
+    if (total := max(int(question.upper.units.max()), question.greatest, int(question.upgrade_costs().max()))) > most:
         raise TooLarge(f"{name} is exact only for distances and prices up to {most:.1e}, and here one is {total:.1e}")
     parent = question.tree.parent.astype(np.int64)
     edges = np.flatnonzero(parent >= 0)
@@ -64,7 +64,7 @@ def reached(question: Question, chosen: Mask) -> int:
 def allowed(question: Question, chosen: Mask) -> bool:
     if question.problem.covering:
         return reached(question, chosen) >= question.limit
-    return int(question.prices() @ chosen) <= question.limit
+    return int(question.upgrade_costs() @ chosen) <= question.limit
 
 
 #: Solves for the cheapest plan that reaches a distance, or with ``None`` for the greatest distance, within some
@@ -73,7 +73,11 @@ Stage = Callable[[int | None, float], tuple[Mask | None, bool]]
 
 
 def in_stages(question: Question, name: str, stage: Stage, time_limit: float | None, work: dict[str, int]) -> Answer:
-    """A peer's own bound is worked out in floats and proves nothing, so an unfinished answer gets only the trivial."""
+    """Solve for a target, or under a budget first for the greatest distance and then for its cheapest plan.
+
+    A peer's own bound is worked out in floats and proves nothing. So the only bound of an unfinished answer is the
+    distance with everything upgraded.
+    """
     deadline, covering = time.perf_counter() + (time_limit or math.inf), question.problem.covering
     chosen, proven = stage(question.ceiling if covering else None, time_limit or math.inf)
     if chosen is None:

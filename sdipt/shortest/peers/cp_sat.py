@@ -14,7 +14,7 @@ from sdipt.shortest.question import Answer, Question
 _LARGEST = 2**31  # from here its presolve cuts optima off
 
 
-class _Relay(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+class _ReportingCallback(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, report: Callable[[Answer], None], first: int) -> None:
         super().__init__()
         self._report, self._first = report, first
@@ -26,7 +26,11 @@ class _Relay(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
 def choose(
     question: Question, time_limit: float | None = None, report: Callable[[Answer], None] | None = None
 ) -> Answer:
-    rows, prices, work = programme(question, "CP-SAT", _LARGEST), question.prices().tolist(), {"branches": 0}
+    rows, upgrade_costs, work = (
+        programme(question, "CP-SAT", _LARGEST),
+        question.upgrade_costs().tolist(),
+        {"branches": 0},
+    )
 
     def stage(target: int | None, seconds: float) -> tuple[Mask | None, bool]:
         model, solver = cp_model.CpModel(), cp_model.CpSolver()
@@ -35,9 +39,9 @@ def choose(
         for (start, end), weight in zip(pairwise(rows.matrix.indptr), rows.weight.tolist(), strict=True):
             terms = [x[at] for at in rows.matrix.indices[start:end]]
             model.add(cp_model.LinearExpr.weighted_sum(terms, rows.matrix.data[start:end].tolist()) <= weight)
-        cost = cp_model.LinearExpr.weighted_sum(x[rows.first :], prices)
+        cost = cp_model.LinearExpr.weighted_sum(x[rows.first :], upgrade_costs)
         if not question.problem.covering:
-            model.add(cost <= min(question.limit, sum(prices)))
+            model.add(cost <= min(question.limit, sum(upgrade_costs)))
         if target is None:
             model.maximize(x[DISTANCE])
         else:
@@ -47,7 +51,7 @@ def choose(
         solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0.0
         if seconds < math.inf:
             solver.parameters.max_time_in_seconds = seconds
-        status = solver.solve(model, _Relay(report, rows.first) if report else None)
+        status = solver.solve(model, _ReportingCallback(report, rows.first) if report else None)
         work["branches"] += solver.num_branches
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         chosen = np.array([solver.value(flag) for flag in x[rows.first :]], np.bool_) if found else None

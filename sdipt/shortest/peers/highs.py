@@ -13,7 +13,7 @@ import numpy as np
 from sdipt.errors import OutOfTime, TooLarge
 from sdipt.numbers.arrays import Floats, Ints, Mask
 from sdipt.shortest.peers import DISTANCE, ROOT, allowed, in_stages, programme
-from sdipt.shortest.question import Answer, Question, blend, distance_with, priced
+from sdipt.shortest.question import Answer, Question, distance_with, interpolate, l1_cost
 
 _LARGEST = 2**26  # past this, its least tolerance can hide a whole unit along a path
 _DEFAULT_TOLERANCE, _LEAST_TOLERANCE = 1e-6, 1e-10
@@ -24,21 +24,23 @@ class _Model:
 
     def __init__(self, question: Question) -> None:
         rows, self._question, self.highs = programme(question, "HiGHS", _LARGEST), question, highspy.Highs()
-        self.first, in_part, prices = rows.first, question.problem.costs == "l1", question.prices()
-        tolerance = min(_DEFAULT_TOLERANCE, max(_LEAST_TOLERANCE, 0.01 / max(abs(rows.matrix).max(), prices.max())))
+        self.first, in_part, upgrade_costs = rows.first, question.problem.costs == "l1", question.upgrade_costs()
+        tolerance = min(
+            _DEFAULT_TOLERANCE, max(_LEAST_TOLERANCE, 0.01 / max(abs(rows.matrix).max(), upgrade_costs.max()))
+        )
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         for name, value in {**options, "mip_feasibility_tolerance": tolerance}.items():
             self.highs.setOptionValue(name, value)
         upgrades = question.upper.units - question.weight.units if in_part else rows.useful
         most = np.concatenate([np.where(np.arange(rows.first) == ROOT, 0, question.ceiling), upgrades]).astype(float)
         self._columns = np.arange(len(most), dtype=np.int32)
-        self._prices = np.concatenate([np.zeros(rows.first), prices])
+        self._upgrade_costs = np.concatenate([np.zeros(rows.first), upgrade_costs])
         self.highs.addVars(len(most), np.zeros(len(most)), most)
         count, matrix = len(rows.weight), rows.matrix
         entries = (matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data.astype(float))
         self.highs.addRows(count, np.full(count, -math.inf), rows.weight.astype(float), matrix.nnz, *entries)
         if not question.problem.covering:
-            self.highs.addRow(-math.inf, float(question.limit), len(most), self._columns, self._prices)
+            self.highs.addRow(-math.inf, float(question.limit), len(most), self._columns, self._upgrade_costs)
         self._budget_row = count
         if not in_part:
             whole = np.append(self._columns[rows.first :], np.int32(DISTANCE))
@@ -47,7 +49,7 @@ class _Model:
     def solve(self, target: int | None, seconds: float) -> tuple[Floats | None, bool]:
         """Find the cheapest way to a target, at any cost, or with none the greatest distance within the budget."""
         highs, question = self.highs, self._question
-        objective = self._prices if target is not None else -(self._columns == DISTANCE).astype(float)
+        objective = self._upgrade_costs if target is not None else -(self._columns == DISTANCE).astype(float)
         highs.changeColsCost(len(objective), self._columns, objective)
         if target is not None:
             highs.changeColBounds(DISTANCE, float(target), float(question.ceiling))
@@ -103,7 +105,7 @@ def _linear(question: Question, model: _Model, time_limit: float | None) -> Answ
         return found
 
     def cost(target: int) -> int:
-        return priced(question.price, rises(target))
+        return l1_cost(question.upgrade_cost, rises(target))
 
     whole = math.floor(question.limit)
     share = question.limit - whole
@@ -116,4 +118,4 @@ def _linear(question: Question, model: _Model, time_limit: float | None) -> Answ
         share = (
             Fraction(question.limit - cost(whole), cost(whole + 1) - cost(whole)) if whole < question.greatest else 0
         )
-    return blend(question, rises(whole), rises(whole + bool(share)), share, {})
+    return interpolate(question, rises(whole), rises(whole + bool(share)), share, {})

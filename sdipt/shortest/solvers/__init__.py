@@ -1,1 +1,1 @@
-"""Each module has ``choose(question, **params)``, and works on the short part of the forest."""
+"""Each solver has ``choose(question, **params)``, and works on the part of the forest that ``short_paths`` gives."""

@@ -11,7 +11,7 @@ from sdipt.knapsack.settings import STATE_MEMORY_MB
 from sdipt.numbers.arrays import LARGEST, Matrix
 from sdipt.shortest.question import Answer, Question
 from sdipt.shortest.solvers import dp, fptas, greedy, slopes
-from sdipt.shortest.solvers.short_paths import CHILDREN, PRICE, RISE, in_tree, short_paths
+from sdipt.shortest.solvers.short_paths import CHILDREN, RISE, UPGRADE_COST, in_tree, short_paths
 
 _SLOW_CELLS_PER_SECOND = 1e8
 _SHORT_PATH = 50  # on fewer rows, dp is done before the knapsack is posed
@@ -38,18 +38,20 @@ def choose(question: Question, time_limit: float | None = None, memory_mb: float
 
 def _along_path(question: Question, part: Matrix, seconds: float | None, memory_mb: float) -> Answer:
     """Under a budget, find the greatest gain first, and then the cheapest plan that has it."""
-    problem, price = question.problem, part[:, PRICE].copy()
+    problem, upgrade_cost = question.problem, part[:, UPGRADE_COST].copy()
     rise = np.roll(part[:, RISE], -1 if problem.on_nodes else 0)
     gain, packed = question.ceiling - question.before, None
     if not problem.covering:
-        packed = knapsacks.choose(Knapsack(rise, price, question.limit, False, problem.costs), seconds, memory_mb)
+        packed = knapsacks.choose(
+            Knapsack(rise, upgrade_cost, question.limit, False, problem.costs), seconds, memory_mb
+        )
         gain = min(gain, int(rise @ packed.chosen))
         if not packed.optimal or not gain:
             bound = None if packed.bound is None else min(question.before + packed.bound, question.greatest)
             return Answer(
                 in_tree(question, part, packed.chosen & bool(gain)), packed.optimal, bound=bound, work=packed.work
             )
-    found = knapsacks.choose(Knapsack(rise, price, gain, True, problem.costs), seconds, memory_mb)
+    found = knapsacks.choose(Knapsack(rise, upgrade_cost, gain, True, problem.costs), seconds, memory_mb)
     if packed and not found.optimal:
         return Answer(in_tree(question, part, packed.chosen), False, bound=question.before + gain, work=packed.work)
     return Answer(in_tree(question, part, found.chosen), found.optimal, bound=found.bound, work=found.work)

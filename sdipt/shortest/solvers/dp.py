@@ -1,7 +1,8 @@
-"""The least cost of each distance, as a step function for each subtree, from the leaves up.
+"""The exact dynamic programme: O(nK) under a budget, and O(n x greedy's cost) for a target.
 
-A function is a list of (cost, distance), both rising: each distance up to that one can be had for that cost. A node
-adds its children's functions, and an upgrade takes the better of two shifted copies. Lists lie on one stack.
+From the leaves up, it finds each subtree's least cost as a step function of the distance. A function is a list of
+(cost, distance), both rising: each distance up to that one can be had for that cost. A node adds its children's
+functions, and an upgrade takes the better of two shifted copies. Lists lie on one stack.
 
 No list is kept for recovering the plan. For each upgrade, only the distances are kept at which its decision flips.
 """
@@ -21,9 +22,9 @@ from sdipt.shortest.solvers.short_paths import (
     CHILDREN,
     DEPTH,
     PARENT,
-    PRICE,
     RAISED_DEPTH,
     RISE,
+    UPGRADE_COST,
     WEIGHT,
     in_tree,
     short_paths,
@@ -70,7 +71,10 @@ class StepFunction(NamedTuple):
 def step_function(
     question: Question, part: Matrix, most_cost: int, memory_mb: float, thinning: float = 0.0, cells: int = LARGEST
 ) -> StepFunction:
-    """Each upgrade may lose the share ``thinning``: of the cost for a target, and under a budget of the gain."""
+    """Give the whole forest's step function, up to a cost of ``most_cost``.
+
+    Each upgrade may be off by the share ``thinning``: of the cost for a target, and of the gain under a budget.
+    """
     covering, words = question.problem.covering, min(int(memory_mb * _WORDS_PER_MB), LARGEST)
     reach = (question.before, question.ceiling if covering else question.before, question.ceiling)
     slack = (thinning, 0.0) if covering else (0.0, thinning)
@@ -120,7 +124,7 @@ def _better(
     stack: MatrixOut,
     plain: tuple[int, int, int],
     raised: tuple[int, int, int],
-    price: int,
+    upgrade_cost: int,
     window: tuple[int, int, int, int],
     slack: tuple[float, float],
     out: int,
@@ -132,9 +136,9 @@ def _better(
     (a, a_end, a_shift), (b, b_end, b_shift), (most_cost, no_gain, least, most) = plain, raised, window
     first, last, bucket = out, 0, 0
     while a < a_end or b < b_end:
-        is_raised = a == a_end or (b < b_end and stack[b, _COST] + price < stack[a, _COST])
+        is_raised = a == a_end or (b < b_end and stack[b, _COST] + upgrade_cost < stack[a, _COST])
         cell = b if is_raised else a
-        cost = stack[cell, _COST] + price * is_raised
+        cost = stack[cell, _COST] + upgrade_cost * is_raised
         distance = min(stack[cell, _DISTANCE] + (b_shift if is_raised else a_shift), most)
         a, b = a + (not is_raised), b + is_raised
         if cost > most_cost:
@@ -215,7 +219,7 @@ def _advance(
         depth = part[origin, DEPTH]
         window = (most_cost, before - depth, floor - part[origin, RAISED_DEPTH], ceiling - depth)
         plain, raised = (a, a_end, weight), (b, b_end, weight + rise)
-        end = _better(stack, plain, raised, part[v, PRICE], window, slack, out)
+        end = _better(stack, plain, raised, part[v, UPGRADE_COST], window, slack, out)
         ends[v] = _settle(stack, out, end, start, flips, ends[v + 1])
         cells += a_end - a + b_end - b
         owners[first], starts[first + 1], lists = v, start + end - out, first + 1

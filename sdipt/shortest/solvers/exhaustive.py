@@ -6,7 +6,16 @@ from sdipt.errors import TooLarge
 from sdipt.numbers.arrays import LARGEST, Ints, Mask, Matrix
 from sdipt.numbers.jit import kernel
 from sdipt.shortest.question import Answer, Question
-from sdipt.shortest.solvers.short_paths import CHILDREN, PARENT, PRICE, RISE, WEIGHT, in_tree, short_paths, useful_rows
+from sdipt.shortest.solvers.short_paths import (
+    CHILDREN,
+    PARENT,
+    RISE,
+    UPGRADE_COST,
+    WEIGHT,
+    in_tree,
+    short_paths,
+    useful_rows,
+)
 
 _MOST_CELLS = 2**27
 
@@ -30,7 +39,7 @@ def _best(part: Matrix, on_nodes: bool, useful: Ints, budget: int, ceiling: int)
         cost, distance = 0, ceiling
         for bit in range(len(useful)):
             chosen[useful[bit]] = subset >> bit & 1
-            cost += part[useful[bit], PRICE] * chosen[useful[bit]]
+            cost += part[useful[bit], UPGRADE_COST] * chosen[useful[bit]]
         for v in range(1, len(part)):
             above = part[v, PARENT]
             depth[v] = depth[above] + part[v, WEIGHT] + part[v, RISE] * chosen[above if on_nodes else v]

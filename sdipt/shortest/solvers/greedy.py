@@ -4,8 +4,8 @@ import numpy as np
 
 from sdipt.numbers.arrays import Ints, Matrix
 from sdipt.numbers.jit import kernel
-from sdipt.shortest.question import Answer, Question, priced
-from sdipt.shortest.solvers.short_paths import BELOW, PARENT, PRICE, RISE, WEIGHT, in_tree, short_paths
+from sdipt.shortest.question import Answer, Question, l1_cost
+from sdipt.shortest.solvers.short_paths import BELOW, PARENT, RISE, UPGRADE_COST, WEIGHT, in_tree, short_paths
 
 
 def choose(question: Question) -> Answer:
@@ -25,12 +25,12 @@ def choose_in(question: Question, part: Matrix) -> Answer:
 
 def cost_to_reach(question: Question, part: Matrix, distance: int) -> int:
     amounts, cost = _raise(part, question.problem.on_nodes, question.problem.costs == "l1", distance)
-    return priced(part[:, PRICE], amounts) if question.problem.costs == "l1" else cost
+    return l1_cost(part[:, UPGRADE_COST], amounts) if question.problem.costs == "l1" else cost
 
 
 @kernel
 def _raise(part: Matrix, on_nodes: bool, in_part: bool, distance: int) -> tuple[Ints, int]:
-    """Give for each row 1 if it is upgraded, or under l1 its rise, and the prices of those rows added up."""
+    """Give for each row 1 if it is upgraded, or under l1 its rise, and the costs of those rows added up."""
     amounts, needed, cost = np.zeros(len(part), np.int64), np.empty(len(part), np.int64), 0
     needed[0] = distance
     for v in range(1, len(part)):
@@ -39,7 +39,7 @@ def _raise(part: Matrix, on_nodes: bool, in_part: bool, distance: int) -> tuple[
         rise = min(short, part[v, RISE]) if in_part else part[v, RISE]
         if short > 0 and rise > 0:
             owner = above if on_nodes else v
-            cost += part[owner, PRICE] * (amounts[owner] == 0)
+            cost += part[owner, UPGRADE_COST] * (amounts[owner] == 0)
             amounts[owner] = rise if in_part else 1
         needed[v] = needed[above] - part[v, WEIGHT] - rise * (short > 0)
     return amounts, cost

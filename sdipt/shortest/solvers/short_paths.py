@@ -9,18 +9,18 @@ from sdipt.shortest.question import Question
 # A part has a row for each node, in preorder. Row 0 is a made-up node above all roots, whose edges have no weight.
 #: The node's index in the tree, its parent's row, and its number of children.
 NODE, PARENT, CHILDREN = range(3)
-#: The weight of the edge above it, how far that can rise, and the price of that edge or of this node.
-WEIGHT, RISE, PRICE = range(3, 6)
+#: The weight of the edge above it, how far that can rise, and the cost of that edge or of this node.
+WEIGHT, RISE, UPGRADE_COST = range(3, 6)
 #: Its shortest distance to a leaf, its distance from the root, and the same with all upgraded.
 BELOW, DEPTH, RAISED_DEPTH = range(6, 9)
 
 
 def short_paths(question: Question) -> Matrix:
-    """It always holds the shortest path, so it is never empty."""
+    """Give the nodes on the paths that are too short, one to a row. The shortest path is always among them."""
     asked = question
     longest = max(asked.ceiling - 1, asked.before)
     return _gather(
-        asked.tree.parent, asked.order, asked.weight.units, asked.upper.units, asked.price, asked.below, longest
+        asked.tree.parent, asked.order, asked.weight.units, asked.upper.units, asked.upgrade_cost, asked.below, longest
     )
 
 
@@ -37,7 +37,9 @@ def useful_rows(part: Matrix, on_nodes: bool) -> Ints:
 
 
 @kernel
-def _gather(parent: Nodes, order: Nodes, weight: Ints, upper: Ints, price: Ints, below: Ints, longest: int) -> Matrix:
+def _gather(
+    parent: Nodes, order: Nodes, weight: Ints, upper: Ints, upgrade_cost: Ints, below: Ints, longest: int
+) -> Matrix:
     n = len(parent)
     kept, depth, count = np.empty(n, np.int32), np.empty(n, np.int64), 0
     for at in range(n):
@@ -60,6 +62,6 @@ def _gather(parent: Nodes, order: Nodes, weight: Ints, upper: Ints, price: Ints,
         part[above, CHILDREN] += 1
         part[here, NODE], part[here, PARENT], part[here, BELOW], part[here, DEPTH] = v, above, below[v], depth[v]
         part[here, WEIGHT], part[here, RISE] = weight[v], upper[v] - weight[v]
-        part[here, PRICE] = price[v] if len(price) else 1
+        part[here, UPGRADE_COST] = upgrade_cost[v] if len(upgrade_cost) else 1
         part[here, RAISED_DEPTH] = part[above, RAISED_DEPTH] + upper[v]
     return part

@@ -1,7 +1,12 @@
-"""Under l1, a subtree's least cost is convex and piecewise linear in the gain. O(n log² n), and exact.
+"""The exact solver for l1 costs, in O(n log² n). A subtree's least cost is convex and piecewise linear in the gain.
 
-An edge puts a piece of its own price into the function below it, and a node adds its children's functions, the smaller
-into the larger. An edge rises by as much of the gain that is asked of it as falls on its own piece.
+An edge inserts a piece, whose slope is the edge's cost, into the function of the subtree below it. A node adds its
+children's functions, the smaller into the larger. An edge rises by as much of the gain that is asked of it as falls on
+its own piece.
+
+A function is kept as its derivative, which is a staircase, in a splay tree (Sleator and Tarjan, 1985). Each stair goes
+``UP`` by a rise in slope, and then ``ALONG`` by the length of its piece. A node of the splay tree is one stair, and
+knows the totals of its subtree. Row 0 stands for no node.
 """
 
 import math
@@ -13,8 +18,8 @@ import numpy as np
 from sdipt.numbers.arrays import Ints, IntsOut, Matrix, MatrixOut
 from sdipt.numbers.jit import kernel, step_without_refcounts
 from sdipt.numbers.scalars import Exact
-from sdipt.shortest.question import Answer, Question, blend
-from sdipt.shortest.solvers.short_paths import CHILDREN, DEPTH, NODE, PARENT, PRICE, RISE, short_paths
+from sdipt.shortest.question import Answer, Question, interpolate
+from sdipt.shortest.solvers.short_paths import CHILDREN, DEPTH, NODE, PARENT, RISE, UPGRADE_COST, short_paths
 
 LEFT, RIGHT, STAIR_PARENT, ALONG, UP, ALL_ALONG, ALL_UP = range(7)
 _TOTAL = ALL_ALONG - ALONG
@@ -42,7 +47,7 @@ def _rotate(stairs: MatrixOut, a: int) -> None:
 
 @step_without_refcounts
 def _splay(stairs: MatrixOut, a: int, axis: int, amount: int) -> int:
-    """Make the root that stair which first takes the total on an axis past an amount. There must be one."""
+    """Splay to the root the first stair at which the running total on an axis passes an amount. There must be one."""
     while True:
         before = stairs[stairs[a, LEFT], axis + _TOTAL]
         if amount < before:
@@ -99,29 +104,29 @@ def _steepen(stairs: MatrixOut, root: int, place: int, up: int, new: int) -> int
 
 
 @step_without_refcounts
-def _in_order(stairs: MatrixOut, a: int, listed: IntsOut) -> int:
+def _in_order(stairs: MatrixOut, a: int, ordered: IntsOut) -> int:
     """List a tree's stairs from left to right, and give their number. The end of the list serves as a stack."""
-    count, top = 0, len(listed)
-    while a or top < len(listed):
+    count, top = 0, len(ordered)
+    while a or top < len(ordered):
         if a:
             top -= 1
-            listed[top], a = a, stairs[a, LEFT]
+            ordered[top], a = a, stairs[a, LEFT]
         else:
-            a, top = listed[top], top + 1
-            listed[count], count, a = a, count + 1, stairs[a, RIGHT]
+            a, top = ordered[top], top + 1
+            ordered[count], count, a = a, count + 1, stairs[a, RIGHT]
     return count
 
 
 @step_without_refcounts
-def _add_functions(stairs: MatrixOut, large: int, small: int, listed: IntsOut) -> int:
+def _add_functions(stairs: MatrixOut, large: int, small: int, ordered: IntsOut) -> int:
     """Add two functions as far as both reach, and give the root. The small one's stairs are used up."""
     end, place = min(stairs[large, ALL_ALONG], stairs[small, ALL_ALONG]), 0
     if end < stairs[large, ALL_ALONG]:
         large = _splay(stairs, large, ALONG, end)
         stairs[large, ALONG], stairs[large, RIGHT] = end - stairs[stairs[large, LEFT], ALL_ALONG], 0
         _update_totals(stairs, large)
-    for at in range(_in_order(stairs, small, listed)):
-        stair = listed[at]
+    for at in range(_in_order(stairs, small, ordered)):
+        stair = ordered[at]
         up, along = stairs[stair, UP], stairs[stair, ALONG]
         if up and place < end:
             large = _steepen(stairs, large, place, up, stair)
@@ -130,7 +135,7 @@ def _add_functions(stairs: MatrixOut, large: int, small: int, listed: IntsOut) -
 
 
 class Curve(NamedTuple):
-    """The whole forest's function at its corners, from no gain to the greatest, and where each row's piece starts."""
+    """The forest's function at its breakpoints, from no gain to the greatest, and where each row's piece starts."""
 
     cost: Ints
     gain: Ints
@@ -155,7 +160,7 @@ def choose(question: Question) -> Answer:
     low = _rises(part, found.starts, whole, n)
     if gain == whole:
         return Answer(low, True, work=work)
-    return blend(question, low, _rises(part, found.starts, whole + 1, n), gain - whole, work)
+    return interpolate(question, low, _rises(part, found.starts, whole + 1, n), gain - whole, work)
 
 
 def _affordable(found: Curve, budget: Exact) -> Exact:
@@ -170,25 +175,25 @@ def _affordable(found: Curve, budget: Exact) -> Exact:
 def _build(part: Matrix, before: int, most: int) -> tuple[Ints, Ints, Ints]:
     """Give the slopes, the gains at their ends from 0 up to the most, and where each row's piece starts."""
     rows = len(part)
-    stairs, listed = np.zeros((2 * rows + 1, ALL_UP + 1), np.int64), np.empty(2 * rows + 1, np.int64)
+    stairs, ordered = np.zeros((2 * rows + 1, ALL_UP + 1), np.int64), np.empty(2 * rows + 1, np.int64)
     roots, sizes, starts = np.zeros(rows, np.int64), np.zeros(rows, np.int64), np.zeros(rows, np.int64)
     for v in range(rows - 1, 0, -1):
         root, above, size = roots[v], part[v, PARENT], sizes[v] + 1
-        if not part[v, CHILDREN]:  # a leaf has this much gain for nothing, and no more at any price
+        if not part[v, CHILDREN]:  # a leaf has this much gain for nothing, and can buy no more
             root = rows + v
             _make_stair(stairs, root, 0, part[v, DEPTH] - before, LEFT, 0, 0)
         if part[v, RISE]:
-            root, starts[v] = _insert_piece(stairs, root, part[v, PRICE], part[v, RISE], v)
+            root, starts[v] = _insert_piece(stairs, root, part[v, UPGRADE_COST], part[v, RISE], v)
         if roots[above]:
             large, small = (root, roots[above]) if size > sizes[above] else (roots[above], root)
-            root = _add_functions(stairs, large, small, listed)
+            root = _add_functions(stairs, large, small, ordered)
         roots[above], sizes[above] = root, sizes[above] + size
-    count = _in_order(stairs, roots[0], listed)
+    count = _in_order(stairs, roots[0], ordered)
     slopes, gains = np.empty(count, np.int64), np.zeros(count + 1, np.int64)
     slope = pieces = 0
     for at in range(count):
-        slope += stairs[listed[at], UP]
-        end = min(gains[pieces] + stairs[listed[at], ALONG], most)
+        slope += stairs[ordered[at], UP]
+        end = min(gains[pieces] + stairs[ordered[at], ALONG], most)
         if end > gains[pieces]:
             pieces += pieces == 0 or slopes[pieces - 1] < slope
             slopes[pieces - 1], gains[pieces] = slope, end
