@@ -19,9 +19,37 @@ __all__ = ["compare", "table"]
 def table(
     name: str, sweep: int | str | None = None, *, url: str = DEFAULT_URL, pair: tuple[str, str] | None = None
 ) -> "pd.DataFrame":
-    """Give one of the report's tables, as ``sdipt export --table`` names them, for a sweep or the latest.
+    """Give one of the report's tables for a sweep. docs/analysis.md describes them.
 
-    ``pair`` narrows the head-to-head tables to two solvers.
+    Parameters
+    ----------
+    name
+        The table's name, as ``sdipt export --table`` takes it, such as ``"winners"`` or ``"head-to-head"``.
+    sweep
+        A sweep's number, tag or name. By default the latest.
+    url
+        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+    pair
+        The names of two solvers. The head-to-head tables then compare only those.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table.
+
+    Raises
+    ------
+    InputError
+        If the database cannot be opened, the table, the sweep or a solver is unknown, or the pair ran no problem in
+        common.
+    sdipt.errors.Stopped
+        If the database fails while it is being read.
+
+    Examples
+    --------
+    >>> from sdipt.analysis import table
+    >>> table("ranking", sweep=1, url="results.db")["problem"].nunique()
+    10
     """
     from sdipt.analysis.tables import Study
     from sdipt.storage.database import Database
@@ -38,9 +66,51 @@ def compare(
     url: str = DEFAULT_URL,
     min_effect: float | None = None,
 ) -> "Comparison":
-    """Compare a sweep, by default the latest, with a base sweep, by default the recent history of its experiment.
+    """Tell whether a sweep is slower than a base, or gives worse answers. docs/nightly.md describes the method.
 
-    A sweep of ``sdipt versus`` is by default compared with the revision that was measured beside it.
+    Parameters
+    ----------
+    base
+        The base sweep's number, tag or name. By default the base is the recent history of the new sweep's experiment.
+        For a sweep of ``sdipt versus``, it is the revision that was measured beside it.
+    new
+        The new sweep's number, tag or name. By default the latest.
+    url
+        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+    min_effect
+        The least change in time that counts, as a share. By default 0.1, or for a sweep of ``sdipt versus`` the share
+        with which it was run.
+
+    Returns
+    -------
+    Comparison
+        An object with these attributes:
+
+        - ``regression``: whether any case is slower, or worse in another way.
+        - ``cases``: a DataFrame with a row for each ``problem``, ``solver`` and size ``n``. Its ``verdict`` on the time
+          is slower, faster, unchanged or inconclusive. ``ratio`` is the new time over the base's, ``low`` and ``high``
+          are the ends of its confidence interval, and ``instances`` counts the instances behind it. ``work_ratio`` is
+          the same ratio for the counts of work. ``worse`` says what else got worse, and ``regression`` is true if
+          anything did or the case is slower.
+        - ``base``: a tuple of the base sweeps' numbers, which is empty if there is no history yet.
+        - ``new``: the new sweep's number.
+        - ``notes``: a tuple of sentences, such as on what could not be compared.
+        - ``revisions``: the base and the new revision if they were measured together, and otherwise ``None``.
+
+    Raises
+    ------
+    InputError
+        If the database cannot be opened, a sweep is unknown, the two sweeps share no run, or ``min_effect`` is
+        negative.
+    sdipt.errors.Stopped
+        If the database fails while it is being read.
+
+    Examples
+    --------
+    >>> from sdipt.analysis import compare
+    >>> found = compare(new=1, url="results.db")  # the first sweep has no history
+    >>> found.regression, found.base, found.new
+    (False, (), 1)
     """
     from sdipt.analysis.regressions.comparison import compare_sweeps, compare_with_history
     from sdipt.analysis.regressions.paired import compare_paired

@@ -53,9 +53,42 @@ def generate(
     weight_params: Mapping[str, Any] | None = None,
     upper: bool = False,
 ) -> Tree:
-    """Make the instance with ``n`` edges that a sweep makes from the same names, parameters and seed.
+    """Make the instance that a sweep makes from the same names, parameters and seed, on any machine.
 
-    With ``upper`` it has upper bounds, as far above the weights as the lower bounds are below.
+    docs/configuration.md lists the generators, the kinds of weights, and their parameters.
+
+    Parameters
+    ----------
+    generator
+        The name of a shape, such as ``"random"`` or ``"outbreak"``, or of a kind of knapsack, such as ``"pisinger"``.
+    n
+        The number of edges, at least 1.
+    seed
+        A whole number from 0 up.
+    weights
+        The name of the way in which weights and costs are drawn. Knapsacks bring their own numbers, and ignore it.
+    params
+        A mapping of the generator's parameters, such as ``{"r0": 1.5}``.
+    weight_params
+        A mapping of the parameters of the weights, such as ``{"max_cost": 1000}``.
+    upper
+        If true, the tree has upper bounds, as far above its weights as its lower bounds are below.
+
+    Returns
+    -------
+    Tree
+        The instance. A knapsack has its capacity as its ``budget``.
+
+    Raises
+    ------
+    InputError
+        If a name or a parameter is unknown, or a number is out of its range.
+
+    Examples
+    --------
+    >>> from sdipt.generators import generate
+    >>> generate("balanced", 6, seed=1, params={"arity": 3}).parent.tolist()
+    [-1, 0, 0, 0, 1, 1, 1]
     """
     check_whole("n", n, 1)
     check_whole("seed", seed, 0)

@@ -14,7 +14,34 @@ __all__ = ["DEFAULT_URL", "load"]
 
 
 def load(url: str = DEFAULT_URL, sweep: int | str | None = None) -> "pd.DataFrame":
-    """Give the ``results`` view, for all sweeps or for one by number or tag. Large integers stay exact."""
+    """Give the stored runs, as the ``results`` view has them. docs/database.md describes its columns.
+
+    Parameters
+    ----------
+    url
+        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+    sweep
+        A sweep's number, tag or name, or ``"latest"``. By default all sweeps.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each run. Large integers stay exact.
+
+    Raises
+    ------
+    InputError
+        If the database cannot be opened, or has no such sweep.
+    sdipt.errors.Stopped
+        If the database fails while it is being read.
+
+    Examples
+    --------
+    >>> from sdipt.storage import load
+    >>> runs = load("results.db", sweep=1)
+    >>> runs["problem"].nunique()
+    10
+    """
     from sdipt.storage.database import Database
     from sdipt.storage.frames import results_frame
     from sdipt.storage.sweeps import find_sweep

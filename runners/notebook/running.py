@@ -26,10 +26,42 @@ _BAR = 30
 
 
 def run(**keys: Any) -> pd.DataFrame:
-    """Run a sweep, and give its rows as ``sdipt.storage.load`` does. The keys are those of ``sdipt run``.
+    """Run a sweep, as ``sdipt run`` does, and give its rows.
 
-    A key with a dot is a dictionary, as in ``timing={"repeats": 5}``. A solver or a generator may be a plain function.
-    After an interrupt, the same call resumes the sweep.
+    It prints its progress. After an interrupt, the same call resumes the sweep.
+
+    Parameters
+    ----------
+    **keys
+        The keys of ``sdipt run``, which docs/configuration.md lists. Write a key with a dot as a dictionary, as in
+        ``timing={"repeats": 5}``. A solver or a generator may be a plain function, as docs/extending.md shows.
+        ``config_dir`` stands for ``--config-dir``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The sweep's runs, as ``sdipt.storage.load`` gives them. It is empty after a dry run.
+
+    Raises
+    ------
+    InputError
+        If a key or a value is unusable, or a function cannot be sent to the workers.
+    sdipt.errors.Stopped
+        If the database, the cluster or the driver fails. Finished runs are kept, and the same call resumes the sweep.
+
+    Warns
+    -----
+    Notice
+        If any run fails. Its row has the status and the message.
+
+    Examples
+    --------
+    >>> import contextlib, io, sdipt
+    >>> grid = {"problem": "sdipt-un-u", "solver": "sort", "generator": "star", "sizes": 10, "seeds": 1}
+    >>> with contextlib.redirect_stdout(io.StringIO()):  # hides the progress bar
+    ...     runs = sdipt.run(**grid, budgets=0.5, cluster={"workers": 1}, storage={"url": "tiny.db"})
+    >>> runs["status"].tolist()
+    ['optimal']
     """
     request = Request()
     for key, value in keys.items():

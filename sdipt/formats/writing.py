@@ -20,9 +20,30 @@ _EXCEL_ROWS = 2**20
 
 
 def write(tree: Tree, path: str | os.PathLike[str]) -> None:
-    """Write ``.json``, ``.csv``, ``.tsv``, ``.xlsx`` or ``.nwk``, so that ``read`` gives the same instance.
+    """Save a tree, so that ``sdipt.read`` gives the same instance back.
 
-    Only JSON keeps the order of the nodes and the tree's own budget and target.
+    Only JSON keeps the order of the nodes, and the tree's own budget and target.
+
+    Parameters
+    ----------
+    tree
+        The instance.
+    path
+        The file, which is replaced if it exists. Its suffix names the format: ``.json``, ``.csv``, ``.tsv``, ``.xlsx``,
+        or for Newick ``.nwk``, ``.newick``, ``.tree`` or ``.tre``.
+
+    Raises
+    ------
+    InputError
+        If the suffix is unknown, the file cannot be written, or the format cannot hold the tree. For example, Newick
+        holds no forest, and only JSON holds two nodes with one label.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> sdipt.write(sdipt.Tree.from_parents([-1, 0, 0], weight=[0, 4, 9], budget=1), "small.json")
+    >>> sdipt.read("small.json").budget
+    1
     """
     suffix = file_type(path, SUFFIXES)
     if suffix == ".json":

@@ -14,11 +14,33 @@ from sdipt.numbers.scalars import Exact
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """Items with whole, non-negative profits and costs, whose totals fit in 64 bits.
+    """The knapsack that a solver of your own is given. Make one to try such a solver.
 
-    Packing: gain the most profit at a cost of at most ``limit``. Covering: gain at least ``limit``, which is
-    positive and within reach, at the least cost. Under l1 costs an item may be taken in part, and only then
-    can the limit be a fraction.
+    Profits and costs are whole and not negative, and their totals fit in 64 bits. The attributes are also the
+    constructor's parameters, which it does not check.
+
+    Attributes
+    ----------
+    profit
+        Each item's profit, as an array of 64-bit integers.
+    cost
+        Each item's cost, likewise.
+    limit
+        For packing, the most that the chosen items may cost. For covering, the least profit that they must have, which
+        is positive and within reach. It is an ``int``, or under l1 costs perhaps a ``Fraction``.
+    covering
+        False for packing, which seeks the most profit. True for covering, which seeks the least cost.
+    costs
+        ``"weighted"``, ``"unit"`` if every cost is 1, or ``"l1"`` if an item may be taken in part.
+    least_distance
+        The distance that remains when every item is taken, in units of profit.
+
+    Examples
+    --------
+    >>> import numpy, sdipt
+    >>> knapsack = sdipt.Knapsack(numpy.array([6, 5, 4]), numpy.array([3, 2, 2]), 4, False, "weighted")
+    >>> int(knapsack.cost[[1, 2]].sum()) <= knapsack.limit
+    True
     """
 
     profit: Ints
@@ -26,7 +48,6 @@ class Knapsack:
     limit: Exact
     covering: bool
     costs: Costs
-    #: The distance that remains when every item is taken, in units of profit.
     least_distance: int = 0
 
 

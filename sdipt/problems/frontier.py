@@ -24,16 +24,32 @@ class Units(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier:
-    """The points at which the best distance improves: ``distance[i]`` can be had for ``cost[i]`` and no less.
+    """The points at which the best distance improves, as ``sdipt.frontier`` gives them.
 
-    Between two points the distance stays level, except under l1 costs, where it moves in a straight line.
+    Attributes
+    ----------
+    cost
+        An array of the points' costs, rising from 0.
+    distance
+        An array of their distances. ``distance[i]`` can be had for ``cost[i]``, and for no less.
+    continuous
+        True under l1 costs, where the distance moves in a straight line between two points. Otherwise it stays level.
+    budget
+        The budget up to which the frontier was worked out, or ``None`` if it is complete.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+    >>> curve = sdipt.frontier(tree, "sdipt-ue-uh")
+    >>> curve.cost.tolist(), curve.distance.tolist(), curve.continuous
+    ([0, 1, 2, 3, 4], [22, 13, 5, 2, 0], False)
     """
 
     _problem: Problem
     _units: Units
     _spent: Ints
     _gained: Ints
-    #: The budget up to which it is known, if one was given.
     budget: Exact | None
 
     @property
@@ -54,7 +70,30 @@ class Frontier:
         return np.abs(_unscaled(-self._sign * self._units.start - self._gained, self._units.per_distance))
 
     def distance_at(self, budget: Number) -> int | float:
-        """Give the best distance within a budget, as ``solve`` would."""
+        """Give the best distance within a budget, as ``sdipt.solve`` would.
+
+        Parameters
+        ----------
+        budget
+            The most that may be spent.
+
+        Returns
+        -------
+        int or float
+            The distance.
+
+        Raises
+        ------
+        InputError
+            If the budget is not a number, is negative, or is above the frontier's own ``budget``.
+
+        Examples
+        --------
+        >>> import sdipt
+        >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+        >>> sdipt.frontier(tree, "sdipt-ue-uh").distance_at(2)
+        5
+        """
         limit = to_budget(budget)
         if self.budget is not None and limit > self.budget:
             raise InputError(f"the frontier was worked out up to a budget of {self.budget}, not {budget}")
@@ -66,7 +105,30 @@ class Frontier:
         return -self._sign * plain_total(ratio(-self._sign * self._units.start - gained, self._units.per_distance))
 
     def cost_to_reach(self, target: Number) -> int | float | None:
-        """Give the least cost of a target distance, or ``None`` if no budget on the frontier reaches it."""
+        """Give the least cost of reaching a distance.
+
+        Parameters
+        ----------
+        target
+            The distance to reach.
+
+        Returns
+        -------
+        int, float or None
+            The cost, or ``None`` if no budget on the frontier reaches the target.
+
+        Raises
+        ------
+        InputError
+            If the target is not a finite number.
+
+        Examples
+        --------
+        >>> import sdipt
+        >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+        >>> sdipt.frontier(tree, "sdipt-ue-uh").cost_to_reach(10)
+        2
+        """
         need = self._sign * (to_exact(target, "the target") * self._units.per_distance - self._units.start)
         if need > int(self._gained[-1]):
             return None

@@ -33,35 +33,77 @@ class Plan(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Solution:
-    """An upgrade plan and its figures. Whole numbers are ``int``, and all others ``float``.
+    """A plan of upgrades and its figures, as ``sdipt.solve`` gives it.
 
-    An infeasible target gives the plan that upgrades nothing.
+    A figure is an ``int`` if it is whole, and otherwise a ``float``. For a target that cannot be reached, the plan
+    upgrades nothing.
+
+    Attributes
+    ----------
+    problem, solver
+        The names of the problem and of the solver.
+    limit
+        The budget or the target, as an ``int`` or a ``Fraction``.
+    status
+        ``"optimal"``, ``"feasible"`` if the plan meets the limit but is not proved the best, or ``"infeasible"`` if no
+        plan reaches the target.
+    distance_before
+        The distance with no upgrade.
+    distance
+        The distance with this plan.
+    reduction
+        How far the distance has fallen. Where upgrades raise the distance, this is the gain.
+    cost
+        What the plan costs.
+    least_distance
+        The distance with everything upgraded. Where upgrades raise the distance, this is the greatest.
+    bound
+        A value that no plan can beat, as proved: a distance under a budget, and a cost for a target. It is ``None`` if
+        nothing is proved.
+    gap
+        The difference between the answer and its bound, as a share of the greater of them, or ``None`` if there is no
+        bound.
+    upgraded
+        An array of the upgraded nodes' indices, in rising order. An edge is named by its child.
+    new_weight
+        An array with, for each node, the new weight of the edge above it.
+    partial
+        Under l1 costs on the sum of distances, the one edge that is lowered part way and its new weight as a
+        ``Fraction``. Otherwise ``None``.
+    part_way
+        Under l1 costs on the shortest distance, the edges that are raised part way: their ``nodes``, and their new
+        weights as ``numerators`` over one ``denominator``. Otherwise ``None``.
+    work
+        A mapping of counts that do not depend on the machine, such as ``cells``, ``states`` or ``comparisons``.
+    notices
+        A tuple of sentences that say what was rounded during the solve.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+    >>> solution = sdipt.solve(tree, "sdipt-ue-h", budget=3)
+    >>> solution.distance_before, solution.distance, solution.reduction, solution.gap
+    (22, 10, 12, 0.0)
+    >>> solution.new_weight.tolist()
+    [0, 4, 0, 0, 2]
     """
 
     problem: str
     solver: str
-    #: The budget or the target, exactly.
     limit: Exact
     status: Status
     distance_before: int | float
     distance: int | float
-    #: How far the distance has moved. Where upgrades raise it, this is the gain.
     reduction: int | float
     cost: int | float
-    #: The distance with everything upgraded. Where upgrades raise it, this is the greatest.
     least_distance: int | float
-    #: What no plan can beat, as proven: a distance under a budget, a cost for a target.
     bound: int | float | None
-    #: Node indices in rising order. An edge is named by its child.
     upgraded: Ints
-    #: Per node, the weight of the edge above it.
     new_weight: Values
-    #: Under l1, the edge that is lowered part way and its exact new weight.
     partial: tuple[int, Fraction] | None
-    #: Machine-independent counts, such as cells, states or comparisons.
     work: Mapping[str, int]
     notices: tuple[str, ...]
-    #: Where upgrades raise the distance, l1 may leave many edges part way.
     part_way: PartWay | None = None
 
     @property

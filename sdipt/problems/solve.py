@@ -23,10 +23,53 @@ def solve(
     solver: str = "auto",
     **params: Any,
 ) -> Solution:
-    """Solve a problem. Those whose names start with ``mc`` take a target distance, and the others a budget.
+    """Solve one problem on one tree.
 
-    Where neither is given, the tree's own applies. Further keywords go to the solver, such as
-    ``epsilon=0.01``. Raises ``InputError`` for a bad argument, and ``TooLarge`` if the solver refuses the size.
+    Parameters
+    ----------
+    tree
+        The instance.
+    problem
+        The problem's name, such as ``"sdipt-ue-h"``. ``sdipt list`` prints all the names.
+    budget
+        The most that may be spent, for a problem whose name does not start with ``mc``. By default the tree's own. A
+        number here may be an ``int``, a ``float``, a ``Fraction``, a ``Decimal`` or text, and is read exactly.
+    target
+        The distance to reach, for a problem whose name starts with ``mc``. By default the tree's own.
+    solver
+        The name of a built-in solver. ``"auto"`` picks the fastest exact one.
+    **params
+        The solver's parameters, such as ``epsilon=0.01`` or ``time_limit=10``.
+
+    Returns
+    -------
+    Solution
+        The plan and its figures. A target that is out of reach gives the status ``"infeasible"``, and no error.
+
+    Raises
+    ------
+    InputError
+        If a name or a parameter is unknown, the solver does not solve this problem, the limit is missing or of the
+        wrong kind, or the problem needs upper bounds that the tree lacks.
+    TooLarge
+        If the solver refuses the instance for its size.
+    TimeoutError
+        If ``highs`` reaches its ``time_limit`` under l1 costs, where it has no answer until it has finished.
+
+    Warns
+    -----
+    Notice
+        If l1 costs have more digits than fit in 64 bits, and are rounded up.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+    >>> solution = sdipt.solve(tree, "sdipt-ue-h", budget=3)
+    >>> solution.status, solution.distance, solution.upgraded.tolist()
+    ('optimal', 10, [2, 3])
+    >>> sdipt.solve(tree, "mcsdipt-ue-h", target=5, solver="fptas", epsilon=0.01).cost
+    5
     """
     check_tree(tree)
     definition = find_problem(problem)
@@ -52,18 +95,70 @@ def run_solver(
 
 
 def verify(tree: Tree, solution: Solution) -> None:
-    """Raise ``WrongAnswer`` unless the plan is allowed, meets its limit, and has the figures it claims.
+    """Check a solution against its tree, with code that the solvers do not share.
 
-    Optimality is not checked; an infeasibility claim is.
+    It checks that the plan is allowed, meets its limit, and has the figures that it claims. It checks a claim that the
+    target is out of reach, but not a claim that the plan is optimal.
+
+    Parameters
+    ----------
+    tree
+        The instance that was solved.
+    solution
+        The answer to check.
+
+    Raises
+    ------
+    WrongAnswer
+        If a check fails. The message says which.
+    InputError
+        If the problem needs upper bounds that the tree lacks.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+    >>> sdipt.verify(tree, sdipt.solve(tree, "sdipt-un-u", budget=1))
     """
     family_named(PROBLEMS[solution.problem].family).verify(tree, solution)
 
 
 def frontier(tree: Tree, problem: str, *, budget: Number | None = None) -> Frontier:
-    """Give the whole trade-off, or its part up to a budget. A problem and its ``mc`` twin have the same one.
+    """Give the best distance at every budget, from one pass.
 
-    For the NP-hard problems it raises ``TooLarge`` if the points are too many. Under l1 the last point may lie
-    past the budget.
+    Parameters
+    ----------
+    tree
+        The instance.
+    problem
+        The problem's name. A problem with a budget, and the ``mc`` problem with a target, have the same frontier.
+    budget
+        The budget at which to stop. By default the frontier is complete. Under l1 costs its last point may lie past the
+        budget.
+
+    Returns
+    -------
+    Frontier
+        The points at which the best distance improves.
+
+    Raises
+    ------
+    InputError
+        If the problem is unknown, the budget is negative, or the problem needs upper bounds that the tree lacks.
+    TooLarge
+        If the frontier has too many points. Give a smaller budget.
+
+    Warns
+    -----
+    Notice
+        If l1 costs have more digits than fit in 64 bits, and are rounded up.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> tree = sdipt.Tree.from_parents([-1, 0, 0, 1, 1], weight=[0, 4, 9, 3, 2], cost=[0, 3, 2, 1, 1])
+    >>> sdipt.frontier(tree, "sdipt-ue-h", budget=3).distance.tolist()
+    [22, 19, 13, 10]
     """
     check_tree(tree)
     definition = find_problem(problem)

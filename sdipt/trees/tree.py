@@ -37,10 +37,40 @@ class Scaled:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Tree:
-    """A rooted tree or forest. Make one with ``Tree.from_parents`` or ``sdipt.read``.
+    """A rooted tree or forest, checked and read-only. Make one with ``Tree.from_parents`` or ``sdipt.read``.
 
-    Arrays are indexed by node, and an edge is named by its child. ``budget`` and ``target`` are the limits
-    that came with the instance, if any, and ``notices`` says what was assumed or changed on entry.
+    The arrays are NumPy's, and are indexed by node. An edge is named by its child, so at a root the edge's numbers are
+    0.
+
+    Attributes
+    ----------
+    parent
+        Each node's parent, or -1 for a root.
+    weight
+        Each edge's weight, w(e).
+    lower
+        Each edge's weight once it is lowered, l(e).
+    upper
+        Each edge's weight once it is raised, u(e), or ``None`` if the tree has no upper bounds.
+    cost
+        The cost of upgrading each edge, c(e). Under l1 costs it is paid for each unit of weight.
+    node_cost
+        The cost of upgrading each node, c(v).
+    labels
+        The nodes' names as a list, or ``None`` if they have none.
+    n_edges
+        The number of edges.
+    budget, target
+        The limits that came with the instance, as ``int`` or ``Fraction``, or ``None``.
+    notices
+        A tuple of sentences that say what was assumed or changed when the tree was made.
+
+    Examples
+    --------
+    >>> import sdipt
+    >>> tree = sdipt.Tree.from_parents([-1, 0, 0], weight=[0, 4, 9])
+    >>> tree.n_edges, tree.weight.tolist(), tree.cost.tolist()
+    (2, [0, 4, 9], [0, 1, 1])
     """
 
     parent: Nodes
@@ -65,10 +95,52 @@ class Tree:
         budget: Number | None = None,
         target: Number | None = None,
     ) -> "Tree":
-        """Check and copy arrays in any node order. Parent -1 marks a root, whose edge values are ignored.
+        """Make a tree from arrays with one entry for each node, in any order of the nodes.
 
-        Lower bounds default to 0, costs to 1 and upper bounds to none. Raises ``InputError`` naming the first node at
-        fault.
+        The arrays are copied. Numbers are not negative, and are read exactly, so the float 0.1 means 1/10. A root's
+        entries in ``weight``, ``lower``, ``upper`` and ``cost`` are ignored.
+
+        Parameters
+        ----------
+        parent
+            Each node's parent, as an index, or -1 for a root. Several roots make a forest.
+        weight
+            The weight of the edge above each node.
+        lower
+            That weight once it is lowered, which is at most the weight. By default 0.
+        cost
+            The cost of upgrading the edge above each node. By default 1.
+        node_cost
+            The cost of upgrading each node. By default 1.
+        upper
+            The edge's weight once it is raised, which is at least the weight. Only the problems on the shortest
+            distance need it.
+        labels
+            The nodes' names, which are turned into text.
+        budget, target
+            The limits that ``sdipt.solve`` uses where it is given none.
+
+        Returns
+        -------
+        Tree
+            The checked tree.
+
+        Raises
+        ------
+        InputError
+            If the arrays differ in length, the parents form a cycle, a number is out of its range, or a total of whole
+            numbers passes 64 bits. The message names the first node at fault.
+
+        Warns
+        -----
+        Notice
+            If decimals have more digits than fit in 64 bits, and are rounded up.
+
+        Examples
+        --------
+        >>> import sdipt
+        >>> sdipt.Tree.from_parents([-1, 0, 0], weight=[0, 4, 9.5], lower=[0, 1, 2], budget=1)
+        <Tree of 3 nodes and 2 edges>
         """
         columns = {"weight": weight, "lower": lower, "cost": cost, "node_cost": node_cost, "upper": upper}
         tree = build_tree(parent, columns, None if labels is None else [str(label) for label in labels])
@@ -106,7 +178,29 @@ class Tree:
         return int(np.count_nonzero(self.parent >= 0))
 
     def label(self, node: int) -> str:
-        """Give a node's label, or its index as text where the tree has no labels."""
+        """Give a node's name.
+
+        Parameters
+        ----------
+        node
+            The node's index.
+
+        Returns
+        -------
+        str
+            Its label, or its index as text if the tree has no labels.
+
+        Raises
+        ------
+        IndexError
+            If the tree has labels, and no such node.
+
+        Examples
+        --------
+        >>> import sdipt
+        >>> sdipt.Tree.from_parents([-1, 0], weight=[0, 4], labels=["root", "leaf"]).label(1)
+        'leaf'
+        """
         return str(node) if self._labels is None else self._labels[node]
 
     def __repr__(self) -> str:
