@@ -14,10 +14,8 @@ from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.analysis.regressions.summaries import worst_first
 from sdipt.analysis.regressions.verdicts import COLUMNS
 from sdipt.analysis.runs import by_trial, fairly_timed, load_runs
-from sdipt.analysis.studies import head_to_head, heuristics, paper, profiles, quality, scaling, solved
-from sdipt.analysis.studies.cheapest import cheapest
+from sdipt.analysis.studies import head_to_head, heuristics, paper, quality, races, scaling
 from sdipt.analysis.studies.failures import failures
-from sdipt.analysis.studies.winners import winners, without_double
 from sdipt.errors import InputError, unknown
 from sdipt.problems.registry import SOLVERS
 from sdipt.storage.database import Database
@@ -71,11 +69,11 @@ class Study:
 
     @cached_property
     def raced(self) -> pd.DataFrame:
-        return profiles.race(by_trial(fairly_timed(self.runs)))
+        return races.race(by_trial(fairly_timed(self.runs)))
 
     @cached_property
     def timed(self) -> pd.DataFrame:
-        return solved.with_virtual_best(self.raced)
+        return races.with_virtual_best(self.raced)
 
     @cached_property
     def penalty(self) -> float:
@@ -124,8 +122,8 @@ class Study:
 
 
 def _winners(study: Study) -> pd.DataFrame:
-    raced = profiles.race(by_trial(without_double(fairly_timed(study.runs))))
-    return winners(profiles.ranking(raced), study.runs, study.short)
+    raced = races.race(by_trial(races.without_double(fairly_timed(study.runs))))
+    return races.winners(races.ranking(raced), study.runs, study.short)
 
 
 TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
@@ -135,13 +133,13 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "head-to-head-quality": lambda study: study.of_pair(study.verdicts.quality),
     "head-to-head-where": lambda study: study.of_pair(study.where),
     "head-to-head-runs": lambda study: head_to_head.paired_times(study.fields, *study.pair or ("", "")),
-    "solved": lambda study: solved.solved_counts(study.timed, study.penalty),
-    "cactus": lambda study: solved.cactus(study.timed),
+    "solved": lambda study: races.solved_counts(study.timed, study.penalty),
+    "cactus": lambda study: races.cactus(study.timed),
     "trials": lambda study: heuristics.trials(study.runs),
     "progress": lambda study: heuristics.progress(study.runs, reported_progress(study.database, study.sweep.id)),
     "worst": lambda study: heuristics.worst(study.runs),
-    "ranking": lambda study: profiles.ranking(study.raced),
-    "profiles": lambda study: profiles.profiles(study.raced),
+    "ranking": lambda study: races.ranking(study.raced),
+    "profiles": lambda study: races.profiles(study.raced),
     "scaling": lambda study: scaling.scaling(fairly_timed(study.runs)),
     "scaling-by-family": lambda study: scaling.scaling(fairly_timed(study.runs), [*scaling.CURVE, "family"]),
     "exponents": lambda study: scaling.exponents(fairly_timed(study.runs)),
@@ -149,7 +147,7 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "quality": lambda study: quality.quality(study.judged),
     "quality-by-family": lambda study: quality.quality(study.judged, ("family",)),
     "quality-time": lambda study: quality.quality_against_time(study.judged),
-    "cheapest": lambda study: cheapest(fairly_timed(study.runs), study.judged),
+    "cheapest": lambda study: quality.cheapest(fairly_timed(study.runs), study.judged),
     "broken": lambda study: quality.broken_guarantees(study.judged),
     "failures": lambda study: failures(study.database, study.sweep.id),
     "paper": lambda study: paper.paper_table(study.runs),

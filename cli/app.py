@@ -5,11 +5,7 @@ from typing import Annotated
 import typer
 
 from sdipt import __version__
-from sdipt.cli import listing
-from sdipt.cli.explaining import replay, show
-from sdipt.cli.results import compare, moving, report, sweeps
-from sdipt.cli.running import run, submit, versus
-from sdipt.cli.solving import frontier, solve
+from sdipt.cli import compare, listing, replay, report, run, show, solve, sweeps
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
@@ -34,18 +30,18 @@ def _options(
 
 
 app.command()(solve.solve)
-app.command()(frontier.frontier)
-for _command in (run.run, submit.submit):  # Hydra reads their arguments
+app.command()(solve.frontier)
+for _command in (run.run, run.submit):  # Hydra reads their arguments
     app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
         _command
     )
-app.command(hidden=True)(submit.drive)
-app.command()(submit.cancel)
+app.command(hidden=True)(run.drive)
+app.command()(run.cancel)
 app.command()(report.report)
 app.command()(report.export)
 # Unknown options pass, so that --dry-run reaches the config as it does for run.
-app.command(context_settings={"ignore_unknown_options": True})(versus.versus)
-app.command(context_settings={"ignore_unknown_options": True})(versus.bisect)
+app.command(context_settings={"ignore_unknown_options": True})(compare.versus)
+app.command(context_settings={"ignore_unknown_options": True})(compare.bisect)
 app.command()(compare.compare)
 app.command()(compare.accept)
 app.command()(sweeps.sweeps)
@@ -53,6 +49,6 @@ app.command()(sweeps.status)
 app.command()(show.show)
 app.command()(replay.replay)
 app.command()(replay.verify)
-app.command()(moving.merge)
-app.command()(moving.delete)
+app.command()(sweeps.merge)
+app.command()(sweeps.delete)
 app.command("list")(listing.list_all)

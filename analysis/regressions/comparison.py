@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sdipt.analysis.regressions.pairing import Side, beside, clock_for, load_side, remembering_notes
-from sdipt.analysis.regressions.verdicts import judge
+from sdipt.analysis.regressions.verdicts import Side, beside, clock_for, judge, load_side, remembering_notes
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import Sweep, earlier_sweeps

@@ -9,9 +9,16 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.regressions.paired import load_paired_runs
-from sdipt.analysis.regressions.pairing import GROUP, clock_for, load_side, log_ratios, per_instance
-from sdipt.analysis.regressions.verdicts import MIN_EFFECT, estimate
-from sdipt.analysis.statistics.change_points import change_points
+from sdipt.analysis.regressions.verdicts import (
+    GROUP,
+    MIN_EFFECT,
+    clock_for,
+    estimate,
+    load_side,
+    log_ratios,
+    per_instance,
+)
+from sdipt.analysis.statistics import change_points
 from sdipt.storage.database import Database
 from sdipt.storage.pairings import find_pairing, paired_sweeps
 from sdipt.storage.sweeps import UNCOMMITTED, Sweep, earlier_sweeps, list_sweeps

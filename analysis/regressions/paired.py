@@ -7,9 +7,17 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.regressions.comparison import Comparison
-from sdipt.analysis.regressions.pairing import GROUP, RUN, Side, beside, load_side, remembering_notes
-from sdipt.analysis.regressions.verdicts import answer_changes, with_timings
-from sdipt.analysis.statistics.sequential import ALPHA, LEAST_ROUNDS, decide, running_mean
+from sdipt.analysis.regressions.verdicts import (
+    GROUP,
+    RUN,
+    Side,
+    answer_changes,
+    beside,
+    load_side,
+    remembering_notes,
+    with_timings,
+)
+from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, decide, running_mean
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
 from sdipt.storage.pairings import PairedRunRecord, Pairing, find_pairing, stored_paired_runs

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import pandas as pd
 
 from sdipt.analysis.regressions.summaries import headline
-from sdipt.analysis.studies.cheapest import KIND
+from sdipt.analysis.studies.quality import KIND
 from sdipt.analysis.tables import Study
 
 _WELL_AHEAD = 2

@@ -20,8 +20,7 @@ from sdipt.analysis.report.chart_parts import palette
 from sdipt.analysis.report.findings import alarms, findings
 from sdipt.analysis.report.rendering import VEGA_LITE, Figure, figure
 from sdipt.analysis.studies.paper import PUBLISHED_ON
-from sdipt.analysis.studies.profiles import RACE
-from sdipt.analysis.studies.solved import VIRTUAL_BEST
+from sdipt.analysis.studies.races import RACE, VIRTUAL_BEST
 from sdipt.analysis.tables import Study
 from sdipt.formats.saving import save
 from sdipt.storage.lookup import find_run

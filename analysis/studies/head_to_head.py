@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.statistics.differences import holm, mean_interval, signed_rank
+from sdipt.analysis.statistics import holm, mean_interval, signed_rank
 
 #: Times this close are a tie. Two copies of one solver can differ by a few percent, through their place in memory.
 TIE = 1.05

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.statistics.intervals import trimmed_mean
+from sdipt.analysis.statistics import trimmed_mean
 
 SIZES = [1_000, 5_000, 10_000, 30_000, 50_000, 100_000]
 PUBLISHED_ON = "MATLAB 7.0 on an Intel Core i7-10750H at 2.6 GHz, under Windows 10"

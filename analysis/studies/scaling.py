@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.runs import floats
-from sdipt.analysis.statistics.intervals import common_slope
-from sdipt.analysis.studies.profiles import quantiles
+from sdipt.analysis.statistics import common_slope
+from sdipt.analysis.studies.races import quantiles
 from sdipt.problems.registry import PROBLEMS, solver_for
 
 CURVE = ["hardware", "problem", "solver"]

@@ -19,9 +19,9 @@ from distributed.utils import get_mp_context
 
 from sdipt.errors import InputError
 from sdipt.runners.config import JOB_ENGINES, Cluster
-from sdipt.runners.driver import queues
-from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, job_options
+from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.jobs import Jobs
+from sdipt.runners.driver.schedulers import FORKED, QUIET, following_job, job_options
 from sdipt.runners.worker.machine import usable_cores
 from sdipt.storage.sweeps import Heartbeat
 
@@ -129,7 +129,7 @@ def _queued(
     notify: Callable[[str], None],
 ) -> tuple[Any, Jobs]:
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # that the dashboard's usual port is taken
-        cluster = queues.cluster_class(config.engine)(security=security, **job_options(config))
+        cluster = schedulers.cluster_class(config.engine)(security=security, **job_options(config))
     stack.callback(_close, cluster)
     job_class, options = cluster.new_spec["cls"], cluster.new_spec["options"]
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdipt.errors import Stopped
-from sdipt.runners.driver import queues
+from sdipt.runners.driver import schedulers
 
 _QUICK_SECONDS, _SLOW_SECONDS = 2.0, 30.0  # between looks at the queue, which sites ask to be spared
 _MOST_FAILURES = 5
@@ -71,7 +71,7 @@ class Jobs(threading.Thread):
             self._ending.wait(0.5)
 
     def _forget_ended(self, working: bool) -> None:
-        if (queued := queues.queued_jobs(self.engine)) is None:
+        if (queued := schedulers.queued_jobs(self.engine)) is None:
             return
         ended = [number for number in self._jobs if number.partition(".")[0] not in queued]
         failed = [number for number in ended if not self._jobs.pop(number).connected]
@@ -89,7 +89,7 @@ class Jobs(threading.Thread):
         try:
             while len(self._jobs) < self._wanted and not self._ending.is_set() and not self.error:
                 self._submit()
-        except queues.Refused as refusal:
+        except schedulers.Refused as refusal:
             if self._refused_since is None:
                 self._notify(f"{refusal}. Going on with {len(self._jobs)} of {self._wanted} jobs, and trying again.")
             if self._jobs or self._refused_since is None:
@@ -99,13 +99,13 @@ class Jobs(threading.Thread):
 
     def _submit(self) -> None:
         name = f"sdipt-{time.time_ns():x}"
-        self._jobs[queues.submit(self._make(f"{name}_job"))] = _Queued(name)
+        self._jobs[schedulers.submit(self._make(f"{name}_job"))] = _Queued(name)
         self._refused_since = None
 
     def make_room(self) -> None:
         """Do with one job fewer, where the site's cap leaves no place for the next driver."""
         self._wanted = max(0, len(self._jobs) - 1)
-        queues.cancel(self.engine, self.numbers[-1:])
+        schedulers.cancel(self.engine, self.numbers[-1:])
 
     def release(self) -> list[str]:
         """Stop tending the jobs, and give them up to the caller."""
@@ -116,4 +116,4 @@ class Jobs(threading.Thread):
         return numbers
 
     def close(self) -> None:
-        queues.cancel(self.engine, self.release(), self._make("").cancel_command)
+        schedulers.cancel(self.engine, self.release(), self._make("").cancel_command)

@@ -4,30 +4,35 @@ The plan is settled once, and kept in a private file beside the log. So the user
 while the sweep waits in a queue. The database's URL may hold a password, so it travels in the environment instead.
 """
 
+import math
 import os
 import pickle
 import secrets
 import shlex
+import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from sdipt.errors import InputError
+from sdipt.errors import InputError, Stopped
 from sdipt.runners.config import Config
-from sdipt.runners.driver import queues
+from sdipt.runners.driver import schedulers
+from sdipt.runners.driver.clusters import Pool, Succession, connect
 from sdipt.runners.driver.resume import claim, describe_launch
+from sdipt.runners.driver.sweep import Observer, driving, run_missing
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import driver_name, has_driver, local_driver, this_driver
-from sdipt.storage.runs import last_worker
-from sdipt.storage.sweeps import Sweep, find_sweep, list_sweeps, now, update_sweep
+from sdipt.storage.runs import Stored, last_worker
+from sdipt.storage.sweeps import Heartbeat, Sweep, find_sweep, list_sweeps, now, status_counts, update_sweep
 
 FOLDER = Path("sdipt-logs")
 _URL_VARIABLE = "SDIPT_SUBMITTED_DB"
@@ -46,6 +51,8 @@ _OF_THE_WORKERS_ALONE = (
     "--output",
     "-o",
 )
+_MARGIN_SECONDS, _MARGIN_SHARE = 300.0, 0.25  # of the wall time, whichever is less, is kept for handing over
+_RETRY_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -134,7 +141,7 @@ def queue_driver(plan: Plan, after: str | None = None) -> str:
     options |= {"cores": 1, "memory": "4GB", "job_name": f"sdipt-{plan.sweep}", "processes": 1}
     options |= {key: value for key, value in cluster.driver.items() if value is not None}
     try:
-        job = queues.cluster_class("slurm").job_cls(**options)
+        job = schedulers.cluster_class("slurm").job_cls(**options)
     except (TypeError, ValueError) as error:
         raise InputError(f"cluster.driver: {error}") from None
     prologue = options.get("job_script_prologue") or options.get("env_extra") or []
@@ -142,7 +149,7 @@ def queue_driver(plan: Plan, after: str | None = None) -> str:
     log = str(plan.log).replace("%", "%%")
     flags = ["--export=ALL", "--open-mode=append", f"--output={log}", f"--error={log}"]
     flags += [f"--dependency=afterany:{after}"] if after else []
-    return queues.submit_to_slurm("\n".join(script), flags, plan.environment())
+    return schedulers.submit_to_slurm("\n".join(script), flags, plan.environment())
 
 
 def cancel(database: Database, sweep: Sweep) -> list[str]:
@@ -168,8 +175,74 @@ def cancel(database: Database, sweep: Sweep) -> list[str]:
         ("slurm", [latest.job] if latest.job else []),
         (latest.heartbeat.engine, latest.heartbeat.jobs),
     ):
-        if not queues.cancel(engine, jobs):
+        if not schedulers.cancel(engine, jobs):
             notes.append(f"{engine} cannot be reached from here. Job {', '.join(jobs)} will end by itself.")
     update_sweep(database, sweep.id, {"state": "stopped"}, job=None, pulse=None)
     remove_plan(sweep.log, sweep.ticket)
     return notes
+
+
+class _HandedOver(Exception):
+    pass
+
+
+def drive(plan: Plan, database: Database, observer: Observer) -> bool:
+    """Tell whether the sweep has finished. If not, it has been handed to the next driver."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    job = os.environ.get("SLURM_JOB_ID") if plan.as_job else None
+    taking = {"state": "running", "driver": this_driver(), "job": job, "cause": None, "updated_at": now()}
+    if not update_sweep(database, plan.sweep, {"ticket": plan.ticket}, **taking):
+        plan.file.unlink(missing_ok=True)
+        raise Stopped(f"sweep {plan.sweep} was cancelled, or another driver has taken it over")
+    address_file = plan.file.with_suffix(".address")
+    succession = Succession(address_file, find_sweep(database, plan.sweep).heartbeat.jobs) if job else None
+    watch = _WallTime(plan, database, job, observer)
+    try:
+        with driving(database, plan.sweep):
+            if plan.code != CODE_DIGEST:
+                raise Stopped("sdipt's code has changed since the sweep was submitted")
+            continued = bool(status_counts(database, plan.sweep))
+            with connect(plan.config.cluster, observer.notify, succession) as pool:
+                watched = replace(observer, progress=lambda done: watch.progress(done, pool))
+                run_missing(
+                    plan.config, plan.grid, Stored(database, plan.sweep, plan.retried), pool, continued, watched
+                )
+    except _HandedOver:
+        return False
+    except KeyboardInterrupt:  # the plan stays, since Slurm may start a job again that it has preempted
+        address_file.unlink(missing_ok=True)
+        raise
+    except BaseException:
+        remove_plan(plan.log, plan.ticket)
+        raise
+    remove_plan(plan.log, plan.ticket)
+    return True
+
+
+class _WallTime:
+    def __init__(self, plan: Plan, database: Database, job: str | None, observer: Observer) -> None:
+        self._plan, self._database, self._job, self._observer = plan, database, job, observer
+        left = schedulers.slurm_seconds_left(job) if job else math.inf
+        self._due = time.monotonic() + left - min(_MARGIN_SECONDS, _MARGIN_SHARE * left)
+
+    def progress(self, done: int, pool: Pool) -> None:
+        self._observer.progress(done)
+        if time.monotonic() < self._due or pool.jobs is None:
+            return
+        plan = self._plan
+        try:
+            successor = queue_driver(plan, after=self._job)
+        except schedulers.Refused as refusal:
+            self._observer.notify(f"cannot queue the next driver: {refusal}")
+            pool.jobs.make_room()
+            self._due = time.monotonic() + _RETRY_SECONDS
+            return
+        plan.file.with_suffix(".address").write_text("")
+        jobs = pool.jobs.release()
+        ours = {"driver": this_driver(), "state": "running"}
+        heartbeat = asdict(Heartbeat(engine="slurm", jobs=jobs))
+        if not update_sweep(self._database, plan.sweep, ours, state="queued", job=successor, pulse=heartbeat):
+            schedulers.cancel("slurm", [successor, *jobs])
+            raise Stopped(f"sweep {plan.sweep} was cancelled")
+        self._observer.notify(f"near the wall time, with {done:,} runs done: job {successor} will go on.")
+        raise _HandedOver

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from sdipt.errors import Stopped
 from sdipt.runners.config import JOB_ENGINES, Config
-from sdipt.runners.driver import queues
+from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.backlog import Backlog, missing_jobs
 from sdipt.runners.driver.clusters import Pool, connect
 from sdipt.runners.driver.dispatch import Dispatcher
-from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.driver.recorder import Recorder
 from sdipt.runners.driver.resume import claim, describe_launch
+from sdipt.runners.driver.schedulers import job_options
 from sdipt.runners.messages import Batch
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.database import Database
@@ -34,7 +34,7 @@ class Observer:
 def open_database(config: Config, notify: Callable[[str], None]) -> Database:
     """A scheduler that is absent or ill configured is refused first, so that no file is made in vain."""
     if as_jobs := config.cluster.engine in JOB_ENGINES:
-        queues.check_present(config.cluster.engine)
+        schedulers.check_present(config.cluster.engine)
         job_options(config.cluster)
     database = Database(config.storage.url, create=True, shared=as_jobs)
     database.patience, database.notify = config.storage.wait_seconds, notify

@@ -12,9 +12,7 @@ from sdipt.problems.registry import PROBLEMS, SOLVERS, named_problems, solver_fo
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source, canonical
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
-from sdipt.runners.planning.building import run_build
-from sdipt.runners.planning.entries import Entry, is_randomised, read_entry
-from sdipt.runners.planning.own_code import Places
+from sdipt.runners.planning.own_code import Entry, Places, is_randomised, read_entry, run_build
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
 from sdipt.storage.records import OWN_LIMIT, RunKey, solver_title

@@ -1,19 +1,27 @@
-"""Finding the files of a user's solver or generator, and checking them without running them."""
+"""A user's solver or generator: reading its config entry, building it, and finding and checking its files."""
 
 import ast
+import os
 import shlex
 import shutil
+import signal
+import subprocess
+import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from sdipt.errors import InputError
-from sdipt.runners.plugins import Plugin, files_digest, installed_digest, package_files
+from sdipt.errors import InputError, unknown
+from sdipt.problems.registry import FIRST_TEN, PROBLEMS, named_problems
+from sdipt.runners.messages import OwnSolver
+from sdipt.runners.planning.axes import axis
+from sdipt.runners.plugins import Plugin, files_digest, forget_modules, installed_digest, package_files
 
 #: In a stored config, it stands for the file of a function that had none, as in a notebook.
 NO_FILE = "<no file>"
+_SHOWN_BYTES = 4000
 
 
 class Unparsable(InputError):
@@ -164,3 +172,68 @@ def _imports(path: Path, source: bytes, package: list[str]) -> Iterator[str]:
             base += node.module.split(".") if node.module else []
             if base[:1] != ["sdipt"]:
                 yield from (".".join([*base, alias.name]) for alias in node.names)
+
+
+@dataclass(frozen=True)
+class Entry:
+    code: Described
+    takes_tree: bool
+    exact: bool
+    problems: list[str]
+    params: dict[str, Any]
+
+    def gathered(self, places: Places) -> OwnSolver:
+        plugin = gather(self.code, places)
+        check_call(self.code.key, plugin, 3 if self.takes_tree else 1, self.params)
+        return OwnSolver(plugin, self.takes_tree, self.exact)
+
+
+def read_entry(key: str, given: dict[str, Any]) -> Entry:
+    """Take the keys that describe the solver out of its settings. What remains are its parameters."""
+    settings = dict(given)
+    code = describe(key, settings)
+    takes, exact = settings.pop("takes", "knapsack"), settings.pop("exact", False)
+    if takes not in (choices := ["knapsack"] if code.command else ["knapsack", "tree"]):
+        raise unknown(f"{key}.takes", takes, choices)
+    if not isinstance(exact, bool):
+        raise InputError(f"{key}.exact must be true or false, not {exact!r}")
+    usual = [name for name, problem in FIRST_TEN.items() if problem.costs != "l1"]
+    able = named_problems(axis(f"{key}.problems", settings.pop("problems", usual)))
+    if takes == "knapsack" and (others := [name for name in able if not PROBLEMS[name].is_knapsack]):
+        raise InputError(
+            f"{key}.problems: {others[0]} is no knapsack, so its solver must be a function with takes: tree"
+        )
+    return Entry(code, takes == "tree", exact, able, settings)
+
+
+def is_randomised(entry: Entry, plugin: Plugin) -> bool:
+    """Tell whether a solver takes ``rng``. A function is imported for that, since it may be made in any way."""
+    if "rng" in entry.params:
+        return False
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            return plugin.takes("rng", None if plugin.command else plugin.load(Path(scratch)))
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{entry.code.key}: cannot load it to see whether it takes rng: {error!r}") from None
+        finally:
+            forget_modules(Path(scratch))
+
+
+def run_build(command: str, folder: Path, seconds: float) -> None:
+    """Raise ``InputError`` with the end of the output unless the shell command succeeds."""
+    with tempfile.TemporaryFile() as log:
+        build = subprocess.Popen(
+            command, shell=True, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0
+        )
+        try:
+            if not (status := build.wait(seconds)):
+                return
+            cause = f"exited with status {status}"
+        except subprocess.TimeoutExpired:
+            cause = f"ran past limits.setup_seconds={seconds:g}"
+        finally:
+            if build.poll() is None:
+                os.killpg(build.pid, signal.SIGKILL)
+                build.wait()
+        log.seek(max(0, log.seek(0, os.SEEK_END) - _SHOWN_BYTES))
+        raise InputError(f"'{command}' {cause}:\n{log.read().decode(errors='replace').rstrip()}")

@@ -12,11 +12,9 @@ from sdipt.errors import InputError
 from sdipt.runners.cache import cached
 from sdipt.runners.config import Config
 from sdipt.runners.messages import OwnSolver
-from sdipt.runners.planning.building import run_build
-from sdipt.runners.planning.entries import Entry, read_entry
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.planning.overrides import compose
-from sdipt.runners.planning.own_code import Places, Unparsable
+from sdipt.runners.planning.own_code import Entry, Places, Unparsable, read_entry, run_build
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.plugins import Plugin, package_files
 from sdipt.runners.rounds import BrokenRevision, Version

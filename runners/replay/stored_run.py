@@ -12,9 +12,7 @@ from sdipt.problems.solve import verify
 from sdipt.runners.config import Config, Limits
 from sdipt.runners.instances import InstanceCache, MadeInstance, with_content
 from sdipt.runners.messages import Instance, OwnSolver, Source
-from sdipt.runners.planning.building import run_build
-from sdipt.runners.planning.entries import read_entry
-from sdipt.runners.planning.own_code import NO_FILE, Places
+from sdipt.runners.planning.own_code import NO_FILE, Places, read_entry, run_build
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
 from sdipt.runners.provenance import CODE_DIGEST

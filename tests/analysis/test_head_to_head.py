@@ -7,7 +7,7 @@ from samples import measured, record, store
 from scipy import stats
 
 from sdipt.analysis import table
-from sdipt.analysis.statistics.differences import holm
+from sdipt.analysis.statistics import holm
 from sdipt.analysis.studies.head_to_head import Field, verdicts
 
 LIMITS = {"limits": {"seconds": 10}}

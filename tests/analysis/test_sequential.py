@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from sdipt.analysis.statistics.sequential import decide, running_mean
+from sdipt.analysis.statistics import decide, running_mean
 
 
 def test_the_interval_ends_where_the_mixture_of_likelihood_ratios_reaches_one_over_alpha():

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sdipt.analysis.statistics.change_points import change_points
-from sdipt.analysis.statistics.intervals import common_slope, trimmed_mean
+from sdipt.analysis.statistics import change_points, common_slope, trimmed_mean
 
 
 def test_the_trimmed_mean_and_its_interval_by_hand():

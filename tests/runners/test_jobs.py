@@ -9,8 +9,8 @@ from slurm_site import Slurm
 from support import missing, sdipt_command, wait_until
 from unruly_config import ONE_PROBLEM, own
 
-from sdipt.runners.driver import queues
-from sdipt.runners.driver.job_scripts import job_options
+from sdipt.runners.driver import schedulers
+from sdipt.runners.driver.schedulers import job_options
 from sdipt.runners.planning.overrides import compose
 from sdipt.storage import load
 
@@ -29,7 +29,7 @@ def slurm():
 
 def script(*overrides):
     [(config, _)] = compose(overrides)
-    job = queues.cluster_class(config.cluster.engine).job_cls
+    job = schedulers.cluster_class(config.cluster.engine).job_cls
     return job("tcp://127.0.0.1:1", name="w", **job_options(config.cluster)).job_script()
 
 

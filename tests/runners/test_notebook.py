@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 import sdipt
-from sdipt.runners.notebook.keywords import Request
+from sdipt.runners.notebook.running import Request
 from sdipt.runners.planning.overrides import compose
 from sdipt.storage import load
 

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from sdipt.analysis.statistics.sequential import LEAST_ROUNDS, decide
+from sdipt.analysis.statistics import LEAST_ROUNDS, decide
 from sdipt.runners.instances import with_content
 from sdipt.runners.messages import Instance
 from sdipt.runners.planning.grid import Grid

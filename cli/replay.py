@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.explaining.show import answer_of, print_fields, question_of
 from sdipt.cli.printing import notify, number, print_table, printable
+from sdipt.cli.show import answer_of, print_fields, question_of
 from sdipt.errors import InputError, WrongAnswer
 from sdipt.storage import DEFAULT_URL
 

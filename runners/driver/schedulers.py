@@ -1,4 +1,7 @@
-"""Talking to a batch scheduler. dask-jobqueue writes the job scripts, and knows how to submit and cancel them."""
+"""Talking to a batch scheduler, and what goes into the job scripts of workers beyond the user's own settings.
+
+dask-jobqueue writes the scripts, and knows how to submit and cancel them.
+"""
 
 import asyncio
 import contextlib
@@ -9,11 +12,16 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
+import dask
+
 from sdipt.errors import InputError
+from sdipt.runners.config import Cluster
 
 # For each engine: how dask-jobqueue's classes begin, and a command that starts a line with each job's number.
 _SCHEDULERS = {
@@ -23,6 +31,24 @@ _SCHEDULERS = {
     "lsf": ("LSF", "bjobs -noheader -o jobid"),
     "htcondor": ("HTCondor", "condor_q -af:j"),
 }
+#: Dask's own watching wakes a worker a hundred times a second, which would disturb the timings.
+QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.cycle": "10s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.disk": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+#: Forked workers start at once, and share the memory of their libraries.
+FORKED = {"distributed.worker.multiprocessing-method": "forkserver"}
+
+# The file is empty between two drivers, for which a job waits ten minutes, and is gone when the sweep is over.
+_FOLLOW_DRIVERS = """last=
+while :; do
+for _ in $(seq 300); do address=$(cat {file}) || exit 0; [ -n "$address" ] && break; sleep 2; done
+[ -n "$address" ] && [ "$address" != "$last" ] || exit 0
+last=$address"""
 
 
 class Refused(InputError):
@@ -91,3 +117,39 @@ def cancel(engine: str, jobs: Sequence[str], command: str | None = None) -> bool
         subprocess.run([*words, *jobs], capture_output=True, timeout=60)
         return True
     return False
+
+
+def job_options(config: Cluster) -> dict[str, Any]:
+    """Give the arguments of dask-jobqueue's cluster. Each core gets a worker, unless ``processes`` says otherwise."""
+    options = {key: value for key, value in getattr(config, config.engine).items() if key != "n_workers"}
+
+    def given(key: str) -> Any:
+        usual = dask.config.get(f"jobqueue.{config.engine}.{key.replace('_', '-')}", None)
+        return usual if options.get(key) is None else options[key]
+
+    cores = given("cores")
+    processes = options.get("processes") or cores
+    if not (type(cores) is type(processes) is int and 0 < processes <= cores):
+        raise InputError(f"cluster.{config.engine}.cores must be a whole number from 1, and processes at most that")
+    settings = {**QUIET, **(FORKED if processes > 1 else {})}
+    exports = " ".join(f"DASK_{k.upper().replace('.', '__').replace('-', '_')}={v}" for k, v in settings.items())
+    return options | {
+        "cores": cores,
+        "processes": processes,
+        # -P keeps the working folder off the import path, so that nothing in it shadows a library.
+        "python": given("python") or f"{shlex.quote(sys.executable)} -P",
+        "job_script_prologue": [*(given("job_script_prologue") or given("env_extra") or []), f"export {exports}"],
+        # The memory is the solver's, and is limited by limits.memory_mb.
+        "worker_extra_args": ["--memory-limit 0 --no-dashboard", *(given("worker_extra_args") or given("extra") or [])],
+    }
+
+
+def following_job(job_class: Any, options: Mapping[str, Any], name: str, address_file: Path) -> Any:
+    """Give a job that keeps its place in the queue, and its node, while one driver hands over to the next."""
+
+    class Following(job_class):  # type: ignore[misc]
+        def job_script(self) -> str:
+            return f"{super().job_script().rstrip()}\ndone\n"
+
+    prologue = [*options["job_script_prologue"], _FOLLOW_DRIVERS.format(file=shlex.quote(str(address_file)))]
+    return Following('"$address"', name=name, **{**options, "job_script_prologue": prologue})

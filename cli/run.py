@@ -1,4 +1,4 @@
-"""``sdipt run``."""
+"""The commands that start and stop a sweep: ``sdipt run``, ``sdipt submit`` and ``sdipt cancel``."""
 
 import sys
 import time
@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 
 import typer
 
+from sdipt.cli import options
 from sdipt.cli.printing import notify
-from sdipt.cli.results.report import report
-from sdipt.cli.results.sweeps import print_status
+from sdipt.cli.report import report
+from sdipt.cli.sweeps import print_status
 from sdipt.errors import Stopped
+from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
     from sdipt.runners.config import Config
@@ -102,3 +104,47 @@ def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
                 logged = time.monotonic()
 
         yield advance
+
+
+def submit(context: typer.Context) -> None:
+    """Start a sweep that goes on after you log out. Takes what run takes."""
+    from sdipt.runners.planning.overrides import compose
+
+    for config, folders in compose(context.args):
+        if (grid := planned_grid(config, folders)) is None:
+            continue
+        from sdipt.runners.driver import submission
+        from sdipt.runners.driver.sweep import open_database
+
+        with open_database(config, notify) as database:
+            sweep = submission.submit(config, grid, database, notify)
+        print(f"sweep {sweep.id} submitted" + (f" as job {sweep.job}" if sweep.job else "") + f"\nlog: {sweep.log}")
+        where = "" if config.storage.url == DEFAULT_URL else f" --db {database.shown}"
+        notify(f"Follow it with 'sdipt status {sweep.id}{where}', and stop it with 'sdipt cancel {sweep.id}{where}'.")
+
+
+def drive(plan_file: Path) -> None:
+    """Be the driver of a submitted sweep."""
+    from sdipt.runners.driver import submission
+    from sdipt.runners.driver.submission import load_plan
+    from sdipt.runners.driver.sweep import Observer, open_database
+
+    plan = load_plan(plan_file)
+    with resumable(), open_database(plan.config, notify) as database:
+        with progress_bar(plan.grid.count_runs()) as progress:
+            finished = submission.drive(plan, database, Observer(notify, progress))
+        if finished and sum_up(plan.config, database, plan.sweep):
+            raise typer.Exit(1)
+
+
+def cancel(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL) -> None:
+    """Stop a sweep's driver and its jobs. The command that began it resumes it."""
+    from sdipt.runners.driver import submission
+    from sdipt.storage.database import Database
+    from sdipt.storage.sweeps import find_sweep
+
+    with Database(db) as database:
+        found = find_sweep(database, sweep)
+        for note in submission.cancel(database, found):
+            notify(note)
+    print(f"sweep {found.id} is stopped. Its runs are stored, and the command that began it resumes it.")

@@ -1,19 +1,20 @@
-"""``sdipt versus`` and ``sdipt bisect``."""
+"""The commands that find regressions: ``sdipt versus``, ``sdipt bisect``, ``sdipt compare`` and ``sdipt accept``."""
 
 import contextlib
 import math
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import notify
-from sdipt.cli.results.compare import verdict_printer
-from sdipt.cli.results.report import report
-from sdipt.cli.running.run import resumable
+from sdipt.cli.printing import notify, print_table, printable
+from sdipt.cli.report import report
+from sdipt.cli.run import resumable
 from sdipt.errors import InputError
+from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
     from sdipt.analysis.regressions.comparison import Comparison
@@ -90,3 +91,74 @@ def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple
         with contextlib.redirect_stdout(sys.stderr):  # standard output may be JSON
             report(str(found.new), config.storage.url, Path(config.report))
     return found, blame
+
+
+def compare(
+    sweeps: Annotated[list[str] | None, typer.Argument(metavar="[BASE] [NEW]", help="Numbers, tags or names.")] = None,
+    history: Annotated[
+        bool, typer.Option("--history", help="Set NEW, or the latest sweep, against its experiment's recent sweeps.")
+    ] = False,
+    db: options.Db = DEFAULT_URL,
+    min_effect: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="The least change in time that counts. Default: 0.1.")
+    ] = None,
+    as_json: options.Json = False,
+    out: options.Verdicts = None,
+) -> None:
+    """Say what got slower, faster or worse. Exits 1 on a regression."""
+    given = sweeps or []
+    if len(given) not in ((0, 1) if history else (2,)):
+        raise InputError("use 'sdipt compare BASE NEW', or 'sdipt compare --history [NEW]'")
+
+    from sdipt import analysis
+
+    show = verdict_printer(as_json, out)
+    found = analysis.compare(None if history else given[0], given[-1] if given else None, url=db, min_effect=min_effect)
+    show(found, None)
+    raise typer.Exit(int(found.regression))
+
+
+def verdict_printer(as_json: bool, out: list[Path] | None) -> Callable[["Comparison", "Blame | None"], None]:
+    """Check the files' names now, before any work, and give the function that writes and prints."""
+    from sdipt.analysis import formatting
+    from sdipt.analysis.regressions import summaries
+    from sdipt.formats.saving import file_type, save
+
+    writers = {".md": summaries.markdown, ".json": summaries.as_json}
+    outputs = {path: writers[file_type(path, writers)] for path in out or ()}
+
+    def show(found: "Comparison", blame: "Blame | None") -> None:
+        for path, writer in outputs.items():
+            save(path, writer(found, blame))
+        if as_json:
+            print(summaries.as_json(found, blame), end="")
+            return
+        if len(table := summaries.worst_first(found)):
+            text = formatting.as_text(table)
+            right = [name for name, numeric in zip(text.columns, formatting.numeric(table), strict=True) if numeric]
+            print_table(list(text.columns), text.to_numpy().tolist(), right)
+            print()
+        print(printable("\n".join([*found.notes, summaries.headline(found), *([blame.sentence] if blame else [])])))
+
+    return show
+
+
+def accept(
+    sweep: options.Sweep = None,
+    db: options.Db = DEFAULT_URL,
+    undo: Annotated[bool, typer.Option("--undo", help="Take the acceptance back.")] = False,
+) -> None:
+    """Make a sweep the new baseline of its experiment, after an intended change."""
+    from sdipt.storage.database import Database
+    from sdipt.storage.sweeps import UNCOMMITTED, find_sweep, update_sweep
+
+    with Database(db) as database:
+        found = find_sweep(database, sweep)
+        if found.state != "finished" and not undo:
+            raise InputError(f"sweep {found.id} is unfinished, so it cannot be a baseline")
+        if found.revision == UNCOMMITTED and not undo:
+            raise InputError(f"sweep {found.id} measured uncommitted files. Commit them, and compare that commit.")
+        update_sweep(database, found.id, accepted=not undo)
+    print(printable(f"Sweep {found.id} is {'no longer a' if undo else 'the new'} baseline of experiment {found.name}."))
+    if found.revision and not undo:
+        print(f"Its revision is {found.revision[:7]}.")

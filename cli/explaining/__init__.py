@@ -1,1 +1,0 @@
-"""The commands about single runs: ``show``, ``replay`` and ``verify``."""

@@ -1,1 +1,0 @@
-"""The commands that read, move and tidy what sweeps stored."""

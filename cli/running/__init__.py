@@ -1,1 +1,0 @@
-"""The commands that start and stop sweeps."""
