@@ -12,6 +12,8 @@ from processes import Processes
 from servers import Postgres
 from support import missing, sdipt_command
 
+from sdipt.runners.executor.executor import Executor
+from sdipt.runners.executor.process_tree import Setup
 from sdipt.storage import load
 
 
@@ -109,3 +111,18 @@ def cluster(tmp_path_factory):
         for _ in range(2):
             started.worker(address, "--no-nanny")
         yield ["cluster=remote", f"cluster.address={address}"]
+
+
+@pytest.fixture(scope="module")
+def forking():
+    """An executor that starts again at once after a crash, as that of shrinking does."""
+    executor = Executor(Setup(preloaded=["sdipt.runners.solver_process.installed", "sdipt.total.family"]))
+    yield executor
+    executor.stop()
+
+
+@pytest.fixture(scope="module")
+def spawning():
+    """An executor like that of a sweep."""
+    yield (executor := Executor())
+    executor.stop()

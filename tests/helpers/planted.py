@@ -55,9 +55,11 @@ def halfway(tree, problem, limit):
         return []
     if not problem.endswith("l1"):
         return range(len(tree.parent))
-    halves = {int(v): (tree.weight[v] + tree.upper[v]) / 2 for v in edges}
-    tried = sdipt.Tree.from_parents(tree.parent, [halves.get(v, 0) for v in range(len(tree.parent))], upper=tree.upper)
-    return halves if sdipt.solve(tried, "mspit-ue-uh", budget=0, solver="greedy").distance >= limit else edges
+    midpoints = {int(v): (tree.weight[v] + tree.upper[v]) / 2 for v in edges}
+    tried = sdipt.Tree.from_parents(
+        tree.parent, [midpoints.get(v, 0) for v in range(len(tree.parent))], upper=tree.upper
+    )
+    return midpoints if sdipt.solve(tried, "mspit-ue-uh", budget=0, solver="greedy").distance >= limit else edges
 
 
 def lucky(knapsack, rng):
@@ -72,21 +74,13 @@ def own_default(knapsack, rng=7, report=False):
 
 def endless(knapsack, report):
     """Reports a good answer and then a worse one, and hangs where no signal reaches it."""
+    print("now stuck")
     report([], tries=1)
     report(stops_early(knapsack), tries=2)
     report([])
-    print("now stuck")
     lock = ctypes.create_string_buffer(128)
     for _ in range(2):
         ctypes.PyDLL(None).pthread_mutex_lock(lock)
-
-
-def boastful(knapsack, report):
-    try:
-        report(range(len(knapsack.cost)))
-    except Exception:
-        time.sleep(0.01)
-    return []
 
 
 def chatty(knapsack):

@@ -1,10 +1,12 @@
 """Solvers and a generator that misbehave, or that let a test watch and pace a sweep."""
 
+import contextlib
 import ctypes
 import os
 import signal
 import subprocess
 import time
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,16 @@ def first_that_fit(knapsack):
 def paced(knapsack, gate):
     """Take a little time, and ten times more while the gate file exists."""
     time.sleep(0.2 if os.path.exists(gate) else 0.02)
+    return first_that_fit(knapsack)
+
+
+def gated(knapsack, gate):
+    """While the gate file exists, answer only the first question that any process was asked."""
+    question = str(zlib.crc32(knapsack.cost))
+    with contextlib.suppress(FileExistsError):
+        os.symlink(question, f"{gate}.first")
+    while os.path.exists(gate) and os.readlink(f"{gate}.first") != question:
+        time.sleep(0.02)
     return first_that_fit(knapsack)
 
 
@@ -57,7 +69,7 @@ def idle(knapsack):
 
 def logged_idle(knapsack, log):
     with Path(log).open("a") as file:
-        print("called", file=file)
+        print(knapsack.limit, file=file)
     return []
 
 

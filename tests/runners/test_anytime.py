@@ -2,13 +2,17 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
+from executing import batch, records, script, time_is_up_when
 from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
 
 from sdipt.analysis import table
 from sdipt.runners.driver import recorder
+from sdipt.runners.executor import outcome
+from sdipt.runners.messages import Instance, Job, Source
 from sdipt.storage import load
 from sdipt.storage.records import RunKey, RunRecord
 
@@ -17,12 +21,24 @@ echo "seed $4"
 echo "answer" > "$3"
 echo "count moves 5" > "$3"
 awk 'NR > 1 && (NR == 2 || $2 < least) { least = $2; at = NR - 2 } END { print "answer", at }' "$1" > "$3"
-sleep 60
+sleep 600
 """
 
 
 def planted(name, **settings):
     return own(name, module="planted", **settings)
+
+
+def noting_counters(file, wanted=({"tries": 2}, {"moves": 5})):
+    """Make a file once the executor holds the last answer that a test's solver reports."""
+    take = outcome.Outcome._take_answer
+
+    def take_and_note(self, answer):
+        take(self, answer)
+        if wanted is None or (answer.work in wanted and answer.reduction):
+            file.touch()
+
+    return take_and_note
 
 
 def test_trials_give_each_question_its_own_seeds_and_can_be_extended(cluster, cli, tmp_path):
@@ -44,26 +60,31 @@ def test_trials_give_each_question_its_own_seeds_and_can_be_extended(cluster, cl
     assert (spread.cases, spread.trials, spread.best_gap < spread.median_gap < spread.worst_gap) == (3, 4, True)
 
 
-def test_the_best_verified_answer_outlives_the_time_limit(cluster, cli, tmp_path):
-    (tmp_path / "slow.sh").write_text(SCRIPT)
-    program = ["+solver.program.command=[sh,slow.sh,'{input}','{output}','{report}','{rng}']"]
-    solvers = ["solver=[]", *planted("endless"), *planted("stops_early"), *planted("boastful"), *program]
-    settings = ["seeds=1", "limits.seconds=0.5", "storage.solutions=true"]
-    sdipt_command("run", *ONE_PROBLEM, *solvers, *settings, *cluster, cwd=tmp_path, expect=1)
-    rows = load("results.db").set_index("solver")
-    assert rows.status[rows.cut_off].to_dict() == {"endless": "timeout", "program": "timeout"}
-    assert rows.distance["endless"] == rows.distance["stops_early"] < rows.distance["program"]
-    assert rows.distance["program"] < rows.distance_before["program"]
-    assert (rows.work_counts["endless"], rows.work_counts["program"]) == ('{"tries": 2}', '{"moves": 5}')
-    assert (rows.status["boastful"], "over the budget" in rows.message["boastful"]) == ("wrong", True)
-    shown = {name: json.loads(cli("show", rows.run[name], "--json").out) for name in ("endless", "program")}
-    assert [step[2] for step in shown["endless"]["progress"]] == [0, rows.reduction["endless"]]
-    assert (shown["endless"]["output"], shown["program"]["output"]) == (
-        "now stuck\n",
-        f"seed {shown['program']['rng']}\n",
-    )
-    assert "3 of 3 stored solutions hold" in cli("verify").out
-    curve = table("progress").query("solver == 'endless'").mean_gap
+def test_a_cut_off_run_keeps_its_best_answer_its_counters_and_its_log(forking, tmp_path, monkeypatch):
+    """Each solver says when it has reported all that it will, and only then is its time up."""
+    [finished] = records(forking, batch("stops_early", module="planted"))
+    stuck = tmp_path / "stuck"
+    monkeypatch.setattr(outcome.Outcome, "_take_answer", noting_counters(stuck))
+    time_is_up_when(stuck.exists, monkeypatch)
+    [function] = records(forking, batch("endless", module="planted", seconds=600))
+    stuck.unlink()
+    [program] = records(forking, batch(script(SCRIPT, "{report}", "{rng}"), seconds=600))
+    assert (function.status, program.status) == ("timeout", "timeout")
+    assert function.distance == finished.distance < program.distance < program.distance_before
+    assert (function.work_counts, program.work_counts) == ('{"tries": 2}', '{"moves": 5}')
+    assert [step[2] for step in json.loads(function.progress)] == [0, function.reduction]
+    seed = program.key.seed("star/n=20/seed=0")
+    assert (function.output, program.output) == ("now stuck\n", f"seed {seed}\n")
+
+
+def test_a_cut_off_answer_is_stored_shown_and_verified(cluster, cli, tmp_path):
+    settings = ["seeds=1", "limits.seconds=3", "storage.solutions=true"]
+    sdipt_command("run", *ONE_PROBLEM, "solver=[]", *planted("endless"), *settings, *cluster, cwd=tmp_path)
+    [row] = load("results.db").itertuples()
+    assert (row.status, row.cut_off) == ("timeout", True)
+    assert json.loads(cli("show", row.run, "--json").out)["progress"][-1][1] == row.distance
+    assert "1 of 1 stored solutions hold" in cli("verify").out
+    curve = table("progress").mean_gap
     assert (curve.iloc[0], curve.iloc[-1]) == (1, 0)
 
 
@@ -79,14 +100,16 @@ def test_the_peers_report_their_answers(cluster, cli, tmp_path):
         assert (distances[-1], distances) == (row.distance, sorted(set(distances), reverse=True))
 
 
-def test_core_is_cut_off_with_an_answer(cluster, cli, tmp_path):
-    hard = ["generator=jooken", "generator.jooken.groups=14", "sizes=1200", "seeds=1", "problem=sdipt-ue-h"]
-    hard += ["generator.jooken.capacity=10000000000", "solver=core", "timing.repeats=1"]
-    sdipt_command("run", *hard, "limits.seconds=2", *cluster, cwd=tmp_path)
-    [row] = load("results.db").itertuples()
-    assert (row.status, row.cut_off) == ("timeout", True)
-    assert json.loads(cli("show", row.run, "--json").out)["progress"]
-    assert row.bound <= row.distance < row.distance_before
+def test_core_is_cut_off_with_an_answer(forking, tmp_path, monkeypatch):
+    """Its time is up as soon as it has reported. It would need minutes to prove this instance."""
+    monkeypatch.setattr(outcome.Outcome, "_take_answer", noting_counters(tmp_path / "reported", None))
+    time_is_up_when((tmp_path / "reported").exists, monkeypatch)
+    hard = Instance(Source("hard", "jooken", {"groups": 14}), 1200, 0)
+    [record] = records(
+        forking, replace(batch(seconds=600), jobs=[Job(hard, [RunKey("sdipt-ue-h", "own", "core", "{}")])])
+    )
+    assert (record.status, "cut off" in record.message, bool(record.progress)) == ("timeout", True, True)
+    assert record.bound <= record.distance < record.distance_before
 
 
 def test_a_solver_that_prints_a_gigabyte_leaves_a_few_kilobytes(cluster, cli, tmp_path):

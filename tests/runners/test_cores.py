@@ -2,12 +2,16 @@
 
 import os
 from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 
 import pytest
-from support import sdipt_command
-from unruly_config import ONE_PROBLEM, own
+from executing import batch
 
-from sdipt.runners.executor import cores
+from sdipt.runners.config import Cluster
+from sdipt.runners.driver.clusters import connect
+from sdipt.runners.executor import cores, executor
+from sdipt.runners.worker import task
 
 pytestmark = pytest.mark.skipif(not cores.CAN_PIN, reason="only Linux pins processes")
 
@@ -22,12 +26,17 @@ def test_claims_take_one_thread_of_each_allotted_core_until_none_is_left(monkeyp
         assert again == 2
 
 
-@pytest.mark.parametrize("pin", [True, False])
-def test_a_solver_is_pinned_unless_that_is_turned_off(pin, cluster, tmp_path):
-    """A batch goes unpinned while other tests hold every core."""
-    grid = [*ONE_PROBLEM, "seeds=20", "solver=[]", *own("logged_cores", log=tmp_path / "log"), f"cluster.pin={pin}"]
-    for _ in range(10):
-        sdipt_command("run", *grid, *cluster, cwd=tmp_path)
-        if (fewest := min(map(int, (tmp_path / "log").read_text().split()))) == 1 or not pin:
-            break
-    assert fewest == (1 if pin else len(os.sched_getaffinity(0)))
+def test_a_solver_is_held_to_its_claimed_core_and_let_loose_afterwards(forking, tmp_path, monkeypatch):
+    """The claims are this test's own, so it makes no difference what other tests hold."""
+    monkeypatch.setattr(executor, "claimed_core", partial(cores.claimed_core, purpose=f"test-{os.getpid()}"))
+    logged = batch(("logged_cores", {"log": tmp_path / "log"}), warm_up=False, module="unruly")
+    for pin in (True, False):
+        task._measure_batch(replace(logged, pin=pin), forking, None)
+    assert (tmp_path / "log").read_text().split() == ["1", str(len(os.sched_getaffinity(0)))]
+
+
+@pytest.mark.parametrize(("settings", "pin"), [({}, True), ({"pin": False}, False)])
+def test_pinning_can_be_turned_off(settings, pin, cluster):
+    address = cluster[1].partition("=")[2]
+    with connect(Cluster("remote", address=address, **settings), print) as pool:
+        assert pool.pin == pin

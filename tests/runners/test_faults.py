@@ -22,7 +22,7 @@ def gate(tmp_path_factory):
 @pytest.fixture(scope="module")
 def grid(gate):
     making = ["~generator.star", *own("logged_star", "generator", log=gate.with_name("made"))]
-    return [*ONE_PROBLEM, "seeds=100", "solver=[dp,greedy]", *making, *own("paced", gate=gate)]
+    return [*ONE_PROBLEM, "seeds=100", "solver=[dp,greedy]", *making, *own("gated", gate=gate), "limits.seconds=null"]
 
 
 @pytest.fixture(scope="module")
@@ -36,14 +36,15 @@ def undisturbed(grid, cluster, tmp_path_factory):
 
 @pytest.fixture
 def under_way(processes, grid, gate, undisturbed):
-    """Start a driver, and return once it has stored some runs. The sweep is slow until the test opens the gate."""
+    """Start a driver, and return once it has stored some runs. It cannot end until the test opens the gate."""
 
     def start(*overrides, count=lambda: stored(processes.folder / "results.db")):
         gate.touch()
-        gate.with_name("made").unlink(missing_ok=True)
+        for name in ("made", "closed.first"):
+            gate.with_name(name).unlink(missing_ok=True)
         driver = processes.start("sdipt", "run", *grid, *overrides)
-        wait_until(lambda: count() >= 15 or driver.poll() is not None)
-        assert 15 <= count() < 300, driver.log.read_text()
+        wait_until(lambda: count() or driver.poll() is not None)
+        assert driver.poll() is None, driver.log.read_text()
         return driver
 
     return start
@@ -106,9 +107,9 @@ def test_a_killed_scheduler_stops_the_sweep_for_a_resume(processes, under_way, g
     driver = under_way(*remote(address))
     scheduler.kill()
     assert "lost the Dask scheduler" in finish(driver, 3)
+    gate.unlink()
     worker.terminate()
     processes.wait_for_none()
-    gate.unlink()
     finish(processes.start("sdipt", "run", *grid, *cluster))
     assert answers(processes.folder / "results.db") == undisturbed
 
@@ -119,13 +120,13 @@ def test_postgresql_may_go_away(outage, processes, under_way, gate, grid, cluste
     settings = [*cluster, f"storage.url={url}", f"storage.wait_seconds={60 if outage == 'short' else 1}"]
     driver = under_way(*settings, count=lambda: postgres.count_runs(url))
     postgres.kill()
+    gate.unlink()
     try:
         wait_until(lambda: "is unavailable" in driver.log.read_text())
         if outage == "long":
             assert "cannot use the database" in finish(driver, 3)
     finally:
         postgres.start()
-    gate.unlink()
     finish(driver if outage == "short" else processes.start("sdipt", "run", *grid, *settings))
     assert answers(url) == undisturbed
     written = [file.read_text() for file in processes.folder.rglob("*") if file.is_file()]
@@ -138,8 +139,8 @@ def test_a_disk_that_fills_stops_the_sweep_for_a_resume(processes, under_way, ga
     if not hasattr(psutil, "RLIMIT_FSIZE"):
         pytest.skip("only Linux can limit a running process's files")
     psutil.Process(driver.pid).rlimit(psutil.RLIMIT_FSIZE, (4096, 4096))  # from now on the database cannot be written
-    assert "the same command resumes" in finish(driver, 3)
     gate.unlink()
+    assert "the same command resumes" in finish(driver, 3)
     finish(processes.start("sdipt", "run", *grid, *cluster))
     assert answers(processes.folder / "results.db") == undisturbed
 

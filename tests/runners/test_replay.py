@@ -8,8 +8,8 @@ from contextlib import closing
 
 import pytest
 from oracles import Forest, best
-from support import BIN, ROOT, sdipt_command
-from unruly_config import own
+from support import BIN, ROOT, sdipt_command, warm_folder
+from unruly_config import ONE_PROBLEM, own
 
 import sdipt
 from sdipt.generators import generate
@@ -72,6 +72,22 @@ def test_show_and_replay_give_the_traceback_and_a_debugger_stops_in_the_users_ow
     assert sdipt.read("whole.json").weight.tolist() == generate("random", 2000, int(run.seed)).weight.tolist()
     (tmp_path / "fixed.py").write_text("def deep(tree, problem, limit):\n    return []\n")
     assert "status    feasible" in sdipt_command("replay", run.run, *db, "--function", "fixed.py:deep").stdout
+
+
+def test_a_replay_has_the_terminal_and_no_limits_unless_asked(cluster, tmp_path):
+    source = "import numpy, os\ndef solve(knapsack):\n    held = numpy.ones(2**23)\n    {}\n    return []\n"
+    (tmp_path / "mine.py").write_text(source.format("pass"))
+    settings = ["seeds=1", "solver=[]", "+solver.mine.function=mine.py:solve", "limits.memory_mb=30"]
+    sdipt_command("run", *ONE_PROBLEM, *settings, *cluster, cwd=tmp_path)
+    (tmp_path / "mine.py").write_text(source.format("breakpoint()"))
+    typed = "p os.environ['OMP_NUM_THREADS'], len(held)\nc\n"
+    for flags in ([], ["--pdb"]):  # in a solver process, and in the foreground
+        command = [warm_folder() / "sdipt", "replay", "1", *flags]
+        done = subprocess.run(command, input=typed, cwd=tmp_path, capture_output=True, text=True, check=True)
+        stored, again = done.stdout.split("Solving it again")
+        assert ("out_of_memory" in stored, "status    feasible" in again) == (True, True)
+        assert (f"> {tmp_path}/mine.py" in again, "('1', 8388608)" in again) == (True, True)
+    assert "cannot go with a debugger" in sdipt_command("replay", 1, "--pdb", "--limits", cwd=tmp_path, expect=2).stderr
 
 
 def test_what_cannot_be_shown_or_shrunk_says_why(faulty, cli):

@@ -6,10 +6,11 @@ import subprocess
 import sys
 from fractions import Fraction
 
+from executing import batch, records
 from oracles import Forest, best
 from support import sdipt_command
-from unruly_config import ONE_PROBLEM, own
 
+import sdipt
 from sdipt.generators import generate
 from sdipt.problems.registry import FIRST_TEN, SOLVERS, solver_for
 from sdipt.storage import load
@@ -36,7 +37,16 @@ def test_every_repeat_is_kept_and_the_median_is_the_time(default):
     for row in default[2].dropna(subset="seconds").itertuples():
         wall, cpu = json.loads(row.wall_times), json.loads(row.cpu_times)
         assert (len(wall), len(cpu), row.seconds) == (3, 3, statistics.median(wall))
-        assert row.work == (sum(json.loads(row.work_counts).values()))
+
+
+def test_the_work_of_a_run_is_what_its_solver_counts_outside_a_sweep(default):
+    rows = default[2].query("generator == 'random' and n == 200 and seed == 1 and problem == 'sdipt-ue-h'")
+    rows = rows[rows.solver.isin(["dp", "greedy"])]
+    assert len(rows) == 4
+    for row in rows.itertuples():
+        alone = sdipt.solve(generate("random", 200, 1), row.problem, budget=row.limit_value, solver=row.solver).work
+        assert (json.loads(row.work_counts), row.work) == (alone, sum(alone.values()))
+        assert row.work > 0
 
 
 def test_a_sweep_records_its_config_code_packages_and_hardware(default):
@@ -72,7 +82,8 @@ def test_the_solver_process_loads_no_library_that_it_does_not_need():
     assert {"dask", "distributed", "sqlalchemy", "hydra", "pyarrow"}.isdisjoint(loaded)
 
 
-def test_a_solver_whose_plan_is_empty_is_warmed_up_only_once_in_a_process(cluster, tmp_path):
-    logged = own("logged_idle", log=tmp_path / "log")
-    sdipt_command("run", *ONE_PROBLEM, "seeds=20", "solver=greedy", *logged, *cluster, cwd=tmp_path)
-    assert 20 < (tmp_path / "log").read_text().count("called") <= 22  # two workers
+def test_a_solver_whose_plan_is_empty_is_warmed_up_only_once_in_a_process(forking, tmp_path):
+    logged = batch(("logged_idle", {"log": tmp_path / "log"}), seeds=range(20), module="unruly")
+    limits = [int(record.limit_value) for record in records(forking, logged)]
+    asked = [int(limit) for limit in (tmp_path / "log").read_text().split()]
+    assert [limit for limit in asked if limit < 1.5 * max(limits)] == [limits[0], *limits]  # a probe's is far larger

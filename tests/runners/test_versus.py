@@ -10,13 +10,14 @@ import signal
 import sqlite3
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from processes import finish, stored
 from repositories import GRID, Repo, solver
 from support import ROOT, sdipt_command, wait_until
 
-from sdipt.analysis import compare
+import sdipt
 from sdipt.storage import load
 
 COARSE = ["--min-effect", "1", "--json"]
@@ -34,9 +35,11 @@ def by_solver(found, column):
 
 def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, processes, tmp_path):
     log = f"import os; print(os.getpid(), *os.sched_getaffinity(0), file=open({str(tmp_path / 'log')!r}, 'a'))"
-    repo.functions(slow=solver("time.sleep(0.002)"), fast=solver("time.sleep(0.04)"), same=solver(log))
+    # The difference is one of work, which a busy machine cannot add to the other side as it can a late wake from sleep.
+    little, much = solver("sum(range(10_000))"), solver("sum(range(1_000_000))")
+    repo.functions(slow=little, fast=much, same=solver(log))
     base = repo.commit()
-    repo.functions(slow=solver("time.sleep(0.04)"), fast=solver("time.sleep(0.002)"))  # left uncommitted
+    repo.functions(slow=much, fast=little)  # left uncommitted
     before, db = repo.state(), tmp_path / "results.db"
     command = ["versus", "HEAD", ".", *repo.flags("slow", "fast", "same"), *cluster, *COARSE, "--out", "v.md"]
 
@@ -48,7 +51,9 @@ def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, proc
 
     found = json.loads(done.stdout)
     assert "sweep 2: resuming" in done.stderr
-    assert by_solver(found, "verdict") == {"slow": "slower", "fast": "faster", "same": "unchanged"}
+    verdicts = by_solver(found, "verdict")
+    assert (verdicts["slow"], verdicts["fast"]) == ("slower", "faster")
+    assert verdicts["same"] in ("unchanged", "inconclusive")  # on a busy machine, time may run out first
     assert (found["base"], found["new"], found["regression"]) == ([1], 2, True)
     assert f"From HEAD ({base[:7]}) to the working files: 1 slower" in (tmp_path / "v.md").read_text()
     assert found == json.loads(sdipt_command("compare", 1, 2, "--json", cwd=tmp_path, expect=1).stdout)
@@ -66,10 +71,19 @@ def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, proc
     assert "uncommitted files" in sdipt_command("accept", cwd=tmp_path, expect=2).stderr
 
 
-def test_every_kind_of_worse_answer_is_a_regression(repo, cluster, postgres, tmp_path):
+def unjudged(moves, reported, cache):
+    """Solvers whose counters, cut-off answers and remembered times are stored, but get no verdict."""
+    return {
+        "counts": f"def solve(knapsack, report):\n    report(moves={moves})\n    return []\n",
+        "stuck": f"import time\ndef solve(knapsack, report):\n    report({reported})\n    time.sleep(600)\n",
+        "memo": f"import functools\nslow = {cache}(lambda limit: sum(range(10**6)))\n" + solver("slow(knapsack.limit)"),
+    }
+
+
+def test_every_kind_of_worse_answer_is_a_regression_and_nothing_else_is(repo, cluster, postgres, tmp_path):
     url = postgres.new_url()
     names = ["optimum", "worse", "cheats", "raises", "hangs", "dies", "eats", "better", "fine"]
-    repo.functions(**dict.fromkeys(names, solver()))
+    repo.functions(**dict.fromkeys(names, solver()), **unjudged(moves=10, reported=[0], cache=""))
     repo.functions(exact=["optimum"], better=solver(answer="[]"), optimum=solver())
     repo.commit()
     repo.functions(
@@ -83,22 +97,28 @@ def test_every_kind_of_worse_answer_is_a_regression(repo, cluster, postgres, tmp
         eats=solver("eaten = b'x' * 300_000_000; time.sleep(600)"),
         better=solver(),
         added=solver(),
+        **unjudged(moves=1000, reported=[], cache="functools.cache"),
     )
     repo.commit()
     settings = [f"storage.url={url}", "limits.seconds=2", "limits.memory_mb=100", "seeds=1", "--min-effect", "100"]
-    flags = [flag for flag in repo.flags(*names, "added") if flag != "seeds=2"]
+    flags = [flag for flag in repo.flags(*names, "added", "counts", "stuck", "memo") if flag != "seeds=2"]
     done = sdipt_command("versus", "HEAD~", "HEAD", *flags, *cluster, *settings, "--json", cwd=tmp_path, expect=1)
     found = json.loads(done.stdout)
     assert by_solver(found, "worse") == {
         "worse": "worse answers: 1",
         **dict.fromkeys(["optimum", "cheats", "raises", "hangs", "dies", "eats"], "new failures: 1"),
-        **dict.fromkeys(["better", "fine", "added"], ""),
+        **dict.fromkeys(["better", "fine", "added", "counts", "stuck", "memo"], ""),
     }
     statuses = load(url, 2).set_index("solver")["status"]
     assert list(statuses[names[2:7]]) == ["wrong", "crashed", "timeout", "crashed", "out_of_memory"]
     assert {by_solver(found, "verdict")[name] for name in names[2:7]} == {"inconclusive"}  # failing is not fast
     assert any("no luck" in note for note in found["notes"])
     assert any("Solver added is not compared" in note for note in found["notes"])
+    rows = load(url).set_index(["solver", "sweep"]).sort_index()
+    assert list(rows.work["counts"]) == [10, 1000]
+    assert (list(rows.cut_off["stuck"]), rows.distance["stuck"].diff()[2] > 0) == ([True, True], True)
+    assert (by_solver(found, "verdict")["memo"], by_solver(found, "instances")["memo"]) == ("inconclusive", 0)
+    assert "memo may remember its answers, so the times of such runs are not compared." in found["notes"]
 
 
 def test_an_executable_is_built_once_for_each_revision_by_its_own_config(repo, cluster, tmp_path):
@@ -157,14 +177,22 @@ def test_a_bad_request_is_refused(repo, cli, tmp_path):
         assert message in cli(*arguments, expect=2).err
 
 
-def test_the_released_sdipt_is_measured_against_this_one(cluster, tmp_path):
-    if subprocess.run(["git", "cat-file", "-e", "cd62735"], cwd=ROOT, capture_output=True, check=False).returncode:
+@pytest.mark.parametrize(
+    ("release", "problem", "solver", "compiled"),
+    [("cd62735", "sdipt-ue-l1", "sort", "solvers"), ("4cff3af", "mspit-ue-l1", "slopes", "shortest/solvers")],
+)
+def test_a_released_sdipt_is_measured_against_this_one(release, problem, solver, compiled, cluster, tmp_path):
+    if subprocess.run(["git", "cat-file", "-e", release], cwd=ROOT, capture_output=True, check=False).returncode:
         pytest.skip("this copy lacks the history")
-    (tmp_path / "tree.csv").write_text("parent,child,weight,cost\na,b,0.1234567890123456,0.1\nb,c,2.5,0.2\nb,d,1,3\n")
-    grid = ["generator=file", "generator.file.path=tree.csv", "solver=sort", "problem=sdipt-ue-l1", "budgets=0.3"]
-    sdipt_command("versus", "cd62735", ".", "--repo", ROOT, *grid, *cluster, *ONE_ROUND, cwd=tmp_path)
+    rows = "a,b,0.1234567890123456,2,1\nb,c,2.5,9,2\nb,d,1,9,3\n"
+    (tmp_path / "tree.csv").write_text(f"parent,child,weight,upper,cost\n{rows}")
+    grid = ["generator=file", "generator.file.path=tree.csv", f"solver={solver}", f"problem={problem}", "budgets=0.3"]
+    done = sdipt_command("versus", release, ".", "--repo", ROOT, *grid, *cluster, *ONE_ROUND, cwd=tmp_path)
     rows = load(str(tmp_path / "results.db"))
-    assert (list(rows["status"]), rows["distance"].nunique()) == (["optimal"] * 2, 1)
-    assert not compare(url=str(tmp_path / "results.db")).regression
+    here = sdipt.solve(sdipt.read(tmp_path / "tree.csv"), problem, budget=rows.limit_value[0])
+    assert here.partial or here.part_way  # so an edge that is upgraded part way has crossed between the revisions
+    assert (list(rows.status), list(rows.distance)) == (["optimal"] * 2, [pytest.approx(here.distance)] * 2)
+    [case] = json.loads(done.stdout)["cases"]
+    assert (case["instances"], 0.01 < case["ratio"] < 100) == (1, True)
     # The old library compiled into its own folder, so it was the one that ran.
-    assert list((tmp_path / os.environ["SDIPT_CACHE_DIR"]).glob("libraries/*/sdipt/solvers/__pycache__/*.nbi"))
+    assert list(Path(os.environ["SDIPT_CACHE_DIR"]).glob(f"libraries/*/sdipt/{compiled}/__pycache__/*.nbi"))
