@@ -2,9 +2,9 @@
 
 Run: SDIPT_PUBLIC_DATA=FOLDER python benchmarks/race.py OTHER_PYTHON [combo dp optima trees]
 
-OTHER_PYTHON is the interpreter of an environment that has commit cd62735. Both sides solve in turns, on one core, and a
-time is the least CPU time of the warm calls. COMBO is not run: combo_race.csv has its time beside cd62735's, from one
-run elsewhere, and that ratio converts a speed-up over cd62735 into one over COMBO.
+OTHER_PYTHON is the interpreter of an environment that has release 1. Both sides solve in turns, on one core, and a
+time is the least CPU time of the warm calls. COMBO is not run: combo_race.csv has its time beside release 1's, from one
+run elsewhere, and that ratio converts a speed-up over release 1 into one over COMBO.
 """
 
 import os
