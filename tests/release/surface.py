@@ -1,132 +1,83 @@
-"""The public surface of the installed sdipt, as one fact to a line.
+"""The public surface of the installed sdipt, as one fact to a line, and the two lists that it is checked against.
 
-Each fact stays true when something is added beside it. After a release, add what is new to the record with
-`python tests/release/surface.py >tests/release/surface.txt`; the diff must remove no line.
+surface.txt holds the facts that were released, and unreleased.txt those added since. Each fact stays true when
+something is added beside it. docs/releases.md says more.
+
+    python tests/release/surface.py unreleased    # rewrite unreleased.txt
+    python tests/release/surface.py release       # at a release: move the unreleased facts into surface.txt
 """
 
-import dataclasses
-import inspect
-import json
-import shutil
-import sqlite3
+import argparse
+import signal
+import sys
 import tempfile
-from contextlib import closing
-from importlib.resources import files
 from pathlib import Path
 
-import typer
-
-import sdipt
-from sdipt import analysis, generators, storage
-from sdipt.analysis.regressions.comparison import Comparison
-from sdipt.analysis.tables import TABLES
-from sdipt.cli.app import app
-from sdipt.formats.options import ReadOptions
-from sdipt.problems.registry import PROBLEMS
-from sdipt.runners.planning.overrides import compose
-from sdipt.storage.database import Database
-
-
-def signature_facts(name, function):
-    parameters = list(inspect.signature(function).parameters.values())
-    named = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    yield f"{name} requires ({', '.join(p.name for p in named if p.default is p.empty)})"
-    for position, p in enumerate(named):
-        place = "by keyword" if p.kind is p.KEYWORD_ONLY else f"at position {position}"
-        place += " only" * (p.kind is p.POSITIONAL_ONLY)
-        yield f"{name} takes {p.name} {place}" + f", default {p.default!r}" * (p.default is not p.empty)
-    if any(p.kind is p.VAR_KEYWORD for p in parameters):
-        yield f"{name} takes further keywords"
+HERE = Path(__file__).resolve().parent
+RELEASED, UNRELEASED = "surface.txt", "unreleased.txt"
+REWRITE = "run `.venv/bin/python tests/release/surface.py unreleased`, and commit tests/release/unreleased.txt"
+LOST = (
+    "These released facts are no longer true, so users' programs would break. Restore them in the code. "
+    "Never remove a line from tests/release/surface.txt."
+)
+UNLISTED = (
+    f"These public facts are in neither list. If they are meant to be public, {REWRITE}. "
+    "If not, make the name private or take it out of the output."
+)
+STALE = f"These lines of the unreleased list are no longer true, or are already released. If that is meant, {REWRITE}."
 
 
-def class_facts(name, kind):
-    yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-1])
-    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    for member in {*fields, *vars(kind)}:
-        if not member.startswith("_"):
-            yield f"{name} has {member}"
-            if inspect.isfunction(value := getattr(kind, member, None)) or inspect.ismethod(value):
-                yield from signature_facts(f"{name}.{member}", value)
+def read_list(name, folder=HERE):
+    return set((folder / name).read_text().splitlines())
 
 
-def library_facts():
-    for module in (sdipt, generators, storage, analysis):
-        for short in module.__all__:
-            name, value = f"{module.__name__}.{short}", getattr(module, short)
-            yield f"{name} exists"
-            if inspect.isclass(value):
-                yield from class_facts(name, value)
-            elif callable(value):
-                yield from signature_facts(name, value)
-    yield from signature_facts("sdipt.Knapsack", sdipt.Knapsack)  # users make one to try their own solver
-    yield from class_facts("the result of sdipt.analysis.compare", Comparison)
-    yield from (f"sdipt.read takes option {f.name}, default {f.default!r}" for f in dataclasses.fields(ReadOptions))
-    yield from (f"problem {name} exists" for name in PROBLEMS)
+def write_list(name, facts, folder):
+    (folder / name).write_text("".join(f"{fact}\n" for fact in sorted(facts)))
 
 
-def command_facts(name, command):
-    yield f"'{name}' requires ({', '.join(p.name for p in command.params if p.required)})"
-    for position, argument in enumerate(p for p in command.params if p.param_type_name == "argument"):
-        yield f"'{name}' takes argument {position}" + ", repeatedly" * (argument.nargs == -1)
-    for option in (p for p in command.params if p.param_type_name == "option"):
-        kind = "a switch" if option.is_flag else "a value" + ", repeatedly" * option.multiple
-        for flag in option.opts:
-            yield f"'{name}' takes {flag} as {kind}, default {option.default}"
-            if option.envvar:
-                yield f"'{name}' reads {flag} from {option.envvar}"
-    for word, below in getattr(command, "commands", {}).items():
-        yield from command_facts(f"{name} {word}", below)
+def paragraph(advice, facts):
+    return "".join([advice, *(f"\n    {fact}" for fact in sorted(facts)), "\n"]) if facts else ""
 
 
-def leaves(key, value):
-    if not isinstance(value, dict):
-        yield key, value
-        return
-    for name, entry in value.items():
-        yield from leaves(f"{key}.{name}".lstrip("."), entry)
+def complaints(observed, released, unreleased):
+    """Say how the lists and the observed facts disagree, and what to do. The text is empty where they agree."""
+    return (
+        paragraph(LOST, released - observed)
+        + paragraph(UNLISTED, observed - released - unreleased)
+        + paragraph(STALE, unreleased - (observed - released))
+    )
 
 
-def config_facts():
-    def keys(*overrides):
-        [(config, _)] = compose(overrides)
-        return dict(leaves("", dataclasses.asdict(config)))
-
-    usual = keys()
-    yield from (f"config key {key} defaults to {json.dumps(value)}" for key, value in usual.items())
-    for group in ("cluster", "experiment", "generator", "solver", "weights"):
-        names = [file.name.removesuffix(".yaml") for file in (files("sdipt.conf") / group).iterdir()]
-        yield from (f"config {group}={name} exists" for name in names)
-        together = None if group in ("cluster", "experiment") else keys(f"{group}=[{','.join(names)}]")
-        for name in names if group != "experiment" else ():
-            for key, value in (together or keys(f"{group}={name}")).items():
-                own = not together or f"{key}.".startswith(f"{group}.{name}.")
-                if own and (key not in usual or usual[key] != value):
-                    yield f"config {group}={name} sets {key} to {json.dumps(value)}"
+def rewrite(observed, *, release, folder=HERE):
+    """Put the new facts in the unreleased list, or with ``release`` in the record. The record never loses a line."""
+    released = read_list(RELEASED, folder)
+    if lost := paragraph(LOST, released - observed):
+        sys.exit(lost)
+    if release:
+        write_list(RELEASED, released := observed, folder)
+    write_list(UNRELEASED, observed - released, folder)
+    print(f"{len(released)} released facts, and {len(observed - released)} unreleased")
 
 
-def view_facts():
-    with tempfile.TemporaryDirectory() as folder:
-        with Database(f"{folder}/new.db", create=True):
-            pass
-        with closing(sqlite3.connect(f"{folder}/new.db")) as connection:
-            names = [column[0] for column in connection.execute("SELECT * FROM results").description]
-        types = storage.load(f"{folder}/new.db").dtypes
-    yield from (f"the view results has {name} at position {at}" for at, name in enumerate(names))
-    yield from (f"sdipt.storage.load gives {name} as {kind}" for name, kind in types.items())
+def observe():
+    """Give every fact, with a cluster that is started for the purpose."""
+    sys.path += [str(HERE.parent / "helpers"), str(HERE.parents[1] / "benchmarks")]
+    import cluster_facts
+    import interface_facts
+    import output_facts
+    from processes import Processes
 
-
-def table_facts():
-    with tempfile.TemporaryDirectory() as folder:
-        url = shutil.copy(Path(__file__).with_name("v1") / "results.sqlite", folder)
-        for name in TABLES:
-            yield from (f"table {name} has {column}" for column in analysis.table(name, "second", url=url))
-        yield from (f"a comparison's cases have {column}" for column in analysis.compare(1, 2, url=url).cases)
-
-
-def facts():
-    commands = command_facts("sdipt", typer.main.get_command(app))
-    return {*library_facts(), *commands, *config_facts(), *view_facts(), *table_facts()}
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and so would the drivers
+    with tempfile.TemporaryDirectory() as scratch, Processes(Path(scratch)) as started:
+        _, address = started.scheduler("--no-dashboard")
+        started.worker(address, "--no-nanny")
+        cluster = ["cluster=remote", f"cluster.address={address}"]
+        without, with_cluster = (tempfile.mkdtemp(dir=scratch) for _ in range(2))
+        return interface_facts.facts() | output_facts.facts(without) | cluster_facts.facts(with_cluster, cluster)
 
 
 if __name__ == "__main__":
-    print("\n".join(sorted(facts())))
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("action", choices=["unreleased", "release"])
+    action = parser.parse_args().action
+    rewrite(observe(), release=action == "release")

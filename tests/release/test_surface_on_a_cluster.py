@@ -1,0 +1,11 @@
+"""A user's solver, generator or script that was written against a released version still runs in a sweep."""
+
+import pytest
+from cluster_facts import PREFIX, facts
+from surface import RELEASED, UNRELEASED, complaints, read_list
+
+
+def test_the_public_surface_on_a_cluster_is_what_the_two_lists_say(tmp_path, cluster):
+    lists = ({fact for fact in read_list(name) if fact.startswith(PREFIX)} for name in (RELEASED, UNRELEASED))
+    if found := complaints(facts(tmp_path, cluster), *lists):
+        pytest.fail(found, pytrace=False)
