@@ -1,11 +1,16 @@
-"""Write small files with a released sdipt, and record what that version reads from them.
+"""Write small databases with a released sdipt, and record what that version reads from them.
 
-Run it once for each new format version, with the released code installed, and never edit what it wrote:
-    python tests/release/make_fixtures.py tests/release/v1 POSTGRESQL_URL
+Run it once for each new schema, with the code of that schema installed, and never edit what it wrote:
+    python tests/release/make_fixtures.py tests/release/v5
+
+The folder's name gives the schema. A results.sqlite or a JSON instance that is already in the folder is kept, and what
+it holds is recorded. PostgreSQL must be installed.
 """
 
 import json
 import os
+import re
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -14,16 +19,20 @@ from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
 
-from stored import database_contents, instance_contents
+import sqlalchemy as sa
+from stored import abridged, database_contents, engine_for, instance_contents, shown_runs
 
 import sdipt
 
-FAULTY = """
+SOLVERS = """
 import time
-def raises(knapsack): raise RuntimeError("no <b>luck</b>, naïvely")
+def raises(knapsack): print("about to fail"); raise RuntimeError("no <b>luck</b>, naïvely")
 def sleeps(knapsack): time.sleep(60)
 def overspends(knapsack): return range(len(knapsack.cost))
+def nothing(knapsack): time.sleep(0.01); return []
+def cut_off(knapsack, rng, report): report([int(knapsack.cost.argmin())], moves=7); time.sleep(60)
 """
+GRID = ["generator=star", "sizes=40", "seeds=1", "budgets=0.5"]
 
 
 def write_instances(folder):
@@ -44,41 +53,89 @@ def write_instances(folder):
     sdipt.write(large, folder / "large.json")
 
 
-def write_sweeps(url):
-    def command(*words):
-        subprocess.run([sys.executable, "-m", "sdipt.cli", *words], check=False)
+def command(*words):
+    done = subprocess.run([sys.executable, "-m", "sdipt.cli", *words], stdout=subprocess.PIPE, text=True)
+    assert done.returncode in (0, 1), words
+    return done.stdout
 
-    def sweep(tag, *overrides):
-        command("run", f"storage.url={url}", f"sweep.tag={tag}", "cluster.workers=1", "timing.repeats=2", *overrides)
+
+def write_sweeps(url, schema):
+    """Fill every table and column of the schema, but for ``job`` and ``ticket``, which only a waiting driver has."""
+    usual = [f"storage.url={url}", "cluster.workers=1", "timing.repeats=2"]
+
+    def sweep(tag, *overrides, start="run"):
+        command(start, *usual, f"sweep.tag={tag}", *overrides)
+
+    def own(*names):
+        return [f"+solver.{name}.function=own.py:{name}" for name in names]
 
     files = ["generator=file", "generator.file.path=*.json", "problem=[sdipt-ue-h,mcsdipt-ue-h]", "solver=[auto]"]
     sweep("first", *files, "timing.reference=true")
-    sweep("second", *files, "budgets=[own,0.5]")
+    sweep("second", *files)
     command("accept", "second", "--db", url)
-    own = [f"+solver.{name}.function=faulty.py:{name}" for name in ("raises", "sleeps", "overspends")]
-    grid = ["generator=star", "sizes=40", "seeds=1", "problem=sdipt-ue-h", "budgets=0.5", "limits.seconds=1"]
-    sweep("failures", *grid, "solver=[exhaustive,fptas]", *own)
+    one = [*GRID, "problem=sdipt-ue-h"]
+    failing = own("raises", "sleeps", "overspends", *["cut_off"] * (schema >= 4))
+    sweep("failures", *one, "limits.seconds=1", "solver=[exhaustive,fptas]", *failing, *["trials=2"] * (schema >= 4))
+    command("versus", "HEAD", "HEAD", *usual, *one, "solver=[]", *own("nothing"), "--seconds", "0.001")
+    if schema >= 3:
+        sweep("cancelled", *one, "solver=[]", *own("sleeps"), start="submit")
+        command("cancel", "cancelled", "--db", url)
+    if schema >= 4:
+        sweep("explained", *GRID, "problem=[sdipt-ue-l1,mspit-ue-l1]", "solver=[auto]", "storage.solutions=true")
+    shorten_paths(url)
+
+
+def shorten_paths(url):
+    """A fixture holds no path of the machine that wrote it."""
+    with engine_for(url).begin() as connection:
+        for table, column in (("sweeps", "log"), ("runs", "traceback")):
+            if column in {found["name"] for found in sa.inspect(connection).get_columns(table)}:
+                for (text,) in connection.execute(sa.text(f"SELECT {column} FROM {table} WHERE {column} != ''")).all():
+                    change = sa.text(f"UPDATE {table} SET {column} = :short WHERE {column} = :text")
+                    connection.execute(change, {"text": text, "short": re.sub(r'(?<![^"])/[^"]*/', "", text)})
+
+
+def record(path, contents):
+    path.write_text(json.dumps(contents) + "\n")
+
+
+def record_database(url, path, schema):
+    contents = database_contents(url) | ({"shown": shown_runs(url, command)} if schema >= 4 else {})
+    record(path, {table: {name: abridged(v) for name, v in columns.items()} for table, columns in contents.items()})
 
 
 def main(folder, server):
-    write_instances(folder)
-    expected = {name: instance_contents(folder / name) for name in ("decimals.json", "large.json")}
-    with tempfile.TemporaryDirectory() as scratch:
-        os.chdir(scratch)
-        write_instances(Path(scratch))
-        Path("faulty.py").write_text(FAULTY)
-        for kind, url in (("sqlite", "sqlite:///results.db"), ("postgresql", server)):
-            write_sweeps(url)
-            expected[kind] = database_contents(url)
+    schema, file = int(folder.name.removeprefix("v")), folder / "results.sqlite"
+    folder.mkdir(exist_ok=True)
+    for instance in folder.glob("*.json"):
+        record(instance.with_suffix(".expected"), instance_contents(instance))
+    write_instances(Path.cwd())
+    Path("own.py").write_text(SOLVERS)
+    for words in (["init"], ["add", "."], ["-c", "user.name=A", "-c", "user.email=a@example.org", "commit", "-m", "A"]):
+        subprocess.run(["git", *words], check=True, capture_output=True)
+    if file.exists():
+        shutil.copy(file, "results.db")
+    else:
+        write_sweeps("sqlite:///results.db", schema)
         with closing(sqlite3.connect("results.db")) as connection:
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-        (folder / "results.sqlite").write_bytes(Path("results.db").read_bytes())
-    dump = subprocess.check_output(["pg_dump", "--inserts", "--no-owner", server], text=True)
-    statements = [line for line in dump.splitlines() if line and not line.startswith(("--", "\\"))]
-    (folder / "postgresql.sql").write_text("\n".join(statements) + "\n")
-    for name, contents in expected.items():
-        (folder / f"{name.removesuffix('.json')}.expected").write_text(json.dumps(contents) + "\n")
+        shutil.copy("results.db", file)
+    record_database("sqlite:///results.db", folder / "sqlite.expected", schema)
+    write_sweeps(url := server.new_url(), schema)
+    record_database(url, folder / "postgresql.expected", schema)
+    dump = subprocess.check_output([server.bin / "pg_dump", "--inserts", "--no-owner", url], text=True)
+    noise = r"^(--.*|\\(un)?restrict .*)\n+"  # blank lines stay, since a stored text may hold them
+    (folder / "postgresql.sql").write_text(re.sub(noise, "", dump, flags=re.MULTILINE))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve(), sys.argv[2])
+    sys.path.append(str(Path(__file__).resolve().parents[2] / "benchmarks"))
+    from servers import Postgres
+
+    target, postgres = Path(sys.argv[1]).resolve(), Postgres()
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            os.chdir(scratch)
+            main(target, postgres)
+    finally:
+        postgres.remove()
