@@ -66,6 +66,11 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
         rows.append((problem, solver_title(solver, params), duration(mean), duration(longest), outcomes))
     if rows:
         print_table(["problem", "solver", "mean", "longest", "runs"], rows, ["mean", "longest"])
+    if remembering := sorted({row.solver for row in summary if row.remembered}):
+        runs = sum(row.remembered for row in summary)
+        print(
+            printable(f"\n{', '.join(remembering)} may remember answers, so the times of {runs} runs name no winner.")
+        )
     for row in failure_summary(database, sweep.id):
         example = f"{row.problem} on {row.name} (sdipt show {row.id})"
         print(printable(f"\n{row.solver}: {row.runs} {row.status}, such as {example}:\n  {row.message}"))

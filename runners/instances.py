@@ -1,5 +1,6 @@
 """From an instance's description to its tree, and the cache of the instance in hand."""
 
+import copy
 import gc
 import hashlib
 import pickle
@@ -79,7 +80,8 @@ def _make(instance: Instance, own: Maker | None) -> Tree:
     source = instance.source
     if instance.content is None:
         maker, seed = own or GENERATORS[source.generator], instance.seed or 0
-        tree = build(maker, instance.n, seed, source.params, source.weights or "", source.weight_params)
+        params = copy.deepcopy(source.params) if own else source.params  # a user's generator may change them
+        tree = build(maker, instance.n, seed, params, source.weights or "", source.weight_params)
     elif source.one_of_many:
         tree = pickle.loads(instance.content)
     else:

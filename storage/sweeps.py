@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from sdipt.errors import InputError
 from sdipt.storage import schema
 from sdipt.storage.database import Database
-from sdipt.storage.records import FAILED
+from sdipt.storage.records import FAILED, REMEMBERS
 
 UNCOMMITTED = "."
 
@@ -137,13 +137,14 @@ def status_counts(database: Database, sweep: int) -> dict[str, int]:
 
 
 def solver_summary(database: Database, sweep: int) -> Sequence[Any]:
-    """Give per problem, solver and status the number of runs, and their mean and longest time."""
+    """Give per problem, solver and status the number of runs, and their mean and longest time, and those remembered."""
     view = schema.results.c
     keys = (view.problem, view.solver, view.solver_params, view.status)
     figures = (
         sa.func.count().label("runs"),
         sa.func.avg(view.seconds).label("mean"),
         sa.func.max(view.seconds).label("longest"),
+        sa.func.count(sa.case((view.message.contains(REMEMBERS), 1))).label("remembered"),
     )
     query = sa.select(*keys, *figures).where(view.sweep == sweep).group_by(*keys)
     return database.read(lambda c: c.execute(query).all())

@@ -163,7 +163,6 @@ class Executor:
                 tree.kill()
                 raise CodeChanged(digest)
             tree.log.clear()
-            tree.pin(self.core)
             return tree
 
     def _end(self, owner: tuple[str, str] | None, lost: Lost) -> None:
@@ -186,13 +185,16 @@ class Executor:
         If the process is lost, also give what is known of the run that it was at.
         """
         tree = self._paced = self._started(owner, batch.limits)
+        tree.pin(self.core)
         tree.send(self._request(tree, batch, waiting, count))
         outcomes = [Outcome(*waiting[0])]  # of the run in progress, while there is one
         try:
             for message in self._watch(tree, batch.limits, outcomes):
-                if isinstance(message, Reply) or not outcomes:
+                if not outcomes:
                     continue
                 outcome = outcomes[0]
+                if isinstance(message, Reply) and outcome.fault:  # the batch itself has failed, and no run has ended
+                    raise Lost(outcome.fault)
                 if isinstance(message, Phase | Sample | Done) and message.printed > tree.log.taken:
                     outcome.take_output(tree.log.take(message.printed))
                 outcome.take(message)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -74,6 +75,29 @@ class BuiltIn:
         return _whole_solve(self._name, question, choose, params, progress)
 
 
+class _TreeCopies:
+    """Read-only copies of trees for one solver. A copy is used again until the solver is seen to change one."""
+
+    def __init__(self) -> None:
+        self._copies: WeakKeyDictionary[Tree, tuple[Tree, list[tuple[np.ndarray, np.ndarray]]]] = WeakKeyDictionary()
+        self._changes_them = False
+
+    def copy_of(self, tree: Tree) -> Tree:
+        if not self._changes_them and tree in self._copies:
+            copied, arrays = self._copies[tree]
+            same_labels = "labels" not in vars(copied) or copied.labels == tree.labels
+            if same_labels and all(ours.tobytes() == theirs.tobytes() for ours, theirs in arrays):
+                return copied
+            self._changes_them = True
+        memo: dict[int, Any] = {}
+        copied = copy.deepcopy(tree, memo)
+        arrays = [(part, memo[id(part)]) for part in memo[id(memo)] if isinstance(part, np.ndarray)]
+        for _, theirs in arrays:
+            theirs.flags.writeable = False
+        self._copies[tree] = copied, arrays
+        return copied
+
+
 class _Own:
     """A user's solver gets the useful items or the tree, and gives the indices of its choice."""
 
@@ -82,7 +106,7 @@ class _Own:
     def __init__(self, name: str, solver: OwnSolver, context: Context, function: Callable[..., Any]) -> None:
         self._name, self._solver, self._context, self._function = name, solver, context, function
         self._reports, self.randomised = (solver.plugin.takes(word, function) for word in ("report", "rng"))
-        self._rng = np.random.RandomState()
+        self._rng, self._trees = np.random.RandomState(), _TreeCopies()
 
     def _seed_argument(self, seed: int) -> object:
         """Give what the solver gets as ``rng``."""
@@ -97,7 +121,7 @@ class _Own:
         if self._reports and "report" not in params:
             progress = Progress(context.meter, question.tree, context.with_plan, not self._solver.plugin.command)
         # The answer is scored and verified on the original, so a solver that changes its tree harms only itself.
-        tree = _read_only_copy(question.tree) if self._solver.takes_tree else None
+        tree = self._trees.copy_of(question.tree) if self._solver.takes_tree else None
         return _whole_solve(self._name, question, partial(self._choose, question, tree, progress), params, progress)
 
     def _choose(
@@ -166,12 +190,3 @@ def load_adapter(name: str, own: OwnSolver | None, problem: str, context: Contex
     if own is None:
         return BuiltIn(name, problem, context)
     return (Command if own.plugin.command else Function)(name, own, context)
-
-
-def _read_only_copy(tree: Tree) -> Tree:
-    copies: dict[int, Any] = {}
-    copied = copy.deepcopy(tree, copies)
-    for part in copies.values():
-        if isinstance(part, np.ndarray):
-            part.flags.writeable = False
-    return copied

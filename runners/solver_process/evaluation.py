@@ -92,7 +92,7 @@ class Progress:
                 if self._best is None or objective(solution) < objective(self._best):
                     self._note((before - usage.started_ns - usage.excluded_ns) / 1e9, solution)
                 self._best = solution
-                self._meter.send(figures(solution, self, self._with_plan, solves=0))
+                self._meter.report(figures(solution, self, self._with_plan, solves=0))
         except WrongAnswer as error:
             raise self.refuse(f"in an answer that it reported: {error}") from None
         finally:
@@ -103,7 +103,7 @@ class Progress:
         """Fail the run now, since the solver may catch the error and then go on until its limit."""
         if self._fault is None:
             self._fault = WrongAnswer(cause)
-            self._meter.send(Fault("wrong", cause))
+            self._meter.report(Fault("wrong", cause))
         return self._fault
 
     def count(self, counters: Mapping[str, Any]) -> None:
@@ -115,7 +115,7 @@ class Progress:
             raise ValueError(f"a solver may have {_MOST_COUNTERS} counters")
         if self._best is not None and time.monotonic() > self._told + _COUNTER_SECONDS:
             self._told = time.monotonic()
-            self._meter.send(figures(self._best, self, self._with_plan, solves=0))
+            self._meter.report(figures(self._best, self, self._with_plan, solves=0))
 
     def read(self, solution: Solution) -> "tuple[Solution, Progress]":
         if self._fault:

@@ -19,6 +19,8 @@ _CALLERS = ("sdipt.runners.solver_process", "sdipt.problems")
 _TRACEBACK_CHARACTERS = 8000
 # A scheduler signals a job's processes one by one. This is long enough for its signal to reach this one too.
 _SIGNAL_SECONDS = 0.1
+# Whatever runs between two solves cools the caches, which shows in solves that are shorter than this.
+_SHORT_SECONDS = 0.001
 # Repeats are far quicker than the first solve if it took this many times as long, and also this much longer.
 _FAR_QUICKER = 5
 _LEAST_SAVING, _LEAST_SAVING_AFTER_WARM_UP, _SURE_SAVING = 0.0003, 0.002, 0.05
@@ -91,12 +93,22 @@ class Meter:
     def __init__(
         self, send: Callable[..., None], receive: Callable[[], Message], usage: Usage, log: int | None
     ) -> None:
-        self.send, self.usage, self._receive, self._log = send, usage, receive, log
+        self._send, self.usage, self._receive, self._log = send, usage, receive, log
+        #: The samples and answers of short solves, which wait for the next message that is not the start of a solve.
+        self._unsent: list[Message] = []
         self._pid = os.getpid()
         #: For each solver that was found to remember its answers, the questions that it has had since.
         self._remembered: dict[Adapter, set[object]] = {}
         #: Is told of each error that fails a run, for a debugger.
         self.on_error: Callable[[BaseException], None] = lambda _: None
+
+    def send(self, *messages: Message) -> None:
+        unsent, self._unsent = self._unsent, []
+        self._send(*unsent, *messages)
+
+    def report(self, message: Message) -> None:
+        """Send something that the solver has reported during a solve."""
+        self._send(message)
 
     def enter(self, doing: Doing) -> None:
         self.send(Phase(doing, time.monotonic(), self._printed()))
@@ -163,7 +175,9 @@ class Meter:
         warm_up = first and times.wall < run.warm_up_under
         run.own_seconds.append(times.own)
         run.kept += not warm_up
-        self.send(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed()))
+        self._unsent.append(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed()))
+        if times.elapsed > _SHORT_SECONDS:
+            self.send()  # so that verifying does not count towards the limit of the solve
         answers: list[Answer] = []
         for solve, value in zip(solves, returned, strict=True):
             answer = run.evaluate(solve.read(value))
@@ -172,14 +186,17 @@ class Meter:
             answers.append(answer)
             if answer.fault:
                 break
-        self.send(*answers)
+        self._unsent += answers
         return not answers[-1].fault
 
     def _time(self, run: Measurement, solves: list[Solve], doing: Doing) -> tuple[Times, list[Any]]:
         own, usage, returned = run.adapter.own, self.usage, []
-        with_queue = own or run.repeats is None
+        # A sweep needs the time in the queue only so that a first solve is not suspected for having waited.
+        with_queue = (
+            run.repeats is None or doing == "probing" or (own and not run.own_seconds and (run.cold or run.repeats > 1))
+        )
         held = usage.memory.held(own) if run.own_seconds else usage.memory.reset(own)
-        self.send(Phase(doing, time.monotonic(), self._printed(), held, len(solves), own))
+        self._send(Phase(doing, time.monotonic(), self._printed(), held, len(solves), own))
         usage.start(own, with_queue)
         started = usage.started_ns = time.perf_counter_ns()
         for solve in solves:

@@ -46,29 +46,26 @@ class Descendants:
 
     def __init__(self, subreaper: int) -> None:
         self._pid, self._subreaper = os.getpid(), subreaper
-        self._adopted = _open(f"/proc/{subreaper}/task/{subreaper}/children")
+        self._last_pid_file, self._last_pid = _open("/proc/sys/kernel/ns_last_pid"), b""
         #: The subreapers of executables. They are this process's own helpers, and no part of a solver.
         self.helpers: list[int] = []
         self.pids: list[int] = []
         #: The CPU time that they have used in all, with that of the orphans that have ended.
         self.cpu_ns = 0
+        #: Whether the last scan found none, not even one that had ended. Nothing can then change between solves.
+        self.settled = True
 
     def scan(self) -> None:
-        found = [] if self._has_none() else descendants(self._subreaper, self.helpers)
-        found = [pid for pid in found if pid != self._pid]
+        """A walk through /proc would cool the caches of the next solve. So it is left out if no process is new."""
+        if self._last_pid_file is not None:
+            before, self._last_pid = self._last_pid, os.pread(self._last_pid_file, 32, 0)
+            if self.settled and before == self._last_pid:
+                return
+        found = [pid for pid in descendants(self._subreaper, self.helpers) if pid != self._pid]
+        self.settled = not found
         self.cpu_ns = sum(cpu_ns_of(pid) + reaped_cpu_ns_of(pid) for pid in found)
         self.cpu_ns += reaped_cpu_ns_of(self._subreaper) if self._subreaper != self._pid else 0
         self.pids = [pid for pid in found if stat_fields(pid)[:1] not in ([], [b"Z"])]
-
-    def _has_none(self) -> bool:
-        """Settle the usual case with two system calls."""
-        if self._adopted is None or len(os.pread(self._adopted, 64, 0).split()) > 1:
-            return False
-        try:
-            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-        except ChildProcessError:
-            return True
-        return False
 
     def suspend(self) -> None:
         """Stop them all, so that they take no time from another solver. One may start a new one meanwhile."""
@@ -176,7 +173,7 @@ class Usage:
 
     def start(self, whole_tree: bool, with_queue: bool) -> None:
         """Read all clocks but the wall clock, which the meter reads last."""
-        if whole_tree and self.descendants.pids:
+        if whole_tree and not self.descendants.settled:
             self.descendants.scan()
         self.excluded_ns = self.excluded_cpu_ns = 0
         self._others_cpu_ns = -self.descendants.cpu_ns

@@ -37,6 +37,7 @@ def test_a_solver_that_remembers_neither_wins_nor_loses_on_time(url, cli):
         ["plain", "slow", 12, "plain"],
     ]
     assert list(quality.better) == ["plain", "slow"]
+    assert "memo may remember answers, so the times of 11 runs" in cli("status", noticed, "--db", url).out
     cli("report", noticed, "--db", url)
     with open("report.html") as page:
         assert "memo may remember answers from one solve to the next" in page.read()
