@@ -4,7 +4,10 @@ BIN := $(abspath $(VENV))/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt
 FLAT := build/flat
 
-.PHONY: run install test lint clean
+# The tests start hundreds of processes, which should not each compile the source.
+PYTEST := PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" --numprocesses 3 --dist loadfile --no-loadscope-reorder
+
+.PHONY: run install quick test long lint clean
 
 # A first sweep and its report. Pass overrides as: make run ARGS="seeds=5"
 run: $(VENV)/.base
@@ -12,9 +15,14 @@ run: $(VENV)/.base
 
 install: $(VENV)/.base
 
-# The tests start hundreds of processes, which should not each compile the source.
+quick: $(VENV)/.dev
+	$(PYTEST) -m quick $(ARGS)
+
 test: $(VENV)/.dev
-	PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m "not long" $(ARGS)
+
+long: $(VENV)/.dev
+	$(PYTEST) -m long $(ARGS)
 
 # mypy and import-linter do not follow setuptools' package-dir, so they check an installed copy.
 lint: $(VENV)/.dev

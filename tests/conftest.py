@@ -16,9 +16,24 @@ from sdipt.runners.executor.executor import Executor
 from sdipt.runners.executor.process_tree import Setup
 from sdipt.storage import load
 
+#: A test is quick unless it needs one of these fixtures, or its path starts with one of these.
+SLOW_FIXTURES = {"cluster", "default", "postgres", "processes", "public", "spawning", "url"}
+SLOW_PATHS = (
+    *("analysis/test_compare", "analysis/test_head_to_head", "analysis/test_paired", "analysis/test_report"),
+    *("analysis/test_remembered", "cli/", "formats/test_limits", "formats/test_properties", "formats/test_splitting"),
+    *("knapsack/test_core", "knapsack/test_peers", "numbers/", "release/test_stored_files", "shortest/"),
+    *("runners/test_config", "runners/test_conformance", "runners/test_jobs", "runners/test_notebook"),
+    *("runners/test_process_tree", "runners/test_remote", "test_docs.py::test_the_code_blocks"),
+)
 
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Start with the files that run sweeps, so that the short ones fill in at the end."""
+    """Mark the quick tests. Start with the files that run sweeps, so that the short ones fill in at the end."""
+    for item in items:
+        slow = item.nodeid.removeprefix("tests/").startswith(SLOW_PATHS) or item.get_closest_marker("long")
+        if not slow and SLOW_FIXTURES.isdisjoint(item.fixturenames):
+            item.add_marker(pytest.mark.quick)
     items.sort(key=lambda item: (item.path.name != "test_docs.py", item.path.parent.name != "runners"))
 
 

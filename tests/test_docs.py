@@ -16,6 +16,7 @@ from support import BIN, ROOT, warm_folder
 import sdipt
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "nightly.md")
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -34,7 +35,9 @@ def check_session(text):
         assert [line for line in shown if line.split() not in printed] == []
 
 
-@pages
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name in LONG)) for page in PAGES]
+)
 @pytest.mark.filterwarnings("ignore::sdipt.Notice")
 def test_the_code_blocks_work(page, request, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -52,6 +52,7 @@ def test_holms_correction_steps_down_and_never_falls():
     assert list(holm([0.01, 0.04, 0.03, 0.005, 0.9])) == pytest.approx([0.04, 0.09, 0.09, 0.025, 0.9])
 
 
+@pytest.mark.long
 def test_a_copy_is_called_different_in_at_most_one_trial_in_twenty():
     """Noise is heavy-tailed and shared by an instance's budgets, both time out now and then, and their answers vary."""
     cases, called = pd.DataFrame({"instance": pd.Categorical(np.arange(120) // 4)}), 0

@@ -110,6 +110,7 @@ def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tm
     assert (r"\input" in latex, str(2**60 + 1) in latex) == (False, True)
 
 
+@pytest.mark.long
 def test_each_figure_can_be_saved(nasty, cli, tmp_path):
     cli("report", "--figures", "figures", "--format", "svg")
     saved = sorted((tmp_path / "figures").iterdir())
@@ -133,6 +134,7 @@ def test_a_figure_is_saved_in_the_other_formats_too(tmp_path, kind, start):
         (["timeout", "timeout"], "finished", "2 runs failed: core (1 timeout) and dp (1 timeout)"),
     ],
 )
+@pytest.mark.long
 def test_a_sweep_with_little_to_show_gets_a_sensible_report(cli, visit, tmp_path, statuses, state, said):
     figures = {"optimal": {"distance": 0, "reduction": 0, "seconds": 1}, "timeout": {}}
     runs = [record(solver, status=s, **figures[s]) for solver, s in zip(("core", "dp"), statuses, strict=False)]
@@ -144,6 +146,7 @@ def test_a_sweep_with_little_to_show_gets_a_sensible_report(cli, visit, tmp_path
         assert "rows" in cli("export", "--table", name, "--out", "table.tex").out
 
 
+@pytest.mark.long
 def test_the_history_marks_a_change_with_its_code_version(cli, visit, tmp_path):
     for seed in range(6):
         night(tmp_path / "results.db", seed, {"dp": 1.5 if seed > 2 else 1}, code_version=f"0.1.0 commit{seed} code:x")

@@ -31,6 +31,7 @@ def refused_in_little_memory(read, data, cause):
 
 
 @pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+@pytest.mark.long
 def test_a_small_file_that_unpacks_past_the_limit_is_refused(read, packer):
     streams = packer.compress(b"\n" * 2**23) * 513
     refused_in_little_memory(read, streams, "unpacks to more than")

@@ -50,6 +50,7 @@ def test_a_random_tree_is_read_back_the_same(read, writer):
 
 
 @every_format
+@pytest.mark.long
 def test_a_path_a_hundred_thousand_deep_opens(read, writer):
     n = 100_001
     tree = read(writer([*range(-1, n - 1)], [2] * n, [f"n{v}" for v in range(n)]), "tree", **options_for(writer))

@@ -41,14 +41,11 @@ def records(executor, batch):
 
 
 def time_is_up_when(condition, monkeypatch):
-    """Let the executor's clock pass any limit of up to an hour once a condition holds, and no sooner."""
+    """Let the executor's clock pass any limit of up to an hour while a condition holds, and at no other time."""
 
     class Clock:
-        calls = 0
-
-        @classmethod
-        def monotonic(cls):
-            cls.calls += bool(condition())
-            return time.monotonic() + 3600 * cls.calls
+        @staticmethod
+        def monotonic():
+            return time.monotonic() + 3600 * condition()
 
     monkeypatch.setattr(executor, "time", Clock)

@@ -116,6 +116,7 @@ def test_the_tables_inner_loop_compiles_to_vector_instructions(cell):
     assert f"<32 x i{np.iinfo(cell).bits}>" in compiled.inspect_llvm(compiled.signatures[0])
 
 
+@pytest.mark.long
 def test_core_is_exact_where_totals_nearly_fill_64_bits(one_part):
     """Floats cannot distinguish these items, so every bound must allow for its rounding."""
     for seed in range(60):

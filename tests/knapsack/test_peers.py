@@ -70,6 +70,7 @@ def test_a_linear_programme_out_of_time_is_stored_as_a_timeout(cluster, tmp_path
 
 
 @pytest.mark.parametrize("solver", registry.SOLVERS_OF["total"].values(), ids=lambda solver: solver.name)
+@pytest.mark.long
 def test_every_solver_works_through_the_command_in_a_new_process(solver, tmp_path):
     (tmp_path / "tree.csv").write_text("parent,child,weight,cost\nr,a,5,1\nr,b,4,1\nr,c,3,1\n")
     problem = "sdipt-ue-h" if "weighted" in solver.costs else "sdipt-ue-uh"

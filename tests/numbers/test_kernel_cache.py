@@ -50,6 +50,7 @@ def start(tmp_path):
     return together
 
 
+@pytest.mark.long
 def test_of_many_that_start_at_once_one_compiles_and_each_kind_of_cpu_has_its_own_files(start, tmp_path):
     assert start(3) == ["42 compiled", "42 loaded", "42 loaded"]
     ours = {file: file.read_bytes() for file in tmp_path.rglob("*.nb[ic]")}

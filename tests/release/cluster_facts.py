@@ -32,7 +32,7 @@ def solve(knapsack, folder):
 
 def driver(line, cluster=()):
     """Run a command in a process of its own, and give its exit status and its standard output."""
-    done = subprocess.run([warm_folder() / "sdipt", *line.split(), *cluster], stdout=subprocess.PIPE, timeout=400)
+    done = subprocess.run([warm_folder() / "sdipt", *line.split(), *cluster], capture_output=True, timeout=400)
     return done.returncode, done.stdout.decode()
 
 

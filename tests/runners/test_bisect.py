@@ -44,6 +44,7 @@ def test_a_line_of_32_commits_takes_five_tests():
         assert (history.first_bad, tests) == (str(culprit), 5)
 
 
+@pytest.mark.long
 def test_the_nightly_command_blames_a_commit_until_it_is_accepted(cluster, tmp_path):
     repo = Repo(tmp_path / "repo")
     repo.functions(exact=["mine"], mine=solver(), other=solver())
@@ -69,6 +70,7 @@ def test_the_nightly_command_blames_a_commit_until_it_is_accepted(cluster, tmp_p
     assert not night("--seconds", "0.001", expect=0)["regression"]
 
 
+@pytest.mark.long
 def test_ends_that_do_not_differ_blame_no_one(cluster, tmp_path):
     repo = Repo(tmp_path / "repo")
     for step in range(3):

@@ -50,6 +50,7 @@ def under_way(processes, grid, gate, undisturbed):
     return start
 
 
+@pytest.mark.long
 def test_a_killed_workers_runs_are_retried_and_workers_may_come_and_go(processes, under_way, gate, undisturbed):
     scheduler, address = processes.scheduler()
     first = processes.worker(address, "--no-nanny")
@@ -80,7 +81,7 @@ def test_a_local_cluster_listens_on_loopback_and_outlives_a_killed_worker(proces
     processes.wait_for_none()
 
 
-@pytest.mark.parametrize("how", ["kill -9", "Ctrl-C"])
+@pytest.mark.parametrize("how", ["Ctrl-C", pytest.param("kill -9", marks=pytest.mark.long)])
 def test_the_same_command_resumes_after_the_driver_ends(how, processes, under_way, gate, grid, cluster, undisturbed):
     driver, file = under_way(), processes.folder / "results.db"
     if how == "Ctrl-C":
@@ -101,6 +102,7 @@ def test_the_same_command_resumes_after_the_driver_ends(how, processes, under_wa
     assert len(set(gate.with_name("made").read_text().split())) == 100 - finished
 
 
+@pytest.mark.long
 def test_a_killed_scheduler_stops_the_sweep_for_a_resume(processes, under_way, gate, grid, cluster, undisturbed):
     scheduler, address = processes.scheduler()
     worker = processes.worker(address, "--no-nanny")
@@ -114,7 +116,7 @@ def test_a_killed_scheduler_stops_the_sweep_for_a_resume(processes, under_way, g
     assert answers(processes.folder / "results.db") == undisturbed
 
 
-@pytest.mark.parametrize("outage", ["short", "long"])
+@pytest.mark.parametrize("outage", ["short", pytest.param("long", marks=pytest.mark.long)])
 def test_postgresql_may_go_away(outage, processes, under_way, gate, grid, cluster, postgres, undisturbed):
     url = postgres.new_url()
     settings = [*cluster, f"storage.url={url}", f"storage.wait_seconds={60 if outage == 'short' else 1}"]
@@ -134,6 +136,7 @@ def test_postgresql_may_go_away(outage, processes, under_way, gate, grid, cluste
     assert ":***@127.0.0.1" in postgres.dump(url)
 
 
+@pytest.mark.long
 def test_a_disk_that_fills_stops_the_sweep_for_a_resume(processes, under_way, gate, grid, cluster, undisturbed):
     driver = under_way(*cluster)
     if not hasattr(psutil, "RLIMIT_FSIZE"):
@@ -145,6 +148,7 @@ def test_a_disk_that_fills_stops_the_sweep_for_a_resume(processes, under_way, ga
     assert answers(processes.folder / "results.db") == undisturbed
 
 
+@pytest.mark.long
 def test_each_unruly_solver_gets_its_own_row_and_harms_no_other(processes, cluster):
     grid, file = [*ONE_PROBLEM, "seeds=1", "solver=[dp,greedy]"], processes.folder / "results.db"
     expected = {

@@ -68,6 +68,7 @@ def test_a_job_that_sbatch_refuses_is_an_error_in_its_words(command, slurm, tmp_
     assert re.search("sbatch refused a job: .*invalid partition", printed)
 
 
+@pytest.mark.long
 def test_jobs_that_die_are_replaced_and_cancel_ends_them_all(slurm, processes):
     """The first job dies before it connects. The second has two workers, and is ended from outside."""
     folder, shell = processes.folder, {"cwd": processes.folder, "env": slurm.environment}

@@ -33,6 +33,7 @@ print(runs.groupby("solver").distance.count().to_dict())
 """
 
 
+@pytest.mark.long
 def test_the_example_notebook_runs(tmp_path):
     notebook = nbformat.read(ROOT / "examples/notebook.ipynb", 4)
     nbclient.NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 
+import pytest
 import yaml
 from processes import finish
 from servers import free_port
@@ -54,6 +55,7 @@ def test_the_examples_run_on_workers_that_cannot_see_their_files(cluster, tmp_pa
     assert (rows.reduction > 0).all()
 
 
+@pytest.mark.long
 def test_the_compose_files_own_commands_run_a_sweep(processes, postgres):
     """Only hosts and ports are changed, to loopback and free ones."""
     url, text = postgres.new_url(), (ROOT / "docker/compose.yaml").read_text()

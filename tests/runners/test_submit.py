@@ -5,6 +5,7 @@ import re
 import signal
 from contextlib import suppress
 
+import pytest
 from processes import finish, stored
 from support import wait_until
 from unruly_config import ONE_PROBLEM, own
@@ -12,6 +13,7 @@ from unruly_config import ONE_PROBLEM, own
 from sdipt.storage import load
 
 
+@pytest.mark.long
 def test_a_sweep_is_submitted_killed_resumed_cancelled_and_finished(processes, cli, cluster, tmp_path):
     gate, file, log = tmp_path / "gate", tmp_path / "results.db", tmp_path / "sdipt-logs/sweep-1.log"
     grid = [*ONE_PROBLEM, "seeds=300", "solver=[]", *own("paced", gate=gate), *cluster, "report=page.html"]

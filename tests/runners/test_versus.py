@@ -121,6 +121,7 @@ def test_every_kind_of_worse_answer_is_a_regression_and_nothing_else_is(repo, cl
     assert "memo may remember its answers, so the times of such runs are not compared." in found["notes"]
 
 
+@pytest.mark.long
 def test_an_executable_is_built_once_for_each_revision_by_its_own_config(repo, cluster, tmp_path):
     def entry(items):
         build = f"echo built >>{tmp_path}/builds; sed 's/ITEMS/{items}/' source.sh >program"

@@ -46,6 +46,7 @@ def test_exact_solvers_and_the_frontier_equal_enumeration(model):
 
 
 @pytest.mark.parametrize(("prefix", "covering"), TWINS)
+@pytest.mark.long
 def test_l1_equals_a_linear_programme(prefix, covering):
     for seed in range(1000):
         rising = rising_forest(seed, 25, denominator=10 if seed % 10 == 0 else 1)
