@@ -74,7 +74,7 @@ def _look(driver: psutil.Process, workers: int, watched: Watched) -> None:
     family = driver.children(recursive=True)
     parents = [child.parents()[1] for child in family if "sdipt.runners.solver_process.main" in child.cmdline()]
     if len(parents) == workers:
-        theirs = sum(sum(parent.cpu_times()[:2]) for parent in parents if parent)
+        theirs = sum(sum(parent.cpu_times()[:2]) for parent in parents)
         watched.cpu.append((time.monotonic(), theirs, sum(driver.cpu_times()[:2])))
         if len(watched.cpu) == 3:
             watched.memory_mb = sum(process.memory_full_info().pss for process in family) / workers / 2**20
