@@ -1,6 +1,8 @@
-"""How often a comparison cries wolf, and how often it catches a solver that does 5% more work.
+"""How often a comparison raises a false alarm, and how often it catches a solver that does 5% more work.
 
-Run: python benchmarks/false_alarms.py [versus] [separate] [bisect]     (about an hour for all three)
+Run: python benchmarks/false_alarms.py [versus] [separate] [bisect] [PYTHON]     (about an hour for the first three)
+
+PYTHON is that of an environment with another version of sdipt. Both then run ``versus`` on the same commits.
 
 Every second trial has a process beside it that keeps a core busy. The minimum effect is 3% throughout.
 """
@@ -12,8 +14,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 from typing import Any
@@ -59,12 +62,18 @@ def trials(scratch: Scratch) -> Iterator[tuple[str, str | None, bool]]:
             yield scratch.commit(f"Trial {pair} {busy}", work[solver] if solver else ""), solver, busy
 
 
-def versus(scratch: Scratch) -> None:
-    tally, seconds, ratios = Tally(), [], []
+def versus(scratch: Scratch, other: str | None = None) -> None:
+    """Another version's ``versus`` is tried on the unchanged commits only."""
+    tally, theirs, seconds, ratios = Tally(), Tally(), [], []
     paired("versus", scratch, scratch.start, scratch.start, "--seconds", "1")  # compiles
     for commit, solver, busy in trials(scratch):
         with other_core(busy):
             found, taken = paired("versus", scratch, scratch.start, commit)
+            if other and not solver:
+                elsewhere = "storage.url=sqlite:///other.db"
+                their_found, their_seconds = paired("versus", scratch, scratch.start, commit, elsewhere, python=other)
+                theirs.add(their_found["cases"], None)
+                print(f"  the other version, {their_seconds:.0f} s: {theirs}")
         tally.add(found["cases"], solver)
         seconds.append(taken)
         ratios += [case["ratio"] for case in found["cases"] if case["solver"].partition("(")[0] == solver]
@@ -137,4 +146,5 @@ if __name__ == "__main__":
     for part in sys.argv[1:] or ["versus", "separate", "bisect"]:
         with tempfile.TemporaryDirectory() as folder:
             os.environ["SDIPT_CACHE_DIR"] = f"{folder}/cache"
-            {"versus": versus, "separate": separate, "bisect": bisect}[part](Scratch(Path(folder, "repository")))
+            studies: dict[str, Callable[[Scratch], None]] = {"versus": versus, "separate": separate, "bisect": bisect}
+            studies.get(part, partial(versus, other=os.path.abspath(part)))(Scratch(Path(folder, "repository")))
