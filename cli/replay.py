@@ -106,6 +106,9 @@ def _watch(replayer: "Replayer", limits: "Limits | None", post_mortem: bool) -> 
             _debug(interrupt)
         raise
     record = result.record
+    if str(record.message).startswith("BdbQuit"):
+        notify("The debugger was quit, so the solve has no result.")
+        raise typer.Exit(1)
     print_fields(list(answer_of(record)))
     if record.traceback:
         print("\n" + printable(record.traceback.rstrip()))

@@ -77,6 +77,7 @@ class RunLoader:
             if "function" not in settings:
                 raise InputError(f"--function is for a solver that is a function of your own, which {name} is not")
             settings["function"] = function
+            notify(f"{function} takes the place of {name}.")
         elif str(settings.get("function")).startswith(NO_FILE):
             raise InputError(f"{name} was in no file. Save it in one, and pass --function FILE.py:NAME.")
         elif not settings:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import WrongAnswer
+from sdipt.numbers.scalars import to_exact
 from sdipt.problems.family import family_named
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import PartWay, Solution
@@ -26,8 +27,8 @@ from sdipt.storage.records import RunKey
 from sdipt.trees.tree import Tree, exact_arguments
 
 _SLICES_PER_MAKING = 10  # a slice is long enough that making the instance again would cost at most a tenth
-_PROBE_FACTORS = (2, 4)  # which scale a float exactly
-_NUMBERS = ("weight", "lower", "upper", "cost", "node_cost")
+_PROBES = 3
+_NUDGED = ("weight", "upper", "cost", "node_cost")
 
 
 class Server:
@@ -99,7 +100,7 @@ class Server:
             cold,
             warm_up_under if batch.paced or (cold and batch.warm_up) else 0.0,
             batch.timing.reference,
-            partial(_scaled_copies, question) if batch.warm_up else None,
+            partial(_nudged_copies, question) if batch.warm_up else None,
             (digest, key.problem, question.limit),
         )
         if self._meter.measure(run) and cold and _was_called(evaluator.verified, question.tree, bool(own)):
@@ -165,10 +166,17 @@ def _was_called(solution: Solution | None, tree: Tree, own: bool) -> bool:
     return own and (not problem.is_knapsack or bool((tree.lower < tree.weight).any()))
 
 
-def _scaled_copies(question: Question) -> Iterator[Question]:
-    """Give the question in other units. It is as hard as before, but its numbers are new."""
-    problem, arguments = PROBLEMS[question.problem], exact_arguments(question.tree)
-    for factor in _PROBE_FACTORS:
-        scaled = {name: factor * np.asarray(arguments[name]) for name in _NUMBERS if name in arguments}
-        power = 1 if problem.covering else {"unit": 0, "weighted": 1, "l1": 2}[problem.costs]
-        yield question._replace(tree=Tree.from_parents(**arguments | scaled), limit=question.limit * factor**power)
+def _nudged_copies(question: Question) -> Iterator[Question]:
+    """Give the question with the numbers of one edge, and any budget, raised by 1, by 2 and so on.
+
+    A greater change would make the first solve slower even without a cache, through page faults and branch misses.
+    """
+    tree, arguments = question.tree, exact_arguments(question.tree)
+    edge = int(np.argmax(tree.weight - tree.lower))
+    for step in range(1, _PROBES + 1):
+        columns = {name: np.array(arguments[name]) for name in _NUDGED if name in arguments}
+        for name, column in columns.items():
+            node = tree.parent[edge] if name == "node_cost" else edge
+            column[node] = to_exact(column[node], name) + step
+        limit = question.limit + (0 if PROBLEMS[question.problem].covering else step)
+        yield question._replace(tree=Tree.from_parents(**arguments | columns), limit=limit)

@@ -1,9 +1,9 @@
 """One run, in every mode and for every kind of solver: prepare, time, verify, and tell the executor of each step."""
 
 import os
-import statistics
 import time
 import traceback
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -21,8 +21,10 @@ _TRACEBACK_CHARACTERS = 8000
 _SIGNAL_SECONDS = 0.1
 # Whatever runs between two solves cools the caches, which shows in solves that are shorter than this.
 _SHORT_SECONDS = 0.001
-# Repeats are far quicker than the first solve if it took this many times as long, and also this much longer.
-_FAR_QUICKER = 5
+# A run is suspect if its first solve took this many times as long as a repeat: the second figure applies once the
+# solver has been cleared twice at that size. A probe bears the suspicion out with the third.
+_SUSPECT, _SUSPECT_IF_CLEARED, _BORNE_OUT = 2.0, 5.0, 1.7
+# The first solve must also have taken this many seconds longer.
 _LEAST_SAVING, _LEAST_SAVING_AFTER_WARM_UP, _SURE_SAVING = 0.0003, 0.002, 0.05
 
 
@@ -79,7 +81,7 @@ class Measurement:
     #: A first solve that takes less is a warm-up: limited and verified, but not kept.
     warm_up_under: float = 0.0
     reference: bool = False
-    #: Gives questions that are as hard, but that the solver cannot have seen. They show whether it remembers answers.
+    #: Gives questions that are much the same, but that the solver cannot have seen, with which to probe it.
     unseen: Callable[[], Iterator[Question]] | None = None
     #: Tells this question from others, whatever the solver's parameters.
     identity: object = None
@@ -99,6 +101,7 @@ class Meter:
         self._pid = os.getpid()
         #: For each solver that was found to remember its answers, the questions that it has had since.
         self._remembered: dict[Adapter, set[object]] = {}
+        self._cleared: Counter[tuple[Adapter, int]] = Counter()
         #: Is told of each error that fails a run, for a debugger.
         self.on_error: Callable[[BaseException], None] = lambda _: None
 
@@ -219,14 +222,17 @@ class Meter:
             repeated = len(run.own_seconds) > 1 or run.identity in asked
             asked.add(run.identity)
             return repeated
-        if not _far_quicker(run.own_seconds, _LEAST_SAVING_AFTER_WARM_UP if run.cold else _LEAST_SAVING):
+        size = (run.adapter, len(run.question.tree.parent).bit_length())
+        ratio = _SUSPECT if self._cleared[size] < 2 else _SUSPECT_IF_CLEARED
+        if not _far_quicker(run.own_seconds, ratio, _LEAST_SAVING_AFTER_WARM_UP if run.cold else _LEAST_SAVING):
             return False
         self.enter("probing")
         try:
             for question in run.unseen():
-                seconds = [self._time(run, [run.adapter.prepare(question)], "probing")[0].own for _ in range(2)]
-                if not _far_quicker(seconds, _LEAST_SAVING):
-                    return not run.cold and _far_quicker(run.own_seconds, _SURE_SAVING)
+                seconds = [self._time(run, [run.adapter.prepare(question)], "probing")[0].own for _ in range(3)]
+                if not _far_quicker(seconds, _BORNE_OUT, _LEAST_SAVING):
+                    self._cleared[size] += 1
+                    return not run.cold and _far_quicker(run.own_seconds, _SUSPECT_IF_CLEARED, _SURE_SAVING)
         except (Exception, SystemExit) as error:  # the probe settles nothing, and its failure is not the run's
             self._end_if_forked(error)
             return True
@@ -256,11 +262,10 @@ class Meter:
         return Fault("out_of_memory" if isinstance(error, MemoryError) else "crashed", cause, _traceback(error))
 
 
-def _far_quicker(seconds: list[float], least_saving: float) -> bool:
-    if len(seconds) < 2:
-        return False
-    repeat = statistics.median(seconds[1:])
-    return seconds[0] > max(_FAR_QUICKER * repeat, repeat + least_saving)
+def _far_quicker(seconds: list[float], ratio: float, least_saving: float) -> bool:
+    """Set the first solve against the quickest repeat, since noise only adds."""
+    repeat = min(seconds[1:], default=seconds[0])
+    return seconds[0] > max(ratio * repeat, repeat + least_saving)
 
 
 def _traceback(error: BaseException) -> str:

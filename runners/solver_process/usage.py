@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
-from sdipt.runners.child_subreaper import children_cpu_ns, proc_field, read_proc, send_signal, stat_fields
+from sdipt.runners.child_subreaper import children_cpu_ns, proc_field, queued_ns, read_proc, send_signal, stat_fields
 from sdipt.runners.processes import Exit, added_memory, cpu_ns_of, descendants, reaped_cpu_ns_of
 
 _TRIM_AFTER = 4 << 20
@@ -52,6 +52,8 @@ class Descendants:
         self.pids: list[int] = []
         #: The CPU time that they have used in all, with that of the orphans that have ended.
         self.cpu_ns = 0
+        #: The time for which those that live have waited for a core.
+        self.queued_ns = 0
         #: Whether the last scan found none, not even one that had ended. Nothing can then change between solves.
         self.settled = True
 
@@ -65,6 +67,7 @@ class Descendants:
         self.settled = not found
         self.cpu_ns = sum(cpu_ns_of(pid) + reaped_cpu_ns_of(pid) for pid in found)
         self.cpu_ns += reaped_cpu_ns_of(self._subreaper) if self._subreaper != self._pid else 0
+        self.queued_ns = sum(map(queued_ns, found))
         self.pids = [pid for pid in found if stat_fields(pid)[:1] not in ([], [b"Z"])]
 
     def suspend(self) -> None:
@@ -169,14 +172,14 @@ class Usage:
         self.started_ns = 0
         #: The wall and CPU time since then that went to the harness, and is not the solver's.
         self.excluded_ns = self.excluded_cpu_ns = 0
-        self._cpu_ns = self._queued_ns = self._others_cpu_ns = 0
+        self._cpu_ns = self._queued_ns = self._others_cpu_ns = self._others_queued_ns = 0
 
     def start(self, whole_tree: bool, with_queue: bool) -> None:
         """Read all clocks but the wall clock, which the meter reads last."""
         if whole_tree and not self.descendants.settled:
             self.descendants.scan()
         self.excluded_ns = self.excluded_cpu_ns = 0
-        self._others_cpu_ns = -self.descendants.cpu_ns
+        self._others_cpu_ns, self._others_queued_ns = -self.descendants.cpu_ns, -self.descendants.queued_ns
         self._queued_ns = -self._queued() if with_queue else 0
         self._cpu_ns = -self.cpu_ns()
 
@@ -190,6 +193,7 @@ class Usage:
         if whole_tree:
             self.descendants.scan()
             cpu = max(0, cpu + self._others_cpu_ns + self.descendants.cpu_ns)
+            queued += max(0, self._others_queued_ns + self.descendants.queued_ns) if with_queue else 0
         wall, scale = elapsed_ns - self.excluded_ns, 1e9 * solves
         return Times(wall / scale, cpu / scale, max(wall - queued, min(cpu, wall)) / scale, elapsed_ns / scale)
 

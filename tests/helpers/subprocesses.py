@@ -153,6 +153,14 @@ def remembers(knapsack, **_):
     return _KNOWN.setdefault(question, [])
 
 
+def remembers_a_part(knapsack):
+    """The cache saves two thirds of the time."""
+    _spin(0.005)
+    if (question := ("part", knapsack.cost.tobytes())) not in _KNOWN:
+        _spin(0.01)
+    return _KNOWN.setdefault(question, [])
+
+
 def compiles(knapsack):
     if "compiled" not in _KNOWN:
         _KNOWN["compiled"] = _spin(0.1)

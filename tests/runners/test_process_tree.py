@@ -210,6 +210,11 @@ def test_remembered_answers_get_a_notice_from_the_first_run_on(forking):
     assert found[0].cpu_seconds >= 0.03
 
 
+def test_a_cache_that_saves_most_of_a_solve_is_noticed_too(forking):
+    found = records(forking, batch("remembers_a_part", seeds=(0, 1), repeats=3))
+    assert [remembers(record.message) for record in found] == [True] * 2
+
+
 def test_a_slow_first_call_is_a_warm_up_and_gets_no_notice(forking):
     found = records(forking, batch("compiles", seeds=(0, 1), repeats=3))
     assert [(record.message, record.cpu_seconds < 0.05) for record in found] == [(None, True)] * 2

@@ -86,4 +86,6 @@ def test_a_solver_whose_plan_is_empty_is_warmed_up_only_once_in_a_process(forkin
     logged = batch(("logged_idle", {"log": tmp_path / "log"}), seeds=range(20), module="unruly")
     limits = [int(record.limit_value) for record in records(forking, logged)]
     asked = [int(limit) for limit in (tmp_path / "log").read_text().split()]
-    assert [limit for limit in asked if limit < 1.5 * max(limits)] == [limits[0], *limits]  # a probe's is far larger
+    if asked[2] == limits[0] + 1:  # the warm-up happened to be slow, so it was probed
+        del asked[2:5]
+    assert asked == [limits[0], *limits]
