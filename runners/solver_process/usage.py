@@ -47,6 +47,9 @@ class Descendants:
     def __init__(self, subreaper: int) -> None:
         self._pid, self._subreaper = os.getpid(), subreaper
         self._last_pid_file, self._last_pid = _open("/proc/sys/kernel/ns_last_pid"), b""
+        self._threads = _open(f"/proc/{self._pid}/task")
+        self._children_files = [_open(f"/proc/{pid}/task/{pid}/children") for pid in (self._pid, subreaper)]
+        self._children: object = None
         #: The subreapers of executables. They are this process's own helpers, and no part of a solver.
         self.helpers: list[int] = []
         self.pids: list[int] = []
@@ -59,16 +62,26 @@ class Descendants:
 
     def scan(self) -> None:
         """A walk through /proc would cool the caches of the next solve. So it is left out if no process is new."""
-        if self._last_pid_file is not None:
-            before, self._last_pid = self._last_pid, os.pread(self._last_pid_file, 32, 0)
-            if self.settled and before == self._last_pid:
-                return
+        if self._none_is_new() and self.settled:
+            return
         found = [pid for pid in descendants(self._subreaper, self.helpers) if pid != self._pid]
         self.settled = not found
         self.cpu_ns = sum(cpu_ns_of(pid) + reaped_cpu_ns_of(pid) for pid in found)
         self.cpu_ns += reaped_cpu_ns_of(self._subreaper) if self._subreaper != self._pid else 0
         self.queued_ns = sum(map(queued_ns, found))
         self.pids = [pid for pid in found if stat_fields(pid)[:1] not in ([], [b"Z"])]
+
+    def _none_is_new(self) -> bool:
+        """Tell that the machine has started no process since the last call, or else that this process has not."""
+        if self._last_pid_file is not None:
+            before, self._last_pid = self._last_pid, os.pread(self._last_pid_file, 32, 0)
+            if before == self._last_pid:
+                return True
+        # Each thread lists its own children, and adds a link to the folder of threads.
+        known, self._children = self._children, None
+        if self._threads is not None and None not in self._children_files and os.fstat(self._threads).st_nlink == 3:
+            self._children = children_cpu_ns(), [os.pread(file, 4096, 0) for file in filter(None, self._children_files)]
+        return known is not None and known == self._children
 
     def suspend(self) -> None:
         """Stop them all, so that they take no time from another solver. One may start a new one meanwhile."""
@@ -96,6 +109,7 @@ class MemoryMonitor:
         self._status, self._peak_reset = _open("/proc/self/status"), _open("/proc/self/clear_refs", os.O_WRONLY)
         self._baseline = self._trimmed_to = self._largest_child = 0
         self._baselines: dict[int, int] = {}
+        self._helper_bytes: list[int] = []
         self._has_forked = False
         os.register_at_fork(after_in_parent=lambda: setattr(self, "_has_forked", True))
         #: The greatest peak of the executables that have run since ``reset``.
@@ -124,8 +138,10 @@ class MemoryMonitor:
         return self._rss() + (self._beside() if whole_tree else 0)
 
     def _beside(self) -> int:
-        others = [*self._started.helpers, *self._started.pids]
-        return added_memory(others, os.getpid()) if others else 0
+        """A helper's memory does not change, so it is read only once."""
+        for helper in self._started.helpers[len(self._helper_bytes) :]:
+            self._helper_bytes.append(added_memory([helper], os.getpid()))
+        return sum(self._helper_bytes) + (added_memory(self._started.pids, os.getpid()) if self._started.pids else 0)
 
     def rise_mb(self, whole_tree: bool) -> float:
         """Give the greatest rise of any one process. Their peaks need not fall together, so they are not added."""
