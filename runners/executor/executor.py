@@ -37,6 +37,7 @@ from sdipt.storage.records import RunKey
 _KILLS_AT_WORK, _TRIES_IN_ALL = 3, 10
 _MOST_JOB_SIGNALS = 20
 _CROWDED_SHARE = 0.25
+_SHORT_TURN_SECONDS = 0.005
 _SOLVING = ("solving", "probing")
 
 
@@ -270,7 +271,7 @@ class Executor:
                 rise_mb = (tree.memory(phase.whole_tree) - phase.baseline_bytes) / 2**20 if solving else 0.0
                 messages, looked_at = tree.receive(), phase
                 self.debugging |= any(isinstance(message, Debugging) for message in messages)
-                if not self.debugging and (interruption := tree.interruption()):
+                if not (self.debugging or _is_short_turn(messages)) and (interruption := tree.interruption()):
                     raise interruption
                 for message in messages:
                     yield message
@@ -300,6 +301,13 @@ class Executor:
             if not lost.printed.tail:
                 lost.printed = tree.log.take(tree.log.size())
             raise
+
+
+def _is_short_turn(messages: list[Message]) -> bool:
+    """Tell whether a paced run has only taken a sample too short to hold a pause. The next look then checks the job."""
+    if not messages or not isinstance(last := messages[-1], Phase) or last.doing != "waiting":
+        return False
+    return any(isinstance(message, Sample) and message.elapsed < _SHORT_TURN_SECONDS for message in messages)
 
 
 def plain_solver(key: RunKey) -> tuple[str, str, str, str]:

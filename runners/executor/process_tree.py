@@ -29,6 +29,7 @@ _LOOK_MILLISECONDS = 50
 # A scheduler signals a job's processes one by one. This is long enough for its signal to reach the subreaper too.
 _SIGNAL_SECONDS = 0.1
 _FROZEN_SECONDS = 1.0
+_PIPE_BYTES = 16 * os.sysconf("SC_PAGE_SIZE")  # all that a pipe holds
 _HELD_LOG_BYTES = 1 << 20
 _PUNCH_HOLE = 3  # with FALLOC_FL_KEEP_SIZE, so that places in the file stay as they are
 _fallocate = getattr(ctypes.CDLL(None), "fallocate", None)
@@ -155,30 +156,34 @@ class ProcessTree:
     def wait(self) -> None:
         """Sleep until it is time to look, or the process asks for that, or it ends or is stopped."""
         for source, _ in self._wakers.poll(_LOOK_MILLISECONDS):
-            if source == self._requests.fileno():
-                with contextlib.suppress(OSError):
-                    if self._requests.recv(4096):
-                        continue
-                self._wakers.unregister(source)
-        try:
-            self._subreaper.update()
-        except OSError as error:
-            raise Lost(Fault("crashed", f"the solver process could not be started: {error}")) from None
+            if source == self._subreaper.fileno():
+                self._hear_subreaper()
+                continue
+            with contextlib.suppress(OSError):
+                if self._requests.recv(4096):
+                    continue
+            self._wakers.unregister(source)
         # A cgroup's freezer sends no signal. It shows as a long sleep in which the solver did not run either.
         now, cpu_ns = time.monotonic(), cpu_ns_of(self._subreaper.program) if self._subreaper.program else 0
         gap = now - self._looked
         self._frozen |= bool(self.digest) and gap > _FROZEN_SECONDS and (cpu_ns - self._cpu_ns) / 1e9 < gap / 2
         self._looked, self._cpu_ns = now, cpu_ns
 
+    def _hear_subreaper(self) -> None:
+        try:
+            self._subreaper.update()
+        except OSError as error:
+            raise Lost(Fault("crashed", f"the solver process could not be started: {error}")) from None
+
     def receive(self) -> list[Message]:
         """Give the messages that have arrived."""
         with contextlib.suppress(BlockingIOError):
-            self._unread += os.read(self._messages, 1 << 20)
+            self._unread += os.read(self._messages, _PIPE_BYTES)
         return decode(self._unread)
 
     def interruption(self) -> Lost | None:
         """Say if the job or the process has been signalled or suspended. Then nothing since the last look holds."""
-        self._subreaper.update()
+        self._hear_subreaper()
         stopped_by, ended = self._subreaper.stopped_by, self._subreaper.exit
         if stopped_by or (ended and _from_outside(ended.status)):
             time.sleep(_SIGNAL_SECONDS)

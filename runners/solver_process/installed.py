@@ -179,4 +179,4 @@ def _nudged_copies(question: Question) -> Iterator[Question]:
             node = tree.parent[edge] if name == "node_cost" else edge
             column[node] = to_exact(column[node], name) + step
         limit = question.limit + (0 if PROBLEMS[question.problem].covering else step)
-        yield question._replace(tree=Tree.from_parents(**arguments | columns), limit=limit)
+        yield question._replace(tree=Tree.from_parents(**arguments | columns), limit=limit, seed=question.seed or 0)

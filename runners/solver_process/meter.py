@@ -6,6 +6,7 @@ import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, NamedTuple, Protocol
 
 from sdipt.runners.child_subreaper import children_cpu_ns
@@ -85,8 +86,10 @@ class Measurement:
     unseen: Callable[[], Iterator[Question]] | None = None
     #: Tells this question from others, whatever the solver's parameters.
     identity: object = None
+    #: The meter's notes: each sample's own time, the number that were no warm-up, and the memory before the last.
     own_seconds: list[float] = field(default_factory=list)
     kept: int = 0
+    held_bytes: int = 0
 
 
 class Meter:
@@ -181,16 +184,13 @@ class Meter:
         self._unsent.append(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed()))
         if times.elapsed > _SHORT_SECONDS:
             self.send()  # so that verifying does not count towards the limit of the solve
-        answers: list[Answer] = []
-        for solve, value in zip(solves, returned, strict=True):
-            answer = run.evaluate(solve.read(value))
-            if answers and answers[-1]._replace(solves=1) == answer:
-                answer = answer._replace(solves=answers.pop().solves + 1)
-            answers.append(answer)
+        answers = (run.evaluate(solve.read(value)) for solve, value in zip(solves, returned, strict=True))
+        for answer, same in groupby(answers):
+            times_given = sum(1 for _ in same)
+            self._unsent.append(answer if times_given == 1 else answer._replace(solves=times_given))
             if answer.fault:
-                break
-        self._unsent += answers
-        return not answers[-1].fault
+                return False
+        return True
 
     def _time(self, run: Measurement, solves: list[Solve], doing: Doing) -> tuple[Times, list[Any]]:
         own, usage, returned = run.adapter.own, self.usage, []
@@ -198,8 +198,11 @@ class Meter:
         with_queue = (
             run.repeats is None or doing == "probing" or (own and not run.own_seconds and (run.cold or run.repeats > 1))
         )
-        held = usage.memory.held(own) if run.own_seconds else usage.memory.reset(own)
-        self._send(Phase(doing, time.monotonic(), self._printed(), held, len(solves), own))
+        if not run.own_seconds:
+            run.held_bytes = usage.memory.reset(own)
+        elif own or run.own_seconds[-1] > _SHORT_SECONDS:  # else the last solve can have left but little behind
+            run.held_bytes = usage.memory.held(own)
+        self._send(Phase(doing, time.monotonic(), self._printed(), run.held_bytes, len(solves), own))
         usage.start(own, with_queue)
         started = usage.started_ns = time.perf_counter_ns()
         for solve in solves:
@@ -216,7 +219,7 @@ class Meter:
         A first solve may also be slow because it compiles, or by chance. So the solver is probed with questions that
         it has not seen, and is known to remember if it is again far slower the first time.
         """
-        if run.unseen is None or (run.adapter.randomised and run.question.seed is None):
+        if run.unseen is None:
             return False
         if (asked := self._remembered.get(run.adapter)) is not None:
             repeated = len(run.own_seconds) > 1 or run.identity in asked
@@ -232,7 +235,8 @@ class Meter:
                 seconds = [self._time(run, [run.adapter.prepare(question)], "probing")[0].own for _ in range(3)]
                 if not _far_quicker(seconds, _BORNE_OUT, _LEAST_SAVING):
                     self._cleared[size] += 1
-                    return not run.cold and _far_quicker(run.own_seconds, _SUSPECT_IF_CLEARED, _SURE_SAVING)
+                    comparable = not run.cold and (run.question.seed is not None or not run.adapter.randomised)
+                    return comparable and _far_quicker(run.own_seconds, _SUSPECT_IF_CLEARED, _SURE_SAVING)
         except (Exception, SystemExit) as error:  # the probe settles nothing, and its failure is not the run's
             self._end_if_forked(error)
             return True

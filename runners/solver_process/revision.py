@@ -40,7 +40,7 @@ class RevisionSolver:
 
     def prepare(self, question: Question) -> Solve:
         keywords = {"solver": self._name, self._limit_name: question.limit, **json.loads(question.params)}
-        return Solve(partial(self._solve, question.tree, question.problem, **keywords), _plain)
+        return Solve(partial(self._solve, question.tree, question.problem, **keywords), lambda solution: solution)
 
 
 class Server:
@@ -80,11 +80,11 @@ class Server:
         question, self._evaluated = Question(self._tree, problem, request.limit, params, None), None
         self._meter.measure(Measurement(adapter, question, self._evaluate, None, warm_up_under=math.inf))
 
-    def _evaluate(self, solution: dict[str, Any]) -> Answer:
+    def _evaluate(self, solution: Any) -> Answer:
         """Ask for the verdict on a solution, unless it equals the last."""
-        pickled = pickle.dumps(solution)
+        pickled = pickle.dumps(solution, 5)
         if self._evaluated is None or self._evaluated[0] != pickled:
-            self._meter.send(Unverified(solution))
+            self._meter.send(Unverified(_plain(solution)))
             self._evaluated = pickled, self._meter.await_executor()
         return self._evaluated[1]
 
