@@ -21,7 +21,14 @@ SLOW_FIXTURES = {"cluster", "default", "postgres", "processes", "public", "spawn
 SLOW_PATHS = (
     *("analysis/test_compare", "analysis/test_head_to_head", "analysis/test_paired", "analysis/test_report"),
     *("analysis/test_remembered", "cli/", "formats/test_limits", "formats/test_properties", "formats/test_splitting"),
-    *("knapsack/test_core", "knapsack/test_peers", "numbers/", "release/test_stored_files", "shortest/"),
+    *(
+        "knapsack/test_core",
+        "knapsack/test_approximation",
+        "knapsack/test_peers",
+        "numbers/",
+        "release/test_stored_files",
+        "shortest/",
+    ),
     *("runners/test_config", "runners/test_conformance", "runners/test_jobs", "runners/test_notebook"),
     *("runners/test_process_tree", "runners/test_remote", "test_docs.py::test_the_code_blocks"),
 )

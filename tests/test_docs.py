@@ -16,7 +16,7 @@ from support import BIN, ROOT, warm_folder
 import sdipt
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "nightly.md")
+LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "nightly.md", "shortest.md", "tutorial.md")
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 

@@ -194,13 +194,14 @@ class Meter:
 
     def _time(self, run: Measurement, solves: list[Solve], doing: Doing) -> tuple[Times, list[Any]]:
         own, usage, returned = run.adapter.own, self.usage, []
-        # A sweep needs the time in the queue only so that a first solve is not suspected for having waited.
+        # A sweep needs the time in the queue only to tell remembered answers, so it is not read around short repeats.
+        is_short = bool(run.own_seconds) and run.own_seconds[-1] < _SHORT_SECONDS
         with_queue = (
-            run.repeats is None or doing == "probing" or (own and not run.own_seconds and (run.cold or run.repeats > 1))
+            run.repeats is None or doing == "probing" or (own and not is_short and (run.cold or run.repeats > 1))
         )
         if not run.own_seconds:
             run.held_bytes = usage.memory.reset(own)
-        elif own or run.own_seconds[-1] > _SHORT_SECONDS:  # else the last solve can have left but little behind
+        elif own or not is_short:  # else the last solve can have left but little behind
             run.held_bytes = usage.memory.held(own)
         self._send(Phase(doing, time.monotonic(), self._printed(), run.held_bytes, len(solves), own))
         usage.start(own, with_queue)

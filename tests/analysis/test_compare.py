@@ -17,6 +17,7 @@ def accused(comparison):
     return set(comparison.cases.solver[comparison.cases.regression])
 
 
+@pytest.mark.long
 def test_unchanged_code_raises_no_alarm_on_a_machine_whose_speed_drifts(db):
     night(db, 0)
     found = [compare(1, night(db, seed, machine=(1, 1.5)[seed % 2]), url=db) for seed in range(1, 11)]

@@ -6,6 +6,7 @@ from samples import night, paired_night
 from sdipt.analysis import compare, table
 
 
+@pytest.mark.long
 def test_history_survives_a_new_machine_and_a_new_baseline_and_shows_creep(url):
     paired_night(url, 0, "a", "b", 1.01)
     paired_night(url, 1, "a", "c", 1.02)

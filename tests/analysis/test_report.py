@@ -161,6 +161,7 @@ def test_a_slip_cannot_replace_the_database(nasty, cli):
     assert "Did you mean 'ranking'" in cli("export", "--table", "rankings", "--out", "a.csv", expect=2).err
 
 
+@pytest.mark.long
 def test_a_paired_comparison_shows_its_verdicts_and_its_history(cli, visit, tmp_path):
     for seed, ratio in enumerate((1.0, 1.02, 1.1)):
         paired_night(tmp_path / "results.db", seed, "a", f"b{seed}", ratio)

@@ -81,6 +81,7 @@ def refusals(read, cases):
 
 
 @every_format
+@pytest.mark.long
 def test_damaged_bytes_give_a_tree_or_a_clear_error(read, writer):
     def cases():
         for seed in range(150):
@@ -90,6 +91,7 @@ def test_damaged_bytes_give_a_tree_or_a_clear_error(read, writer):
     assert refusals(read, cases()) > 25
 
 
+@pytest.mark.long
 def test_any_sample_under_any_options_gives_a_tree_or_a_clear_error(read, inputs):
     formats = [
         "table",

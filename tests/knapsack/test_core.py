@@ -42,6 +42,7 @@ def one_part(request, monkeypatch):
         monkeypatch.setattr(search, "_FIRST_ITEMS", 3)
 
 
+@pytest.mark.long
 def test_core_is_exact_with_coefficients_up_to_a_trillion(one_part):
     for seed in range(180):
         profits, costs = tricky(seed, 40 if seed % 9 in (0, 4, 5, 8) else 12)

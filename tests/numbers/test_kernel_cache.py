@@ -24,6 +24,7 @@ print(double(21), "compiled" if not double.stats.cache_hits else "loaded")
 """
 
 
+@pytest.mark.long
 def test_editing_a_helper_in_another_file_recompiles_the_kernel(tmp_path):
     shutil.copytree(ROOT / "sdipt", tmp_path / "sdipt", ignore=shutil.ignore_patterns("__pycache__"))
 

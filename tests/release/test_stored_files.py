@@ -118,6 +118,7 @@ def without_ids(columns):
 
 
 @pytest.mark.parametrize("schema", SCHEMAS)
+@pytest.mark.long
 def test_a_released_file_is_merged_into_postgresql_and_back_and_left_as_it_was(schema, postgres, cli, tmp_path):
     original, server = HERE / schema / "results.sqlite", postgres.new_url()
     source = Path(shutil.copy(original, tmp_path))

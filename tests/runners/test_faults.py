@@ -68,6 +68,7 @@ def test_a_killed_workers_runs_are_retried_and_workers_may_come_and_go(processes
     processes.wait_for_none()
 
 
+@pytest.mark.long
 def test_a_local_cluster_listens_on_loopback_and_outlives_a_killed_worker(processes, under_way, gate, undisturbed):
     driver = under_way("cluster.workers=2")
     listening = [c for p in processes.living() for c in p.net_connections() if c.status == psutil.CONN_LISTEN]

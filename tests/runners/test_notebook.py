@@ -44,6 +44,7 @@ def test_the_example_notebook_runs(tmp_path):
     assert set(runs.status) == {"optimal", "feasible"}
 
 
+@pytest.mark.long
 def test_a_script_needs_no_guard_and_its_functions_reach_workers_that_lack_its_files(cluster, cli, tmp_path):
     (tmp_path / "helper.py").write_text("def nothing(knapsack):\n    return []\n")
     (tmp_path / "script.py").write_text(SCRIPT.format(address=cluster[1].partition("=")[2]))

@@ -26,6 +26,7 @@ def test_a_worker_with_other_code_is_refused(processes, tmp_path):
     assert load(str(tmp_path / "results.db")).empty
 
 
+@pytest.mark.long
 def test_tls_settings_reach_dask(processes, tmp_path):
     if not shutil.which("openssl"):
         missing("openssl is not installed")

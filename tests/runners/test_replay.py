@@ -42,11 +42,11 @@ def faulty(cluster, tmp_path_factory):
 @pytest.mark.parametrize(
     ("solver", "problem", "edges", "said"),
     [
-        ("off_by_one", "sdipt-ue-h", 1, "is over the budget"),
+        pytest.param("off_by_one", "sdipt-ue-h", 1, "is over the budget", marks=pytest.mark.long),
         ("tied_costs", "sdipt-ue-h", 3, "SIGSEGV"),
-        ("shallow", "sdipt-ue-h", 6, "IndexError"),
+        pytest.param("shallow", "sdipt-ue-h", 6, "IndexError", marks=pytest.mark.long),
         ("stops_early", "sdipt-ue-h", 2, None),
-        ("stops_early", "mcsdipt-un", 2, None),
+        pytest.param("stops_early", "mcsdipt-un", 2, None, marks=pytest.mark.long),
     ],
 )
 def test_a_planted_bug_shrinks_to_the_fewest_edges_that_show_it(faulty, solver, problem, edges, said):

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from processes import answers, finish
 from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
@@ -14,6 +15,7 @@ from sdipt.runners.planning.own_code import Places
 from sdipt.storage import load
 
 
+@pytest.mark.long
 def test_a_sweep_is_extended_and_retried_by_running_only_what_it_lacks(cluster, tmp_path):
     gate, file = tmp_path / "gate", str(tmp_path / "results.db")
     grid = ["run", *ONE_PROBLEM, *cluster, *own("fails_while", gate=gate)]

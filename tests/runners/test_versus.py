@@ -80,6 +80,7 @@ def unjudged(moves, reported, cache):
     }
 
 
+@pytest.mark.long
 def test_every_kind_of_worse_answer_is_a_regression_and_nothing_else_is(repo, cluster, postgres, tmp_path):
     url = postgres.new_url()
     names = ["optimum", "worse", "cheats", "raises", "hangs", "dies", "eats", "better", "fine"]

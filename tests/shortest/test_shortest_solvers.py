@@ -69,6 +69,7 @@ def test_l1_equals_a_linear_programme(prefix, covering):
 @pytest.mark.parametrize(
     ("shape", "weights"), [("random", "uncorrelated"), ("path", "uncorrelated"), ("star", "level")]
 )
+@pytest.mark.long
 def test_a_thousand_edges_equal_highs(problem, shape, weights):
     tree, definition = generate(shape, 1000, 1, weights=weights, upper=True), PROBLEMS[problem]
     limit = limit_at(tree, definition, Fraction(1, 7))
