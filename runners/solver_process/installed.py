@@ -174,7 +174,7 @@ def _nudged_copies(question: Question) -> Iterator[Question]:
     tree, arguments = question.tree, exact_arguments(question.tree)
     edge = int(np.argmax(tree.weight - tree.lower))
     for step in range(1, _PROBES + 1):
-        columns = {name: np.array(arguments[name]) for name in _NUDGED if name in arguments}
+        columns: dict[str, Any] = {name: np.array(arguments[name]) for name in _NUDGED if name in arguments}
         for name, column in columns.items():
             node = tree.parent[edge] if name == "node_cost" else edge
             column[node] = to_exact(column[node], name) + step
