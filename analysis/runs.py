@@ -39,12 +39,11 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     own = sweep.config.get("solver", {})
 
     def built_in(name: str, problem: str) -> Solver | None:
-        is_own = {"function", "command"} & set(own.get(name) or ())
-        return None if is_own else solver_for(name, PROBLEMS[problem])
+        return None if is_own_solver(sweep, name) else solver_for(name, PROBLEMS[problem])
 
     def kind(name: str, problem: str) -> str:
         entry, solver = own.get(name) or {}, built_in(name, problem)
-        exact = solver.exact if solver else entry.get("exact") or not {"function", "command"} & set(entry)
+        exact = solver.exact if solver else entry.get("exact") or not is_own_solver(sweep, name)
         return "exact" if exact else "approximate"
 
     def factor(name: str, problem: str) -> float:
@@ -77,6 +76,11 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["best_merit"] = by_case.transform("min").where(runs["covering"], by_case.transform("max"))
     runs["gap"] = gap(trusted, runs["best_merit"])
     return runs.drop(columns=["generator_params", "budget_fraction"])
+
+
+def is_own_solver(sweep: Sweep, name: str) -> bool:
+    """Tell whether a sweep's solver was a user's own, which may have a built-in one's name."""
+    return bool({"function", "command"} & set(sweep.config.get("solver", {}).get(name) or ()))
 
 
 def fairly_timed(runs: pd.DataFrame) -> pd.DataFrame:

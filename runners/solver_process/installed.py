@@ -72,7 +72,7 @@ class Server:
 
     def _take_instance(self, batch: Batch, job: Job) -> float:
         """Give the seconds that making it took."""
-        if not self._instances.holds(job.instance) or job.given:
+        if job.given or not self._instances.holds(job.instance):
             self._meter.enter("making the instance")
         if job.given:
             if job.given.tree:
@@ -107,10 +107,8 @@ class Server:
             self._warm.add((adapter, key.problem))
 
     def _question(self, job: Job, key: RunKey, randomised: bool) -> tuple[Question, str | None]:
-        if job.given:
-            return Question(
-                self._given, key.problem, job.given.limit, key.solver_params, job.given.seed
-            ), job.instance.name
+        if given := job.given:
+            return Question(self._given, key.problem, given.limit, key.solver_params, given.seed), job.instance.name
         current = self._instances.current
         assert current is not None
         seed = key.seed(current.record.name) if randomised else None
