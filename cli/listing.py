@@ -1,4 +1,4 @@
-"""``sdipt list``."""
+"""``sdipt list`` and ``sdipt include-dir``."""
 
 from importlib.resources import files
 
@@ -35,3 +35,8 @@ def list_all() -> None:
     for header, rows in tables.items():
         print_table(header, rows)
         print()
+
+
+def include_dir() -> None:
+    """Print the folder of sdipt.h, the header for a solver in C or C++."""
+    print(files("sdipt.runners") / "include")

@@ -47,29 +47,29 @@ def replay(
     limits: Annotated[bool, typer.Option("--limits", help="Apply the sweep's limits on time and memory.")] = False,
 ) -> None:
     """Make a run's instance again, and solve it here. Exits 1 if the solver fails again."""
-    from sdipt.runners.processes import ONE_THREAD
-
-    if debugged := not shrink and (pdb or _has_debugger()):
-        if limits:
-            raise InputError("--limits cannot go with a debugger, under which the solver runs in this very process")
-        os.environ.update(ONE_THREAD)  # before NumPy is imported, as in a solver process
-
-    from sdipt.formats.saving import file_type
-    from sdipt.formats.writing import SUFFIXES
+    from sdipt.runners.processes import thread_variables
     from sdipt.storage.database import Database
     from sdipt.storage.lookup import find_run
     from sdipt.storage.sweeps import find_sweep
 
-    if out is not None:
-        file_type(out, SUFFIXES)
+    if (debugged := not shrink and (pdb or _has_debugger())) and limits:
+        raise InputError("--limits cannot go with a debugger, under which the solver runs in this very process")
     with Database(db) as database:
         stored = find_run(database, run)
         sweep = find_sweep(database, stored.sweep)
+    if debugged:
+        os.environ.update(thread_variables(sweep.threads))  # before NumPy is imported, as in a solver process
+
+    from sdipt.formats.saving import file_type
+    from sdipt.formats.writing import SUFFIXES
+
+    if out is not None:
+        file_type(out, SUFFIXES)
     with _loading(sweep, config_dirs) as loader:
         made = loader.instance(stored.instance)
         print_fields([*question_of(stored), *answer_of(stored.record)])
         if out is not None and not shrink:
-            _write(made.tree, stored.record.key.problem, made.limit(stored.record.key), out)
+            write_question(made.tree, stored.record.key.problem, made.limit(stored.record.key), out)
         replayer, applied = loader.replayer(stored, function, notify), loader.limits
         if shrink:
             return _shrink(replayer, applied, seconds, out or Path(f"run-{run}-shrunk.json"))
@@ -77,7 +77,7 @@ def replay(
             applied = replace(applied, memory_mb=None)
         elif not limits:
             applied = replace(applied, seconds=None, memory_mb=None, setup_seconds=math.inf)
-        _watch(replayer, None if debugged else applied, pdb)
+        _watch(replayer, applied, debugged, pdb)
 
 
 def _has_debugger() -> bool:
@@ -95,12 +95,12 @@ def _loading(sweep: "Sweep", folders: list[Path] | None) -> Iterator["RunLoader"
         yield RunLoader(sweep, folders or [], Path(scratch))
 
 
-def _watch(replayer: "Replayer", limits: "Limits | None", post_mortem: bool) -> None:
-    """With no ``limits``, a debugger is in use, and the solver runs in this process."""
+def _watch(replayer: "Replayer", limits: "Limits", debugged: bool, post_mortem: bool) -> None:
+    """Under a debugger the solver runs in this process."""
     print("\nSolving it again:", flush=True)
     errors: list[BaseException] = []
     try:
-        result = replayer.solve_on_terminal(limits) if limits else replayer.solve_in_foreground(errors.append)
+        result = replayer.solve_in_foreground(limits, errors.append) if debugged else replayer.solve_on_terminal(limits)
     except KeyboardInterrupt as interrupt:
         if post_mortem:
             _debug(interrupt)
@@ -138,8 +138,8 @@ def _shrink(question: "Replayer", limits: "Limits", seconds: float, out: Path) -
     if shrinker.smallest.fault is None:
         found = shrinker.smallest.result.record
         raise InputError(
-            "only a crash, a wrong answer, or one that auto beats can be shrunk. Solved again, this run has none: "
-            + f"it ends as {found.status}"
+            "only a crash, a wrong answer or bound, or an answer that auto beats can be shrunk. "
+            + f"Solved again, this run has none: it ends as {found.status}"
             + f" ({found.message})" * bool(found.message)
         )
     attempt = shrinker.smallest
@@ -147,7 +147,7 @@ def _shrink(question: "Replayer", limits: "Limits", seconds: float, out: Path) -
     print(f"\nShrunk from {sizes} in {shrinker.attempts:,} solves" + ("." if ended else ", and then broken off."))
     answers = _answers(attempt)
     _print_attempt(attempt, answers)
-    _write(attempt.question.tree, attempt.question.key.problem, attempt.question.limit, out)
+    write_question(attempt.question.tree, attempt.question.key.problem, attempt.question.limit, out)
     save(beside := out.with_name(f"{out.stem}.answers.json"), json.dumps(answers, indent=1) + "\n")
     print(f"answers: {beside}")
 
@@ -201,7 +201,7 @@ def _print_attempt(attempt: "Attempt", answers: dict[str, Any]) -> None:
     print_fields(fields)
 
 
-def _write(tree: "Tree", problem: str, limit: "Exact", out: Path) -> None:
+def write_question(tree: "Tree", problem: str, limit: "Exact", out: Path) -> None:
     from sdipt.formats.writing import write
     from sdipt.problems.registry import PROBLEMS
     from sdipt.trees.tree import with_limits

@@ -66,6 +66,9 @@ def answer_of(record: "RunRecord") -> Iterator[tuple[str, str]]:
         yield "answer", figures + ("" if record.bound is None else f", bound {number(record.bound)}")
     if record.seconds is not None:
         yield "time", f"{duration(record.seconds)}, and {record.peak_memory_mb or 0:g} MB"
+    if record.solver_seconds is not None:
+        overhead = f"; reaching the solver takes up to {duration(record.overhead_seconds)}"
+        yield "own call", duration(record.solver_seconds) + overhead * bool(record.overhead_seconds)
     if record.work_counts:
         yield "counters", ", ".join(f"{name} {count:,}" for name, count in json.loads(record.work_counts).items())
 

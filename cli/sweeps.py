@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from sdipt.storage.database import Database
     from sdipt.storage.sweeps import Sweep
 
+_NOTICES = {
+    "remembered": "may remember answers, so the times of {runs} runs name no winner.",
+    "over_share": "used more cores than limits.threads={threads} allows, so the times of {runs} runs name no winner.",
+    "took_turns": "ran more threads than limits.threads={threads} allows in {runs} runs, and they had to take turns.",
+}
+
 
 def sweeps(db: options.Db = DEFAULT_URL) -> None:
     """List the sweeps in a database, with their progress."""
@@ -63,14 +69,15 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
         mean = sum(row.mean * row.runs for row in timed) / sum(row.runs for row in timed) if timed else None
         longest = max((row.longest for row in timed), default=None)
         outcomes = ", ".join(f"{row.runs} {row.status}" for row in group)
-        rows.append((problem, solver_title(solver, params), duration(mean), duration(longest), outcomes))
+        called = [row for row in group if row.solver_mean is not None]
+        own = sum(row.solver_mean * row.runs for row in called) / sum(row.runs for row in called) if called else None
+        rows.append((problem, solver_title(solver, params), *map(duration, (mean, longest, own)), outcomes))
     if rows:
-        print_table(["problem", "solver", "mean", "longest", "runs"], rows, ["mean", "longest"])
-    if remembering := sorted({row.solver for row in summary if row.remembered}):
-        runs = sum(row.remembered for row in summary)
-        print(
-            printable(f"\n{', '.join(remembering)} may remember answers, so the times of {runs} runs name no winner.")
-        )
+        print_table(["problem", "solver", *(times := ["mean", "longest", "own call"]), "runs"], rows, times)
+    for notice, sentence in _NOTICES.items():
+        if solvers := sorted({row.solver for row in summary if getattr(row, notice)}):
+            runs = sum(getattr(row, notice) for row in summary)
+            print(printable(f"\n{', '.join(solvers)} {sentence.format(runs=runs, threads=sweep.threads)}"))
     for row in failure_summary(database, sweep.id):
         example = f"{row.problem} on {row.name} (sdipt show {row.id})"
         print(printable(f"\n{row.solver}: {row.runs} {row.status}, such as {example}:\n  {row.message}"))

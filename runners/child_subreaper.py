@@ -97,7 +97,7 @@ def remove_folder(folder: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-class _Server:
+class _RequestHandler:
     def __init__(self, client: socket.socket, modules: list[str]) -> None:
         self._client, self._modules = client, modules
         self._environment = dict(os.environb)
@@ -211,7 +211,7 @@ def main(descriptor: str, scratch: str, *modules: str) -> None:
     try:
         for module in modules:
             __import__(module)
-        _Server(socket.socket(fileno=int(descriptor)), list(modules)).serve()
+        _RequestHandler(socket.socket(fileno=int(descriptor)), list(modules)).serve()
     except ConnectionError:
         pass
     finally:

@@ -25,6 +25,7 @@ class Limits:
     seconds: float | None = 60.0
     memory_mb: float | None = 4096.0
     setup_seconds: float = 900.0
+    threads: int = 1
 
 
 @dataclass
@@ -98,6 +99,7 @@ def check(config: Config) -> None:
         "limits.seconds": config.limits.seconds,
         "limits.memory_mb": config.limits.memory_mb,
         "limits.setup_seconds": config.limits.setup_seconds,
+        "limits.threads": config.limits.threads,
         "cluster.workers": cluster.workers,
         "cluster.wait_seconds": cluster.wait_seconds,
         "storage.wait_seconds": config.storage.wait_seconds,

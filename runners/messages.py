@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from sdipt.numbers.scalars import Exact
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.plugins import Plugin
-from sdipt.storage.records import InstanceRecord, Measured, RunKey
+from sdipt.storage.records import InstanceRecord, Measured, RunKey, SolverKind
 
 
 def canonical(value: Any) -> str:
@@ -77,13 +77,25 @@ class Instance:
 
 @dataclass(frozen=True)
 class OwnSolver:
+    kind: SolverKind
     plugin: Plugin
     takes_tree: bool
     exact: bool
+    #: For a server, the least time for which it solves before any solve is kept.
+    warm_up_seconds: float = 0.0
 
     @property
     def digest(self) -> str:
-        return f"{self.plugin.digest} {self.takes_tree} {self.exact}"
+        served = f" server {self.warm_up_seconds:g}" if self.kind == "server" else ""
+        return f"{self.plugin.digest} {self.takes_tree} {self.exact}{served}"
+
+    @property
+    def is_isolated(self) -> bool:
+        """Tell whether it always has a solver process to itself.
+
+        A library may damage the memory of its process. A server is stopped while its process is not at work.
+        """
+        return self.kind in ("library", "server")
 
 
 class Given(NamedTuple):
@@ -126,6 +138,10 @@ class Batch:
     paced: bool = False
     #: Whether to import a user's own files and not copies, so that a debugger's breakpoints in them hold.
     in_place: bool = False
+    #: Whether the sweep has a user's solver that takes the knapsack, and so gets only the useful items.
+    beside_own_knapsack: bool = False
+    #: Whether such a solver is called even if no item is useful.
+    calls_without_items: bool = False
 
 
 @dataclass(frozen=True)

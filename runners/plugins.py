@@ -17,7 +17,7 @@ from sdipt.errors import InputError
 
 @dataclass(frozen=True)
 class Plugin:
-    """A function as ``module:name``, or a command, with the files that it needs by relative path."""
+    """A function as ``module:name`` or ``library:symbol``, or a command, with its files by relative path."""
 
     files: Mapping[str, bytes]
     function: str | None = None

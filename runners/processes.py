@@ -27,11 +27,10 @@ from sdipt.runners.child_subreaper import (
     stat_fields,
 )
 
-#: The variables that hold a solver's libraries to one thread.
-ONE_THREAD = {
-    **{f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "BLIS", "RAYON")},
-    "VECLIB_MAXIMUM_THREADS": "1",
-}
+_THREAD_VARIABLES = (
+    *(f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "BLIS", "RAYON", "JULIA")),
+    *("VECLIB_MAXIMUM_THREADS", "SDIPT_THREADS"),
+)
 # -P keeps the working folder off the import path, so that nothing in it shadows a library.
 # With -u, a process that is killed has nothing left in its buffers.
 PYTHON = (sys.executable, "-P", "-u", "-m")
@@ -148,6 +147,19 @@ class Subreaper:
         if self._process.wait() and self.exit is None and self.program:
             send_signal(-self.program, signal.SIGKILL)
         remove_folder(str(self._scratch))
+
+
+def thread_variables(threads: int) -> dict[str, str]:
+    """Give the environment that holds a solver's libraries to a number of threads."""
+    return dict.fromkeys(_THREAD_VARIABLES, str(threads))
+
+
+def runnable_threads(pid: int) -> int:
+    """Count the threads of a process that are running, or waiting for a core."""
+    try:
+        return sum(stat_fields(f"{pid}/task/{thread}")[:1] == [b"R"] for thread in os.listdir(f"/proc/{pid}/task"))
+    except OSError:
+        return 0
 
 
 def descendants(root: int, pruned: Collection[int] = ()) -> list[int]:

@@ -15,7 +15,17 @@ from typing import Any, Literal, NamedTuple, cast
 
 _LENGTH_BYTES = 8
 
-Doing = Literal["starting", "making the instance", "loading the solver", "solving", "verifying", "waiting", "probing"]
+Doing = Literal[
+    "starting",
+    "making the instance",
+    "loading the solver",
+    "reading the instance",
+    "solving",
+    "calibrating",
+    "verifying",
+    "waiting",
+    "probing",
+]
 
 
 # Requests. The solver process ends its work on each with a ``Reply``.
@@ -104,6 +114,9 @@ class Sample(NamedTuple):
     warm_up: bool
     ended: float
     printed: int
+    #: The solver's own call, and the most of that which may have gone to reaching the solver.
+    solver: float | None
+    overhead: float | None
 
 
 class Answer(NamedTuple):

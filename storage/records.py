@@ -2,8 +2,9 @@
 
 import json
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from sdipt.problems.registry import SOLVERS
 
@@ -12,6 +13,20 @@ FAILED = ("timeout", "out_of_memory", "crashed", "wrong")
 OWN_LIMIT = "own"
 #: The notice on a run whose repeats were far quicker than its first solve. The analysis looks for it, so it is stored.
 REMEMBERS = "The solver may remember its answers, so no winner is named from this time."
+#: The notices on a run that had more threads at work than ``limits.threads``: on further cores, or in turns on its own.
+OVER_SHARE = "The solver used more cores than limits.threads allows, so no winner is named from this time."
+TOOK_TURNS = "The solver ran more threads than limits.threads allows, and they had to take turns."
+
+#: Each is also the key that names the code in a config entry.
+SolverKind = Literal["function", "command", "library", "server"]
+
+
+def kind_of(entry: Mapping[str, Any] | None) -> SolverKind | None:
+    """Give the kind of a user's solver, or ``None`` for a built-in one.
+
+    Beside ``function`` or ``command``, the keys ``library`` and ``server`` are parameters.
+    """
+    return next((kind for kind in get_args(SolverKind) if entry and entry.get(kind) is not None), None)
 
 
 def remembers(message: str | None) -> bool:
@@ -63,6 +78,9 @@ class RunRecord(NamedTuple):
     #: As JSON, the seconds, distance, reduction and cost of each better answer that the solver reported.
     progress: str | None = None
     solution: bytes | None = None
+    #: The solver's own call, and the most of that which may have gone to starting a command or reaching a server.
+    solver_seconds: float | None = None
+    overhead_seconds: float | None = None
 
 
 @dataclass(frozen=True)

@@ -127,6 +127,8 @@ runs = sa.Table(
     sa.Column("traceback", sa.Text),
     sa.Column("progress", sa.Text),
     sa.Column("solution", sa.LargeBinary),
+    sa.Column("solver_seconds", sa.Double),
+    sa.Column("overhead_seconds", sa.Double),
     sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 )
 pairings = sa.Table(
@@ -161,7 +163,7 @@ bouts = sa.Table(
 
 _NOT_AMONG_THE_FIGURES = (
     *("id", "instance_id", "worker_id", "problem", "budget", "trial"),
-    *("output", "traceback", "progress", "solution"),
+    *("output", "traceback", "progress", "solution", "solver_seconds", "overhead_seconds"),
 )
 #: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.
 results = sa.table(
@@ -177,4 +179,6 @@ results = sa.table(
     sa.column("run", sa.BigInteger),
     sa.column("trial", sa.Integer),
     sa.column("cut_off", sa.Boolean),
+    sa.column("solver_seconds", sa.Double),
+    sa.column("overhead_seconds", sa.Double),
 )

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from sdipt.errors import InputError
 from sdipt.storage import schema
 from sdipt.storage.database import Database
-from sdipt.storage.records import FAILED, REMEMBERS
+from sdipt.storage.records import FAILED, OVER_SHARE, REMEMBERS, TOOK_TURNS, SolverKind, kind_of
 
 UNCOMMITTED = "."
 
@@ -63,6 +63,18 @@ class Sweep(Launch):
     cause: str | None = None
     #: It is stored in the column ``pulse``.
     heartbeat: Heartbeat
+
+    @property
+    def threads(self) -> int:
+        """Give the number of cores that each of its solves had."""
+        return int(self.identity.get("threads", 1))
+
+    def own_solver(self, name: str) -> tuple[SolverKind, bool] | None:
+        """Give the kind of a user's solver and whether it took the tree, or ``None`` for a built-in one."""
+        if stored := self.identity.get("own_solvers", {}).get(name):
+            return stored["kind"], stored["takes_tree"]
+        entry = self.config.get("solver", {}).get(name)  # which is all that a sweep of release 1 or 2 has
+        return (kind, entry.get("takes") == "tree") if (kind := kind_of(entry)) else None
 
 
 def now() -> datetime:
@@ -137,7 +149,7 @@ def status_counts(database: Database, sweep: int) -> dict[str, int]:
 
 
 def solver_summary(database: Database, sweep: int) -> Sequence[Any]:
-    """Give per problem, solver and status the number of runs, and their mean and longest time, and those remembered."""
+    """Give per problem, solver and status the number of runs, their times, and the number with each notice."""
     view = schema.results.c
     keys = (view.problem, view.solver, view.solver_params, view.status)
     figures = (
@@ -145,6 +157,9 @@ def solver_summary(database: Database, sweep: int) -> Sequence[Any]:
         sa.func.avg(view.seconds).label("mean"),
         sa.func.max(view.seconds).label("longest"),
         sa.func.count(sa.case((view.message.contains(REMEMBERS), 1))).label("remembered"),
+        sa.func.count(sa.case((view.message.contains(OVER_SHARE), 1))).label("over_share"),
+        sa.func.count(sa.case((view.message.contains(TOOK_TURNS), 1))).label("took_turns"),
+        sa.func.avg(view.solver_seconds).label("solver_mean"),
     )
     query = sa.select(*keys, *figures).where(view.sweep == sweep).group_by(*keys)
     return database.read(lambda c: c.execute(query).all())
@@ -176,9 +191,10 @@ def sweep_workers(database: Database, sweep: int) -> Sequence[Any]:
 
 
 def earlier_sweeps(database: Database, sweep: Sweep) -> list[Sweep]:
-    """Give the finished, unpaired sweeps of the same experiment that came before, on hardware that this one used."""
+    """Give the finished, unpaired sweeps of the same experiment that came before, with its hardware and threads."""
     table, workers = schema.sweeps.c, schema.workers.c
     hardware = {worker.hardware for worker in sweep_workers(database, sweep.id)}
     alike = table.id.in_(sa.select(workers.sweep_id).where(workers.hardware.in_(hardware)))
     before = (table.name == sweep.name, table.id < sweep.id, table.state == "finished")
-    return list_sweeps(database, *before, alike, table.revision.is_(None))
+    found = list_sweeps(database, *before, alike, table.revision.is_(None))
+    return [earlier for earlier in found if earlier.threads == sweep.threads]

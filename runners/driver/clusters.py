@@ -40,6 +40,8 @@ class Pool:
     wait_seconds: float | None
     pin: bool
     jobs: Jobs | None
+    #: The cores that each solve gets.
+    threads: int = 1
     #: As the dispatcher last counted them.
     workers: int = 0
 
@@ -48,21 +50,25 @@ class Pool:
 
 
 @contextmanager
-def connect(config: Cluster, notify: Callable[[str], None], succession: Succession | None = None) -> Iterator[Pool]:
+def connect(
+    config: Cluster, threads: int, notify: Callable[[str], None], succession: Succession | None = None
+) -> Iterator[Pool]:
+    """A worker runs one solve at a time, on ``threads`` cores."""
     with ExitStack() as stack:
         logging.disable(logging.ERROR)  # failures reach the user as our own messages
         stack.callback(logging.disable, logging.NOTSET)
         stack.enter_context(dask.config.set({**QUIET, "distributed.admin.large-graph-warning-threshold": "8GB"}))
         target: Any = config.address
-        jobs, crowded = None, config.engine == "local" and (config.workers or 0) > usable_cores()
+        jobs, crowded = None, config.engine == "local" and (config.workers or 0) * threads > usable_cores()
         if crowded:
-            notify(f"{config.workers} workers on {usable_cores()} cores will disturb each other's timings.")
+            each = f" of {threads} threads" * (threads > 1)
+            notify(f"{config.workers} workers{each} on {usable_cores()} cores will disturb each other's timings.")
         try:
             security = _security(config)
             if config.engine == "local":
-                target, security = _local(config.workers or usable_cores(), stack), None
+                target, security = _local(config.workers or usable_cores() // threads, threads, stack), None
             elif config.engine in JOB_ENGINES:
-                target, jobs = _queued(config, security, succession, stack, notify)
+                target, jobs = _queued(config, threads, security, succession, stack, notify)
             client = Client(target, security=security, set_as_default=False)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             place = f"connect to {config.address}" if config.address else f"start the {config.engine} cluster"
@@ -72,7 +78,7 @@ def connect(config: Cluster, notify: Callable[[str], None], succession: Successi
         has_dashboard = client.run_on_scheduler(find_spec, "bokeh") if config.address else find_spec("bokeh")
         if has_dashboard and "dashboard" in client.scheduler_info()["services"]:
             notify(f"dashboard: {client.dashboard_link}")
-        yield Pool(client, config.wait_seconds, config.pin and not crowded, jobs)
+        yield Pool(client, config.wait_seconds, config.pin and not crowded, jobs, threads)
 
 
 def _close(thing: Any) -> None:
@@ -95,7 +101,7 @@ def _security(config: Cluster) -> Security | None:
     return Security(require_encryption=True, tls_ca_file=tls.ca_file, **files)
 
 
-def _local(workers: int, stack: ExitStack) -> LocalCluster:
+def _local(workers: int, threads: int, stack: ExitStack) -> LocalCluster:
     """Give a cluster whose workers are yet to join, so that the first need not wait for the last."""
     forked = False
     with suppress(OSError), dask.config.set(FORKED), chdir("/"):  # the fork server imports from its working folder
@@ -105,7 +111,7 @@ def _local(workers: int, stack: ExitStack) -> LocalCluster:
     stack.enter_context(dask.config.set(FORKED if forked else {}))
     cluster = LocalCluster(
         n_workers=0,
-        threads_per_worker=1,
+        threads_per_worker=threads,
         processes=True,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
@@ -123,13 +129,14 @@ def _local(workers: int, stack: ExitStack) -> LocalCluster:
 
 def _queued(
     config: Cluster,
+    threads: int,
     security: Security | None,
     succession: Succession | None,
     stack: ExitStack,
     notify: Callable[[str], None],
 ) -> tuple[Any, Jobs]:
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # that the dashboard's usual port is taken
-        cluster = schedulers.cluster_class(config.engine)(security=security, **job_options(config))
+        cluster = schedulers.cluster_class(config.engine)(security=security, **job_options(config, threads))
     stack.callback(_close, cluster)
     job_class, options = cluster.new_spec["cls"], cluster.new_spec["options"]
 
@@ -140,7 +147,7 @@ def _queued(
 
     if succession:
         succession.address_file.write_text(cluster.scheduler.contact_address or cluster.scheduler_address)
-    wanted = math.ceil((config.workers or 1) / options["cores"])
+    wanted = math.ceil((config.workers or 1) / (options["cores"] // threads))
     jobs = Jobs(config.engine, wanted, make, lambda: list(cluster.scheduler.aliases), notify)
     stack.callback(jobs.close)
     jobs.begin(succession.jobs if succession else ())

@@ -3,19 +3,20 @@
 import pickle
 import queue
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
 from distributed import Future, KilledWorker
+from distributed.comm.addressing import get_address_host
 
 from sdipt.errors import InputError, Stopped
 from sdipt.runners.driver.clusters import Pool
 from sdipt.runners.executor.executor import NeverUndisturbed
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.runners.worker.task import run_task
+from sdipt.runners.worker.task import TooFewCores, run_task
 
 _LOOK_SECONDS = 1.0
 _STARTING_SECONDS = 4.0
@@ -45,6 +46,22 @@ class Work(Protocol[Task, Taken]):
 class _Sent(Generic[Task]):
     worker: str
     task: Task
+
+
+def solves_at_once(workers: Mapping[str, int], threads: int) -> dict[str, int]:
+    """From each worker's Dask threads, give the solves of so many threads that it may run at once, if any.
+
+    What the workers of one host have left over is pooled, and every host gets at least one solve.
+    """
+    solves = {worker: count // threads for worker, count in workers.items()}
+    by_host = defaultdict(list)
+    for worker in sorted(workers, key=lambda worker: (-(workers[worker] % threads), worker)):
+        by_host[get_address_host(worker)].append(worker)
+    for neighbours in by_host.values():
+        wanted = max(1, sum(map(workers.__getitem__, neighbours)) // threads)
+        for worker in neighbours[: wanted - sum(map(solves.__getitem__, neighbours))]:
+            solves[worker] += 1
+    return {worker: count for worker, count in solves.items() if count}
 
 
 class Dispatcher(Generic[Task, Result]):
@@ -96,7 +113,8 @@ class Dispatcher(Generic[Task, Result]):
         # Dask would not move these to a worker that joins later, even if they were allowed other workers.
         for future in [future for future, sent in self._sent.items() if sent.worker not in present]:
             future.cancel()
-        self._threads = {worker: count for worker, count in present.items() if worker not in self._refused}
+        usable = {worker: count for worker, count in present.items() if worker not in self._refused}
+        self._threads = solves_at_once(usable, self._pool.threads)
         self._pool.workers = sum(self._threads.values())
         if self._threads:
             self._alone_since, self._said_alone = None, False
@@ -137,6 +155,9 @@ class Dispatcher(Generic[Task, Result]):
             return None
         except NeverUndisturbed:
             raise
+        except TooFewCores as error:
+            self._refuse(sent.worker, str(error), "Give it more cores, or lower that limit.")
+            return None
         except Exception as error:
             self._refuse(sent.worker, f"it cannot run sdipt: {error}")
             return None
@@ -146,8 +167,9 @@ class Dispatcher(Generic[Task, Result]):
         report: Result = pickle.loads(result)
         return report
 
-    def _refuse(self, worker: str, cause: str) -> None:
+    def _refuse(self, worker: str, cause: str, remedy: str = "Install the same version and restart it.") -> None:
         if worker not in self._refused:
-            self._refused[worker] = f"Worker {worker} is refused: {cause}. Install the same version and restart it."
+            self._refused[worker] = f"Worker {worker} is refused: {cause}. {remedy}"
             self._notify(self._refused[worker])
         self._threads.pop(worker, None)
+        self._looked = 0.0

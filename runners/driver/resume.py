@@ -27,6 +27,10 @@ def describe_launch(config: Config, grid: Grid, versus: Mapping[str, Any] | None
     identity = {
         "code": code,
         "timing": asdict(config.timing),
+        "threads": config.limits.threads,
+        "own_solvers": {
+            name: {"kind": own.code.kind, "takes_tree": own.takes_tree} for name, own in grid.entries.items()
+        },
         "sizes": grid.sizes if generated else [],
         "seed_ranges": _ranges(grid.seeds) if generated else [],
         "runs": sorted({_named(run) for source in grid.sources for run in grid.runs(source)}),
@@ -107,6 +111,8 @@ def _conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
         return f"{', '.join(changed[:5])} changed since it began, and old and new results would be mixed."
     if old["timing"] != new["timing"]:
         return f"it was measured with timing {old['timing']}."
+    if old.get("threads", 1) != new["threads"]:
+        return f"it was measured with limits.threads={old.get('threads', 1)}."
     lacking = [name for name in old["code"] if name not in new["code"]]
     lacking += [f"size {n}" for n in old["sizes"] if n not in new["sizes"]]
     lacking += [

@@ -119,8 +119,11 @@ def cancel(engine: str, jobs: Sequence[str], command: str | None = None) -> bool
     return False
 
 
-def job_options(config: Cluster) -> dict[str, Any]:
-    """Give the arguments of dask-jobqueue's cluster. Each core gets a worker, unless ``processes`` says otherwise."""
+def job_options(config: Cluster, threads: int) -> dict[str, Any]:
+    """Give the arguments of dask-jobqueue's cluster.
+
+    A job has at least ``threads`` cores, and a worker for each so many, unless ``processes`` asks for fewer.
+    """
     options = {key: value for key, value in getattr(config, config.engine).items() if key != "n_workers"}
 
     def given(key: str) -> Any:
@@ -131,6 +134,8 @@ def job_options(config: Cluster) -> dict[str, Any]:
     processes = options.get("processes") or cores
     if not (type(cores) is type(processes) is int and 0 < processes <= cores):
         raise InputError(f"cluster.{config.engine}.cores must be a whole number from 1, and processes at most that")
+    cores = max(cores, threads)
+    processes = min(processes, cores // threads)
     settings = {**QUIET, **(FORKED if processes > 1 else {})}
     exports = " ".join(f"DASK_{k.upper().replace('.', '__').replace('-', '_')}={v}" for k, v in settings.items())
     return options | {

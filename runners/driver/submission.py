@@ -202,7 +202,7 @@ def drive(plan: Plan, database: Database, observer: Observer) -> bool:
             if plan.code != CODE_DIGEST:
                 raise Stopped("sdipt's code has changed since the sweep was submitted")
             continued = bool(status_counts(database, plan.sweep))
-            with connect(plan.config.cluster, observer.notify, succession) as pool:
+            with connect(plan.config.cluster, plan.config.limits.threads, observer.notify, succession) as pool:
                 watched = replace(observer, progress=lambda done: watch.progress(done, pool))
                 run_missing(
                     plan.config, plan.grid, Stored(database, plan.sweep, plan.retried), pool, continued, watched

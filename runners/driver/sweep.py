@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from sdipt.errors import Stopped
+from sdipt.errors import InputError, Stopped
 from sdipt.runners.config import JOB_ENGINES, Config
 from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.backlog import Backlog, missing_jobs
@@ -16,6 +16,7 @@ from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.driver.schedulers import job_options
 from sdipt.runners.messages import Batch
 from sdipt.runners.planning.grid import Grid
+from sdipt.runners.worker.machine import usable_cores
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import this_driver
 from sdipt.storage.runs import Stored, flag_disagreements, last_worker
@@ -32,10 +33,13 @@ class Observer:
 
 
 def open_database(config: Config, notify: Callable[[str], None]) -> Database:
-    """A scheduler that is absent or ill configured is refused first, so that no file is made in vain."""
+    """A cluster that is absent or ill configured is refused first, so that no file is made in vain."""
+    threads = config.limits.threads
     if as_jobs := config.cluster.engine in JOB_ENGINES:
         schedulers.check_present(config.cluster.engine)
-        job_options(config.cluster)
+        job_options(config.cluster, threads)
+    elif config.cluster.engine == "local" and threads > usable_cores():
+        raise InputError(f"limits.threads is {threads}, but only {usable_cores()} of this machine's cores may be used")
     database = Database(config.storage.url, create=True, shared=as_jobs)
     database.patience, database.notify = config.storage.wait_seconds, notify
     return database
@@ -45,7 +49,7 @@ def run_sweep(config: Config, grid: Grid, database: Database, observer: Observer
     """Run whatever the sweep lacks, and give its number. However this ends, the same call resumes it."""
     launch = describe_launch(config, grid)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with connect(config.cluster, observer.notify) as pool:
+    with connect(config.cluster, config.limits.threads, observer.notify) as pool:
         sweep, continued = claim(database, launch, config, observer.notify)
         with driving(database, sweep):
             stored = Stored(database, sweep, last_worker(database) if config.sweep.retry else 0)
@@ -88,9 +92,9 @@ def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continue
             config.limits,
             grid.own_solvers,
             grid.own_generators,
-            0,
-            pool.pin,
-            config.storage.solutions,
+            pin=pool.pin,
+            solutions=config.storage.solutions,
+            beside_own_knapsack=any(not own.takes_tree for own in grid.own_solvers.values()),
         )
         backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, blank)
         for report in Dispatcher(pool, backlog, observer.notify).results():

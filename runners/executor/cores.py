@@ -30,6 +30,16 @@ def claimed_core(preferred: int | None = None, purpose: str = "solving") -> Iter
 
 
 @contextlib.contextmanager
+def claimed_cores(count: int, preferred: int | None = None, purpose: str = "solving") -> Iterator[list[int] | None]:
+    """Give that many CPUs as ``claimed_core`` would, or ``None`` and hold none."""
+    with contextlib.ExitStack() as stack:
+        claimed = [stack.enter_context(claimed_core(preferred, purpose)) for _ in range(count)]
+        if len(cores := [core for core in claimed if core is not None]) < count:
+            stack.close()
+        yield sorted(cores) if len(cores) == count else None
+
+
+@contextlib.contextmanager
 def turn_to_start() -> Iterator[None]:
     """Let one process start on each core at a time. With more workers than cores, the first then work much sooner."""
     deadline = time.monotonic() + 60
@@ -41,20 +51,20 @@ def turn_to_start() -> Iterator[None]:
         time.sleep(0.05)
 
 
-def any_core() -> int | None:
-    """Give a CPU to share, where none is free."""
+def any_cores(count: int) -> list[int] | None:
+    """Give CPUs to share, where too few are free."""
     allowed = sorted(os.sched_getaffinity(0)) if CAN_PIN else []
-    return allowed[os.getpid() % len(allowed)] if allowed else None
+    return sorted({allowed[(os.getpid() + at) % len(allowed)] for at in range(count)}) if allowed else None
 
 
 @contextlib.contextmanager
-def running_on(core: int | None) -> Iterator[None]:
-    """Keep this thread on a core for a while."""
-    if core is None:
+def running_on(cores: list[int] | None) -> Iterator[None]:
+    """Keep this thread on some cores for a while."""
+    if cores is None:
         yield
         return
     allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {core})
+    os.sched_setaffinity(0, cores)
     try:
         yield
     finally:

@@ -11,7 +11,7 @@ from typing import Any
 from sdipt.errors import Stopped
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.config import Limits
-from sdipt.runners.executor.cores import claimed_core, turn_to_start
+from sdipt.runners.executor.cores import claimed_cores, turn_to_start
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, ProcessTree, Setup
 from sdipt.runners.messages import Batch, Job
@@ -31,7 +31,7 @@ from sdipt.runners.protocol import (
     Unverified,
 )
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.storage.records import RunKey
+from sdipt.storage.records import InstanceRecord, RunKey
 
 # A run is blamed once its process was killed this often while it solved or verified, or was lost this often in all.
 _KILLS_AT_WORK, _TRIES_IN_ALL = 3, 10
@@ -57,8 +57,8 @@ class Executor:
     """Runs solves in a process tree of its own. ``start`` it, ``run`` batches, and ``stop`` it.
 
     The process stays warm between batches, and is started anew after a crash or a limit. A run
-    that was killed or suspended from outside is done again. A solver that keeps processes between its solves gets a
-    solver process to itself from then on, so that its processes can be stopped while other solvers run.
+    that was killed or suspended from outside is done again. A library or a server has a solver process to itself. So
+    has any solver once it has kept processes between its solves, so that they can be stopped while other solvers run.
 
     An executor for another revision's library needs a ``verifier``, which is an executor of the installed one.
     """
@@ -68,15 +68,15 @@ class Executor:
         #: By the name and digest of the solver that has it to itself. All others share the one under ``None``.
         self._trees: dict[tuple[str, str] | None, ProcessTree] = {}
         self._paced: ProcessTree | None = None
-        self._crowded = False
-        #: The CPU to which its processes are held, if any.
-        self.core: int | None = None
+        self._crowded = self._took_turns = False
+        #: The CPUs to which its processes are held, if any.
+        self.cores: list[int] | None = None
         #: Whether the solver has opened a debugger on the terminal.
         self.debugging = False
 
-    def start(self, limits: Limits) -> None:
-        """Start the solver process now, unless it is running."""
-        self._started(None, limits)
+    def start(self, limits: Limits, owner: tuple[str, str] | None = None) -> None:
+        """Start the shared solver process, or that of the solver with this name and digest, unless it is running."""
+        self._started(owner, limits)
 
     def run(self, batch: Batch) -> Iterator[Result | Sample]:
         """Give the results of the batch's first runs as they come: of all, unless its slice of time ends sooner.
@@ -91,7 +91,8 @@ class Executor:
         end, tries = time.monotonic() + batch.slice_seconds, list[Lost]()
 
         def owner_of(run: tuple[Job, RunKey]) -> tuple[str, str] | None:
-            return owner if (owner := owners.get(run[1].solver)) in self._trees else None
+            owner = owners.get(run[1].solver)
+            return owner if owner and (owner in self._trees or batch.own_solvers[owner[0]].is_isolated) else None
 
         while waiting:
             owner, left = owner_of(waiting[0]), len(waiting)
@@ -123,20 +124,23 @@ class Executor:
                     raise
 
     @contextlib.contextmanager
-    def on_free_core(self, limits: Limits) -> Iterator[None]:
-        """Hold the processes to a free physical core, by preference the one on which the kernel last put them.
+    def on_free_cores(self, limits: Limits) -> Iterator[None]:
+        """Hold the processes to ``limits.threads`` free physical cores, by preference where the kernel last put them.
 
         Claims do not reach into other containers, or to other programs. So a process that had to wait for its core
-        is let loose the next time, and the kernel then moves it to a quieter one.
+        is let loose the next time, and the kernel then moves it to a quieter one. One that waited for its own threads
+        is not.
         """
-        tree = self._started(None, limits)
-        with contextlib.nullcontext() if self._crowded else claimed_core(tree.last_core()) as self.core:
-            started, queued = time.monotonic(), tree.queued_seconds()
+        last = self._started(None, limits).last_core()
+        with contextlib.nullcontext() if self._crowded else claimed_cores(limits.threads, last) as self.cores:
+            started, self._took_turns = time.monotonic(), False
+            queued = {tree: tree.queued_seconds() for tree in self._trees.values()}
             try:
                 yield
             finally:
-                waited, pinned, self.core = tree.queued_seconds() - queued, self.core is not None, None
-                self._crowded = pinned and waited > _CROWDED_SHARE * max(1, time.monotonic() - started)
+                waited = sum(max(0, tree.queued_seconds() - before) for tree, before in queued.items())
+                was_held, self.cores = self.cores is not None and not self._took_turns, None
+                self._crowded = was_held and waited > _CROWDED_SHARE * max(1, time.monotonic() - started)
 
     def stop(self) -> None:
         """End all its processes, and remove their files. It may be used again."""
@@ -147,9 +151,9 @@ class Executor:
         """Give a tree whose solver process is ready for a request."""
         tries: list[Lost] = []
         while True:
-            if owner in self._trees and not self._trees[owner].reusable():
+            if (known := self._trees.get(owner)) and not (known.reusable() and known.threads == limits.threads):
                 self._trees.pop(owner).close()
-            tree = self._trees[owner] = self._trees.get(owner) or ProcessTree(self._setup)
+            tree = self._trees[owner] = self._trees.get(owner) or ProcessTree(self._setup, limits.threads)
             try:
                 if not tree.running():
                     with turn_to_start():
@@ -186,9 +190,9 @@ class Executor:
         If the process is lost, also give what is known of the run that it was at.
         """
         tree = self._paced = self._started(owner, batch.limits)
-        tree.pin(self.core)
+        tree.pin(self.cores)
         tree.send(self._request(tree, batch, waiting, count))
-        outcomes = [Outcome(*waiting[0])]  # of the run in progress, while there is one
+        outcomes = [_begun(batch, *waiting[0])]  # of the run in progress, while there is one
         try:
             for message in self._watch(tree, batch.limits, outcomes):
                 if not outcomes:
@@ -210,7 +214,8 @@ class Executor:
                     waiting.popleft()
                     count -= 1
                     same_instance = count and waiting[0][0] is outcome.job
-                    outcomes[:] = [Outcome(*waiting[0], outcome.instance if same_instance else None)] if count else []
+                    instance = outcome.instance if same_instance else None
+                    outcomes[:] = [_begun(batch, *waiting[0], instance)] if count else []
                     own = batch.own_solvers.get(outcome.key.solver)
                     if own and message.keeps_processes and owner is None:
                         owner = outcome.key.solver, own.digest
@@ -238,7 +243,8 @@ class Executor:
             whole = len(keys) == len(job.runs)
             jobs.append(job if whole else replace(job, runs=list(keys), has_more=keys[-1] != job.runs[-1]))
         if self._setup.library is None:
-            return Run(replace(batch, jobs=jobs))
+            needed = {key.solver for job in jobs for key in job.runs} & batch.own_solvers.keys()
+            return Run(replace(batch, jobs=jobs, own_solvers={name: batch.own_solvers[name] for name in needed}))
         [job] = jobs
         assert job.given is not None
         return RunRevision(job.given.tree, job.given.limit, plain_solver(*job.runs))
@@ -269,7 +275,12 @@ class Executor:
                 ended, printed, seconds = tree.has_ended(), tree.log.size(), time.monotonic() - phase.since
                 solving = phase.doing in _SOLVING
                 rise_mb = (tree.memory(phase.whole_tree) - phase.baseline_bytes) / 2**20 if solving else 0.0
+                watched = outcomes[0] if outcomes and phase.doing == "solving" and phase.whole_tree else None
+                runnable = tree.runnable_threads(watched.solves_in_process) if watched else 0
                 messages, looked_at = tree.receive(), phase
+                if watched and not any(isinstance(message, Done) for message in messages):
+                    watched.runnable.append(runnable)
+                    self._took_turns |= runnable > limits.threads
                 self.debugging |= any(isinstance(message, Debugging) for message in messages)
                 if not (self.debugging or _is_short_turn(messages)) and (interruption := tree.interruption()):
                     raise interruption
@@ -301,6 +312,11 @@ class Executor:
             if not lost.printed.tail:
                 lost.printed = tree.log.take(tree.log.size())
             raise
+
+
+def _begun(batch: Batch, job: Job, key: RunKey, instance: InstanceRecord | None = None) -> Outcome:
+    own = batch.own_solvers.get(key.solver)
+    return Outcome(job, key, instance, own.kind if own else None, batch.limits.threads)
 
 
 def _is_short_turn(messages: list[Message]) -> bool:

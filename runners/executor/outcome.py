@@ -9,10 +9,22 @@ from sdipt.numbers.scalars import Exact, plain, to_exact
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.messages import Job
 from sdipt.runners.protocol import Answer, Done, Fault, Made, Message, Phase, Sample
-from sdipt.storage.records import OWN_LIMIT, REMEMBERS, InstanceRecord, RunKey, RunRecord
+from sdipt.storage.records import (
+    OVER_SHARE,
+    OWN_LIMIT,
+    REMEMBERS,
+    TOOK_TURNS,
+    InstanceRecord,
+    RunKey,
+    RunRecord,
+    SolverKind,
+)
 
 #: Of what one run prints, this much of the end is stored.
 TAIL_BYTES = 8000
+# A solve is over its share if its CPU time passes that of its cores by this factor, and by these seconds. The second
+# figure is for processes that outlive a solve, since Linux counts some of their time in ticks.
+_OVER_SHARE, _LEAST_EXCESS, _LEAST_EXCESS_IN_TICKS = 1.25, 0.001, 0.02
 
 
 class Printed(NamedTuple):
@@ -37,10 +49,20 @@ class Result:
 
 
 class Outcome:
-    """All that is known of one run so far."""
+    """All that is known of one run so far. A user's solver, which has a ``kind``, is held to its ``threads``."""
 
-    def __init__(self, job: Job, key: RunKey, instance: InstanceRecord | None = None) -> None:
-        self.job, self.key, self.instance = job, key, instance
+    def __init__(
+        self,
+        job: Job,
+        key: RunKey,
+        instance: InstanceRecord | None = None,
+        kind: SolverKind | None = None,
+        threads: int = 1,
+    ) -> None:
+        self.job, self.key, self.instance, self._kind, self._threads = job, key, instance, kind, threads
+        self.solves_in_process = kind not in ("command", "server")
+        #: At each look from outside, the number of the solver's threads that wanted a core.
+        self.runnable: list[int] = []
         self.samples: list[Sample] = []
         self.fault: Fault | None = None
         #: The greatest rise in memory that the executor has seen from outside.
@@ -50,13 +72,17 @@ class Outcome:
         self._done = Done(0)
         self._output = Printed()
         self._last_printed = b""
-        self._probing = False
+        self._probing = self._calibrating = False
 
     def take(self, message: Message) -> None:
         if isinstance(message, Phase):
             self._probing |= message.doing == "probing"
+            self._calibrating = message.doing == "calibrating"
         elif isinstance(message, Sample):
             self.samples.append(message)
+            self._calibrating = False
+            if message.warm_up and self._kind == "server":  # a JIT compiles in threads of its own
+                self.runnable.clear()
         elif isinstance(message, Answer):
             self._take_answer(message)
         elif isinstance(message, Done):
@@ -83,7 +109,8 @@ class Outcome:
         So the log does not depend on how often the solver was called.
         """
         last, tail = self._last_printed, printed.tail
-        if self._probing or not tail or (last and not printed.skipped and tail == last * (len(tail) // len(last))):
+        repeats = last and not printed.skipped and tail == last * (len(tail) // len(last))
+        if self._probing or self._calibrating or not tail or repeats:
             return
         self._last_printed = b"" if printed.skipped else tail
         whole = self._output.tail + tail
@@ -113,6 +140,8 @@ class Outcome:
             first, repeat = self.samples[0].wall * 1000, self.samples[-1].wall * 1000
             times = f" Its first solve took {first:.3g} ms, and its last {repeat:.3g} ms." * (len(self.samples) > 1)
             notice = " ".join(filter(None, [notice, REMEMBERS + times]))
+        if self._kind and (excess := self._excess_threads(kept)):
+            notice = " ".join(filter(None, [notice, excess]))
         return _answered(
             self.key,
             answer.status,
@@ -124,7 +153,20 @@ class Outcome:
             wall_times=repr(wall),
             cpu_times=repr(cpu),
             peak_memory_mb=self._peak_mb(),
+            solver_seconds=_median([sample.solver for sample in kept]),
+            overhead_seconds=_median([sample.overhead for sample in kept]),
         )
+
+    def _excess_threads(self, kept: list[Sample]) -> str | None:
+        """Give the notice for a solver that had too many threads at work, in most solves or at most looks."""
+        threads, least = self._threads, _LEAST_EXCESS_IN_TICKS if self._done.keeps_processes else _LEAST_EXCESS
+        over = [s.cpu / s.elapsed for s in kept if s.cpu > _OVER_SHARE * threads * s.elapsed + least]
+        if 2 * len(over) > len(kept):
+            return f"{OVER_SHARE} It kept {statistics.median(over):.1f} busy, and may have {threads}."
+        crowded = [count for count in self.runnable if count > threads]
+        if len(crowded) > max(1, len(self.runnable) / 2):
+            return f"{TOOK_TURNS} It ran {statistics.median_low(crowded)}, and may have {threads}."
+        return None
 
     def _failed(self, fault: Fault) -> RunRecord:
         if self._reported and fault.status == "timeout":
@@ -150,6 +192,11 @@ class Outcome:
             for text in (record.message, printed, record.traceback)
         )
         return record._replace(message=message, output=output, traceback=traceback)
+
+
+def _median(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.median(known) if known else None
 
 
 def _answered(key: RunKey, status: str, message: str | None, answer: Answer, **measured: object) -> RunRecord:

@@ -19,7 +19,15 @@ import psutil
 from sdipt.folders import LASTING_TMPDIR
 from sdipt.runners.child_subreaper import queued_ns, remove_folder
 from sdipt.runners.executor.outcome import TAIL_BYTES, Printed
-from sdipt.runners.processes import ONE_THREAD, PYTHON, Subreaper, added_memory, cpu_ns_of, descendants
+from sdipt.runners.processes import (
+    PYTHON,
+    Subreaper,
+    added_memory,
+    cpu_ns_of,
+    descendants,
+    runnable_threads,
+    thread_variables,
+)
 from sdipt.runners.protocol import Doing, Fault, Message, decode, encode
 
 SOLVER_PROCESS = "sdipt.runners.solver_process.main"
@@ -99,11 +107,11 @@ class ProcessTree:
     Dask's workers are daemons, which ``multiprocessing`` forbids to have children, so this uses ``subprocess``.
     """
 
-    def __init__(self, setup: Setup) -> None:
-        self._setup, self._scratch = setup, Path(tempfile.mkdtemp(prefix="sdipt-"))
+    def __init__(self, setup: Setup, threads: int) -> None:
+        self._setup, self.threads, self._scratch = setup, threads, Path(tempfile.mkdtemp(prefix="sdipt-"))
         self._folder = self._scratch / "tmp"
         self.log = Log(self._scratch / "log")
-        env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **ONE_THREAD, **setup.env}
+        env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **thread_variables(threads), **setup.env}
         env |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self._folder))
         # In a group of its own, the subreaper outlives a SIGKILL to its worker's group, and cleans up.
         options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "process_group": 0}
@@ -111,7 +119,7 @@ class ProcessTree:
         modules = [SOLVER_PROCESS, *setup.preloaded] if setup.preloaded else []
         self._subreaper = Subreaper(self._scratch, modules, env=env, **options)
         self._open = contextlib.ExitStack()
-        self._core: int | Literal["unset"] | None = "unset"
+        self._cores: Sequence[int] | Literal["unset"] | None = "unset"
         #: The pickled tree that the process was last given, and the digest of the code that it has loaded.
         self.given: bytes | None = None
         self.digest = ""
@@ -145,7 +153,7 @@ class ProcessTree:
         self._wakers = select.poll()
         for source in (self._requests.fileno(), self._subreaper.fileno()):
             self._wakers.register(source, select.POLLIN)
-        self._unread, self._frozen, self._core = bytearray(), False, "unset"
+        self._unread, self._frozen, self._cores = bytearray(), False, "unset"
         self._looked, self._cpu_ns = time.monotonic(), 0
 
     def send(self, message: Message) -> None:
@@ -219,11 +227,16 @@ class ProcessTree:
         others = [other for other in descendants(self._subreaper.pid) if other != pid] if whole_tree else []
         return own + added_memory(others, pid)
 
-    def pin(self, core: int | None) -> None:
-        """Keep the whole tree on one CPU, or with ``None`` let it use all that this process may."""
-        if core == self._core or not hasattr(os, "sched_setaffinity"):
+    def runnable_threads(self, with_own: bool) -> int:
+        """Count the threads that want a core in all that the solver process has started, and if asked in itself."""
+        pids = descendants(self._subreaper.pid)
+        return sum(runnable_threads(pid) for pid in pids if with_own or pid != self._subreaper.program)
+
+    def pin(self, cores: Sequence[int] | None) -> None:
+        """Keep the whole tree on some CPUs, or with ``None`` let it use all that this process may."""
+        if cores == self._cores or not hasattr(os, "sched_setaffinity"):
             return
-        self._core, allowed = core, os.sched_getaffinity(os.getpid()) if core is None else {core}
+        self._cores, allowed = cores, cores or os.sched_getaffinity(os.getpid())
         for pid in descendants(self._subreaper.pid):
             with contextlib.suppress(OSError):
                 for thread in os.listdir(f"/proc/{pid}/task"):

@@ -31,7 +31,7 @@ from sdipt.runners.planning.own_code import NO_FILE, Places
 from sdipt.runners.plugins import Plugin
 from sdipt.storage import load
 from sdipt.storage.database import Database
-from sdipt.storage.records import FAILED
+from sdipt.storage.records import FAILED, kind_of
 from sdipt.storage.sweeps import find_sweep
 
 _BAR = 30
@@ -188,7 +188,7 @@ class Request:
         chosen, names = [], [name for name, _ in named]
         for name, entry in named:
             settings = {"function": entry} if callable(entry) else dict(entry or {})
-            is_own = "function" in settings or "command" in settings
+            is_own = kind_of(settings) is not None
             if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z_][\w-]*", name, re.ASCII)):
                 raise InputError(f"{name!r} cannot name a {group}. Give one, as in {group}={{'mine': function}}.")
             if names.count(name) > 1 or (is_own and name in _BUILT_IN.get(group, ())):

@@ -12,10 +12,12 @@ from sdipt.problems.registry import PROBLEMS, SOLVERS, named_problems, solver_fo
 from sdipt.runners.config import Config
 from sdipt.runners.messages import Instance, OwnSolver, Source, canonical
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
-from sdipt.runners.planning.own_code import Entry, Places, is_randomised, read_entry, run_build
+from sdipt.runners.planning.building import run_build
+from sdipt.runners.planning.entries import Entry, is_randomised, read_entry
+from sdipt.runners.planning.own_code import Places
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
-from sdipt.storage.records import OWN_LIMIT, RunKey, solver_title
+from sdipt.storage.records import OWN_LIMIT, RunKey, kind_of, solver_title
 from sdipt.trees.tree import MOST_NODES
 
 AUTO_BUDGETS = ("0.1", "0.5")
@@ -93,7 +95,7 @@ class Grid:
 def build_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
     """Give the grid, with the user's solvers built and read from the working folder."""
     grid = bare_grid(config, places, notify)
-    for command in dict.fromkeys(entry.code.build for entry in grid.entries.values() if entry.code.build):
+    for command in dict.fromkeys(entry.build for entry in grid.entries.values() if entry.build):
         run_build(command, Path.cwd(), config.limits.setup_seconds)
     own = {name: entry.gathered(places) for name, entry in grid.entries.items()}
     randomised = {name for name in own if config.trials > 1 and is_randomised(grid.entries[name], own[name].plugin)}
@@ -104,13 +106,13 @@ def build_grid(config: Config, places: Places, notify: Callable[[str], None]) ->
 
 
 def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
-    """Check every name and value, and raise ``InputError`` for the first that is wrong. No solver's code is read."""
+    """Check every name and value, and raise ``InputError`` for the first that is wrong. No solver is built."""
     problems = sorted(named_problems(axis("problem", config.problem)))
     sizes = [whole(n) for n in axis("sizes", config.sizes)]
     for n in sizes:
         check_whole("each of sizes", n, 1, MOST_NODES // 2)
     entries: dict[str, Entry] = {}
-    variants = _variants(config, problems, entries)
+    variants = _variants(config, problems, entries, places)
     generators: dict[str, Plugin] = {}
     seeds, budgets = _seeds(config.seeds), _budgets(config.budgets)
     sources = configured_sources(config, places, generators, notify)
@@ -140,19 +142,21 @@ def _budgets(budgets: Any) -> list[str] | None:
     return sorted({budget if budget == OWN_LIMIT else repr(abs(float(budget))) for budget in axis("budgets", budgets)})
 
 
-def _variants(config: Config, problems: list[str], entries: dict[str, Entry]) -> list[Variant]:
+def _variants(config: Config, problems: list[str], entries: dict[str, Entry], places: Places) -> list[Variant]:
     variants = set()
     for name, entry in config.solver.items():
         key = f"solver.{name}"
         settings = settings_of(key, entry)
         # A user's solver keeps its name, even if a later sdipt has a solver of that name.
-        built_in = name in SOLVERS and "function" not in settings and "command" not in settings
+        built_in = name in SOLVERS and not kind_of(settings)
         if built_in:
             supported = [problem for problem in problems if solver_for(name, PROBLEMS[problem])]
             settings = {**SOLVERS[name].defaults, **settings}
-        elif "function" in settings or "command" in settings:
-            own = entries[name] = read_entry(key, settings)
+        elif settings:
+            own = entries[name] = read_entry(key, settings, places)
             supported, settings = [problem for problem in problems if problem in own.problems], own.params
+            if any(map(own.unable, supported)) or all(map(own.unable, problems)):
+                raise InputError(next(filter(None, map(own.unable, supported or problems))))
         else:
             raise unknown("solver", name, SOLVERS)
         for params in combinations(key, settings):

@@ -1,27 +1,21 @@
-"""A user's solver or generator: reading its config entry, building it, and finding and checking its files."""
+"""A user's solver or generator: where its config entry says that its code is, and finding and checking those files."""
 
 import ast
-import os
-import shlex
 import shutil
-import signal
-import subprocess
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from sdipt.errors import InputError, unknown
-from sdipt.problems.registry import FIRST_TEN, PROBLEMS, named_problems
-from sdipt.runners.messages import OwnSolver
-from sdipt.runners.planning.axes import axis
-from sdipt.runners.plugins import Plugin, files_digest, forget_modules, installed_digest, package_files
+from sdipt.errors import InputError
+from sdipt.runners.planning.building import check_library
+from sdipt.runners.plugins import Plugin, files_digest, installed_digest, package_files
+from sdipt.storage.records import SolverKind, kind_of
 
 #: In a stored config, it stands for the file of a function that had none, as in a notebook.
 NO_FILE = "<no file>"
-_SHOWN_BYTES = 4000
 
 
 class Unparsable(InputError):
@@ -33,10 +27,10 @@ class Described:
     """The keys of a config entry that say where its code is."""
 
     key: str
-    function: Any
-    command: Any
+    kind: SolverKind
+    #: The value of the key that is named after the kind.
+    where: Any
     files: list[str]
-    build: str | None
 
 
 @dataclass(frozen=True)
@@ -61,19 +55,16 @@ class Places:
 
 
 def describe(key: str, settings: dict[str, Any]) -> Described:
-    """Take ``function``, ``command``, ``files`` and ``build`` out of a config entry."""
-    function, command, extra = settings.pop("function", None), settings.pop("command", None), settings.pop("files", [])
-    if (function is None) == (command is None):
-        raise InputError(f"{key} is not built in, so it needs either a function or a command")
-    if command is not None and not (isinstance(command, list) and command):
-        raise InputError(f"{key}.command must be a list, such as [./my_solver, --fast]")
-    # To a function, or to a command that has the word {build}, it is a parameter like any other.
-    is_key = command is not None and not any("{build}" in str(word) for word in command)
-    build = settings.pop("build", None) if is_key else None
-    if not isinstance(build, str | list | None):
-        raise InputError(f"{key}.build must be a shell command, such as 'make solver', not {build!r}")
-    files = [str(name) for name in (extra if isinstance(extra, list) else [extra])]
-    return Described(key, function, command, files, shlex.join(map(str, build)) if isinstance(build, list) else build)
+    """Take the key that names the code, and ``files``, out of a config entry."""
+    kind = kind_of(settings)
+    rivals = ("function", "command") if kind in ("function", "command") else ("library", "server")
+    named = [value for value in (settings.pop(rival, None) for rival in rivals) if value is not None]
+    if kind is None or len(named) > 1:
+        raise InputError(f"{key} is not built in, so it needs exactly one of function, command, library and server")
+    if kind in ("command", "server") and not (isinstance(named[0], list) and named[0]):
+        raise InputError(f"{key}.{kind} must be a list, such as [./my_solver, --fast]")
+    extra = settings.pop("files", [])
+    return Described(key, kind, named[0], [str(name) for name in (extra if isinstance(extra, list) else [extra])])
 
 
 def gather(described: Described, places: Places) -> Plugin:
@@ -85,13 +76,26 @@ def gather(described: Described, places: Places) -> Plugin:
         if not (path := places.locate(described.key, name)):
             raise InputError(f"{described.key}.files: there is no file {name}")
         files[path.name] = path.read_bytes()
-    return (_function if described.command is None else _command)(described, files, places)
+    return {"function": _function, "library": _library}.get(described.kind, _command)(described, files, places)
+
+
+def _library(described: Described, files: dict[str, bytes], places: Places) -> Plugin:
+    key = f"{described.key}.library"
+    where, _, symbol = str(described.where).rpartition(":")
+    if not where or not symbol.isidentifier():
+        raise InputError(f"{key} must look like libmine.so:solve, not {described.where!r}")
+    if not (path := places.locate(described.key, where)):
+        folders = ", ".join(map(str, places.folders(described.key)))
+        raise InputError(f"{key}: {where} is not in {folders}. If it must be built first, add the key build.")
+    plugin = Plugin(files | {path.name: path.read_bytes()}, f"{path.name}:{symbol}")
+    check_library(key, plugin)
+    return plugin
 
 
 def _command(described: Described, files: dict[str, bytes], places: Places) -> Plugin:
     """Words that name a local file are sent along. Any other program must be installed on the workers."""
     words = []
-    for word in map(str, described.command):
+    for word in map(str, described.where):
         is_local = not Path(word).is_absolute() or places.relocate(Path(word)) != Path(word)
         if is_local and (path := places.locate(described.key, word)):
             files[path.name], word = path.read_bytes(), f"./{path.name}"
@@ -101,18 +105,19 @@ def _command(described: Described, files: dict[str, bytes], places: Places) -> P
     # A path that was not located must not be found in the working folder instead of the revision.
     in_revision = "/" in words[0] and places.relocate(Path(words[0]).absolute()) != Path(words[0]).absolute()
     if not (program := shutil.which(words[0])) or (in_revision and not Path(words[0]).is_absolute()):
-        raise InputError(f"{described.key}.command: there is no program {words[0]}")
+        raise InputError(f"{described.key}.{described.kind}: there is no program {words[0]}")
     return Plugin(files, command=tuple(words), installed=files_digest([Path(program)]))
 
 
 def _function(described: Described, files: dict[str, bytes], places: Places) -> Plugin:
     """A local module is sent with its helpers. Any other must be installed on the workers."""
     key = described.key
-    where, _, name = str(described.function).rpartition(":")
+    where, _, name = str(described.where).rpartition(":")
     if not where or not name.isidentifier():
-        raise InputError(f"{key}.function must look like my_file.py:my_function, not {described.function!r}")
+        raise InputError(f"{key}.function must look like my_file.py:my_function, not {described.where!r}")
     module, is_file = where.removesuffix(".py"), where.endswith(".py")
-    if path := places.locate(key, where if is_file else module.replace(".", "/") + ".py"):
+    names = [where] if is_file else [module.replace(".", "/") + ending for ending in (".py", *EXTENSION_SUFFIXES)]
+    if path := next(filter(None, (places.locate(key, file) for file in names)), None):
         root, module = (path.parent, path.stem) if is_file else (path.parents[module.count(".")], module)
         return Plugin(files | _with_helpers(root, module), f"{module}:{name}", home=root.absolute())
     if is_file or not (installed := installed_digest(module)):
@@ -129,33 +134,40 @@ def _function(described: Described, files: dict[str, bytes], places: Places) -> 
 
 def check_call(key: str, plugin: Plugin, positional: int, params: Mapping[str, Any]) -> None:
     """Check from its source, without running it, that the function exists and takes these parameters."""
+    if (named := keywords_of(key, plugin, positional)) is None or "**" in named:
+        return
+    if stray := [param for param in params if param not in named]:
+        name = str(plugin.function).partition(":")[2]
+        raise InputError(f"{key}: {name} takes no parameter {stray[0]}. It takes: {', '.join(named) or 'none'}.")
+
+
+def keywords_of(key: str, plugin: Plugin, positional: int) -> list[str] | None:
+    """Give a function's further parameters, with ``**`` if it takes any, or ``None`` if its source does not say."""
     module, _, name = str(plugin.function).partition(":")
     source = plugin.files.get(module.replace(".", "/") + ".py")
     if source is None:
-        return
-    body = ast.parse(source).body
-    found = [node for node in body if isinstance(node, ast.FunctionDef) and node.name == name]
+        return None
+    found = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef) and node.name == name]
     if not found and name.encode() not in source:
         raise InputError(f"{key}.function: {module} has no function {name}")
-    if found and not found[-1].decorator_list:
-        given = found[-1].args
-        ordered = [argument.arg for argument in given.posonlyargs + given.args]
-        named = ordered[positional:] + [argument.arg for argument in given.kwonlyargs]
-        if stray := [param for param in params if param not in named and not given.kwarg]:
-            raise InputError(f"{key}: {name} takes no parameter {stray[0]}. It takes: {', '.join(named) or 'none'}.")
+    if not found or found[-1].decorator_list:
+        return None
+    given = found[-1].args
+    named = [*(given.posonlyargs + given.args)[positional:], *given.kwonlyargs]
+    return [argument.arg for argument in named] + ["**"] * bool(given.kwarg)
 
 
 def _with_helpers(root: Path, module: str) -> dict[str, bytes]:
-    """Read a module and all that it imports from its own folder, directly or not."""
+    """Read a module and all that it imports from its own folder, directly or not, compiled extensions too."""
     files: dict[str, bytes] = {}
     wanted = [module]
     for dotted in wanted:
         parts = dotted.split(".")
         stems = ("/".join(parts[:end]) for end in range(1, len(parts) + 1))
-        for name in (stem + ending for stem in stems for ending in (".py", "/__init__.py")):
+        for name in (stem + ending for stem in stems for ending in (".py", "/__init__.py", *EXTENSION_SUFFIXES)):
             if name not in files and (root / name).is_file():
                 files[name] = (root / name).read_bytes()
-                wanted += _imports(root / name, files[name], name.split("/")[:-1])
+                wanted += _imports(root / name, files[name], name.split("/")[:-1]) if name.endswith(".py") else []
     return files
 
 
@@ -172,68 +184,3 @@ def _imports(path: Path, source: bytes, package: list[str]) -> Iterator[str]:
             base += node.module.split(".") if node.module else []
             if base[:1] != ["sdipt"]:
                 yield from (".".join([*base, alias.name]) for alias in node.names)
-
-
-@dataclass(frozen=True)
-class Entry:
-    code: Described
-    takes_tree: bool
-    exact: bool
-    problems: list[str]
-    params: dict[str, Any]
-
-    def gathered(self, places: Places) -> OwnSolver:
-        plugin = gather(self.code, places)
-        check_call(self.code.key, plugin, 3 if self.takes_tree else 1, self.params)
-        return OwnSolver(plugin, self.takes_tree, self.exact)
-
-
-def read_entry(key: str, given: dict[str, Any]) -> Entry:
-    """Take the keys that describe the solver out of its settings. What remains are its parameters."""
-    settings = dict(given)
-    code = describe(key, settings)
-    takes, exact = settings.pop("takes", "knapsack"), settings.pop("exact", False)
-    if takes not in (choices := ["knapsack"] if code.command else ["knapsack", "tree"]):
-        raise unknown(f"{key}.takes", takes, choices)
-    if not isinstance(exact, bool):
-        raise InputError(f"{key}.exact must be true or false, not {exact!r}")
-    usual = [name for name, problem in FIRST_TEN.items() if problem.costs != "l1"]
-    able = named_problems(axis(f"{key}.problems", settings.pop("problems", usual)))
-    if takes == "knapsack" and (others := [name for name in able if not PROBLEMS[name].is_knapsack]):
-        raise InputError(
-            f"{key}.problems: {others[0]} is no knapsack, so its solver must be a function with takes: tree"
-        )
-    return Entry(code, takes == "tree", exact, able, settings)
-
-
-def is_randomised(entry: Entry, plugin: Plugin) -> bool:
-    """Tell whether a solver takes ``rng``. A function is imported for that, since it may be made in any way."""
-    if "rng" in entry.params:
-        return False
-    with tempfile.TemporaryDirectory() as scratch:
-        try:
-            return plugin.takes("rng", None if plugin.command else plugin.load(Path(scratch)))
-        except (Exception, SystemExit) as error:
-            raise InputError(f"{entry.code.key}: cannot load it to see whether it takes rng: {error!r}") from None
-        finally:
-            forget_modules(Path(scratch))
-
-
-def run_build(command: str, folder: Path, seconds: float) -> None:
-    """Raise ``InputError`` with the end of the output unless the shell command succeeds."""
-    with tempfile.TemporaryFile() as log:
-        build = subprocess.Popen(
-            command, shell=True, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0
-        )
-        try:
-            if not (status := build.wait(seconds)):
-                return
-            cause = f"exited with status {status}"
-        except subprocess.TimeoutExpired:
-            cause = f"ran past limits.setup_seconds={seconds:g}"
-        finally:
-            if build.poll() is None:
-                os.killpg(build.pid, signal.SIGKILL)
-                build.wait()
-        log.seek(max(0, log.seek(0, os.SEEK_END) - _SHOWN_BYTES))
-        raise InputError(f"'{command}' {cause}:\n{log.read().decode(errors='replace').rstrip()}")

@@ -12,9 +12,11 @@ from sdipt.errors import InputError
 from sdipt.runners.cache import cached
 from sdipt.runners.config import Config
 from sdipt.runners.messages import OwnSolver
+from sdipt.runners.planning.building import run_build
+from sdipt.runners.planning.entries import Entry, read_entry
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.planning.overrides import compose
-from sdipt.runners.planning.own_code import Entry, Places, Unparsable, read_entry, run_build
+from sdipt.runners.planning.own_code import Places, Unparsable
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.plugins import Plugin, package_files
 from sdipt.runners.rounds import BrokenRevision, Version
@@ -48,7 +50,7 @@ class Versions:
         own: dict[str, OwnSolver] = {}
         lacking = {}
         for name, entry in entries.items():
-            home = self._built(revision, folder, entry.code.build) if entry.code.build else folder
+            home = self._built(revision, folder, entry.build) if entry.build else folder
             try:
                 own[name] = entry.gathered(replace(self._places, relocate=partial(self._relocate, home)))
             except Unparsable as error:
@@ -80,7 +82,8 @@ class Versions:
             return current
         try:
             [(config, _)] = compose([*self._overrides, "--config-dir", str(moved[0])])
-            theirs = {name: read_entry(f"solver.{name}", config.solver[name]) for name in current}
+            places = replace(self._places, relocate=partial(self._relocate, folder))
+            theirs = {name: read_entry(f"solver.{name}", config.solver[name], places) for name in current}
         except (InputError, KeyError):  # it is older than the config, or than one of the solvers
             return current
         return {name: replace(entry, params=current[name].params) for name, entry in theirs.items()}

@@ -5,6 +5,7 @@ import pickle
 import signal
 import tempfile
 from collections.abc import Callable
+from contextlib import chdir
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -33,6 +34,7 @@ class Replayer:
     own: OwnSolver | None
     tree: Tree
     limit: Exact
+    calls_without_items: bool = False
 
     def asking(self, tree: Tree, limit: Exact) -> "Replayer":
         """Give the same solver another question, to which no file's stated optimum applies."""
@@ -44,7 +46,8 @@ class Replayer:
             self.instance, [self.key], Given(pickle.dumps(self.tree, 5), self.limit, self.key.seed(self.instance.name))
         )
         own = {self.key.solver: self.own} if self.own else {}
-        return Batch([job], Timing(repeats=1), limits, own, solutions=True, warm_up=False, in_place=True)
+        batch = Batch([job], Timing(repeats=1), limits, own, solutions=True, warm_up=False, in_place=True)
+        return replace(batch, calls_without_items=self.calls_without_items)
 
     def solve(self, executor: Executor, limits: Limits) -> Result:
         [result] = executor.run(self._batch(limits))
@@ -57,6 +60,8 @@ class Replayer:
         modules = [installed.__name__, f"sdipt.{problem.family}.family"]
         if self.own is None:
             modules.append(f"sdipt.{find_solver(self.key.solver, problem).module}")
+        elif self.own.kind == "library":
+            modules.append("sdipt.runners.solver_process.shared_libraries")
         return Executor(Setup(preloaded=modules))
 
     def solve_on_terminal(self, limits: Limits) -> Result:
@@ -74,9 +79,9 @@ class Replayer:
             signal.signal(signal.SIGINT, usual)
             executor.stop()
 
-    def solve_in_foreground(self, on_error: Callable[[BaseException], None]) -> Result:
-        """Run the solver process's own code in this process, where a debugger can follow it. No limit applies."""
-        batch = self._batch(Limits())
+    def solve_in_foreground(self, limits: Limits, on_error: Callable[[BaseException], None]) -> Result:
+        """Run the solver process's own code in this process, where a debugger can follow it. No limit is enforced."""
+        batch = self._batch(limits)
         outcome = Outcome(batch.jobs[0], self.key)
 
         def send(*messages: Message) -> None:
@@ -85,6 +90,6 @@ class Replayer:
 
         meter = Meter(send, tuple, Usage(os.getpid()), None)
         meter.on_error = on_error
-        with tempfile.TemporaryDirectory(prefix="sdipt-") as scratch:
-            installed.Server(meter, Path(scratch)).serve(Run(batch))
+        with tempfile.TemporaryDirectory(prefix="sdipt-") as scratch, chdir(Path.cwd()):  # a library changes it
+            installed.RequestHandler(meter, Path(scratch)).serve(Run(batch))
         return outcome.result()

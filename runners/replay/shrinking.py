@@ -18,6 +18,7 @@ import numpy as np
 from sdipt.errors import InputError, Notice
 from sdipt.numbers.arrays import Ints, Mask
 from sdipt.numbers.scalars import Exact, to_exact
+from sdipt.problems.definitions import Problem
 from sdipt.problems.family import family_named
 from sdipt.problems.plans import score, unpack
 from sdipt.problems.registry import PROBLEMS
@@ -39,7 +40,7 @@ _SOME_EDGES = 200
 _RANDOM_PLANS = 8
 _NUMBERS = {"weight": 0, "upper": 0, "lower": 0, "cost": 1, "node_cost": 1}  # with the plainest value of each
 _STEPPED_BELOW = 12
-_WORSE = "worse than optimal"
+WORSE, FALSE_BOUND = "worse than optimal", "a false bound"
 
 
 @dataclass(frozen=True)
@@ -57,18 +58,37 @@ class Attempt:
         record, answer = self.result.record, self.result.answer
         if record.status == "crashed":
             raised = re.fullmatch(r"(\w+): .* (\([^(]*\))", str(record.message), re.DOTALL)
-            return f"crashed: {raised[1]} {raised[2]}" if raised else f"crashed: {record.message}"
+            return f"crashed: {raised[1]} {raised[2]}" if raised else f"crashed: {_without_sizes(record.message)}"
         # A verified answer is wrong only by a file's stated optimum, which no smaller tree has.
         if record.status == "wrong" and record.distance is None:
             return "wrong: " + re.sub(r"node .*?:|-?\d[\d.e+-]*", "_", str(record.message))
-        return _WORSE if answer and answer.objective > self.best.objective else None
+        if not answer:
+            return None
+        sign = -1 if PROBLEMS[record.key.problem].maximises else 1
+        if answer.status != "optimal" and answer.bound is not None and sign * answer.bound > self.best.objective:
+            return FALSE_BOUND
+        return WORSE if answer.objective > self.best.objective else None
 
 
-def _best_answer(question: Replayer) -> Answer:
-    problem = question.key.problem
-    limit: dict[str, Any] = {"target" if PROBLEMS[problem].covering else "budget": question.limit}
+def _without_sizes(message: str | None) -> str:
+    """Keep a status and a line number, which tell one crash from another."""
+    return re.sub(r"(?<!status )(?<!line )(?<!returned )\b\d+", "_", str(message))
+
+
+def attempt(question: Replayer, executor: Executor, limits: Limits, enumerated: bool = False) -> Attempt:
+    """Solve a question, and find its optimum: by enumeration if that is asked for and the upgrades are whole."""
+    problem = PROBLEMS[question.key.problem]
+    keywords: dict[str, Any] = {"target" if problem.covering else "budget": question.limit}
+    keywords |= {"solver": "exhaustive"} if enumerated and problem.costs != "l1" else {"time_limit": _OPTIMUM_SECONDS}
     with warnings.catch_warnings(action="ignore", category=Notice):
-        return figures(solve(question.tree, problem, time_limit=_OPTIMUM_SECONDS, **limit), None, with_plan=True)
+        best = figures(solve(question.tree, problem.name, **keywords), None, with_plan=True)
+    return Attempt(question, question.solve(executor, limits), best)
+
+
+def limit_met_by(tree: Tree, problem: Problem, upgraded: Mask) -> Exact:
+    """Give the limit that a plan meets exactly."""
+    solution = score(tree, problem, 0, Plan(upgraded, {}))
+    return to_exact(solution.distance if problem.covering else solution.cost, "the limit")
 
 
 class _OutOfSeconds(Exception):
@@ -78,7 +98,15 @@ class _OutOfSeconds(Exception):
 class Shrinker:
     """``smallest`` always has the fault of the first attempt, so the search may be broken off at any time."""
 
-    def __init__(self, question: Replayer, executor: Executor, limits: Limits, notify: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        question: Replayer,
+        executor: Executor,
+        limits: Limits,
+        notify: Callable[[str], None],
+        enumerated: bool = False,
+    ) -> None:
+        self._enumerated = enumerated
         self._executor, self._solve_limits, self._notify = executor, limits, notify
         self._problem = PROBLEMS[question.key.problem]
         self._rng, self._deadline, self.attempts = np.random.default_rng(0), math.inf, 0
@@ -136,16 +164,15 @@ class Shrinker:
         question = self.smallest.question
         for answer in filter(None, (self.smallest.result.answer, self.smallest.best)):
             plan = unpack(answer.plan or b"").upgraded
-            yield self._used(tree, plan[kept]) + question.limit - self._used(question.tree, plan)
+            yield (
+                limit_met_by(tree, self._problem, plan[kept])
+                + question.limit
+                - limit_met_by(question.tree, self._problem, plan)
+            )
         yield question.limit
         for _ in range(_RANDOM_PLANS if wide else 1):
-            used = self._used(tree, self._rng.random(len(tree.parent)) < self._rng.random())
+            used = limit_met_by(tree, self._problem, self._rng.random(len(tree.parent)) < self._rng.random())
             yield from (used, used + (1 if self._problem.covering and self._problem.raises else -1))
-
-    def _used(self, tree: Tree, upgraded: Mask) -> Exact:
-        """Give the limit that a plan meets exactly."""
-        solution = score(tree, self._problem, 0, Plan(upgraded, {}))
-        return to_exact(solution.distance if self._problem.covering else solution.cost, "the limit")
 
     def _try(self, columns: Columns, limits: Callable[[Tree], Iterable[Exact]]) -> bool:
         with suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):  # a total may overflow
@@ -153,8 +180,8 @@ class Shrinker:
             for limit in _distinct(limits(tree)):
                 if time.monotonic() > self._deadline:
                     raise _OutOfSeconds
-                if (attempt := self._attempt(self.smallest.question.asking(tree, limit))).fault == self._fault:
-                    self.smallest, self._columns = attempt, columns
+                if (tried := self._attempt(self.smallest.question.asking(tree, limit))).fault == self._fault:
+                    self.smallest, self._columns = tried, columns
                     if time.monotonic() > self._said + 5:
                         self._said = time.monotonic()
                         self._notify(f"down to {tree.n_edges:,} edges")
@@ -163,7 +190,7 @@ class Shrinker:
 
     def _attempt(self, question: Replayer) -> Attempt:
         self.attempts += 1
-        return Attempt(question, question.solve(self._executor, self._solve_limits), _best_answer(question))
+        return attempt(question, self._executor, self._solve_limits, self._enumerated)
 
 
 def _distinct(limits: Iterable[Exact]) -> Iterator[Exact]:

@@ -12,7 +12,9 @@ from sdipt.problems.solve import verify
 from sdipt.runners.config import Config, Limits
 from sdipt.runners.instances import InstanceCache, MadeInstance, with_content
 from sdipt.runners.messages import Instance, OwnSolver, Source
-from sdipt.runners.planning.own_code import NO_FILE, Places, read_entry, run_build
+from sdipt.runners.planning.building import run_build
+from sdipt.runners.planning.entries import read_entry
+from sdipt.runners.planning.own_code import NO_FILE, Places
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.plugins import Plugin
 from sdipt.runners.provenance import CODE_DIGEST
@@ -68,13 +70,14 @@ class RunLoader:
 
     def _solver(self, name: str, function: str | None, notify: Callable[[str], None]) -> OwnSolver | None:
         then, settings = self._sweep.identity["code"], dict(self._sweep.config["solver"].get(name) or {})
-        if name in SOLVERS and not (function or "function" in settings or "command" in settings):
+        kind, _ = self._sweep.own_solver(name) or (None, False)
+        if name in SOLVERS and not (function or kind):
             SOLVERS[name].check({})
             if then.get("sdipt") != CODE_DIGEST or self._sweep.revision:
                 notify(f"The sweep ran {self._sweep.code_version}. This is the installed sdipt's {name}.")
             return None
         if function:
-            if "function" not in settings:
+            if kind != "function":
                 raise InputError(f"--function is for a solver that is a function of your own, which {name} is not")
             settings["function"] = function
             notify(f"{function} takes the place of {name}.")
@@ -82,10 +85,10 @@ class RunLoader:
             raise InputError(f"{name} was in no file. Save it in one, and pass --function FILE.py:NAME.")
         elif not settings:
             raise unknown("solver", name, SOLVERS)
-        entry = read_entry(f"solver.{name}", settings)
-        if entry.code.build:
-            notify(f"building: {entry.code.build}")
-            run_build(entry.code.build, Path.cwd(), self.limits.setup_seconds)
+        entry = read_entry(f"solver.{name}", settings, self._places)
+        if entry.build:
+            notify(f"building: {entry.build}")
+            run_build(entry.build, Path.cwd(), self.limits.setup_seconds)
         own = entry.gathered(self._places)
         if not function and own.digest != then.get(f"solver {name}"):
             notify(f"The code of {name} may have changed since the sweep. This is today's.")

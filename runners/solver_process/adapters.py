@@ -1,12 +1,17 @@
-"""The solver adapters of the installed library: a built-in solver, and a user's function or executable.
+"""The solver adapters of the installed library: a built-in solver, and a user's function, library, server or command.
 
 ``meter.Adapter`` describes the interface. Each call is a whole solve from the tree, so all kinds are timed alike.
+Within it, each adapter adds the time of the solver's own call to ``Usage.solver_ns``.
 """
 
+import contextlib
 import copy
+import faulthandler
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,16 +19,29 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.knapsack.index_lists import decode_choice, to_indices, useful_items
+from sdipt.knapsack.items import Choice, Knapsack
+from sdipt.numbers.arrays import LARGEST, Ints
+from sdipt.numbers.scalars import Exact, plain, ratio, to_exact
 from sdipt.problems.family import family_named
 from sdipt.problems.registry import PROBLEMS, find_solver
 from sdipt.problems.solution import Solution
-from sdipt.problems.solve import run_solver
-from sdipt.runners.messages import OwnSolver
+from sdipt.problems.solve import posed_question, run_solver
+from sdipt.runners.config import Limits, Timing
+from sdipt.runners.messages import Batch, OwnSolver
 from sdipt.runners.solver_process.evaluation import Progress
+from sdipt.runners.solver_process.exchange import IntegerTree, as_text, integer_tree, take_line
 from sdipt.runners.solver_process.executables import Executable
-from sdipt.runners.solver_process.meter import Meter, Question, Solve
+from sdipt.runners.solver_process.meter import Adapter, Meter, Question, Solve
+from sdipt.runners.solver_process.servers import ServerProcess
 from sdipt.trees.tree import Tree
+
+# Passing over an item that gains nothing takes a nanosecond or two, which shows only in a call shorter than this for
+# each item, and only if less than this share of the items is useful.
+_SECONDS_PER_ITEM, _USEFUL_SHARE = 1e-7, 0.95
+_LATER_WARM_UP = 0.1  # of a server's first, for each further problem and size
+_ROUND_TRIPS = 4  # a solve's own round trip finds colder caches than the quickest did
 
 
 @dataclass
@@ -32,9 +50,8 @@ class Context:
 
     meter: Meter
     scratch: Path
-    #: Whether the current batch keeps the upgrades of each answer, and whether it imports a user's own files.
-    with_plan: bool = False
-    in_place: bool = False
+    #: The current batch, for its settings.
+    batch: Batch = field(default_factory=lambda: Batch([], Timing(), Limits(), {}))
 
 
 class _Scorer:
@@ -58,21 +75,40 @@ def _whole_solve(
     return Solve(call, progress.read if progress else lambda solution: (solution, None))
 
 
+def _posed(question: Question) -> Any:
+    return posed_question(question.tree, PROBLEMS[question.problem], question.limit)
+
+
 class BuiltIn:
     own = randomised = False
 
     def __init__(self, name: str, problem: str, context: Context) -> None:
         solver = find_solver(name, PROBLEMS[problem])
         self._name, self._context = name, context
-        self._choose, self._reports = solver.load_whole(), solver.reports
+        self._choose, self._reports = partial(context.meter.usage.timed, solver.load_whole()), solver.reports
 
     def prepare(self, question: Question) -> Solve:
-        params = json.loads(question.params)
-        if not self._reports:
-            return _whole_solve(self._name, question, self._choose, params, None)
-        progress, score = Progress(self._context.meter, question.tree, self._context.with_plan, True), _Scorer(question)
-        choose = partial(self._choose, report=lambda choice: progress.answer(partial(score, choice)))
-        return _whole_solve(self._name, question, choose, params, progress)
+        params, batch, choose, progress = json.loads(question.params), self._context.batch, self._choose, None
+        if self._reports:
+            progress, score = Progress(self._context.meter, question.tree, batch.solutions, True), _Scorer(question)
+            choose = partial(choose, report=lambda choice: progress.answer(partial(score, choice)))
+        solve = _whole_solve(self._name, question, choose, params, progress)
+        if batch.beside_own_knapsack and PROBLEMS[question.problem].is_knapsack:
+            return solve._replace(calibrate=partial(self._time_on_useful_items, question, params))
+        return solve
+
+    def _time_on_useful_items(self, question: Question, params: dict[str, Any], seconds: float) -> tuple[float, None]:
+        """A built-in solver gets an item for every node. Where that matters, time it again on a rival's input."""
+        size, meter = len(question.tree.parent), self._context.meter
+        if not 0 < seconds < _SECONDS_PER_ITEM * size:
+            return seconds, None
+        meter.enter("calibrating")
+        items, nodes = useful_items(_posed(question))
+        if not 0 < len(nodes) < _USEFUL_SHARE * size:
+            return seconds, None
+        meter.usage.solver_ns = 0
+        self._choose(items, **params)
+        return meter.usage.solver_ns / 1e9, None
 
 
 class _TreeCopies:
@@ -98,95 +134,210 @@ class _TreeCopies:
         return copied
 
 
-class _Own:
-    """A user's solver gets the useful items or the tree, and gives the indices of its choice."""
+class _Report:
+    """What a solver was given in one solve, and how to read what it says. A function gets this as ``report``."""
 
-    own = True
-
-    def __init__(self, name: str, solver: OwnSolver, context: Context, function: Callable[..., Any]) -> None:
-        self._name, self._solver, self._context, self._function = name, solver, context, function
-        self._reports, self.randomised = (solver.plugin.takes(word, function) for word in ("report", "rng"))
-        self._rng, self._trees = np.random.RandomState(), _TreeCopies()
-
-    def _seed_argument(self, seed: int) -> object:
-        """Give what the solver gets as ``rng``."""
-        raise NotImplementedError
-
-    def _report_argument(self, report: Callable[..., None], progress: Progress) -> object:
-        """Give what the solver gets as ``report``."""
-        return report
-
-    def prepare(self, question: Question) -> Solve:
-        params, context, progress = json.loads(question.params), self._context, None
-        if self._reports and "report" not in params:
-            progress = Progress(context.meter, question.tree, context.with_plan, not self._solver.plugin.command)
-        # The answer is scored and verified on the original, so a solver that changes its tree harms only itself.
-        tree = self._trees.copy_of(question.tree) if self._solver.takes_tree else None
-        return _whole_solve(self._name, question, partial(self._choose, question, tree, progress), params, progress)
-
-    def _choose(
-        self, question: Question, tree: Tree | None, progress: Progress | None, posed: Any, /, **params: Any
-    ) -> Any:
+    def __init__(self, question: Question, posed: Any, tree: Tree | IntegerTree | None, progress: Progress | None):
         """``posed`` is the family's own form of the question, such as a knapsack with an item for every node."""
-        items, nodes = useful_items(posed) if tree is None else (None, None)
+        self._question, self._posed, self._progress, self._score = question, posed, progress, _Scorer(question)
+        #: What the solver is given, and the node for which each of its indices stands.
+        self.given: Any = tree
+        self._nodes: Ints | None = tree.nodes if isinstance(tree, IntegerTree) else None
+        if tree is None:
+            self.given, self._nodes = useful_items(posed)
 
-        def decode(answer: object, optimal: bool) -> Any:
-            if nodes is None:
-                return family_named(PROBLEMS[question.problem].family).decode_answer(posed, answer, optimal)
-            return decode_choice(posed, nodes[to_indices(answer, len(nodes))], optimal)
+    def decode(self, answer: object, optimal: bool) -> Any:
+        if self._nodes is not None:
+            answer = nodes = self._nodes[to_indices(answer, len(self._nodes))]
+            if isinstance(self.given, Knapsack):
+                return decode_choice(self._posed, nodes, optimal)
+        return family_named(PROBLEMS[self._question.problem].family).decode_answer(self._posed, answer, optimal)
 
-        if progress:
-            score = _Scorer(question)
+    def __call__(self, answer: object = None, /, **counters: Any) -> None:
+        assert self._progress is not None
+        if counters:
+            self._progress.count(counters)
+        if answer is not None:
+            self._progress.answer(lambda: self._score(self.decode(answer, False)))
 
-            def report(answer: object = None, /, **counters: Any) -> None:
-                if counters:
-                    progress.count(counters)
-                if answer is not None:
-                    progress.answer(lambda: score(decode(answer, False)))
+    def bound(self, value: Any) -> None:
+        assert self._progress is not None
+        self._progress.bound(self._question.problem, partial(self._converted, to_exact(value, "a bound")))
 
-            params["report"] = self._report_argument(report, progress)
-        if self.randomised and "rng" not in params:
-            params["rng"] = self._seed_argument(self._rng.randint(2**31) if question.seed is None else question.seed)
-        if nodes is None:
-            return decode(self._function(tree, question.problem, question.limit, **params), self._solver.exact)
-        return decode(self._function(items, **params) if len(nodes) else [], self._solver.exact)
+    def _converted(self, bound: Exact) -> float:
+        """Give a bound as a distance or a cost of the user's. One on whole numbers is first rounded to a whole."""
+        problem, given = PROBLEMS[self._question.problem], self.given
+        is_upper = not problem.covering and (isinstance(given, Knapsack) or problem.raises)
+        bound = min(max(bound, 0), int(given.profit.sum()) if isinstance(given, Knapsack) and is_upper else LARGEST)
+        if problem.costs != "l1" and not isinstance(given, Tree):
+            bound = math.floor(bound) if is_upper else math.ceil(bound)
+        if isinstance(given, Knapsack):
+            nothing = np.zeros(len(self._posed.profit), np.bool_)
+            return self._score(Choice(nothing, False, bound=bound)).bound or 0  # type: ignore[arg-type]
+        return plain(bound if isinstance(given, Tree) else ratio(bound, given.objective_scale))
+
+
+#: Calls a solver with what it is given and its parameters, and gives the indices of its choice.
+_Call = Callable[[_Report, dict[str, Any]], object]
+
+
+class _Own:
+    """A user's solver gets the useful items or the tree."""
+
+    own = randomised = True
+
+    def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
+        self._name, self._solver, self._context = name, solver, context
+        self._usage, self._rng = context.meter.usage, np.random.RandomState()
+
+    def _seed(self, question: Question) -> int:
+        return self._rng.randint(2**31) if question.seed is None else question.seed
+
+    def _progress(self, question: Question, pauses: bool = True) -> Progress:
+        return Progress(self._context.meter, question.tree, self._context.batch.solutions, pauses)
+
+    def _integer_tree(self, question: Question) -> IntegerTree | None:
+        takes_tree = self._solver.takes_tree
+        return integer_tree(question.tree, PROBLEMS[question.problem], question.limit) if takes_tree else None
+
+    def _is_called(self, given: object) -> bool:
+        return not isinstance(given, Knapsack) or bool(len(given.profit)) or self._context.batch.calls_without_items
+
+    def _solve(
+        self, question: Question, tree: Tree | IntegerTree | None, progress: Progress | None, call: _Call
+    ) -> Solve:
+        def choose(posed: Any, /, **params: Any) -> Any:
+            report = _Report(question, posed, tree, progress)
+            return report.decode(call(report, params) if self._is_called(report.given) else [], self._solver.exact)
+
+        return _whole_solve(self._name, question, choose, json.loads(question.params), progress)
 
 
 class Function(_Own):
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
-        load = solver.plugin.load_in_place if context.in_place else solver.plugin.load
-        super().__init__(name, solver, context, load(context.scratch))
-        self._solvers_rng = np.random.RandomState()
+        super().__init__(name, solver, context)
+        self._function = (solver.plugin.load_in_place if context.batch.in_place else solver.plugin.load)(
+            context.scratch
+        )
+        self._reports, self.randomised = (solver.plugin.takes(word, self._function) for word in ("report", "rng"))
+        self._solvers_rng, self._trees = np.random.RandomState(), _TreeCopies()
 
-    def _seed_argument(self, seed: int) -> object:
-        self._solvers_rng.seed(seed)
-        return self._solvers_rng
+    def prepare(self, question: Question) -> Solve:
+        reports = self._reports and "report" not in json.loads(question.params)
+        # The answer is scored and verified on the original, so a solver that changes its tree harms only itself.
+        tree = self._trees.copy_of(question.tree) if self._solver.takes_tree else None
+        return self._solve(question, tree, self._progress(question) if reports else None, partial(self._call, question))
+
+    def _call(self, question: Question, report: _Report, params: dict[str, Any]) -> object:
+        if self._reports:
+            params.setdefault("report", report)
+        if self.randomised and "rng" not in params:
+            self._solvers_rng.seed(self._seed(question))
+            params["rng"] = self._solvers_rng
+        limit = (question.problem, question.limit) if self._solver.takes_tree else ()
+        answer = self._usage.timed(self._function, report.given, *limit, **params)
+        if isinstance(answer, list | np.ndarray | tuple | Mapping | str | bytes) or not isinstance(answer, Iterable):
+            return answer
+        return self._usage.timed(list, answer)  # a generator does its work only now
+
+
+class Library(_Own):
+    """It has a solver process to itself, whose working folder is therefore that of its files."""
+
+    def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
+        from sdipt.runners.solver_process import shared_libraries  # whose kernel no other solver need wait for
+
+        super().__init__(name, solver, context)
+        faulthandler.disable()  # Python's stack says nothing about a crash in the library
+        file, _, symbol = str(solver.plugin.function).rpartition(":")
+        os.chdir(folder := solver.plugin.unpack(context.scratch))
+        self._make_call = partial(shared_libraries.Call, shared_libraries.load_function(folder / file, symbol))
+
+    def prepare(self, question: Question) -> Solve:
+        threads = self._context.batch.limits.threads
+        call = self._make_call(json.loads(question.params), self._seed(question), threads, self._usage)
+        tree, progress = self._integer_tree(question), self._progress(question)
+        return self._solve(question, tree, progress, lambda report, _: call(report.given, report))
+
+
+class Server(_Own):
+    def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
+        super().__init__(name, solver, context)
+        self._folder = solver.plugin.unpack(context.scratch)
+        self._process: ServerProcess | None = None
+        #: The problems and sizes to which the running server has warmed.
+        self._warm: set[tuple[str, int]] = set()
+
+    def prepare(self, question: Question) -> Solve:
+        tree, posed, batch = self._integer_tree(question), _posed(question), self._context.batch
+        solve = self._solve(question, tree, self._progress(question), self._call)
+        if posed is None or not self._is_called(given := tree or useful_items(posed)[0]):
+            return solve
+        params = {name: value for name, value in json.loads(question.params).items() if value is not None}
+        self._context.meter.enter("reading the instance")
+        with self._running() as process:
+            process.load(as_text(given), {"seed": self._seed(question), "threads": batch.limits.threads, **params})
+        kind, least = (question.problem, len(given.cost).bit_length() // 2), self._solver.warm_up_seconds
+        warm_up = None if kind in self._warm or not batch.warm_up else least * (_LATER_WARM_UP if self._warm else 1)
+        self._warm.add(kind)
+        overhead = _ROUND_TRIPS * process.round_trip_ns / 1e9
+        return solve._replace(calibrate=lambda seconds: (seconds, overhead), warm_up_seconds=warm_up, alone=True)
+
+    def _call(self, report: _Report, _: dict[str, Any]) -> list[int]:
+        with self._running() as process:
+            return process.solve(report)
+
+    @contextlib.contextmanager
+    def _running(self) -> Iterator[ServerProcess]:
+        """Start the server if need be. After an error nobody knows what it is doing, so it is ended."""
+        process = self._process = self._process or ServerProcess(self._solver.plugin.command, self._folder, self._usage)
+        try:
+            yield process
+        except Exception as error:
+            if not isinstance(error, TooLarge):  # a refusal is a reply like any other
+                process.stop()
+                self._process, self._warm = None, set()
+            raise
 
 
 class Command(_Own):
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
-        folder = solver.plugin.unpack(context.scratch)
-        super().__init__(name, solver, context, Executable(solver.plugin.command, folder, context.meter.usage))
+        super().__init__(name, solver, context)
+        self._executable = Executable(solver.plugin.command, solver.plugin.unpack(context.scratch), self._usage)
+        self.randomised = solver.plugin.takes("rng", None)
 
-    def _seed_argument(self, seed: int) -> object:
-        return seed
+    def prepare(self, question: Question) -> Solve:
+        tree, progress, batch = self._integer_tree(question), self._progress(question, False), self._context.batch
+        solve = self._solve(question, tree, progress, partial(self._call, question, progress))
+        return solve._replace(calibrate=self._calibrate) if batch.warm_up and not batch.paced else solve
 
-    def _report_argument(self, report: Callable[..., None], progress: Progress) -> object:
-        def relay(words: list[str]) -> None:
-            """Take a line that the program has written to its named pipe."""
-            match words:
-                case ["answer", *indices] if all(map(str.isdecimal, indices)):
-                    report([int(index) for index in indices])
-                case ["count", name, value] if value.isdecimal():
-                    report(**{name: int(value)})
-                case [_, *_]:
-                    line = " ".join(words)[:80]
-                    raise progress.refuse(f"a reported line must be 'answer INDEX ...' or 'count NAME N', not {line!r}")
+    def _call(self, question: Question, progress: Progress, report: _Report, params: dict[str, Any]) -> list[int]:
+        def take(words: list[str]) -> None:
+            try:
+                take_line(words, report)
+            except WrongAnswer as error:
+                raise progress.refuse(str(error)) from None
 
-        return relay
+        supplied = {"threads": self._context.batch.limits.threads}
+        supplied |= {"rng": self._seed(question)} if self.randomised else {}
+        return self._executable(report.given, supplied | params, take)
+
+    def _calibrate(self, seconds: float) -> tuple[float, float | None]:
+        if not seconds:  # there was nothing to decide
+            return seconds, None
+        if self._executable.start is None:
+            self._context.meter.enter("calibrating")
+            self._executable.measure_start(seconds)
+        return seconds, self._executable.overhead()
 
 
-def load_adapter(name: str, own: OwnSolver | None, problem: str, context: Context) -> BuiltIn | Function | Command:
-    if own is None:
-        return BuiltIn(name, problem, context)
-    return (Command if own.plugin.command else Function)(name, own, context)
+_ADAPTERS: dict[str, Callable[[str, OwnSolver, Context], Adapter]] = {
+    "function": Function,
+    "library": Library,
+    "server": Server,
+    "command": Command,
+}
+
+
+def load_adapter(name: str, own: OwnSolver | None, problem: str, context: Context) -> Adapter:
+    return BuiltIn(name, problem, context) if own is None else _ADAPTERS[own.kind](name, own, context)

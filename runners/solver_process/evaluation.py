@@ -1,9 +1,11 @@
 """Verifying answers and taking their figures: those that a solver returns, and those that it reports on its way."""
 
+import contextlib
 import json
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -12,6 +14,7 @@ import numpy as np
 from sdipt.errors import WrongAnswer
 from sdipt.numbers.scalars import plain
 from sdipt.problems.plans import pack, plan_of
+from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution, objective
 from sdipt.problems.solve import verify
 from sdipt.runners.protocol import Answer, Fault
@@ -77,27 +80,58 @@ class Progress:
         self._meter, self._tree, self._with_plan, self._pauses = meter, tree, with_plan, pauses
         self.counters: dict[str, int] = {}
         self._best: Solution | None = None
+        self._bound: float | None = None
         self._fault: WrongAnswer | None = None
         self._steps: list[list[float]] = []
         self._told = 0.0
 
     def answer(self, score: Callable[[], Solution]) -> None:
         """Take an answer. One that is no better than the last is passed over, and a wrong one fails the run."""
-        usage = self._meter.usage
-        before, cpu_before = time.perf_counter_ns(), usage.cpu_ns()
-        try:
+        with self._checking("an answer") as seconds:
             solution = score()
             if self._best is None or _rank(solution) < _rank(self._best):
                 verify(self._tree, solution)
                 if self._best is None or objective(solution) < objective(self._best):
-                    self._note((before - usage.started_ns - usage.excluded_ns) / 1e9, solution)
+                    self._note(seconds, solution)
                 self._best = solution
-                self._meter.report(figures(solution, self, self._with_plan, solves=0))
+                self._tell(solution)
+
+    def bound(self, problem: str, convert: Callable[[], float]) -> None:
+        """Take a distance or a cost that no answer can beat. The tightest is kept."""
+        with self._checking("a bound"):
+            bound, sign = convert(), -1 if PROBLEMS[problem].maximises else 1
+            if self._bound is None or sign * bound > sign * self._bound:
+                self._bound = bound
+                if self._best is not None:
+                    self._tell(self._best)
+
+    @contextlib.contextmanager
+    def _checking(self, what: str) -> Iterator[float]:
+        """Give the seconds that the solve has taken so far."""
+        usage = self._meter.usage
+        before, cpu_before = time.perf_counter_ns(), usage.cpu_ns()
+        try:
+            yield (before - usage.started_ns - usage.excluded_ns) / 1e9
         except WrongAnswer as error:
-            raise self.refuse(f"in an answer that it reported: {error}") from None
+            raise self.refuse(f"in {what} that it reported: {error}") from None
         finally:
             usage.excluded_ns += self._pauses * (time.perf_counter_ns() - before)
             usage.excluded_cpu_ns += usage.cpu_ns() - cpu_before
+
+    def _tell(self, best: Solution) -> None:
+        self._meter.report(figures(self._with_bound(best), self, self._with_plan, solves=0))
+
+    def _with_bound(self, solution: Solution) -> Solution:
+        """An answer that meets the reported bound is optimal, and one that beats it shows the bound to be false."""
+        if self._bound is None:
+            return solution
+        problem = PROBLEMS[solution.problem]
+        figure, value = ("cost", solution.cost) if problem.covering else ("distance", solution.distance)
+        if value > self._bound if problem.maximises else value < self._bound:
+            raise WrongAnswer(f"its bound allows no better {figure} than {self._bound}, but its own answer has {value}")
+        if value == self._bound or solution.status == "optimal":
+            return replace(solution, status="optimal", bound=value)
+        return replace(solution, bound=self._bound)
 
     def refuse(self, cause: str) -> WrongAnswer:
         """Fail the run now, since the solver may catch the error and then go on until its limit."""
@@ -115,12 +149,12 @@ class Progress:
             raise ValueError(f"a solver may have {_MOST_COUNTERS} counters")
         if self._best is not None and time.monotonic() > self._told + _COUNTER_SECONDS:
             self._told = time.monotonic()
-            self._meter.report(figures(self._best, self, self._with_plan, solves=0))
+            self._tell(self._best)
 
     def read(self, solution: Solution) -> "tuple[Solution, Progress]":
         if self._fault:
             raise self._fault
-        return solution, self
+        return self._with_bound(solution), self
 
     def steps(self) -> str | None:
         return json.dumps(self._steps) if self._steps else None

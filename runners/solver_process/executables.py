@@ -1,13 +1,15 @@
-"""Running a user's executable, and exchanging files with it in the formats that docs/extending.md gives."""
+"""Running a user's executable once for each solve, and telling its own time from the cost of starting it."""
 
 import contextlib
 import os
 import select
 import signal
+import statistics
 import subprocess
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,79 +17,169 @@ from sdipt.errors import WrongAnswer
 from sdipt.knapsack.items import Knapsack
 from sdipt.runners.child_subreaper import remove_folder
 from sdipt.runners.processes import Exit, Subreaper
+from sdipt.runners.solver_process.exchange import REPORT_WORDS, IntegerTree, as_text, read_indices, smallest_like
+from sdipt.runners.solver_process.meter import Crashed
 from sdipt.runners.solver_process.usage import Usage
 
 _END = b"\0end\n"
 _QUOTED_BYTES = 500
+# A program that holds this much for a question of two items has a runtime to load, as Java, R and NumPy do. Any other
+# starts within the seconds below, and is solving if it takes longer.
+_RUNTIME_BYTES, _LONGEST_PLAIN_START = 20 * 2**20, 0.02
+_START_TRIALS, _LONGEST_START, _LONG_TRIAL = 3, 60.0, 0.5
+# Against the time in which Python writes the input, how long a program may take to read it. A cold runtime is slow.
+_READING, _READING_IN_RUNTIME = 1, 10
+_MARGIN = 2
+
+_Take = Callable[[list[str]], None]
+
+
+class ErrorRelay:
+    """Passes a program's standard error on to this process's, and keeps its end for the message of a crash."""
+
+    def __init__(self) -> None:
+        self._ours, self._theirs = os.pipe()
+        os.set_blocking(self._ours, False)
+        self._said = b""
+
+    @contextlib.contextmanager
+    def writing_end(self) -> Iterator[int]:
+        try:
+            yield self._theirs
+        finally:
+            os.close(self._theirs)
+
+    def fileno(self) -> int:
+        return self._ours
+
+    def relay(self) -> bool:
+        """Tell whether more may come."""
+        try:
+            while part := os.read(self._ours, 1 << 16):
+                os.write(2, part)
+                self._said = (self._said + part)[-_QUOTED_BYTES:]
+        except BlockingIOError:
+            return True
+        return False
+
+    def last_words(self) -> str:
+        """Give the end of what was said since the last call."""
+        said, self._said = self._said, b""
+        return said.decode(errors="replace").strip()
+
+    def close(self) -> None:
+        os.close(self._ours)
+
+
+def raise_if_killed(name: str, status: int) -> None:
+    """End this process as the program has ended, so that the run is tried again, like that of a function."""
+    if status in (-signal.SIGKILL, 128 + signal.SIGKILL):  # the second is how a shell reports it
+        print(f"{name} was killed", flush=True)
+        signal.raise_signal(signal.SIGKILL)
 
 
 class Executable:
-    """A program as a function of a knapsack. A solve lasts until the program exits, and its helpers are then killed.
+    """A solve lasts until the program exits, and its helpers are then killed.
 
     It is started by a small subreaper of its own. Started from this process, it would inherit a peak memory far
     above that of a small program.
     """
 
     def __init__(self, command: tuple[str, ...], folder: Path, usage: Usage) -> None:
-        self._command, self._folder, self._usage = command, folder, usage
+        has_files = any("{input}" in word for word in command)
+        self._command = command if has_files else (*command, "{input}", "{output}")
+        self._folder, self._usage, self._errors = folder, usage, ErrorRelay()
+        self._input, self._output = folder / ".input.txt", folder / ".output.txt"
         self._temporary = Path(tempfile.mkdtemp())
-        self._errors, theirs = os.pipe()
-        os.set_blocking(self._errors, False)
         env = {**os.environ, **dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self._temporary))}
-        self._subreaper = Subreaper(self._temporary, minimal=True, env=env, stdin=subprocess.DEVNULL, stderr=theirs)
-        os.close(theirs)
+        with self._errors.writing_end() as stderr:
+            self._subreaper = Subreaper(self._temporary, minimal=True, env=env, stdin=subprocess.DEVNULL, stderr=stderr)
         usage.descendants.helpers.append(self._subreaper.pid)
         self._events = select.poll()
-        for source in (self._errors, self._subreaper.fileno()):
+        for source in (self._errors, self._subreaper):
             self._events.register(source, select.POLLIN)
         self._run(["sh", "-c", ":"])  # so that the subreaper has started before any solve is timed
+        self._latest: tuple[Knapsack | IntegerTree, Mapping[str, Any], float] | None = None
+        #: Once measured: the seconds that the program takes to start, and whether it loads a runtime.
+        self.start: tuple[float, bool] | None = None
 
-    def __call__(self, knapsack: Knapsack, /, **params: Any) -> list[int]:
-        command, folder = self._command, self._folder
-        question, answer = folder / ".input.txt", folder / ".output.txt"
-        items = "".join(f"{p} {c}\n" for p, c in zip(knapsack.profit.tolist(), knapsack.cost.tolist(), strict=True))
-        kind = "cover" if knapsack.covering else "pack"
-        question.write_text(f"{kind} {len(knapsack.profit)} {knapsack.limit}\n{items}")
-        answer.unlink(missing_ok=True)
-        words = list(command) if any("{input}" in word for word in command) else [*command, "{input}", "{output}"]
+    def __call__(self, given: Knapsack | IntegerTree, params: Mapping[str, Any], take: _Take) -> list[int]:
+        """``take`` gets each line that the program reports, in its output or on a named pipe."""
+        name, usage, started = self._command[0], self._usage, time.perf_counter()
+        self._write(given)
+        self._latest = given, params, time.perf_counter() - started
         with contextlib.ExitStack() as stack:
-            if callable(relay := params.get("report")):
-                params["report"] = stack.enter_context(_listening(folder / ".report.txt", relay))
-            for key, value in {**params, "input": question, "output": answer}.items():
-                words = [word.replace(f"{{{key}}}", str(value)) for word in words]
-            ended, said = self._run(words)
-        self._usage.add_program(ended)
-        if ended.status in (-signal.SIGKILL, 128 + signal.SIGKILL):  # the second is how a shell reports it
-            print(f"{command[0]} was killed", flush=True)
-            signal.raise_signal(signal.SIGKILL)  # so that the run is tried again, like that of a function
+            if "report" not in params and any("{report}" in word for word in self._command):
+                pipe = _listening(self._folder / ".report.txt", take)
+                params = {**params, "report": stack.enter_context(pipe)}
+            ended, said = usage.timed(self._run, self._words(params))
+        usage.add_program(ended)
+        raise_if_killed(name, ended.status)
         if ended.status:
             remove_folder(str(self._temporary))
             self._temporary.mkdir(exist_ok=True)
-            raise RuntimeError(f"{command[0]} exited with status {ended.status}: {said}")
+            raise Crashed(f"{name} exited with status {ended.status}: {said}")
         try:
-            return [int(word) for word in answer.read_text().split()]
+            lines = [line.split() for line in self._output.read_text().splitlines()]
+            reported = [words for words in lines if words and words[0] in REPORT_WORDS]
+            indices = [int(word) for words in lines if words and words[0] not in REPORT_WORDS for word in words]
         except (OSError, ValueError) as error:
-            raise WrongAnswer(f"{command[0]} left no readable list of items: {error}") from None
+            raise WrongAnswer(f"{name} left no readable list of items: {error}") from None
+        for words in reported:
+            if words[0] == "answer":
+                indices = read_indices(words[1:])
+            else:
+                take(words)
+        return indices
 
-    def _run(self, words: list[str]) -> tuple[Exit, str]:
+    def measure_start(self, solve_seconds: float) -> None:
+        """Time the program on the smallest question that is like the latest, which took ``solve_seconds``."""
+        assert self._latest is not None
+        given, params, _ = self._latest
+        trials, peak = list[float](), 0
+        while len(trials) < _START_TRIALS and sum(trials) < _LONG_TRIAL:
+            self._write(smallest_like(given))
+            started = time.perf_counter()
+            ended, _ = self._run(self._words({"report": os.devnull, **params}), min(2 * solve_seconds, _LONGEST_START))
+            trials.append(time.perf_counter() - started - ended.cleanup_ns / 1e9)
+            peak = max(peak, ended.peak_bytes)
+        seconds, has_runtime = min(statistics.median(trials), solve_seconds), peak > _RUNTIME_BYTES
+        self.start = seconds if has_runtime else min(seconds, _LONGEST_PLAIN_START), has_runtime
+
+    def overhead(self) -> float:
+        """Give the most that the latest solve can have spent on starting and on reading its input."""
+        assert self._latest is not None and self.start is not None
+        (seconds, has_runtime), writing = self.start, self._latest[2]
+        return _MARGIN * (seconds + writing * (_READING_IN_RUNTIME if has_runtime else _READING))
+
+    def _write(self, given: Knapsack | IntegerTree) -> None:
+        self._input.write_text(as_text(given))
+        self._output.unlink(missing_ok=True)
+
+    def _words(self, params: Mapping[str, Any]) -> list[str]:
+        words = list(self._command)
+        for key, value in {**params, "input": self._input, "output": self._output}.items():
+            words = [word.replace(f"{{{key}}}", str(value)) for word in words]
+        return words
+
+    def _run(self, words: list[str], most_seconds: float | None = None) -> tuple[Exit, str]:
         """Also give the last words on standard error. What the program prints goes on to this process's output."""
-        subreaper, said = self._subreaper, b""
+        subreaper, end = self._subreaper, most_seconds and time.monotonic() + most_seconds
         subreaper.start(words, self._folder)
         while subreaper.exit is None:
-            self._events.poll()
+            self._events.poll(end and max(0, 1000 * (end - time.monotonic())))
             subreaper.update()
-            with contextlib.suppress(BlockingIOError):
-                while part := os.read(self._errors, 1 << 16):
-                    os.write(2, part)
-                    said = (said + part)[-_QUOTED_BYTES:]
+            if end and subreaper.exit is None and time.monotonic() > end:
+                subreaper.kill()
+            self._errors.relay()
             if stop := subreaper.stopped_by:
                 subreaper.stopped_by = 0
                 signal.raise_signal(stop)  # so that the run counts as suspended, like that of a function
-        return subreaper.exit, said.decode(errors="replace").strip()
+        return subreaper.exit, self._errors.last_words()
 
 
 @contextlib.contextmanager
-def _listening(pipe: Path, relay: Callable[[list[str]], None]) -> Iterator[Path]:
+def _listening(pipe: Path, relay: _Take) -> Iterator[Path]:
     """Pass on each line that is written to a named pipe. It is held open, so a program may open it for each line."""
     pipe.unlink(missing_ok=True)
     os.mkfifo(pipe)

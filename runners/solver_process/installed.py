@@ -5,6 +5,7 @@ import math
 import pickle
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ _PROBES = 3
 _NUDGED = ("weight", "upper", "cost", "node_cost")
 
 
-class Server:
+class RequestHandler:
     def __init__(self, meter: Meter, scratch: Path) -> None:
         self._meter, self._context, self._instances = meter, Context(meter, scratch), InstanceCache(scratch)
         self._adapters: dict[tuple[object, ...], Adapter] = {}
@@ -53,7 +54,7 @@ class Server:
     def _run_batch(self, batch: Batch) -> None:
         """Do the runs in order, until the slice is over or a solver leaves processes that no other may meet."""
         started, meter = time.monotonic(), self._meter
-        self._context.with_plan, self._context.in_place = batch.solutions, batch.in_place
+        self._context.batch = replace(batch, jobs=[])
         for job in batch.jobs:
             try:
                 making_seconds = self._take_instance(batch, job)

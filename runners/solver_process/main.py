@@ -39,12 +39,12 @@ def main(arguments: list[str]) -> None:
     with uncollected():
         module = import_module(f"sdipt.runners.solver_process.{'revision' if library else 'installed'}")
         gc.freeze()
-    server = module.Server(meter, Path(library or scratch))
+    handler = module.RequestHandler(meter, Path(library or scratch))
     channel.send(Reply(CODE_DIGEST))
     while True:
         request = meter.await_executor()
         try:
-            channel.send(Reply(server.serve(request)))
+            channel.send(Reply(handler.serve(request)))
         except (Exception, SystemExit) as error:
             channel.send(meter.fault_of(error), Reply())
 

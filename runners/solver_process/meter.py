@@ -1,5 +1,6 @@
 """One run, in every mode and for every kind of solver: prepare, time, verify, and tell the executor of each step."""
 
+import math
 import os
 import time
 import traceback
@@ -27,6 +28,13 @@ _SHORT_SECONDS = 0.001
 _SUSPECT, _SUSPECT_IF_CLEARED, _BORNE_OUT = 2.0, 5.0, 1.7
 # The first solve must also have taken this many seconds longer.
 _LEAST_SAVING, _LEAST_SAVING_AFTER_WARM_UP, _SURE_SAVING = 0.0003, 0.002, 0.05
+# A JIT has settled once no solve in the later half of the warm-up has been the quickest by this factor.
+_JIT_GAIN = 1.05
+_LONGEST_WARM_UP = 5  # times the least
+
+
+class Crashed(Exception):
+    """A solver in another language has failed. No line of Python is to blame, so no traceback is stored."""
 
 
 class Question(NamedTuple):
@@ -49,6 +57,13 @@ class Solve(NamedTuple):
     call: Callable[[], Any]
     #: Not timed: turns what ``call`` returned into the solution that is evaluated.
     read: Callable[[Any], Any]
+    #: Not timed: from the seconds of the solver's own call, gives those to store, and the most of them that may have
+    #: gone to reaching the solver and not to solving.
+    calibrate: Callable[[float], tuple[float | None, float | None]] | None = None
+    #: For a solver that has yet to warm to such questions, the least time for which the solve is to be repeated.
+    warm_up_seconds: float | None = None
+    #: Whether it must be called before the next is prepared.
+    alone: bool = False
 
 
 class Adapter(Protocol):
@@ -65,6 +80,20 @@ class Adapter(Protocol):
 
     def prepare(self, question: Question) -> Solve:
         """Not timed: copy whatever the solver could change, and bind its arguments."""
+
+
+class _WarmUp:
+    """Follows repeated solves until their time has stopped falling."""
+
+    def __init__(self, least_seconds: float) -> None:
+        self._least, self._started = least_seconds, time.monotonic()
+        self._quickest, self._gained_after = math.inf, 0.0
+
+    def is_over(self, seconds: float) -> bool:
+        elapsed = time.monotonic() - self._started
+        if seconds * _JIT_GAIN < self._quickest:
+            self._quickest, self._gained_after = seconds, elapsed
+        return elapsed >= min(max(self._least, 2 * self._gained_after), _LONGEST_WARM_UP * self._least)
 
 
 @dataclass(slots=True)
@@ -90,6 +119,7 @@ class Measurement:
     own_seconds: list[float] = field(default_factory=list)
     kept: int = 0
     held_bytes: int = 0
+    warming: _WarmUp | None = None
 
 
 class Meter:
@@ -161,7 +191,7 @@ class Meter:
     def _samples(self, run: Measurement) -> Iterator[int]:
         """Give the number of solves to time together next."""
         yield 1
-        while run.repeats is not None and run.kept < run.repeats:
+        while run.warming or (run.repeats is not None and run.kept < run.repeats):
             yield 1
         while run.repeats is None:
             self.enter("waiting")
@@ -175,13 +205,21 @@ class Meter:
         Memory is read on a run's first solve, since later ones start with its answer and its verification behind them.
         """
         first, own = not run.own_seconds, run.adapter.own
-        solves = [run.adapter.prepare(run.question) for _ in range(count)]
+        solves = [solve := run.adapter.prepare(run.question)]
+        if count > 1 and not solve.alone:
+            solves += [run.adapter.prepare(run.question) for _ in range(count - 1)]
+        if solve.warm_up_seconds is not None and first:
+            run.cold, run.warming = True, _WarmUp(solve.warm_up_seconds)
         times, returned = self._time(run, solves, "solving")
         peak_mb = self.usage.memory.rise_mb(own) if first else self.usage.memory.program_peak / 2**20
-        warm_up = first and times.wall < run.warm_up_under
+        called = self.usage.solver_ns / 1e9 / len(solves)
+        solver_times = solve.calibrate(called) if solve.calibrate else (called, None)
+        warm_up = bool(run.warming) or (first and times.wall < run.warm_up_under)
+        if run.warming and run.warming.is_over(called):
+            run.warming = None
         run.own_seconds.append(times.own)
         run.kept += not warm_up
-        self._unsent.append(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed()))
+        self._unsent.append(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed(), *solver_times))
         if times.elapsed > _SHORT_SECONDS:
             self.send()  # so that verifying does not count towards the limit of the solve
         answers = (run.evaluate(solve.read(value)) for solve, value in zip(solves, returned, strict=True))
@@ -261,6 +299,8 @@ class Meter:
         for kind in type(error).__mro__:
             if kind.__name__ in _STATUSES and kind.__module__.startswith("sdipt."):
                 return Fault(_STATUSES[kind.__name__], str(error))
+        if isinstance(error, Crashed):
+            return Fault("crashed", str(error))
         frame = traceback.extract_tb(error.__traceback__)[-1]
         where = f"{frame.filename.rpartition('/')[2]}, line {frame.lineno}"
         cause = f"{context}{type(error).__name__}: {str(error)[:2000]} ({where})"

@@ -31,7 +31,7 @@ _PLAIN = (type(None), int, float, str, bytes, Fraction, np.ndarray, np.generic)
 
 
 class RevisionSolver:
-    """The adapter for a revision's built-in solver. ``sdipt.solve`` reports no answers on its way."""
+    """The adapter for a revision's built-in solver. ``sdipt.solve`` tells no progress, and no time of its own."""
 
     own = randomised = False
 
@@ -40,10 +40,11 @@ class RevisionSolver:
 
     def prepare(self, question: Question) -> Solve:
         keywords = {"solver": self._name, self._limit_name: question.limit, **json.loads(question.params)}
-        return Solve(partial(self._solve, question.tree, question.problem, **keywords), lambda solution: solution)
+        call = partial(self._solve, question.tree, question.problem, **keywords)
+        return Solve(call, lambda solution: solution, lambda _: (None, None))
 
 
-class Server:
+class RequestHandler:
     def __init__(self, meter: Meter, library: Path) -> None:
         self._meter, self._folder = meter, str(library)
         self._library: Any = None

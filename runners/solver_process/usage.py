@@ -6,13 +6,16 @@ import os
 import resource
 import signal
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import psutil
 
 from sdipt.runners.child_subreaper import children_cpu_ns, proc_field, queued_ns, read_proc, send_signal, stat_fields
 from sdipt.runners.processes import Exit, added_memory, cpu_ns_of, descendants, reaped_cpu_ns_of
+
+T = TypeVar("T")
 
 _TRIM_AFTER = 4 << 20
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
@@ -95,6 +98,13 @@ class Descendants:
     def resume(self) -> None:
         for pid in self.pids:
             send_signal(pid, signal.SIGCONT)
+
+    def kill(self) -> None:
+        self.scan()
+        self.suspend()
+        for pid in self.pids:
+            send_signal(pid, signal.SIGKILL)
+        self.pids = []
 
 
 class MemoryMonitor:
@@ -188,13 +198,15 @@ class Usage:
         self.started_ns = 0
         #: The wall and CPU time since then that went to the harness, and is not the solver's.
         self.excluded_ns = self.excluded_cpu_ns = 0
+        #: The wall time since then that was spent within the solver's own calls.
+        self.solver_ns = 0
         self._cpu_ns = self._queued_ns = self._others_cpu_ns = self._others_queued_ns = 0
 
     def start(self, whole_tree: bool, with_queue: bool) -> None:
         """Read all clocks but the wall clock, which the meter reads last."""
         if whole_tree and not self.descendants.settled:
             self.descendants.scan()
-        self.excluded_ns = self.excluded_cpu_ns = 0
+        self.excluded_ns = self.excluded_cpu_ns = self.solver_ns = 0
         self._others_cpu_ns, self._others_queued_ns = -self.descendants.cpu_ns, -self.descendants.queued_ns
         self._queued_ns = -self._queued() if with_queue else 0
         self._cpu_ns = -self.cpu_ns()
@@ -213,11 +225,19 @@ class Usage:
         wall, scale = elapsed_ns - self.excluded_ns, 1e9 * solves
         return Times(wall / scale, cpu / scale, max(wall - queued, min(cpu, wall)) / scale, elapsed_ns / scale)
 
+    def timed(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> T:
+        """Make a call whose time is the solver's own."""
+        started = time.perf_counter_ns() - self.excluded_ns
+        returned = function(*arguments, **keywords)
+        self.solver_ns += time.perf_counter_ns() - self.excluded_ns - started
+        return returned
+
     def add_program(self, ended: Exit) -> None:
         """Count an executable, which is no child of this process."""
         self._cpu_ns += ended.cpu_ns
         self._queued_ns += ended.queued_ns
         self.excluded_ns += ended.cleanup_ns
+        self.solver_ns -= ended.cleanup_ns
         self.memory.program_peak = max(self.memory.program_peak, ended.peak_bytes)
 
     @staticmethod

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from typing import Literal, NamedTuple
 
 from sdipt.runners.config import WARM_ENOUGH_SECONDS, Timing
-from sdipt.runners.executor.cores import any_core, claimed_core, running_on
+from sdipt.runners.executor.cores import any_cores, claimed_cores, running_on
 from sdipt.runners.executor.executor import Executor, plain_solver
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, Setup
@@ -88,9 +88,9 @@ class _Arms:
         self._trees: dict[tuple[str, str], bytes] = {}
         self._processes: dict[tuple[int, str], _Process] = {}
         verifier.start(round.limits)
+        cores = stack.enter_context(claimed_cores(round.limits.threads)) or any_cores(round.limits.threads)
         # Both get one hash seed: it is a draw of luck that they can share, unlike the layout of their memory.
-        core, env = stack.enter_context(claimed_core()), {"PYTHONHASHSEED": str(self._rng.randrange(1, 2**32))}
-        core, processes = any_core() if core is None else core, []
+        env, processes = {"PYTHONHASHSEED": str(self._rng.randrange(1, 2**32))}, []
         for arm in self._rng.sample(range(2), 2):
             version = round.versions[arm]
             keys = [key for key in round.load if key.solver not in version.lacking]
@@ -106,15 +106,19 @@ class _Arms:
         with ThreadPoolExecutor(4) as threads:
             list(threads.map(self._load, processes))
         for process in processes:
-            process.executor.core = core
+            process.executor.cores = cores
         # Waking a process on another core takes longer than a short solve, and would part the two of a pair.
-        stack.enter_context(running_on(core))
+        stack.enter_context(running_on(cores))
 
     def _load(self, process: _Process) -> None:
         """Import and compile all that the round needs, so that a version which cannot be imported is found now."""
         limits, own = self._round.limits, process.version.own_solvers if process.form == "tree" else {}
+        solvers = [plain_solver(key) for key in process.keys]
+        shared = [solver for solver in solvers if not (solver[0] in own and own[solver[0]].is_isolated)]
+        for name in {solver[0] for solver in solvers if solver not in shared}:
+            process.executor.start(limits, (name, own[name].digest))
         try:
-            error = process.executor.call(Load([plain_solver(key) for key in process.keys], own), limits)
+            error = process.executor.call(Load(shared, own), limits) if shared else None
         except Lost as lost:
             error = lost.fault.cause
             if not own:  # it may have died in a solve, which is for the runs to find. Import the library alone

@@ -7,6 +7,7 @@ import time
 
 from distributed import get_worker
 
+from sdipt.errors import Stopped
 from sdipt.runners.executor.executor import CodeChanged, Executor
 from sdipt.runners.executor.outcome import Result
 from sdipt.runners.messages import Batch, Report
@@ -22,6 +23,10 @@ for _ in range(usable_cores()):
     _executors.put(Executor())
 
 
+class TooFewCores(Stopped):
+    """This worker cannot give a solve its share."""
+
+
 def run_task(code_digest: str, payload: bytes) -> bytes | str:
     """Give a pickled report, or this worker's digest if it is not the driver's.
 
@@ -30,6 +35,8 @@ def run_task(code_digest: str, payload: bytes) -> bytes | str:
     if code_digest != CODE_DIGEST:
         return CODE_DIGEST
     task: Batch | Round = pickle.loads(payload)
+    if task.limits.threads > usable_cores():
+        raise TooFewCores(f"limits.threads is {task.limits.threads}, but it may use only {usable_cores()} of the cores")
     worker, executor = this_worker(get_worker().address), _executors.get()
     try:
         if isinstance(task, Round):
@@ -47,7 +54,7 @@ def run_task(code_digest: str, payload: bytes) -> bytes | str:
 def _measure_batch(batch: Batch, executor: Executor, worker: WorkerRecord) -> Report:
     report, job = Report([], []), None
     executor.start(batch.limits)  # which is no part of the first job's time
-    with executor.on_free_core(batch.limits) if batch.pin else contextlib.nullcontext():
+    with executor.on_free_cores(batch.limits) if batch.pin else contextlib.nullcontext():
         last = time.monotonic()
         for result in executor.run(batch):
             assert isinstance(result, Result)

@@ -94,6 +94,18 @@ def run_solver(
     return family_named(problem.family).run(tree, problem, limit, name, choose, params)
 
 
+def posed_question(tree: Tree, problem: Problem, limit: Exact) -> Any:
+    """Give what a solver would be called with, or ``None`` if the target is already met or out of reach."""
+    family, asked = family_named(problem.family), [None]
+
+    def choose(question: Any) -> Any:
+        asked.append(question)
+        return family.decode_answer(question, [], False)
+
+    family.run(tree, problem, limit, "", choose, {})
+    return asked[-1]
+
+
 def verify(tree: Tree, solution: Solution) -> None:
     """Check a solution against its tree, with code that the solvers do not share.
 

@@ -15,12 +15,12 @@ STAR = Source("star", "star", {}, "uncorrelated")
 
 def _function(name, module):
     source = Path(__file__).with_name(f"{module}.py").read_bytes()
-    return OwnSolver(Plugin({f"{module}.py": source}, f"{module}:{name}"), False, False)
+    return OwnSolver("function", Plugin({f"{module}.py": source}, f"{module}:{name}"), False, False)
 
 
 def script(text, *words):
     return OwnSolver(
-        Plugin({"s.sh": text.encode()}, command=("sh", "s.sh", "{input}", "{output}", *words)), False, False
+        "command", Plugin({"s.sh": text.encode()}, command=("sh", "s.sh", "{input}", "{output}", *words)), False, False
     )
 
 

@@ -28,7 +28,7 @@ def test_claims_take_one_thread_of_each_allotted_core_until_none_is_left(monkeyp
 
 def test_a_solver_is_held_to_its_claimed_core_and_let_loose_afterwards(forking, tmp_path, monkeypatch):
     """The claims are this test's own, so it makes no difference what other tests hold."""
-    monkeypatch.setattr(executor, "claimed_core", partial(cores.claimed_core, purpose=f"test-{os.getpid()}"))
+    monkeypatch.setattr(executor, "claimed_cores", partial(cores.claimed_cores, purpose=f"test-{os.getpid()}"))
     logged = batch(("logged_cores", {"log": tmp_path / "log"}), warm_up=False, module="unruly")
     for pin in (True, False):
         task._measure_batch(replace(logged, pin=pin), forking, None)
@@ -38,5 +38,5 @@ def test_a_solver_is_held_to_its_claimed_core_and_let_loose_afterwards(forking, 
 @pytest.mark.parametrize(("settings", "pin"), [({}, True), ({"pin": False}, False)])
 def test_pinning_can_be_turned_off(settings, pin, cluster):
     address = cluster[1].partition("=")[2]
-    with connect(Cluster("remote", address=address, **settings), print) as pool:
+    with connect(Cluster("remote", address=address, **settings), 1, print) as pool:
         assert pool.pin == pin

@@ -30,7 +30,7 @@ def slurm():
 def script(*overrides):
     [(config, _)] = compose(overrides)
     job = schedulers.cluster_class(config.cluster.engine).job_cls
-    return job("tcp://127.0.0.1:1", name="w", **job_options(config.cluster)).job_script()
+    return job("tcp://127.0.0.1:1", name="w", **job_options(config.cluster, config.limits.threads)).job_script()
 
 
 @pytest.mark.parametrize(

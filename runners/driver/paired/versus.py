@@ -70,7 +70,7 @@ class Versus:
                 commits_between(self._repository, base, new)
             versions = self._versions.of(base), self._versions.of(new)
             check_complete(*versions, self.grid)
-            with connect(config.cluster, self._notify) as pool:
+            with connect(config.cluster, config.limits.threads, self._notify) as pool:
                 session = PairedSession(
                     config, self.grid, pool, database, self._notify, request.min_effect, request.seconds
                 )

@@ -1,0 +1,127 @@
+"""The config entry of a user's solver: what it takes, what it solves, how it is built, and its parameters."""
+
+import contextlib
+import inspect
+import math
+import shlex
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sdipt.errors import InputError, unknown
+from sdipt.problems.registry import FIRST_TEN, PROBLEMS, named_problems
+from sdipt.runners.messages import OwnSolver
+from sdipt.runners.planning.axes import axis
+from sdipt.runners.planning.own_code import Described, Places, check_call, describe, gather, keywords_of
+from sdipt.runners.plugins import Plugin, forget_modules
+
+_WARM_UP_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Entry:
+    code: Described
+    build: str | None
+    takes_tree: bool
+    exact: bool
+    problems: list[str]
+    warm_up_seconds: float
+    params: dict[str, Any]
+
+    def gathered(self, places: Places) -> OwnSolver:
+        plugin = gather(self.code, places)
+        if self.code.kind == "function":
+            check_call(self.code.key, plugin, 3 if self.takes_tree else 1, self.params)
+        return OwnSolver(self.code.kind, plugin, self.takes_tree, self.exact, self.warm_up_seconds)
+
+    def unable(self, problem: str) -> str | None:
+        """Say why no solver of this kind can answer a problem, if none can."""
+        kind, posed = self.code.kind, PROBLEMS[problem]
+        if posed.costs != "l1" or not (kind == "library" or (kind != "function" and posed.raises)):
+            return None
+        others = "a function" if posed.raises else "a function, a server or a command"
+        return (
+            f"{self.code.key}: {problem} is an l1 problem, in which an upgrade may be partial, and a {kind} cannot "
+            f"give that. Leave the problem out, or make the solver {others}."
+        )
+
+
+def read_entry(key: str, given: dict[str, Any], places: Places) -> Entry:
+    """Take the keys that describe the solver out of its settings. What remains are its parameters."""
+    settings = dict(given)
+    code = describe(key, settings)
+    takes, exact = settings.pop("takes", "knapsack"), settings.pop("exact", False)
+    if takes not in ("knapsack", "tree"):
+        raise unknown(f"{key}.takes", takes, ["knapsack", "tree"])
+    if not isinstance(exact, bool):
+        raise InputError(f"{key}.exact must be true or false, not {exact!r}")
+    usual = [name for name, problem in FIRST_TEN.items() if problem.costs != "l1"]
+    able = named_problems(axis(f"{key}.problems", settings.pop("problems", usual)))
+    if takes == "knapsack" and (others := [name for name in able if not PROBLEMS[name].is_knapsack]):
+        raise InputError(f"{key}.problems: {others[0]} is no knapsack, so its solver needs takes: tree")
+    build = None
+    if "build" in settings and not _takes_build(code, 3 if takes == "tree" else 1, places):
+        build = settings.pop("build")
+    if not isinstance(build, str | list | None):
+        raise InputError(f"{key}.build must be a shell command, such as 'make solver', not {build!r}")
+    warm_up = _server_warm_up(code, settings) if code.kind == "server" else 0.0
+    build = shlex.join(map(str, build)) if isinstance(build, list) else build
+    return Entry(code, build, takes == "tree", exact, able, warm_up, settings)
+
+
+def _server_warm_up(code: Described, settings: dict[str, Any]) -> float:
+    """Also refuse what a server's protocol cannot carry."""
+    seconds = settings.pop("warm_up_seconds", _WARM_UP_SECONDS)
+    if type(seconds) not in (int, float) or not 0 <= seconds < math.inf:
+        raise InputError(f"{code.key}.warm_up_seconds must be a number from 0 up, not {seconds!r}")
+    for name in ("input", "output", "report", "rng", "threads", *settings):
+        if any(f"{{{name}}}" in str(word) for word in code.where):
+            raise InputError(
+                f"{code.key}.server: a server starts once for many solves, so {{{name}}} cannot be among its words. "
+                "It reads its instance, its seed and its parameters from its standard input."
+            )
+        if len(str(name).split()) != 1:
+            raise InputError(f"{code.key}: the name of a server's parameter must be one word, not {name!r}")
+    return float(seconds)
+
+
+def _takes_build(code: Described, positional: int, places: Places) -> bool:
+    """Tell whether ``build`` is a parameter: of a function whose signature takes it, or a command that has the word.
+
+    A function that cannot be found or imported is taken to be waiting for its build.
+    """
+    if code.kind != "function":
+        return code.kind == "command" and any("{build}" in str(word) for word in code.where)
+    try:
+        named = keywords_of(code.key, gather(replace(code, files=[]), places), positional)
+        if named is None:
+            with _imported(gather(code, places)) as function:
+                parameters = inspect.signature(function).parameters.values()
+            named = ["**" if each.kind is each.VAR_KEYWORD else each.name for each in parameters]
+    except (Exception, SystemExit):
+        return False
+    return "build" in named or "**" in named
+
+
+def is_randomised(entry: Entry, plugin: Plugin) -> bool:
+    """Tell whether a solver takes a seed. A function is imported for that, since it may be made in any way."""
+    if entry.code.kind in ("library", "server"):
+        return True
+    if "rng" in entry.params:
+        return False
+    try:
+        with contextlib.nullcontext() if plugin.command else _imported(plugin) as function:
+            return plugin.takes("rng", function)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{entry.code.key}: cannot load it to see whether it takes rng: {error!r}") from None
+
+
+@contextlib.contextmanager
+def _imported(plugin: Plugin) -> Iterator[Callable[..., Any]]:
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            yield plugin.load(Path(scratch))
+        finally:
+            forget_modules(Path(scratch))

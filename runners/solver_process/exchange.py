@@ -1,0 +1,122 @@
+"""What a solver in another language is given and what it says: whole numbers, as arrays or as lines of text.
+
+docs/languages.md gives the formats.
+"""
+
+import json
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Protocol
+
+import numpy as np
+
+from sdipt.errors import TooLarge, WrongAnswer
+from sdipt.knapsack.items import Knapsack
+from sdipt.numbers.arrays import LARGEST, Ints
+from sdipt.numbers.scalars import Exact, to_exact
+from sdipt.problems.definitions import Problem
+from sdipt.trees.tree import Tree, parents_first_order, scaled
+
+#: The words with which a line of a program's report begins.
+REPORT_WORDS = ("answer", "bound", "count", "refuse")
+
+
+class Report(Protocol):
+    """Takes what a solver says on its way, in the indices and the units of what it was given."""
+
+    def __call__(self, answer: object = None, /, **counters: Any) -> None: ...
+
+    def bound(self, value: Exact) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerTree:
+    """A question on a tree, in whole units, with parents before their children. Its arrays are copies."""
+
+    problem: Problem
+    parent: Ints
+    weight: Ints
+    #: Each edge's weight once it is upgraded.
+    new_weight: Ints
+    #: The cost of each upgrade, or under l1 of one unit of it.
+    cost: Ints
+    limit: Exact
+    #: Each node's index in the original tree.
+    nodes: Ints
+    #: How many units of the objective, a distance or a cost, make one of the user's.
+    objective_scale: int
+
+
+def integer_tree(tree: Tree, problem: Problem, limit: Exact) -> IntegerTree:
+    numbers, order = scaled(tree), parents_first_order(tree)
+    weight, new = (numbers.below_upper, numbers.upper) if problem.raises else (numbers.weight, numbers.lower)
+    assert weight is not None and new is not None
+    nodes = order.astype(np.int64) if len(order) else np.arange(len(tree.parent))
+    place = np.full(len(nodes) + 1, -1)  # the last entry is that of a root's parent
+    place[nodes] = np.arange(len(nodes))
+    costs, distance_scale = numbers.node_cost if problem.on_nodes else numbers.cost, 10**weight.places
+    cost, cost_scale = (np.ones_like(nodes), 1) if problem.costs == "unit" else (costs.units[nodes], 10**costs.places)
+    cost_scale *= distance_scale if problem.costs == "l1" else 1
+    units = limit * (distance_scale if problem.covering else cost_scale)
+    if problem.costs != "l1":
+        units = min(math.ceil(units) if problem.covering and problem.raises else math.floor(units), LARGEST)
+    columns = place[tree.parent[nodes]], weight.units[nodes], new.units[nodes], cost
+    return IntegerTree(problem, *columns, units, nodes, cost_scale if problem.covering else distance_scale)
+
+
+def as_text(given: Knapsack | IntegerTree) -> str:
+    if isinstance(given, Knapsack):
+        items = "".join(f"{p} {c}\n" for p, c in zip(given.profit.tolist(), given.cost.tolist(), strict=True))
+        return f"{'cover' if given.covering else 'pack'} {len(given.profit)} {given.limit}\n{items}"
+    rows = zip(*(column.tolist() for column in (given.parent, given.weight, given.new_weight, given.cost)), strict=True)
+    nodes = "".join(f"{parent} {weight} {new} {cost}\n" for parent, weight, new, cost in rows)
+    return f"{given.problem.name} {len(given.parent)} {given.limit}\n{nodes}"
+
+
+def smallest_like(given: Knapsack | IntegerTree) -> Knapsack | IntegerTree:
+    """Give a question of the same form that has two upgrades, of which one must be taken."""
+    if isinstance(given, Knapsack):
+        return Knapsack(np.array([2, 1]), np.array([1, 1]), 1, given.covering, given.costs)
+    problem = given.problem
+    tree = Tree.from_parents([-1, 0, 1], weight=[0, 2, 1], upper=[0, 4, 2])
+    return integer_tree(tree, problem, 1 if not problem.covering else 4 if problem.raises else 2)
+
+
+def parameter_text(value: object) -> str:
+    """Give a parameter on one line: text as it is, and anything else as JSON."""
+    return value if isinstance(value, str) and value.isprintable() else json.dumps(value)
+
+
+def read_indices(words: list[str]) -> list[int]:
+    try:
+        return [int(word) for word in words]
+    except ValueError as error:
+        raise WrongAnswer(f"its answer is no list of indices: {error}") from None
+
+
+def take_line(words: list[str], report: Report) -> None:
+    """Pass on one line of a program's report."""
+    match words:
+        case ["answer", *indices] if all(map(str.isdecimal, indices)):
+            report([int(index) for index in indices])
+        case ["count", name, value] if value.isdecimal():
+            report(**{name: int(value)})
+        case ["bound", text] if (bound := _number(text)) is not None:
+            report.bound(bound)
+        case ["refuse", *_]:
+            raise refusal(words)
+        case [_, *_]:
+            forms = "'answer INDEX ...', 'bound VALUE', 'count NAME N' or 'refuse REASON'"
+            raise WrongAnswer(f"a reported line must be {forms}, not {' '.join(words)[:80]!r}")
+
+
+def refusal(words: list[str]) -> TooLarge:
+    return TooLarge(" ".join(words[1:])[:500] or "it refused the instance")
+
+
+def _number(text: str) -> Exact | None:
+    try:
+        return Fraction(text) if "/" in text else to_exact(text, "a bound")
+    except (ValueError, ZeroDivisionError):
+        return None

@@ -1,0 +1,146 @@
+"""A user's program that stays up between solves, and the line protocol that docs/languages.md gives for it."""
+
+import contextlib
+import fcntl
+import os
+import select
+import signal
+import subprocess
+import termios
+import time
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+
+from sdipt.runners.child_subreaper import send_signal
+from sdipt.runners.solver_process.exchange import REPORT_WORDS, Report, parameter_text, read_indices, refusal, take_line
+from sdipt.runners.solver_process.executables import ErrorRelay, raise_if_killed
+from sdipt.runners.solver_process.meter import Crashed
+from sdipt.runners.solver_process.usage import Usage
+
+_LOOK_MILLISECONDS = 100
+# A server that has read a request other than a solve, and then uses almost no CPU for this long, will never reply.
+_IDLE_SECONDS, _IDLE_SHARE = 20.0, 0.01
+
+
+class ServerProcess:
+    """One start of a server. It is a child of the solver process, and so is measured and suspended like a pool."""
+
+    def __init__(self, command: tuple[str, ...], folder: Path, usage: Usage) -> None:
+        self._name, self._file, self._usage = command[0], folder / ".input.txt", usage
+        self._errors, pipe = ErrorRelay(), subprocess.PIPE
+        with self._errors.writing_end() as stderr:
+            self._process = subprocess.Popen(
+                command, bufsize=0, cwd=folder, stdin=pipe, stdout=pipe, stderr=stderr, process_group=0
+            )
+        weakref.finalize(self, self._process.kill)  # for a replay in the foreground, which has no subreaper
+        assert self._process.stdin and self._process.stdout
+        self._requests, self._replies = self._process.stdin, self._process.stdout
+        self._events, self._unread = select.poll(), bytearray()
+        for source in (self._errors, self._replies):
+            self._events.register(source, select.POLLIN)
+        #: The time of the quickest request before the latest instance, none of which needed any work.
+        self.round_trip_ns = 0
+
+    def load(self, instance: str, settings: Mapping[str, object]) -> None:
+        """Not timed: give the server the settings, and then the instance."""
+        self._file.write_text(instance)
+        trips = []
+        for name, value in settings.items():
+            started = time.perf_counter_ns()
+            self._ask(f"set {name} {parameter_text(value)}", "ready")
+            trips.append(time.perf_counter_ns() - started)
+        self.round_trip_ns = min(trips)
+        self._ask(f"load {self._file.name}", "ready")
+
+    def solve(self, report: Report) -> list[int]:
+        """Time the solve, and then fetch its answer in time that is not counted."""
+        usage = self._usage
+        usage.timed(self._ask, "solve", "done", report)
+        before, started = usage.excluded_ns, time.perf_counter_ns()
+        answer = read_indices(self._ask("answer", "answer", report))
+        usage.excluded_ns = before + time.perf_counter_ns() - started
+        return answer
+
+    def stop(self) -> None:
+        """End the server, and all that it has started."""
+        send_signal(-self._process.pid, signal.SIGKILL)
+        self._process.wait()
+        self._usage.descendants.kill()
+        self._errors.relay()
+        for stream in (self._errors, self._requests, self._replies):
+            stream.close()
+
+    def _ask(self, request: str, reply: str, report: Report | None = None) -> list[str]:
+        """Give the words of the reply after its first. Lines that are no part of the protocol go to the log."""
+        with contextlib.suppress(BrokenPipeError):  # the wait for the reply finds out why
+            self._requests.write(f"{request}\n".encode())
+        while True:
+            line = self._next_line(request, reply)
+            words = line.decode(errors="replace").split()
+            if words == [reply] or words[:1] == [reply] == ["answer"]:
+                return words[1:]
+            if words[:1] == ["refuse"]:
+                raise refusal(words)
+            if report and words and words[0] in REPORT_WORDS:
+                self._pass_on(words, report)
+            elif words in (["ready"], ["done"]):
+                raise Crashed(f"{self._name} replied {words[0]!r} to {request!r}, and not {reply!r}")
+            else:
+                os.write(1, line)
+
+    def _pass_on(self, words: list[str], report: Report) -> None:
+        """The server is stopped while its report is checked, so that time is not its own."""
+        usage = self._usage
+        before, started = usage.excluded_ns, time.perf_counter_ns()
+        send_signal(-self._process.pid, signal.SIGSTOP)
+        take_line(words, report)
+        usage.excluded_ns = before + time.perf_counter_ns() - started
+        send_signal(-self._process.pid, signal.SIGCONT)
+
+    def _next_line(self, request: str, reply: str) -> bytearray:
+        searched, worked = 0, None
+        while (end := self._unread.find(b"\n", searched)) < 0:
+            searched, ready = len(self._unread), dict(self._events.poll(_LOOK_MILLISECONDS))
+            if self._errors.fileno() in ready and not self._errors.relay():
+                self._events.unregister(self._errors)
+            if self._replies.fileno() in ready:
+                self._unread += (part := self._replies.read(1 << 16))
+                if part:
+                    continue
+                self._events.unregister(self._replies)
+            if not ready or self._replies.fileno() in ready:
+                self._check_alive(request)
+            if not ready and reply != "done":
+                worked = self._check_busy(request, reply, worked)
+        line = self._unread[: end + 1]
+        del self._unread[: end + 1]
+        return line
+
+    def _check_alive(self, request: str) -> None:
+        if (status := self._process.poll()) is not None:
+            os.write(1, self._unread)
+            self._errors.relay()
+            raise_if_killed(self._name, status)
+            how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"exited with status {status}"
+            raise Crashed(f"{self._name} {how} before it replied to {request!r}: {self._errors.last_words()}")
+        if hasattr(os, "waitid"):
+            with contextlib.suppress(ChildProcessError):
+                if os.waitid(os.P_PID, self._process.pid, os.WSTOPPED | os.WNOHANG):
+                    signal.raise_signal(signal.SIGSTOP)  # so that the run counts as suspended, like that of a function
+
+    def _check_busy(self, request: str, reply: str, worked: tuple[float, int] | None) -> tuple[float, int]:
+        """Give the last moment at which the server was seen to work, with the CPU time that it had used by then."""
+        self._usage.descendants.scan()
+        now, cpu_ns = time.monotonic(), self._usage.descendants.cpu_ns
+        if worked is None or cpu_ns - worked[1] > _IDLE_SHARE * _IDLE_SECONDS * 1e9 or not self._has_read():
+            return now, cpu_ns
+        if now - worked[0] > _IDLE_SECONDS:
+            raise Crashed(
+                f"{self._name} has read {request!r}, and has been idle for {_IDLE_SECONDS:g} s without replying "
+                f"{reply!r}. End each reply with a newline, and flush it"
+            )
+        return worked
+
+    def _has_read(self) -> bool:
+        return not any(fcntl.ioctl(self._requests, termios.FIONREAD, bytes(4)))
