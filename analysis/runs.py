@@ -10,7 +10,7 @@ from sdipt.problems.definitions import Solver
 from sdipt.problems.registry import PROBLEMS, solver_for
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
-from sdipt.storage.records import ANSWERED, REMEMBERS, solver_title
+from sdipt.storage.records import ANSWERED, OVER_SHARE, REMEMBERS, solver_title
 from sdipt.storage.sweeps import Sweep
 
 #: What several solvers are asked alike.
@@ -18,6 +18,7 @@ _QUESTION = ["instance", "problem", "budget"]
 
 _NAMES = ["instance", "generator", "generator_params", "weights", "problem", "solver", "solver_params", "status"]
 _FIGURES = ["n", "budget_fraction", "limit_value", "distance", "reduction", "cost", "bound", "seconds", "cpu_seconds"]
+_FIGURES += ["solver_seconds", "overhead_seconds"]
 
 
 def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.DataFrame:
@@ -30,8 +31,9 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     - ``solved``: it answered, and an exact solver also proved its answer;
     - ``gap``: the share by which its answer falls short of the best on its case, or 1 if it has none to trust;
     - ``greedy_sufficed``: it answered without filling a cell of a table;
-    - ``remembered``: its time may be that of a remembered answer. If that holds for most of a solver's timed runs,
-      it is taken to hold for all its runs.
+    - ``remembered``: its time may be that of a remembered answer; ``over_share``: it took more cores than it may have.
+      What holds for most of a solver's timed runs is taken to hold for all its runs. ``unfair`` is either;
+    - ``solver_kind``, which is empty for a built-in solver, and ``takes_tree``.
     """
     others = ["work", "work_counts", "run", "trial", "cut_off", "message"]
     runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, *others, *more])
@@ -39,11 +41,11 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     own = sweep.config.get("solver", {})
 
     def built_in(name: str, problem: str) -> Solver | None:
-        return None if is_own_solver(sweep, name) else solver_for(name, PROBLEMS[problem])
+        return None if sweep.own_solver(name) else solver_for(name, PROBLEMS[problem])
 
     def kind(name: str, problem: str) -> str:
         entry, solver = own.get(name) or {}, built_in(name, problem)
-        exact = solver.exact if solver else entry.get("exact") or not is_own_solver(sweep, name)
+        exact = solver.exact if solver else entry.get("exact") or not sweep.own_solver(name)
         return "exact" if exact else "approximate"
 
     def factor(name: str, problem: str) -> float:
@@ -64,11 +66,10 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     unproved = (runs["kind"] == "exact") & (runs["status"] == "feasible")
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
     runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)
-    noticed = runs["message"].str.contains(REMEMBERS, regex=False, na=False)
-    share = (
-        noticed.astype(float).where(runs["seconds"].notna()).groupby(runs["solver"], observed=True).transform("mean")
-    )
-    runs["remembered"] = noticed | (share > 0.5)
+    runs["remembered"], runs["over_share"] = _noticed(runs, REMEMBERS), _noticed(runs, OVER_SHARE)
+    runs["unfair"] = runs["remembered"] | runs["over_share"]
+    runs["solver_kind"] = derive(runs, ["method"], lambda name: (sweep.own_solver(name) or [""])[0])
+    runs["takes_tree"] = runs["method"].isin([n for n in runs["method"].unique() if (sweep.own_solver(n) or [0])[-1]])
     runs["case"] = runs.groupby(_QUESTION, observed=True).ngroup()
     runs["merit"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["reduction"]))
     trusted = runs["merit"].where(runs["status"] != "wrong")
@@ -78,14 +79,15 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     return runs.drop(columns=["generator_params", "budget_fraction"])
 
 
-def is_own_solver(sweep: Sweep, name: str) -> bool:
-    """Tell whether a sweep's solver was a user's own, which may have a built-in one's name."""
-    return bool({"function", "command"} & set(sweep.config.get("solver", {}).get(name) or ()))
+def _noticed(runs: pd.DataFrame, notice: str) -> "pd.Series[bool]":
+    has = runs["message"].str.contains(notice, regex=False, na=False)
+    timed = has.astype(float).where(runs["seconds"].notna())
+    return has | (timed.groupby(runs["solver"], observed=True).transform("mean") > 0.5) if has.any() else has
 
 
 def fairly_timed(runs: pd.DataFrame) -> pd.DataFrame:
     """Leave out the runs from whose times no winner may be named."""
-    return runs[~runs["remembered"]] if runs["remembered"].any() else runs
+    return runs[~runs["unfair"]] if runs["unfair"].any() else runs
 
 
 def gap(merit: "pd.Series[float]", best: "pd.Series[float]") -> "pd.Series[float]":

@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from sdipt.analysis.clocks import labelled, on_clock, with_clocks
 from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.history import changes, history
 from sdipt.analysis.regressions.paired import compare_paired
@@ -60,7 +61,18 @@ class Study:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        return load_runs(self.database, self.sweep)
+        return with_clocks(load_runs(self.database, self.sweep))
+
+    @cached_property
+    def clocked(self) -> pd.DataFrame:
+        """The runs, with one clock for all the solvers of a problem."""
+        return on_clock(self.runs, ["problem"])
+
+    @cached_property
+    def clocks(self) -> set[str]:
+        """Those by which any times are compared."""
+        timed = (runs["clock"][runs["solved"]].unique() for runs in (self.clocked, self.raced))
+        return {clock for some in timed for clock in some} | set(self.verdicts.time["clock"])
 
     @cached_property
     def versus(self) -> Comparison | None:
@@ -118,12 +130,27 @@ class Study:
 
     @cached_property
     def judged(self) -> pd.DataFrame:
-        return quality.ratios(self.runs)
+        return quality.ratios(self.clocked)
 
 
 def _winners(study: Study) -> pd.DataFrame:
     raced = races.race(by_trial(races.without_double(fairly_timed(study.runs))))
-    return races.winners(races.ranking(raced), study.runs, study.short)
+    return labelled(races.winners(races.ranking(raced), study.runs, study.short), raced)
+
+
+def _cheapest(study: Study) -> pd.DataFrame:
+    """A row pools problems, so all have one clock."""
+    runs = fairly_timed(study.runs)
+    runs = on_clock(runs[runs["case"].isin(runs["case"][runs["method"] == "fptas"])], [])
+    return labelled(quality.cheapest(runs, study.judged), runs)
+
+
+def _of_race(make: Callable[[Study], pd.DataFrame]) -> Callable[[Study], pd.DataFrame]:
+    return lambda study: labelled(make(study), study.raced)
+
+
+def _of_times(make: Callable[[pd.DataFrame], pd.DataFrame]) -> Callable[[Study], pd.DataFrame]:
+    return lambda study: labelled(make(fairly_timed(study.clocked)), study.clocked)
 
 
 TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
@@ -133,21 +160,21 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "head-to-head-quality": lambda study: study.of_pair(study.verdicts.quality),
     "head-to-head-where": lambda study: study.of_pair(study.where),
     "head-to-head-runs": lambda study: head_to_head.paired_times(study.fields, *study.pair or ("", "")),
-    "solved": lambda study: races.solved_counts(study.timed, study.penalty),
-    "cactus": lambda study: races.cactus(study.timed),
+    "solved": _of_race(lambda study: races.solved_counts(study.timed, study.penalty)),
+    "cactus": _of_race(lambda study: races.cactus(study.timed)),
     "trials": lambda study: heuristics.trials(study.runs),
     "progress": lambda study: heuristics.progress(study.runs, reported_progress(study.database, study.sweep.id)),
     "worst": lambda study: heuristics.worst(study.runs),
-    "ranking": lambda study: races.ranking(study.raced),
-    "profiles": lambda study: races.profiles(study.raced),
-    "scaling": lambda study: scaling.scaling(fairly_timed(study.runs)),
-    "scaling-by-family": lambda study: scaling.scaling(fairly_timed(study.runs), [*scaling.CURVE, "family"]),
-    "exponents": lambda study: scaling.exponents(fairly_timed(study.runs)),
-    "dp-budget": lambda study: scaling.dp_budget(study.runs),
+    "ranking": _of_race(lambda study: races.ranking(study.raced).drop(columns="may_lead")),
+    "profiles": _of_race(lambda study: races.profiles(study.raced)),
+    "scaling": _of_times(scaling.scaling),
+    "scaling-by-family": _of_times(lambda runs: scaling.scaling(runs, [*scaling.CURVE, "family"])),
+    "exponents": _of_times(scaling.exponents),
+    "dp-budget": _of_times(scaling.dp_budget),
     "quality": lambda study: quality.quality(study.judged),
     "quality-by-family": lambda study: quality.quality(study.judged, ("family",)),
-    "quality-time": lambda study: quality.quality_against_time(study.judged),
-    "cheapest": lambda study: quality.cheapest(fairly_timed(study.runs), study.judged),
+    "quality-time": lambda study: labelled(quality.quality_against_time(study.judged), study.clocked),
+    "cheapest": _cheapest,
     "broken": lambda study: quality.broken_guarantees(study.judged),
     "failures": lambda study: failures(study.database, study.sweep.id),
     "paper": lambda study: paper.paper_table(study.runs),

@@ -88,6 +88,9 @@ def _compare(new: Side, bases: Sequence[Side], min_effect: float, notes: list[st
         f"{changed:,} runs are not compared: their instances have the same name but other content.": changed,
         f"{alone:,} runs are in only one of sweeps {last.sweep.id} and {new.sweep.id}.": alone,
         f"The times of {elsewhere:,} runs are not compared: they ran on different hardware.": elsewhere,
+        f"No time is compared: limits.threads went from {last.sweep.threads} to {new.sweep.threads}.": (
+            last.sweep.threads != new.sweep.threads
+        ),
         "Solvers had to wait for a core, so CPU time is compared, not wall time.": clock_for(sides) == "cpu",
         "Machine drift is not cancelled: run every sweep with timing.reference=true.": any(
             side.runs["reference_seconds"].isna().all() for side in sides

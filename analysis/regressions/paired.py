@@ -17,7 +17,6 @@ from sdipt.analysis.regressions.verdicts import (
     remembering_notes,
     with_timings,
 )
-from sdipt.analysis.runs import is_own_solver
 from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, decide, running_mean
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
@@ -41,7 +40,7 @@ def compare_paired(database: Database, sweep: Sweep, min_effect: float | None = 
     varied = (paired_runs.groupby(RUN)["varied"].any() | (values > 1)).reindex(new.runs.index, fill_value=False)
     runs = new.runs.assign(steady=new.runs["steady"] & ~varied.astype(bool), n=_sizes(new, paired_runs))
     # A user's counters are stored, but nothing says that less of them is better.
-    own = [name for name in runs["method"].unique() if is_own_solver(sweep, name)]
+    own = [name for name in runs["method"].unique() if sweep.own_solver(name)]
     runs["work"] = runs["work"].mask(runs["method"].isin(own))
     changed = answer_changes(runs[shared], old[shared])
     unsteady = paired_runs[paired_runs.set_index(RUN).index.isin(runs.index[~runs["steady"]])]

@@ -78,13 +78,14 @@ def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
     """Give per run the log of its time over its median in the bases, and the same for the reference workload.
 
     A run's time is its fastest repeat, since noise only adds, of as many repeats on both sides.
-    Only solved and fairly timed runs on the same hardware are paired. ``drift`` is 0 where a side has no reference.
+    Only solved and fairly timed runs on the same hardware and threads are paired. ``drift`` is 0 where a side has no
+    reference.
     """
     times, drifts = [], []
     for base in bases:
         old = beside(new, base)
         paired = new.runs["solved"] & old["solved"].eq(True) & (old["hardware"] == new.runs["hardware"])
-        paired &= ~new.runs["remembered"] & old["remembered"].eq(False)
+        paired &= ~new.runs["remembered"] & old["remembered"].eq(False) & (new.sweep.threads == base.sweep.threads)
         ours, theirs = new.runs[paired], old[paired]
         ratios = [_ratio(a, b) for a, b in zip(ours[clock], theirs[clock], strict=True)]
         drifts.append(np.log((ours["reference_seconds"] / theirs["reference_seconds"]).fillna(1).astype(float)))

@@ -15,13 +15,11 @@ _MOST_CASES = 3000
 
 def scatter_rows(fields: Sequence[Field], solvers: Sequence[str]) -> pd.DataFrame:
     """Give a row for each case, with a time for each solver under its place in ``solvers``. Many cases are sampled."""
-    parts = [
-        field.cases.assign(hardware=field.hardware, problem=field.problem).join(
-            pd.DataFrame(field.seconds, columns=[f"t{solvers.index(name)}" for name in field.solvers])
-        )
-        for field in fields
-        if len(field.solvers) > 1
-    ]
+    parts = []
+    for field in (field for field in fields if len(field.solvers) > 1):
+        clock = field.clock(range(len(field.solvers)))
+        times = pd.DataFrame(field.seconds[clock], columns=[f"t{solvers.index(name)}" for name in field.solvers])
+        parts.append(field.cases.assign(hardware=field.hardware, problem=field.problem, clock=clock).join(times))
     rows = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     return rows.sample(_MOST_CASES, random_state=0) if len(rows) > _MOST_CASES else rows
 

@@ -4,12 +4,21 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
+from sdipt.analysis.clocks import OWN_CALL
 from sdipt.analysis.regressions.summaries import headline
 from sdipt.analysis.studies.quality import KIND
 from sdipt.analysis.tables import Study
+from sdipt.storage.records import TOOK_TURNS
 
 _WELL_AHEAD = 2
 _MOST_NAMED = 4
+_OVERHEADS = {
+    "command": (
+        "the cost of starting a program and reading its input",
+        "Plug it in as a library or a server, or use larger instances.",
+    ),
+    "server": ("the cost of reaching a server", "Plug it in as a library, or use larger instances."),
+}
 
 
 def alarms(study: Study) -> Iterator[str]:
@@ -18,8 +27,8 @@ def alarms(study: Study) -> Iterator[str]:
     if study.versus and study.versus.regression:
         yield headline(study.versus)
     if len(broken):
-        runs = len(broken.drop_duplicates(["solver", "instance", "problem", "budget"]))
-        yield f"A guarantee is broken: {_in_words(broken['solver'].unique())}, in {_count(runs, 'run')}."
+        count = len(broken.drop_duplicates(["solver", "instance", "problem", "budget"]))
+        yield f"A guarantee is broken: {_in_words(broken['solver'].unique())}, in {_count(count, 'run')}."
     if len(wrong := failures[failures["status"] == "wrong"]):
         yield f"{_count(wrong['runs'].sum(), 'answer')} from {_in_words(wrong['solver'].unique())} proved wrong."
     if len(remembered := study.runs[study.runs["remembered"]]):
@@ -27,6 +36,32 @@ def alarms(study: Study) -> Iterator[str]:
             f"{_in_words(study.short[title] for title in remembered['solver'].unique())} may remember answers from one "
             f"solve to the next, so no winner is named from the times of {_count(len(remembered), 'run')}."
         )
+    share, runs = f"limits.threads={study.sweep.threads}", study.runs
+    if len(over := runs[runs["over_share"]]):
+        yield (
+            f"{_in_words(study.short[title] for title in over['solver'].unique())} used more cores than {share} "
+            f"allows, so no winner is named from the times of {_count(len(over), 'run')}."
+        )
+    if len(held := runs[runs["message"].str.contains(TOOK_TURNS, regex=False, na=False)]):
+        yield (
+            f"{_in_words(study.short[title] for title in held['solver'].unique())} ran more threads than {share} "
+            f"allows in {_count(len(held), 'run')}, and they had to take turns. Raise that limit to run them together."
+        )
+    yield from _undecided(study)
+
+
+def _undecided(study: Study) -> Iterator[str]:
+    """Name the programs that cannot be set against some rival in most cases."""
+    time = study.verdicts.time
+    unsettled = time[2 * time["undecided"] > time["cases"]]
+    ranged = study.clocked[study.clocked["least_seconds"] < study.clocked["seconds"]]
+    ranged = ranged[ranged["solver"].isin([*unsettled["first"], *unsettled["second"]])]
+    for kind, (cost, remedy) in _OVERHEADS.items():
+        if titles := list(ranged["solver"][ranged["solver_kind"] == kind].unique()):
+            yield (
+                f"The time of {_in_words(study.short[title] for title in titles)} cannot be told from {cost}, so no "
+                f"winner is named against it where that matters. {remedy}"
+            )
 
 
 def findings(study: Study) -> Iterator[str]:
@@ -46,6 +81,8 @@ def findings(study: Study) -> Iterator[str]:
         yield f"The runs come from {len(machines)} kinds of hardware, whose times are kept apart."
     if not runs["solved"].any():
         yield "No run was solved, so no solver can be ranked by speed."
+    else:
+        yield _clock(study)
     for hardware in machines:
         for sentence in (
             sentence for part in (_speed, _duel, _crossover, _growth) for sentence in part(study, hardware)
@@ -60,6 +97,17 @@ def findings(study: Study) -> Iterator[str]:
             f"The latest change in speed came with sweep {last['sweep'].iloc[0]} ({last['code_version'].iloc[0]}), "
             f"in {_in_words(last['solver'].unique())}."
         )
+
+
+def _clock(study: Study) -> str:
+    if len(study.clocks) > 1:
+        return (
+            "Solvers that get the same input are compared by their own calls (solver_seconds), and others by the whole "
+            "solve from the tree (seconds). The column clock says which."
+        )
+    if OWN_CALL in study.clocks:
+        return "Times are those of the solvers' own calls (solver_seconds), without the reduction and the scoring."
+    return "Times are those of whole solves from the tree (seconds)."
 
 
 def _speed(study: Study, hardware: str) -> Iterator[str]:
@@ -80,10 +128,12 @@ def _duel(study: Study, hardware: str) -> Iterator[str]:
         for table in study.verdicts
     )
     (first, second), short = study.pair, study.short
+    runs = study.clocked[study.clocked["solver"].isin(study.pair)]
+    at_least = "at least " * bool((runs["least_seconds"] < runs["seconds"]).any())
     for ahead, behind, power in ((first, second, -1), (second, first, 1)):
         if len(won := time[time["faster"] == ahead]):
             span = " to ".join(dict.fromkeys(f"{r:,.1f}" for r in (won["ratio"] ** power).agg(["min", "max"])))
-            yield f"{short[ahead]} is {span} times as fast as {short[behind]}{_on(len(won), len(time))}."
+            yield f"{short[ahead]} is {at_least}{span} times as fast as {short[behind]}{_on(len(won), len(time))}."
         if better := (quality["better"] == ahead).sum():
             yield f"{short[ahead]} gives better answers than {short[behind]}{_on(better, len(time))}."
     if len(time) and set(time["faster"]) == {"neither"}:

@@ -74,6 +74,10 @@ class _Page:
 
     def _shown(self, name: str, table: pd.DataFrame, grouped: int, most: int) -> Shown:
         """A column that is empty throughout is left out."""
+        if "clock" in table and len({*table["clock"], *self.study.clocks}) == 1:
+            table = table.drop(columns="clock")  # the findings name it
+        if "undecided" in table and not table["undecided"].any():
+            table = table.drop(columns="undecided")
         if "hardware" in table and self.study.runs["hardware"].nunique() == 1:
             table = table.drop(columns="hardware")
         elif "hardware" in table:
@@ -94,9 +98,10 @@ class _Page:
             return
         parts = list(rows.groupby("hardware")) if "hardware" in rows else [("", rows)]
         for number, (hardware, part) in enumerate(parts, 1):
-            part = part.drop(columns="hardware", errors="ignore")
+            clocks = f", by {' and '.join(sorted(set(part['clock'])))}" if "clock" in part else ""
+            part = part.drop(columns=["hardware", "clock"], errors="ignore")
             own_name = f"{name}-{number}" if len(parts) > 1 else name
-            self.figures[name].append(figure(own_name, chart(part), part, title, str(hardware)))
+            self.figures[name].append(figure(own_name, chart(part), part, title + clocks, str(hardware)))
 
 
 def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
@@ -122,6 +127,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
             page.paired("head-to-head-quality", study.verdicts.quality, 0),
             page.paired("head-to-head-where", study.where, 2),
         ],
+        has_ranges=(study.clocked["least_seconds"] < study.clocked["seconds"]).any(),
         penalty=duration(study.penalty),
         examples=[find_run(study.database, int(run)) for run in failed["run"].head(_MOST_EXAMPLES)],
         figures=page.figures,

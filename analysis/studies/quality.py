@@ -33,7 +33,7 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     kept = runs[
         ["hardware", "case", "instance", "family", "n", "problem", "budget", "solver", "method", "kind", "epsilon"]
     ]
-    kept = kept.assign(seconds=runs["seconds"].mask(runs["remembered"]), reference=pd.Categorical(reference))
+    kept = kept.assign(seconds=runs["seconds"].mask(runs["unfair"]), reference=pd.Categorical(reference))
     rising = kept.assign(
         measure=pd.Categorical(np.where(covering, "cost", "distance"), ["reduction", "distance", "cost"]),
         ratio=_share(runs["value"], least),
@@ -95,14 +95,13 @@ def _share(value: "pd.Series[float]", reference: "pd.Series[float]") -> "pd.Seri
 
 
 def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
-    """Give a row for each kind of instance and each epsilon that ``fptas`` ran with.
+    """Give a row for each kind of instance and each epsilon that ``fptas`` ran with, from the runs of its cases.
 
     A solver qualifies if it answered every case of the kind, each within the error, as measured or as guaranteed.
     ``guaranteed`` is the cheapest of those that promise it. The times of ``fptas`` and of solving exactly are
     infinite unless every case was solved. ``scheme_ran`` is the share of ``fptas``'s runs in which greedy's own bound
     was not enough, so that it filled a table, or tried to.
     """
-    runs = runs[runs["case"].isin(runs["case"][runs["method"] == "fptas"])]
     errors = judged.groupby(["case", "solver"], observed=True)["error"].max()
     error = pd.Series(errors.reindex(pd.MultiIndex.from_frame(runs[["case", "solver"]])).to_numpy(), runs.index)
     answered = runs["seconds"].notna() & (runs["status"] != "wrong")
@@ -119,6 +118,7 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
         error=("error", "max"),
         promised=("promised", "max"),
         seconds=("seconds", "mean"),
+        least_seconds=("least_seconds", "mean"),
         solved_seconds=("solved_seconds", "mean"),
         ran=("ran", "mean"),
     )
@@ -128,7 +128,14 @@ def cheapest(runs: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
         exact = whole["solved_seconds"][whole["kind"] == "exact"].min()
         for scheme in whole[whole["method"] == "fptas"].sort_values("epsilon", ascending=False).to_dict("records"):
             able = whole[whole["error"] <= scheme["epsilon"]]
-            first = (able["solver"].iloc[0], able["seconds"].iloc[0]) if len(able) else ("none", np.inf)
-            surest = next(iter(whole["solver"][whole["promised"] <= scheme["epsilon"]]), "none")
+            first = _quickest(able), able["seconds"].iloc[0] if len(able) else np.inf
+            surest = _quickest(whole[whole["promised"] <= scheme["epsilon"]])
             rows.append((*kind, scheme["epsilon"], *first, surest, scheme["solved_seconds"], exact, scheme["ran"]))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _quickest(solvers: pd.DataFrame) -> str:
+    """Name the first of solvers in rising order of time, unless a later one may only have been slower to start."""
+    if solvers.empty:
+        return "none"
+    return "undecided" if solvers["least_seconds"][1:].min() < solvers["seconds"].iloc[0] else solvers["solver"].iloc[0]

@@ -2,6 +2,9 @@
 
 Solvers race only those of their own kind, exact or approximate, on the same hardware. A run that is not solved
 has an infinite ratio: it stays in every denominator. Cases are counted as the SAT competitions count them.
+
+The time of a command or a server lies between ``least_seconds`` and ``seconds``. Its ratio is taken from the first, and
+its run is *undecided* if a rival's time may lie between the two. A solver whose runs are mostly undecided has no rank.
 """
 
 from collections.abc import Mapping
@@ -9,6 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from sdipt.analysis.clocks import on_clock
 from sdipt.analysis.studies.head_to_head import TIE
 from sdipt.problems.registry import PROBLEMS
 
@@ -24,17 +28,41 @@ def race(runs: pd.DataFrame) -> pd.DataFrame:
 
     A solved run is left out while its case lacks a rival's row on the same hardware. An unsolved one never is.
     """
-    runs = runs[[*RACE, "case", "solver", "status", "solved", "seconds"]]
-    seconds = runs["seconds"].where(runs["solved"], np.inf)
-    cases = seconds.groupby([runs["hardware"], runs["kind"], runs["case"]], observed=True)
-    complete = cases.transform("size") == runs.groupby(RACE, observed=True)["solver"].transform("nunique")
-    ratio = (seconds / cases.transform("min")).where(runs["solved"], np.inf)
-    return runs.assign(seconds=seconds, ratio=ratio)[complete | ~runs["solved"]]
+    runs = on_clock(runs, RACE)[[*RACE, "case", "solver", "status", "solved", "seconds", "least_seconds", "clock"]]
+    seconds, least = (runs[name].where(runs["solved"], np.inf) for name in ("seconds", "least_seconds"))
+    case = runs.groupby(["hardware", "kind", "case"], observed=True).ngroup()
+    complete = case.groupby(case).transform("size") == runs.groupby(RACE, observed=True)["solver"].transform("nunique")
+    best = seconds.groupby(case).transform("min")
+    undecided = _overlapping(case, least, seconds)
+    runs = runs.assign(
+        seconds=seconds,
+        ratio=(least / best).clip(lower=1).where(runs["solved"], np.inf),
+        undecided=undecided,
+        may_lead=undecided & (least <= TIE * best),
+    )
+    return runs[complete | ~runs["solved"]]
+
+
+def _overlapping(case: "pd.Series[int]", least: "pd.Series[float]", most: "pd.Series[float]") -> "pd.Series[bool]":
+    """Tell which times are ranges that hold, or come within a tie of, another time on their case."""
+    is_range = least < most
+    times = pd.DataFrame({"case": case, "least": least, "most": most})[case.isin(case[is_range])].sort_values("least")
+    reached = times.groupby("case")["most"].cummax().groupby(times["case"]).shift()
+    meets = (times["least"] <= TIE * reached) | (times.groupby("case")["least"].shift(-1) <= TIE * times["most"])
+    return is_range & meets.reindex(case.index, fill_value=False)
+
+
+def _mostly(flags: "pd.Series[bool]", raced: pd.DataFrame) -> "pd.Series[bool]":
+    """Tell for each run whether most of its solver's solved runs in the race are flagged."""
+    if not flags.any():
+        return flags
+    keys = [raced[key] for key in (*RACE, "solver")]
+    return flags.astype(float).where(raced["solved"]).groupby(keys, observed=True).transform("mean") > 0.5
 
 
 def profiles(raced: pd.DataFrame) -> pd.DataFrame:
     """Give the share of cases that a solver solves within ``tau`` times the fastest, at up to 80 of its steps."""
-    rows = []
+    rows, raced = [], raced[~_mostly(raced["undecided"], raced)]
     finite = raced["ratio"].where(raced["solved"], 1.0)
     raced = raced.assign(end=finite.groupby([raced[key] for key in RACE], observed=True).transform("max"))
     for keys, group in raced.groupby([*RACE, "solver"], observed=True):
@@ -49,10 +77,15 @@ def profiles(raced: pd.DataFrame) -> pd.DataFrame:
 
 
 def ranking(raced: pd.DataFrame) -> pd.DataFrame:
-    """Rank by the share solved, then by ``slowdown``: the geometric mean of the ratios of the solved runs."""
+    """Rank by the share solved, then by ``slowdown``: the geometric mean of the ratios of the solved runs.
+
+    ``may_lead`` says that a solver has no rank, and may be the fastest.
+    """
+    ranked = ~_mostly(raced["undecided"], raced)
     runs = raced.assign(
-        log=np.log(raced["ratio"].where(raced["solved"])),
-        fastest=raced["ratio"] == 1,
+        log=np.log(raced["ratio"].where(raced["solved"] & ranked)),
+        fastest=((raced["ratio"] == 1) & ~raced["undecided"]).astype(float).where(ranked),
+        may_lead=_mostly(raced["may_lead"], raced),
         skipped=raced["status"] == "skipped",
     )
     table = runs.groupby([*RACE, "solver"], observed=True, as_index=False).agg(
@@ -61,11 +94,14 @@ def ranking(raced: pd.DataFrame) -> pd.DataFrame:
         skipped=("skipped", "sum"),
         fastest=("fastest", "mean"),
         slowdown=("log", "mean"),
+        undecided=("undecided", "sum"),
+        may_lead=("may_lead", "any"),
     )
     table["slowdown"] = np.exp(table["slowdown"])
-    table["median_seconds"] = quantiles(runs, [*RACE, "solver"], 0.5).to_numpy()
+    table.insert(len(table.columns) - 2, "median_seconds", quantiles(runs, [*RACE, "solver"], 0.5).to_numpy())
     table = table.sort_values([*RACE, "solved", "slowdown"], ascending=[True, True, False, False, True])
-    table.insert(len(RACE), "rank", table.groupby(RACE, observed=True).cumcount() + 1)
+    rank = table[table["fastest"].notna()].groupby(RACE, observed=True).cumcount() + 1
+    table.insert(len(RACE), "rank", rank if len(rank) == len(table) else rank.astype("Int64"))
     return table.reset_index(drop=True)
 
 
@@ -130,7 +166,8 @@ def winners(ranking: pd.DataFrame, runs: pd.DataFrame, short: Mapping[str, str])
 
 def _fastest(ranks: pd.DataFrame, short: Mapping[str, str]) -> tuple[str, float]:
     able = ranks[(ranks["solved"] == ranks["solved"].max()) & (ranks["solved"] > 0)]
+    if able["may_lead"].any():
+        return "", np.nan
     behind = able["slowdown"] / able["slowdown"].min()
-    return " and ".join(map(short.__getitem__, able["solver"][behind <= TIE])), behind[behind > TIE].min() if len(
-        able
-    ) else np.nan
+    lead = np.nan if able.empty or behind.isna().any() else behind[behind > TIE].min()
+    return " and ".join(map(short.__getitem__, able["solver"][behind <= TIE])), lead
