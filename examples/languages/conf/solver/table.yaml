@@ -1,0 +1,4 @@
+table:
+  server: [java, Table.java]
+  exact: true
+  most_cells: 1e9
