@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from sdipt import __version__
-from sdipt.cli import compare, listing, replay, report, run, show, solve, sweeps
+from sdipt.cli import check, compare, listing, replay, report, run, show, solve, sweeps
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
@@ -46,9 +46,11 @@ app.command()(compare.compare)
 app.command()(compare.accept)
 app.command()(sweeps.sweeps)
 app.command()(sweeps.status)
+app.command()(check.check)
 app.command()(show.show)
 app.command()(replay.replay)
 app.command()(replay.verify)
 app.command()(sweeps.merge)
 app.command()(sweeps.delete)
 app.command("list")(listing.list_all)
+app.command()(listing.include_dir)
