@@ -1,6 +1,6 @@
-"""Outside solvers, from the ``peers`` extra. Each runs on one thread with no gap allowed.
+"""Outside solvers, from the ``peers`` extra. Each runs with no gap allowed.
 
-May import ``approximate``, for bounds. Nothing else imports OR-Tools or HiGHS.
+May import ``approximate``, for bounds, and ``sdipt.peers``. Only the peers import OR-Tools or HiGHS.
 """
 
 import numpy as np

@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
-import highspy
 import numpy as np
 
 from sdipt.errors import OutOfTime, TooLarge
@@ -12,6 +10,7 @@ from sdipt.knapsack.index_lists import decode_choice
 from sdipt.knapsack.items import Choice, Knapsack, Reporter, open_items
 from sdipt.knapsack.peers import check_totals, checked_choice, report_found
 from sdipt.numbers.arrays import Floats, Ints
+from sdipt.peers.highs import Highs
 
 _DEFAULT_TOLERANCE, _LEAST_TOLERANCE = 1e-6, 1e-10
 _LARGEST_IN_ROW = 2**30  # past this, even the least tolerance hides whole units, and the search may not end
@@ -32,17 +31,16 @@ def choose(knapsack: Knapsack, time_limit: float | None = None, report: Reporter
         )
     check_totals("HiGHS", "works in floats with a tolerance", items.profit, items.cost, most=_LARGEST_TOTAL)
 
-    def relay(event: Any) -> None:
+    def relay(found: Floats, nodes: int) -> None:
         assert report is not None
-        found, nodes = np.asarray(event.data_out.mip_solution), int(event.data_out.mip_node_count)
         report_found(report, "HiGHS", items, found > 0.5, {"nodes": nodes})
 
-    shares, optimal, info = _run(
+    shares, optimal, nodes = _run(
         items.profit, items.cost, items.limit, items.covering, True, time_limit, relay if report else None
     )
     taken = None if shares is None else shares > 0.5
     unseen = _tolerance(row) * float(row.sum())
-    return checked_choice("HiGHS", items, taken, optimal, {"nodes": int(info.mip_node_count)}, unseen)
+    return checked_choice("HiGHS", items, taken, optimal, {"nodes": nodes}, unseen)
 
 
 def _tolerance(row: Ints) -> float:
@@ -59,9 +57,7 @@ def _linear(knapsack: Knapsack, time_limit: float | None) -> Choice:
     check_totals("HiGHS", "works in floats", profit, cost)
     shares, optimal, _ = _run(profit, cost, float(knapsack.limit), knapsack.covering, False, time_limit)
     if shares is None or not optimal:
-        if time_limit is not None:
-            raise OutOfTime(f"HiGHS did not finish the linear programme within time_limit={time_limit:g}")
-        raise TooLarge("HiGHS gave up on the linear programme's numbers")
+        raise OutOfTime(f"HiGHS did not finish the linear programme within time_limit={time_limit:g}")
     return decode_choice(knapsack, nodes[np.argsort(-shares, kind="stable")[: int((shares > 0).sum())]], True)
 
 
@@ -72,25 +68,23 @@ def _run(
     covering: bool,
     whole: bool,
     time_limit: float | None,
-    improved: Callable[[Any], None] | None = None,
-) -> tuple[Floats | None, bool, Any]:
-    highs, n = highspy.Highs(), len(cost)
-    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "large_matrix_value": 1e19}
-    tolerance = _tolerance(profit if covering else cost)
-    options |= {"mip_feasibility_tolerance": tolerance, "primal_feasibility_tolerance": min(tolerance, 1e-7)}
-    for name, value in {**options, "time_limit": float(time_limit or math.inf)}.items():
-        highs.setOptionValue(name, value)
+    improved: Callable[[Floats, int], None] | None = None,
+) -> tuple[Floats | None, bool, int]:
+    n, tolerance = len(cost), _tolerance(profit if covering else cost)
+    highs = Highs(
+        linear=not whole,
+        large_matrix_value=1e19,
+        mip_feasibility_tolerance=tolerance,
+        primal_feasibility_tolerance=min(tolerance, 1e-7),
+    )
     columns = np.arange(n, dtype=np.int32)
     objective, row, ends = (cost, profit, (limit, math.inf)) if covering else (-profit, cost, (-math.inf, limit))
-    highs.addVars(n, np.zeros(n), np.ones(n))
-    highs.changeColsCost(n, columns, objective.astype(np.float64))
-    highs.addRow(*map(float, ends), n, columns, row.astype(np.float64))
+    highs.call("addVars", n, np.zeros(n), np.ones(n))
+    highs.call("changeColsCost", n, columns, objective.astype(np.float64))
+    highs.call("addRow", *map(float, ends), n, columns, row.astype(np.float64))
     if whole:
-        highs.changeColsIntegrality(n, columns, np.ones(n, np.uint8))
+        highs.call("changeColsIntegrality", n, columns, np.ones(n, np.uint8))
     if improved:
-        highs.cbMipImprovingSolution.subscribe(improved)
-    highs.run()
-    info = highs.getInfo()
-    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    shares = np.array(highs.getSolution().col_value) if found else None
-    return shares, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, info
+        highs.on_improvement(improved)
+    shares, optimal = highs.solve(float(time_limit or math.inf))
+    return shares, optimal, highs.nodes

@@ -5,13 +5,12 @@ import time
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
-import highspy
 import numpy as np
 
 from sdipt.errors import OutOfTime, TooLarge
 from sdipt.numbers.arrays import Floats, Ints, Mask
+from sdipt.peers.highs import Highs
 from sdipt.shortest.peers import DISTANCE, ROOT, allowed, in_stages, programme
 from sdipt.shortest.question import Answer, Question, distance_with, interpolate, l1_cost
 
@@ -23,44 +22,37 @@ class _Model:
     """One model serves every stage, so that each starts from the last one's basis."""
 
     def __init__(self, question: Question) -> None:
-        rows, self._question, self.highs = programme(question, "HiGHS", _LARGEST), question, highspy.Highs()
+        rows, self._question = programme(question, "HiGHS", _LARGEST), question
         self.first, in_part, upgrade_costs = rows.first, question.problem.costs == "l1", question.upgrade_costs()
         tolerance = min(
             _DEFAULT_TOLERANCE, max(_LEAST_TOLERANCE, 0.01 / max(abs(rows.matrix).max(), upgrade_costs.max()))
         )
-        options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-        for name, value in {**options, "mip_feasibility_tolerance": tolerance}.items():
-            self.highs.setOptionValue(name, value)
+        self.highs = Highs(linear=in_part, mip_feasibility_tolerance=tolerance)
         upgrades = question.upper.units - question.weight.units if in_part else rows.useful
         most = np.concatenate([np.where(np.arange(rows.first) == ROOT, 0, question.ceiling), upgrades]).astype(float)
         self._columns = np.arange(len(most), dtype=np.int32)
         self._upgrade_costs = np.concatenate([np.zeros(rows.first), upgrade_costs])
-        self.highs.addVars(len(most), np.zeros(len(most)), most)
+        self.highs.call("addVars", len(most), np.zeros(len(most)), most)
         count, matrix = len(rows.weight), rows.matrix
         entries = (matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data.astype(float))
-        self.highs.addRows(count, np.full(count, -math.inf), rows.weight.astype(float), matrix.nnz, *entries)
+        self.highs.call("addRows", count, np.full(count, -math.inf), rows.weight.astype(float), matrix.nnz, *entries)
         if not question.problem.covering:
-            self.highs.addRow(-math.inf, float(question.limit), len(most), self._columns, self._upgrade_costs)
+            self.highs.call("addRow", -math.inf, float(question.limit), len(most), self._columns, self._upgrade_costs)
         self._budget_row = count
         if not in_part:
             whole = np.append(self._columns[rows.first :], np.int32(DISTANCE))
-            self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+            self.highs.call("changeColsIntegrality", len(whole), whole, np.ones(len(whole), np.uint8))
 
     def solve(self, target: int | None, seconds: float) -> tuple[Floats | None, bool]:
         """Find the cheapest way to a target, at any cost, or with none the greatest distance within the budget."""
         highs, question = self.highs, self._question
         objective = self._upgrade_costs if target is not None else -(self._columns == DISTANCE).astype(float)
-        highs.changeColsCost(len(objective), self._columns, objective)
+        highs.call("changeColsCost", len(objective), self._columns, objective)
         if target is not None:
-            highs.changeColBounds(DISTANCE, float(target), float(question.ceiling))
+            highs.call("changeColBounds", DISTANCE, float(target), float(question.ceiling))
             if not question.problem.covering:
-                highs.changeRowBounds(self._budget_row, -math.inf, math.inf)
-        # A linear programme's limit counts all its runs, and a mixed-integer one's only the latest.
-        highs.setOptionValue("time_limit", seconds + highs.getRunTime() * (question.problem.costs == "l1"))
-        highs.run()
-        found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        values = np.array(highs.getSolution().col_value) if found else None
-        return values, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+                highs.call("changeRowBounds", self._budget_row, -math.inf, math.inf)
+        return highs.solve(seconds)
 
 
 def choose(
@@ -70,18 +62,18 @@ def choose(
     if question.problem.costs == "l1":
         return _linear(question, model, time_limit)
 
-    def relay(event: Any) -> None:
-        chosen = np.asarray(event.data_out.mip_solution)[model.first :] > 0.5
+    def relay(values: Floats, _: int) -> None:
+        chosen = values[model.first :] > 0.5
         if report and allowed(question, chosen):
             report(Answer(chosen, False))
 
     def stage(target: int | None, seconds: float) -> tuple[Mask | None, bool]:
         values, proven = model.solve(target, seconds)
-        work["nodes"] += max(0, int(model.highs.getInfo().mip_node_count))
+        work["nodes"] = model.highs.nodes
         return None if values is None else values[model.first :] > 0.5, proven
 
     if report:
-        model.highs.cbMipImprovingSolution.subscribe(relay)
+        model.highs.on_improvement(relay)
     return in_stages(question, "HiGHS", stage, time_limit, work)
 
 
@@ -92,9 +84,7 @@ def _linear(question: Question, model: _Model, time_limit: float | None) -> Answ
     def solved(target: int | None) -> Floats:
         values, proven = model.solve(target, max(1e-6, deadline - time.perf_counter()))
         if values is None or not proven:
-            if time_limit is not None:
-                raise OutOfTime(f"HiGHS did not finish the linear programme within time_limit={time_limit:g}")
-            raise TooLarge("HiGHS gave up on the linear programme's numbers")
+            raise OutOfTime(f"HiGHS did not finish the linear programme within time_limit={time_limit:g}")
         return values
 
     @cache
