@@ -1,26 +1,16 @@
 """OR-Tools' CP-SAT."""
 
-import math
 from collections.abc import Callable
 from itertools import pairwise
 
-import numpy as np
 from ortools.sat.python import cp_model
 
-from sdipt.numbers.arrays import Mask
+from sdipt.numbers.arrays import Ints, Mask
+from sdipt.peers.cp_sat import solve
 from sdipt.shortest.peers import DISTANCE, ROOT, in_stages, programme
 from sdipt.shortest.question import Answer, Question
 
 _LARGEST = 2**31  # from here its presolve cuts optima off
-
-
-class _ReportingCallback(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-    def __init__(self, report: Callable[[Answer], None], first: int) -> None:
-        super().__init__()
-        self._report, self._first = report, first
-
-    def on_solution_callback(self) -> None:
-        self._report(Answer(np.array(self.response_proto.solution)[self._first :] > 0, False))
 
 
 def choose(
@@ -32,8 +22,12 @@ def choose(
         {"branches": 0},
     )
 
+    def relay(values: Ints, _: int) -> None:
+        assert report is not None
+        report(Answer(values[rows.first :] > 0, False))
+
     def stage(target: int | None, seconds: float) -> tuple[Mask | None, bool]:
-        model, solver = cp_model.CpModel(), cp_model.CpSolver()
+        model = cp_model.CpModel()
         x = [model.new_int_var(0, question.ceiling * (at != ROOT), "") for at in range(rows.first)]
         x += [model.new_int_var(0, useful, "") for useful in rows.useful.astype(int).tolist()]
         for (start, end), weight in zip(pairwise(rows.matrix.indptr), rows.weight.tolist(), strict=True):
@@ -47,14 +41,8 @@ def choose(
         else:
             model.add(x[DISTANCE] >= target)
             model.minimize(cost)
-        solver.parameters.num_workers = 1
-        solver.parameters.absolute_gap_limit = solver.parameters.relative_gap_limit = 0.0
-        if seconds < math.inf:
-            solver.parameters.max_time_in_seconds = seconds
-        status = solver.solve(model, _ReportingCallback(report, rows.first) if report else None)
-        work["branches"] += solver.num_branches
-        found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-        chosen = np.array([solver.value(flag) for flag in x[rows.first :]], np.bool_) if found else None
-        return chosen, status == cp_model.OPTIMAL
+        values, optimal, branches = solve(model, float(seconds), relay if report else None)
+        work["branches"] += branches
+        return None if values is None else values[rows.first :] > 0, optimal
 
     return in_stages(question, "CP-SAT", stage, time_limit, work)
