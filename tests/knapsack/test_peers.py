@@ -1,13 +1,18 @@
 """What is particular to the outside solvers. test_exact_solvers.py holds them to the common contract."""
 
+import multiprocessing
 import random
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from knapsacks import frontier, jooken
-from oracles import best, solve_checked, star
+from oracles import best, objective, solve_checked, star
 from support import sdipt_command, solve_json
 
 import sdipt
+from sdipt.knapsack.peers import ortools
 from sdipt.problems import definitions, registry
 from sdipt.storage import load
 
@@ -24,6 +29,52 @@ def test_a_peer_out_of_time_gives_a_feasible_answer_and_a_true_bound(solver):
 def test_or_tools_table_method_packs_and_covers(problem, limit, distance):
     tree = star([5, 4, 3], [3, 2, 2]).tree()
     assert solve_checked(tree, problem, limit, solver="ortools", method="divide-and-conquer").distance == distance
+
+
+TABLE = {"solver": "ortools", "method": "divide-and-conquer"}
+
+
+def long_table(problem="sdipt-ue-h", **options):
+    """Solve a knapsack whose table has a billion cells."""
+    sizes = random.Random(1).choices(range(1, 3000), k=1200)
+    return solve_checked(star([size + 300 for size in sizes], sizes).tree(), problem, sum(sizes) // 2, **options)
+
+
+@pytest.mark.parametrize("problem", ["sdipt-ue-h", "mcsdipt-ue-h"])
+def test_or_tools_table_method_out_of_time_gives_a_feasible_answer_and_greedys_bound(problem):
+    found = long_table(problem, time_limit=0.001, **TABLE)
+    assert (found.status, found.bound) == ("feasible", long_table(problem, solver="greedy").bound)
+    assert found.bound <= objective(long_table(problem)) <= objective(found)
+
+
+def test_or_tools_table_method_stops_in_a_thread_and_in_a_daemon_process():
+    options = {"time_limit": 0.001, **TABLE}
+    with ThreadPoolExecutor(1) as threads, multiprocessing.get_context("spawn").Pool(1) as daemons:
+        tree = star(*jooken(0, 400, 10**7, 6)).tree()
+        in_thread = threads.submit(long_table, **options)
+        in_daemon = daemons.apply(sdipt.solve, (tree, "sdipt-ue-h"), {"budget": 10**7, **options})
+        assert (in_thread.result().status, in_daemon.status) == ("feasible", "feasible")
+
+
+@pytest.mark.parametrize(("problem", "limit", "distance"), [("sdipt-ue-h", 4, 5), ("mcsdipt-ue-h", 5, 5)])
+def test_or_tools_table_method_gives_the_optimum_from_a_new_process(problem, limit, distance, monkeypatch):
+    monkeypatch.setattr(ortools, "_SECONDS_PER_ITEM_AND_UNIT", 100)
+    monkeypatch.delattr(ortools, "pack")
+    found = solve_checked(star([5, 4, 3], [3, 2, 2]).tree(), problem, limit, time_limit=100, **TABLE)
+    assert (found.status, found.distance) == ("optimal", distance)
+
+
+@pytest.mark.parametrize("time_limit", [None, 100])
+def test_or_tools_table_method_starts_no_process_unless_it_could_reach_its_limit(time_limit, monkeypatch):
+    monkeypatch.delattr(subprocess, "run")
+    found = solve_checked(star([5, 4, 3], [3, 2, 2]).tree(), "sdipt-ue-h", 4, time_limit=time_limit, **TABLE)
+    assert (found.status, found.distance) == ("optimal", 5)
+
+
+def test_a_failed_process_of_or_tools_table_method_raises(monkeypatch):
+    monkeypatch.setattr(sys, "executable", "false")
+    with pytest.raises(RuntimeError, match="ended with status 1"):
+        long_table(time_limit=0.001, **TABLE)
 
 
 def test_a_missing_peer_says_how_to_install_it(monkeypatch):
