@@ -108,7 +108,7 @@ class _RequestHandler:
         self._poll = select.poll()
         for source in (client.fileno(), self._child_changed):
             self._poll.register(source, select.POLLIN)
-        self._peak = 0
+        self._peak = self._faults = 0
 
     def serve(self) -> None:
         """A request is a length and a program. A length of 0 asks for the running program to be killed."""
@@ -121,7 +121,7 @@ class _RequestHandler:
                 self._run([*words, *map(str, descriptors)], folder, own_group, descriptors)
 
     def _run(self, words: list[str], folder: str, own_group: bool, descriptors: list[int]) -> None:
-        cpu_before, self._peak = children_cpu_ns(), 0
+        cpu_before, self._peak, self._faults = children_cpu_ns(), 0, 0
         try:
             if folder:
                 os.chdir(folder)
@@ -140,7 +140,8 @@ class _RequestHandler:
             self._kill_descendants()
         # A program's peak starts at that of the process that started it, so a lower one says nothing.
         peak = self._peak if self._peak > proc_field(read_proc("self/status"), b"VmHWM:") + 2**20 else 0
-        self._tell("exited", status, children_cpu_ns() - cpu_before, queued, peak, time.monotonic_ns() - ended)
+        cpu = children_cpu_ns() - cpu_before
+        self._tell("exited", status, cpu, queued, peak, time.monotonic_ns() - ended, self._faults)
 
     def _start(self, words: list[str], own_group: bool, descriptors: list[int]) -> int:
         if self._modules:
@@ -185,6 +186,7 @@ class _RequestHandler:
     def _reap(self, options: int = 0) -> tuple[int, int]:
         pid, status, usage = os.wait4(-1, os.WNOHANG | options)
         self._peak = max(self._peak, usage.ru_maxrss * 1024 if pid and sys.platform == "linux" else 0)
+        self._faults += usage.ru_minflt + usage.ru_majflt if pid else 0
         return pid, status
 
     def _kill_descendants(self) -> None:

@@ -51,6 +51,7 @@ class Exit(NamedTuple):
     peak_bytes: int = 0
     #: The time from its exit until all that it left behind was killed.
     cleanup_ns: int = 0
+    page_faults: int = 0
 
 
 class Subreaper:

@@ -41,7 +41,7 @@ from sdipt.trees.tree import Tree
 # each item, and only if less than this share of the items is useful.
 _SECONDS_PER_ITEM, _USEFUL_SHARE = 1e-7, 0.95
 _LATER_WARM_UP = 0.1  # of a server's first, for each further problem and size
-_ROUND_TRIPS = 4  # a solve's own round trip finds colder caches than the quickest did
+_ROUND_TRIPS = 4  # a server's overhead, with a margin: the reply to a solve finds colder caches
 
 
 @dataclass
@@ -276,12 +276,15 @@ class Server(_Own):
         params = {name: value for name, value in json.loads(question.params).items() if value is not None}
         self._context.meter.enter("reading the instance")
         with self._running() as process:
-            process.load(as_text(given), {"seed": self._seed(question), "threads": batch.limits.threads, **params})
+            process.load(as_text(given), {"threads": batch.limits.threads, "seed": self._seed(question), **params})
         kind, least = (question.problem, len(given.cost).bit_length() // 2), self._solver.warm_up_seconds
         warm_up = None if kind in self._warm or not batch.warm_up else least * (_LATER_WARM_UP if self._warm else 1)
         self._warm.add(kind)
-        overhead = _ROUND_TRIPS * process.round_trip_ns / 1e9
-        return solve._replace(calibrate=lambda seconds: (seconds, overhead), warm_up_seconds=warm_up, alone=True)
+
+        def calibrate(seconds: float) -> tuple[float, float]:
+            return seconds, _ROUND_TRIPS * process.round_trip_ns / 1e9
+
+        return solve._replace(calibrate=calibrate, warm_up_seconds=warm_up, alone=True)
 
     def _call(self, report: _Report, _: dict[str, Any]) -> list[int]:
         with self._running() as process:

@@ -4,7 +4,6 @@ import contextlib
 import os
 import select
 import signal
-import statistics
 import subprocess
 import tempfile
 import threading
@@ -24,11 +23,11 @@ from sdipt.runners.solver_process.usage import Usage
 _END = b"\0end\n"
 _QUOTED_BYTES = 500
 # A program that holds this much for a question of two items has a runtime to load, as Java, R and NumPy do. Any other
-# starts within the seconds below, and is solving if it takes longer.
-_RUNTIME_BYTES, _LONGEST_PLAIN_START = 20 * 2**20, 0.02
+# spends its start on loading pages, and is taken to be solving once it has had these seconds, and these for each fault.
+_RUNTIME_BYTES, _PLAIN_START, _START_PER_FAULT = 20 * 2**20, 0.01, 5e-5
 _START_TRIALS, _LONGEST_START, _LONG_TRIAL = 3, 60.0, 0.5
 # Against the time in which Python writes the input, how long a program may take to read it. A cold runtime is slow.
-_READING, _READING_IN_RUNTIME = 1, 10
+_READING, _READING_IN_RUNTIME = 2, 20
 _MARGIN = 2
 
 _Take = Callable[[list[str]], None]
@@ -100,7 +99,7 @@ class Executable:
             self._events.register(source, select.POLLIN)
         self._run(["sh", "-c", ":"])  # so that the subreaper has started before any solve is timed
         self._latest: tuple[Knapsack | IntegerTree, Mapping[str, Any], float] | None = None
-        #: Once measured: the seconds that the program takes to start, and whether it loads a runtime.
+        #: Once measured: the most seconds that the program takes to start, and whether it loads a runtime.
         self.start: tuple[float, bool] | None = None
 
     def __call__(self, given: Knapsack | IntegerTree, params: Mapping[str, Any], take: _Take) -> list[int]:
@@ -136,21 +135,22 @@ class Executable:
         """Time the program on the smallest question that is like the latest, which took ``solve_seconds``."""
         assert self._latest is not None
         given, params, _ = self._latest
-        trials, peak = list[float](), 0
-        while len(trials) < _START_TRIALS and sum(trials) < _LONG_TRIAL:
+        trials: list[tuple[float, Exit]] = []
+        while len(trials) < _START_TRIALS and sum(seconds for seconds, _ in trials) < _LONG_TRIAL:
             self._write(smallest_like(given))
             started = time.perf_counter()
             ended, _ = self._run(self._words({"report": os.devnull, **params}), min(2 * solve_seconds, _LONGEST_START))
-            trials.append(time.perf_counter() - started - ended.cleanup_ns / 1e9)
-            peak = max(peak, ended.peak_bytes)
-        seconds, has_runtime = min(statistics.median(trials), solve_seconds), peak > _RUNTIME_BYTES
-        self.start = seconds if has_runtime else min(seconds, _LONGEST_PLAIN_START), has_runtime
+            trials.append((time.perf_counter() - started - ended.cleanup_ns / 1e9, ended))
+        seconds, ended = sorted(trials)[len(trials) // 2]
+        has_runtime, most = ended.peak_bytes > _RUNTIME_BYTES, _PLAIN_START + _START_PER_FAULT * ended.page_faults
+        only_starts = has_runtime or seconds - ended.queued_ns / 1e9 < most
+        self.start = _MARGIN * seconds if only_starts else most, has_runtime
 
     def overhead(self) -> float:
         """Give the most that the latest solve can have spent on starting and on reading its input."""
         assert self._latest is not None and self.start is not None
         (seconds, has_runtime), writing = self.start, self._latest[2]
-        return _MARGIN * (seconds + writing * (_READING_IN_RUNTIME if has_runtime else _READING))
+        return seconds + writing * (_READING_IN_RUNTIME if has_runtime else _READING)
 
     def _write(self, given: Knapsack | IntegerTree) -> None:
         self._input.write_text(as_text(given))

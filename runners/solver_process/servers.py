@@ -9,7 +9,7 @@ import subprocess
 import termios
 import time
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from sdipt.runners.child_subreaper import send_signal
@@ -39,28 +39,35 @@ class ServerProcess:
         self._events, self._unread = select.poll(), bytearray()
         for source in (self._errors, self._replies):
             self._events.register(source, select.POLLIN)
-        #: The time of the quickest request before the latest instance, none of which needed any work.
+        self._repeatable = ""
+        #: The time that a request which needed no work took, just before the latest solve.
         self.round_trip_ns = 0
 
     def load(self, instance: str, settings: Mapping[str, object]) -> None:
-        """Not timed: give the server the settings, and then the instance."""
+        """Not timed: give the server the settings, of which there is at least one, and then the instance."""
         self._file.write_text(instance)
-        trips = []
-        for name, value in settings.items():
-            started = time.perf_counter_ns()
-            self._ask(f"set {name} {parameter_text(value)}", "ready")
-            trips.append(time.perf_counter_ns() - started)
-        self.round_trip_ns = min(trips)
+        requests = [f"set {name} {parameter_text(value)}" for name, value in settings.items()]
+        for request in requests:
+            self._ask(request, "ready")
+        self._repeatable = requests[0]
         self._ask(f"load {self._file.name}", "ready")
 
     def solve(self, report: Report) -> list[int]:
-        """Time the solve, and then fetch its answer in time that is not counted."""
-        usage = self._usage
-        usage.timed(self._ask, "solve", "done", report)
-        before, started = usage.excluded_ns, time.perf_counter_ns()
-        answer = read_indices(self._ask("answer", "answer", report))
-        usage.excluded_ns = before + time.perf_counter_ns() - started
-        return answer
+        """Time the solve alone. A setting is sent again before it, which warms and measures the way to the server."""
+        with self._not_counted():
+            for _ in range(2):
+                started = time.perf_counter_ns()
+                self._ask(self._repeatable, "ready")
+            self.round_trip_ns = time.perf_counter_ns() - started
+        self._usage.timed(self._ask, "solve", "done", report)
+        with self._not_counted():
+            return read_indices(self._ask("answer", "answer", report))
+
+    @contextlib.contextmanager
+    def _not_counted(self) -> Iterator[None]:
+        before, started = self._usage.excluded_ns, time.perf_counter_ns()
+        yield
+        self._usage.excluded_ns = before + time.perf_counter_ns() - started
 
     def stop(self) -> None:
         """End the server, and all that it has started."""
@@ -91,11 +98,9 @@ class ServerProcess:
 
     def _pass_on(self, words: list[str], report: Report) -> None:
         """The server is stopped while its report is checked, so that time is not its own."""
-        usage = self._usage
-        before, started = usage.excluded_ns, time.perf_counter_ns()
-        send_signal(-self._process.pid, signal.SIGSTOP)
-        take_line(words, report)
-        usage.excluded_ns = before + time.perf_counter_ns() - started
+        with self._not_counted():
+            send_signal(-self._process.pid, signal.SIGSTOP)
+            take_line(words, report)
         send_signal(-self._process.pid, signal.SIGCONT)
 
     def _next_line(self, request: str, reply: str) -> bytearray:
