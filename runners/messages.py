@@ -140,7 +140,9 @@ class Batch:
     in_place: bool = False
     #: Whether the sweep has a user's solver that takes the knapsack, and so gets only the useful items.
     beside_own_knapsack: bool = False
-    #: Whether such a solver is called even if no item is useful.
+    #: Whether the sweep has a library, beside which every short call is timed in a loop.
+    loops: bool = False
+    #: Whether a solver that takes the knapsack is called even if no item is useful.
     calls_without_items: bool = False
 
 

@@ -22,6 +22,7 @@ Doing = Literal[
     "reading the instance",
     "solving",
     "calibrating",
+    "looping",
     "verifying",
     "waiting",
     "probing",
@@ -158,6 +159,8 @@ class Done(NamedTuple):
     remembers: bool = False
     #: Whether its solver has left processes for its next solves, as a pool does. The batch then ends here.
     keeps_processes: bool = False
+    #: The time of the solver's own call in a tight loop, which stands for that of the samples.
+    looped_seconds: float | None = None
 
 
 class Unverified(NamedTuple):

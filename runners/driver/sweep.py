@@ -95,6 +95,7 @@ def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continue
             pin=pool.pin,
             solutions=config.storage.solutions,
             beside_own_knapsack=any(not own.takes_tree for own in grid.own_solvers.values()),
+            loops=any(own.kind == "library" for own in grid.own_solvers.values()),
         )
         backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, blank)
         for report in Dispatcher(pool, backlog, observer.notify).results():

@@ -38,7 +38,7 @@ _KILLS_AT_WORK, _TRIES_IN_ALL = 3, 10
 _MOST_JOB_SIGNALS = 20
 _CROWDED_SHARE = 0.25
 _SHORT_TURN_SECONDS = 0.005
-_SOLVING = ("solving", "probing")
+_SOLVING = ("solving", "looping", "probing")
 
 
 class CodeChanged(Stopped):
@@ -354,7 +354,7 @@ def _deserves_another_try(lost: Lost, tries: list[Lost]) -> bool:
             f"a run was begun {_MOST_JOB_SIGNALS} times, and each time its job was suspended or signalled. "
             "Use a queue that lets a solve finish"
         )
-    at_work = sum(each.how == "killed" and each.doing in ("solving", "verifying") for each in counted)
+    at_work = sum(each.how == "killed" and each.doing in ("solving", "looping", "verifying") for each in counted)
     if at_work < _KILLS_AT_WORK and len(counted) < _TRIES_IN_ALL:
         return True
     lost.fault = lost.fault._replace(cause=f"{lost.fault.cause}, in each of {len(counted)} tries")
@@ -363,7 +363,8 @@ def _deserves_another_try(lost: Lost, tries: list[Lost]) -> bool:
 
 def _blamed(outcome: Outcome, lost: Lost, waiting: deque[tuple[Job, RunKey]]) -> Iterator[Result]:
     """Fail the run in progress, or all runs of an instance that could not be made."""
-    fault = lost.fault if lost.doing == "solving" else lost.fault._replace(cause=f"{lost.doing}: {lost.fault.cause}")
+    at_work = lost.doing in ("solving", "looping")
+    fault = lost.fault if at_work else lost.fault._replace(cause=f"{lost.doing}: {lost.fault.cause}")
     outcome.take_output(lost.printed)
     while True:
         outcome.take(fault)

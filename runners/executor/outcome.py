@@ -77,7 +77,7 @@ class Outcome:
     def take(self, message: Message) -> None:
         if isinstance(message, Phase):
             self._probing |= message.doing == "probing"
-            self._calibrating = message.doing == "calibrating"
+            self._calibrating = message.doing in ("calibrating", "looping")
         elif isinstance(message, Sample):
             self.samples.append(message)
             self._calibrating = False
@@ -92,7 +92,7 @@ class Outcome:
         elif isinstance(message, Fault) and self._probing:
             self._done = Done(0, remembers=True)  # the run itself was over, but the probe has settled nothing
         elif isinstance(message, Fault):
-            self.fault = self.fault or message
+            self.fault, self._calibrating = self.fault or message, False
 
     def _take_answer(self, answer: Answer) -> None:
         if self._probing or self.fault:
@@ -153,7 +153,7 @@ class Outcome:
             wall_times=repr(wall),
             cpu_times=repr(cpu),
             peak_memory_mb=self._peak_mb(),
-            solver_seconds=_median([sample.solver for sample in kept]),
+            solver_seconds=self._done.looped_seconds or _median([sample.solver for sample in kept]),
             overhead_seconds=_median([sample.overhead for sample in kept]),
         )
 

@@ -29,7 +29,8 @@ typedef struct sdipt_run {
     int64_t threads;
     int64_t n_parameters;
     const sdipt_parameter *parameters;
-    /* `what` is 0 for an answer in `data`, 1 for a bound in `value`, and 2 for a counter that `data` names. */
+    /* `what` is 0 for an answer in `data`, 1 for a bound in `value`, and 2 for a counter that `data` names.
+       It is null in a call that is only repeated to be timed. */
     int (*report)(int what, const void *data, int64_t value);
     /* clock_gettime, with which the time of a report is taken out of the solver's. */
     int (*read_clock)(int clock_id, long *seconds_and_nanoseconds);
@@ -89,7 +90,7 @@ static inline int sdipt_threads(const sdipt_run *run) { return run ? (int)run->t
 
 static inline int sdipt_report(const sdipt_run *run, int what, const void *data, int64_t value) {
     long before[2], after[2];
-    if (!run) return 0;
+    if (!run || !run->report) return 0;
     run->read_clock((int)run->clock_id, before);
     int failed = run->report(what, data, value);
     run->read_clock((int)run->clock_id, after);

@@ -93,22 +93,25 @@ class BuiltIn:
             progress, score = Progress(self._context.meter, question.tree, batch.solutions, True), _Scorer(question)
             choose = partial(choose, report=lambda choice: progress.answer(partial(score, choice)))
         solve = _whole_solve(self._name, question, choose, params, progress)
-        if batch.beside_own_knapsack and PROBLEMS[question.problem].is_knapsack:
-            return solve._replace(calibrate=partial(self._time_on_useful_items, question, params))
+        if (batch.beside_own_knapsack or batch.loops) and PROBLEMS[question.problem].is_knapsack:
+            bare_call = partial(self._bare_call, question, params)
+            return solve._replace(calibrate=partial(self._time_on_useful_items, question, params), bare_call=bare_call)
         return solve
+
+    def _bare_call(self, question: Question, params: dict[str, Any]) -> Callable[[], object]:
+        posed = _posed(question)
+        items, nodes = useful_items(posed)
+        return partial(self._choose, items if len(nodes) else posed, **params)
 
     def _time_on_useful_items(self, question: Question, params: dict[str, Any], seconds: float) -> tuple[float, None]:
         """A built-in solver gets an item for every node. Where that matters, time it again on a rival's input."""
         size, meter = len(question.tree.parent), self._context.meter
-        if not 0 < seconds < _SECONDS_PER_ITEM * size:
-            return seconds, None
-        meter.enter("calibrating")
-        items, nodes = useful_items(_posed(question))
-        if not 0 < len(nodes) < _USEFUL_SHARE * size:
-            return seconds, None
-        meter.usage.solver_ns = 0
-        self._choose(items, **params)
-        return meter.usage.solver_ns / 1e9, None
+        if 0 < seconds < _SECONDS_PER_ITEM * size and np.count_nonzero(_posed(question).profit) < _USEFUL_SHARE * size:
+            meter.enter("calibrating")
+            call, meter.usage.solver_ns = self._bare_call(question, params), 0
+            call()
+            seconds = meter.usage.solver_ns / 1e9
+        return seconds, None
 
 
 class _TreeCopies:
@@ -138,7 +141,10 @@ class _Report:
     """What a solver was given in one solve, and how to read what it says. A function gets this as ``report``."""
 
     def __init__(self, question: Question, posed: Any, tree: Tree | IntegerTree | None, progress: Progress | None):
-        """``posed`` is the family's own form of the question, such as a knapsack with an item for every node."""
+        """``posed`` is the family's own form of the question, such as a knapsack with an item for every node.
+
+        With no ``progress``, what is reported is dropped.
+        """
         self._question, self._posed, self._progress, self._score = question, posed, progress, _Scorer(question)
         #: What the solver is given, and the node for which each of its indices stands.
         self.given: Any = tree
@@ -154,15 +160,16 @@ class _Report:
         return family_named(PROBLEMS[self._question.problem].family).decode_answer(self._posed, answer, optimal)
 
     def __call__(self, answer: object = None, /, **counters: Any) -> None:
-        assert self._progress is not None
+        if self._progress is None:
+            return
         if counters:
             self._progress.count(counters)
         if answer is not None:
             self._progress.answer(lambda: self._score(self.decode(answer, False)))
 
     def bound(self, value: Any) -> None:
-        assert self._progress is not None
-        self._progress.bound(self._question.problem, partial(self._converted, to_exact(value, "a bound")))
+        if self._progress is not None:
+            self._progress.bound(self._question.problem, partial(self._converted, to_exact(value, "a bound")))
 
     def _converted(self, bound: Exact) -> float:
         """Give a bound as a distance or a cost of the user's. One on whole numbers is first rounded to a whole."""
@@ -226,7 +233,15 @@ class Function(_Own):
         reports = self._reports and "report" not in json.loads(question.params)
         # The answer is scored and verified on the original, so a solver that changes its tree harms only itself.
         tree = self._trees.copy_of(question.tree) if self._solver.takes_tree else None
-        return self._solve(question, tree, self._progress(question) if reports else None, partial(self._call, question))
+        progress = self._progress(question) if reports else None
+        solve = self._solve(question, tree, progress, partial(self._call, question))
+        return (
+            solve._replace(bare_call=partial(self._bare_call, question, tree)) if self._context.batch.loops else solve
+        )
+
+    def _bare_call(self, question: Question, tree: Tree | None) -> Callable[[], object]:
+        report = _Report(question, _posed(question), tree, None)
+        return lambda: self._call(question, report, json.loads(question.params))
 
     def _call(self, question: Question, report: _Report, params: dict[str, Any]) -> object:
         if self._reports:
@@ -257,7 +272,10 @@ class Library(_Own):
         threads = self._context.batch.limits.threads
         call = self._make_call(json.loads(question.params), self._seed(question), threads, self._usage)
         tree, progress = self._integer_tree(question), self._progress(question)
-        return self._solve(question, tree, progress, lambda report, _: call(report.given, report))
+        solve = self._solve(question, tree, progress, lambda report, _: call(report.given, report))
+        return solve._replace(
+            bare_call=lambda: call.bare(self._integer_tree(question) or useful_items(_posed(question))[0])
+        )
 
 
 class Server(_Own):

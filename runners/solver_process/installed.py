@@ -97,12 +97,13 @@ class RequestHandler:
             adapter,
             question,
             evaluator := Evaluator(question.tree, batch.solutions),
-            None if batch.paced else batch.timing.repeats,
-            cold,
-            warm_up_under if batch.paced or (cold and batch.warm_up) else 0.0,
-            batch.timing.reference,
-            partial(_nudged_copies, question) if batch.warm_up else None,
-            (digest, key.problem, question.limit),
+            repeats=None if batch.paced else batch.timing.repeats,
+            cold=cold,
+            warm_up_under=warm_up_under if batch.paced or (cold and batch.warm_up) else 0.0,
+            reference=batch.timing.reference,
+            unseen=partial(_nudged_copies, question) if batch.warm_up else None,
+            identity=(digest, key.problem, question.limit),
+            loops=batch.loops,
         )
         if self._meter.measure(run) and cold and _was_called(evaluator.verified, question.tree, bool(own)):
             self._warm.add((adapter, key.problem))

@@ -2,6 +2,7 @@
 
 import math
 import os
+import statistics
 import time
 import traceback
 from collections import Counter
@@ -31,6 +32,9 @@ _LEAST_SAVING, _LEAST_SAVING_AFTER_WARM_UP, _SURE_SAVING = 0.0003, 0.002, 0.05
 # A JIT has settled once no solve in the later half of the warm-up has been the quickest by this factor.
 _JIT_GAIN = 1.05
 _LONGEST_WARM_UP = 5  # times the least
+# The work around a call evicts the caches and the branch history, which shows in a call shorter than this. Such a call
+# is looped: at least and at most so many times, for about these seconds.
+_LOOPED_UNDER, _FEWEST_LOOPED, _MOST_LOOPED, _LOOP_SECONDS = 0.005, 6, 40, 0.025
 
 
 class Crashed(Exception):
@@ -60,6 +64,8 @@ class Solve(NamedTuple):
     #: Not timed: from the seconds of the solver's own call, gives those to store, and the most of them that may have
     #: gone to reaching the solver and not to solving.
     calibrate: Callable[[float], tuple[float | None, float | None]] | None = None
+    #: Not timed: gives a function that repeats the solver's own call and little else, and drops what it reports.
+    bare_call: Callable[[], Callable[[], object]] | None = None
     #: For a solver that has yet to warm to such questions, the least time for which the solve is to be repeated.
     warm_up_seconds: float | None = None
     #: Whether it must be called before the next is prepared.
@@ -115,11 +121,15 @@ class Measurement:
     unseen: Callable[[], Iterator[Question]] | None = None
     #: Tells this question from others, whatever the solver's parameters.
     identity: object = None
+    #: Whether a short call is timed once more in a tight loop, as a C programmer would time it.
+    loops: bool = False
     #: The meter's notes: each sample's own time, the number that were no warm-up, and the memory before the last.
     own_seconds: list[float] = field(default_factory=list)
     kept: int = 0
     held_bytes: int = 0
     warming: _WarmUp | None = None
+    #: The latest solve, and the seconds of its call.
+    latest: tuple[Solve, float] | None = None
 
 
 class Meter:
@@ -172,6 +182,7 @@ class Meter:
                 if not self._sample(run, solves):
                     self.send(Done(self._printed(), keeps_processes=self._keeps_processes(run)))
                     return False
+            looped = self._looped_seconds(run) if run.loops else None
         except (Exception, SystemExit) as error:
             fault, peak_mb = self.fault_of(error), usage.memory.rise_mb(own)
             keeps = self._keeps_processes(run, rescan=True)
@@ -180,8 +191,26 @@ class Meter:
             self.send(fault, Done(self._printed(), peak_mb, keeps_processes=keeps))
             return False
         remembers = own and self._remembers(run)
-        self.send(Done(self._printed(), None, min(references, default=None), remembers, self._keeps_processes(run)))
+        reference = min(references, default=None)
+        self.send(Done(self._printed(), None, reference, remembers, self._keeps_processes(run), looped))
         return True
+
+    def _looped_seconds(self, run: Measurement) -> float | None:
+        """Give the median of the later half of a loop of bare calls, unless the call is too long to need that."""
+        assert run.latest is not None
+        (solve, seconds), usage, times = run.latest, self.usage, []
+        if solve.bare_call is None or not 0 < seconds < _LOOPED_UNDER:
+            return None
+        call, count = solve.bare_call(), min(max(_FEWEST_LOOPED, int(_LOOP_SECONDS / seconds)), _MOST_LOOPED)
+        held = usage.memory.held(run.adapter.own)
+        self.send(Phase("looping", time.monotonic(), self._printed(), held, count, run.adapter.own))
+        for _ in range(count):
+            usage.solver_ns = 0
+            call()
+            times.append(usage.solver_ns)
+        self._end_if_forked(SystemExit(0))
+        self.enter("verifying")
+        return statistics.median(times[count // 2 :]) / 1e9
 
     def _keeps_processes(self, run: Measurement, rescan: bool = False) -> bool:
         if run.adapter.own and rescan:
@@ -217,6 +246,7 @@ class Meter:
         warm_up = bool(run.warming) or (first and times.wall < run.warm_up_under)
         if run.warming and run.warming.is_over(called):
             run.warming = None
+        run.latest = solve, called
         run.own_seconds.append(times.own)
         run.kept += not warm_up
         self._unsent.append(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed(), *solver_times))

@@ -116,29 +116,60 @@ class Call:
             return bool(errors)
 
         self._run.report = _REPORT(take_report)
+        words, flags = self._arguments(given)
+        status = self._call(words)
+        self._run.report = _REPORT()  # which frees the callback now, and not in a collection during a later solve
+        seen = usage.excluded_ns - excluded
+        usage.solver_ns -= min(max(self._paused.value, seen), seen + reports * _LONGEST_CALLBACK_NS)
+        usage.solver_ns = max(1, usage.solver_ns)
+        if errors:
+            raise errors[0]
+        if flags[n:].any():
+            raise Crashed(f"it wrote past the end of chosen, which has {n} entries")
+        _check(status)
+        chosen: Mask = flags[:n] != 0
+        return chosen
+
+    def bare(self, given: Knapsack | IntegerTree) -> Callable[[], None]:
+        """Give a function that repeats the call with no way to report, each time on the arrays as they are now."""
+        words, flags = self._arguments(given)
+        arrays = [flags, *(_columns(given) if isinstance(given, IntegerTree) else (given.profit, given.cost))]
+        originals = [(array.ctypes.data, array.tobytes(), array.nbytes) for array in arrays]
+        self._arrays = arrays  # which must outlive their addresses
+
+        def call() -> None:
+            for original in originals:
+                ctypes.memmove(*original)
+            _check(self._call(words))
+
+        return call
+
+    def _arguments(self, given: Knapsack | IntegerTree) -> tuple[Ints, np.ndarray]:
+        """Give the words of the call, and the flags to which it writes."""
+        n = len(given.cost)
         flags = np.zeros(n + _SPARE_BYTES, np.uint8)
         last = [flags.ctypes.data, ctypes.addressof(self._run)]
         if isinstance(given, Knapsack):
             words = [n, given.profit.ctypes.data, given.cost.ctypes.data, given.limit, given.covering, *last]
         else:
-            tree = _tree(given)
-            words = [ctypes.addressof(tree), *last, 0, 0, 0, 0]
-        status = _timed_call(self._function, np.array(words, np.int64), _READ_CLOCK, _CLOCK_ID, self._times)
-        self._run.report = _REPORT()  # which frees the callback now, and not in a collection during a later solve
-        seconds, nanoseconds = (self._times[2:] - self._times[:2]).tolist()
-        seen = usage.excluded_ns - excluded
-        paused = min(max(self._paused.value, seen), seen + reports * _LONGEST_CALLBACK_NS)
-        usage.solver_ns += max(1, seconds * 10**9 + nanoseconds - paused)
-        if errors:
-            raise errors[0]
-        if flags[n:].any():
-            raise Crashed(f"it wrote past the end of chosen, which has {n} entries")
-        if status == _TOO_LARGE:
-            raise TooLarge("it returned SDIPT_TOO_LARGE")
-        if status:
-            raise Crashed(f"it returned {status}, and not 0")
-        chosen: Mask = flags[:n] != 0
-        return chosen
+            problem, columns = given.problem, (column.ctypes.data for column in _columns(given))
+            form = problem.covering, problem.on_nodes, problem.raises, problem.name.encode()
+            self._tree = _Tree(n, *columns, given.limit, *form)
+            words = [ctypes.addressof(self._tree), *last, 0, 0, 0, 0]
+        return np.array(words, np.int64), flags
+
+    def _call(self, words: Ints) -> int:
+        status = _timed_call(self._function, words, _READ_CLOCK, _CLOCK_ID, self._times)
+        start, start_ns, end, end_ns = self._times.tolist()
+        self._usage.solver_ns += (end - start) * 10**9 + end_ns - start_ns
+        return status
+
+
+def _check(status: int) -> None:
+    if status == _TOO_LARGE:
+        raise TooLarge("it returned SDIPT_TOO_LARGE")
+    if status:
+        raise Crashed(f"it returned {status}, and not 0")
 
 
 def load_function(file: Path, symbol: str) -> int:
@@ -154,7 +185,5 @@ def _parameter(name: str, value: object) -> _Parameter:
     )
 
 
-def _tree(given: IntegerTree) -> _Tree:
-    columns, problem = (given.parent, given.weight, given.new_weight, given.cost), given.problem
-    form = problem.covering, problem.on_nodes, problem.raises, problem.name.encode()
-    return _Tree(len(given.parent), *(column.ctypes.data for column in columns), given.limit, *form)
+def _columns(tree: IntegerTree) -> tuple[Ints, ...]:
+    return tree.parent, tree.weight, tree.new_weight, tree.cost
