@@ -11,12 +11,13 @@ from contextlib import closing
 
 import pytest
 from repositories import Repo
-from support import BIN, ROOT, warm_folder
+from support import BIN, ROOT, need, warm_folder
 
 import sdipt
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "nightly.md", "shortest.md", "tutorial.md")
+LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "languages.md", "nightly.md")
+LONG += ("shortest.md", "tutorial.md")
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -41,10 +42,12 @@ def check_session(text):
 @pytest.mark.filterwarnings("ignore::sdipt.Notice")
 def test_the_code_blocks_work(page, request, cli, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    if "```c\n" in page.read_text():
+        need("cc")
     if "After `sdipt run`" in page.read_text():
         shutil.copy(request.getfixturevalue("default")[0] / "results.db", tmp_path)
     for kind, text in re.findall(r"^```(.*?)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
-        if named := re.match(r"# (\S+\.\w+)\n", text):
+        if named := re.match(r"(?:#|//) (\S+\.\w+)\n", text):
             (tmp_path / named[1]).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / named[1]).write_text(text[named.end() :])
         elif kind == "sh":

@@ -158,7 +158,7 @@ def winners(ranking: pd.DataFrame, runs: pd.DataFrame, short: Mapping[str, str])
         (exact, lead), rough = _fastest(group[group["kind"] == "exact"], short), _fastest(inexact, short)[0]
         theirs = {short[solver]: gaps[problem, solver] for solver in inexact["solver"] if gaps[problem, solver] < 1}
         closest = min(theirs, key=theirs.__getitem__, default="")  # of equals, the faster
-        if len(group) > 1 and (exact or rough or closest):
+        if len(group) > 1 and (exact or rough or closest or group["may_lead"].any()):
             rows.append((hardware, PROBLEMS[str(problem)].title, problem, exact, lead, rough, closest))
     rows.sort(key=lambda row: (row[0], list(PROBLEMS).index(str(row[2]))))
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -1,4 +1,4 @@
 """The shortest root-leaf distance, which upgrades raise: its problems, solvers and verifier.
 
-May import ``numbers``, ``trees``, ``knapsack`` and ``problems``.
+May import ``numbers``, ``trees``, ``knapsack``, ``peers`` and ``problems``.
 """

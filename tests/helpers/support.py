@@ -59,3 +59,9 @@ def wait_until(condition, seconds=120):
 def missing(reason):
     """Skip for want of a program, except in CI, which installs them all."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def need(*programs):
+    for program in programs:
+        if not shutil.which(program):
+            missing(f"{program} is not installed")
