@@ -150,6 +150,17 @@ class Subreaper:
         remove_folder(str(self._scratch))
 
 
+def how_it_ended(status: int) -> str:
+    return f"was killed by {signal_name(-status)}" if status < 0 else f"exited with status {status}"
+
+
+def signal_name(number: int) -> str:
+    try:
+        return f"{signal.Signals(number).name} ({signal.strsignal(number)})"
+    except ValueError:
+        return f"signal {number}"
+
+
 def thread_variables(threads: int) -> dict[str, str]:
     """Give the environment that holds a solver's libraries to a number of threads."""
     return dict.fromkeys(_THREAD_VARIABLES, str(threads))

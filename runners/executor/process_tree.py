@@ -25,7 +25,9 @@ from sdipt.runners.processes import (
     added_memory,
     cpu_ns_of,
     descendants,
+    how_it_ended,
     runnable_threads,
+    signal_name,
     thread_variables,
 )
 from sdipt.runners.protocol import Doing, Fault, Message, decode, encode
@@ -198,7 +200,7 @@ class ProcessTree:
         if self._frozen or self._subreaper.job_was_signalled():
             return Lost(Fault("crashed", "the job was signalled or suspended"), "job")
         if stopped_by:
-            return Lost(Fault("crashed", f"the solver process was stopped by {_named(stopped_by)}"), "suspended")
+            return Lost(Fault("crashed", f"the solver process was stopped by {signal_name(stopped_by)}"), "suspended")
         return None
 
     def has_ended(self) -> bool:
@@ -211,8 +213,7 @@ class ProcessTree:
         printed = printed._replace(tail=printed.tail.partition(b"\nExtension modules:")[0])
         _, fatal, stack = (text := printed.tail.decode(errors="replace")).rpartition("(most recent call first):")
         last = stack.strip().partition("\n")[0] if fatal else " ".join(text.split())[-400:]
-        cause = f"was killed by {_named(-status)}" if status < 0 else f"exited with status {status}"
-        fault = Fault("crashed", f"the solver process {cause}" + f": {last}" * bool(last))
+        fault = Fault("crashed", f"the solver process {how_it_ended(status)}" + f": {last}" * bool(last))
         lost = Lost(fault, "killed" if _from_outside(status) else "failed")
         lost.printed = printed
         return lost
@@ -265,10 +266,3 @@ class ProcessTree:
 
 def _from_outside(status: int) -> bool:
     return status < 0 and -status not in _FAULTS
-
-
-def _named(number: int) -> str:
-    try:
-        return f"{signal.Signals(number).name} ({signal.strsignal(number)})"
-    except ValueError:
-        return f"signal {number}"

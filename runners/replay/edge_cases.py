@@ -75,7 +75,7 @@ _GROUPS: dict[str, tuple[list[Callable[[random.Random, int], Upgrades]], str]] =
     "free items": ([_some_free], "any"),
     "ties": ([_identical, _equal_ratios, _few_values], "any"),
     "small numbers": ([_small], "any"),
-    "numbers past 2^32": ([_large(2**37, True, True)], "any"),
+    "numbers past 2^32": ([_large(2**37, True, True), _large(2**37, True, False)], "any"),
     "numbers near 2^63": ([_large(LARGEST, *large) for large in ((True, True), (True, False), (False, True))], "any"),
 }
 GROUPS = list(_GROUPS)

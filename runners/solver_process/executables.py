@@ -15,7 +15,7 @@ from typing import Any
 from sdipt.errors import WrongAnswer
 from sdipt.knapsack.items import Knapsack
 from sdipt.runners.child_subreaper import remove_folder
-from sdipt.runners.processes import Exit, Subreaper
+from sdipt.runners.processes import Exit, Subreaper, how_it_ended
 from sdipt.runners.solver_process.exchange import REPORT_WORDS, IntegerTree, as_text, read_indices, smallest_like
 from sdipt.runners.solver_process.meter import Crashed
 from sdipt.runners.solver_process.usage import Usage
@@ -117,7 +117,7 @@ class Executable:
         if ended.status:
             remove_folder(str(self._temporary))
             self._temporary.mkdir(exist_ok=True)
-            raise Crashed(f"{name} exited with status {ended.status}: {said}")
+            raise Crashed(f"{name} {how_it_ended(ended.status)}" + f": {said}" * bool(said))
         try:
             lines = [line.split() for line in self._output.read_text().splitlines()]
             reported = [words for words in lines if words and words[0] in REPORT_WORDS]

@@ -186,7 +186,8 @@ class Meter:
         except (Exception, SystemExit) as error:
             fault, peak_mb = self.fault_of(error), usage.memory.rise_mb(own)
             keeps = self._keeps_processes(run, rescan=True)
-            if own and (keeps or usage.descendants.helpers or children_cpu_ns() != children_cpu):
+            has_children = own and (keeps or usage.descendants.helpers or children_cpu_ns() != children_cpu)
+            if has_children and fault.status != "skipped":
                 time.sleep(_SIGNAL_SECONDS)  # the error may come of a signal that has ended a child
             self.send(fault, Done(self._printed(), peak_mb, keeps_processes=keeps))
             return False

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from sdipt.runners.child_subreaper import send_signal
+from sdipt.runners.processes import how_it_ended
 from sdipt.runners.solver_process.exchange import REPORT_WORDS, Report, parameter_text, read_indices, refusal, take_line
 from sdipt.runners.solver_process.executables import ErrorRelay, raise_if_killed
 from sdipt.runners.solver_process.meter import Crashed
@@ -127,8 +128,10 @@ class ServerProcess:
             os.write(1, self._unread)
             self._errors.relay()
             raise_if_killed(self._name, status)
-            how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"exited with status {status}"
-            raise Crashed(f"{self._name} {how} before it replied to {request!r}: {self._errors.last_words()}")
+            said = self._errors.last_words()
+            raise Crashed(
+                f"{self._name} {how_it_ended(status)} before it replied to {request!r}" + f": {said}" * bool(said)
+            )
         if hasattr(os, "waitid"):
             with contextlib.suppress(ChildProcessError):
                 if os.waitid(os.P_PID, self._process.pid, os.WSTOPPED | os.WNOHANG):

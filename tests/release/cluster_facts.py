@@ -53,10 +53,23 @@ def run_facts(run, packed):
 
 def solver_facts(cluster):
     yield exit_fact("run", driver("run --config-dir conf experiment=solvers", cluster)[0], "on a wrong answer")
-    with closing(sqlite3.connect("results.db")) as connection:
+    yield from stored_facts("results.db")
+
+
+def language_facts(cluster):
+    driver("run --config-dir conf experiment=languages storage.url=sqlite:///languages.db", cluster)
+    yield from stored_facts("languages.db")
+    Path("conf/solver").mkdir()
+    Path("conf/solver/nothing.yaml").write_text("nothing: {function: 'probes.py:nothing'}")
+    for problem, when in (("sdipt-ue-h", "on success"), ("mcsdipt-ue-h", "when a case fails")):
+        yield exit_fact("check", driver(f"check nothing --config-dir conf problem={problem}")[0], when)
+
+
+def stored_facts(file):
+    with closing(sqlite3.connect(file)) as connection:
         solutions = connection.execute("SELECT id, solution FROM runs WHERE solver != 'auto'").fetchall()
     for number, packed in solutions:
-        run = json.loads(command(f"show {number} --json")[1])
+        run = json.loads(command(f"show {number} --json --db {file}")[1])
         yield from run_facts(run, packed)
         yield from json_facts("'sdipt show --json'", run, kinds=False)
 
@@ -142,5 +155,5 @@ def facts(folder, cluster):
     """Observe them in an empty folder. ``cluster`` is the overrides that name a running cluster."""
     shutil.copytree(HERE / "own", folder, dirs_exist_ok=True)
     with chdir(folder), mock.patch.dict("os.environ", SDIPT_DB="results.db"):
-        found = [*solver_facts(cluster), *replay_facts(), *generator_facts(cluster)]
+        found = [*solver_facts(cluster), *replay_facts(), *language_facts(cluster), *generator_facts(cluster)]
         return {PREFIX + fact for fact in [*found, *paired_facts(cluster), *stopping_facts(cluster)]}

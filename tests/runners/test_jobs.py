@@ -52,6 +52,13 @@ def test_a_job_of_64_cores_runs_64_workers(engine, asks):
         subprocess.run(["bash", "-n"], input=text, text=True, check=True)
 
 
+@pytest.mark.parametrize(("cores", "asked", "workers"), [(64, 64, "--nworkers 16"), (1, 4, "")])
+def test_a_job_has_a_worker_for_each_share_of_threads(cores, asked, workers):
+    text = script("cluster=slurm", f"cluster.slurm.cores={cores}", "limits.threads=4")
+    assert (f"--cpus-per-task={asked}\n" in text, "--nthreads 4 " in text) == (True, True)
+    assert "".join(re.findall(r"--nworkers \d+", text)) == workers
+
+
 @pytest.mark.parametrize("walltime", ["12:00:00", "1:30", "2-00:00:00", "90"])
 def test_an_unquoted_wall_time_reaches_slurm_as_it_was_written(walltime, tmp_path):
     (tmp_path / "experiment").mkdir()

@@ -1,0 +1,78 @@
+"""``build`` for every kind of solver, and where it stays a parameter."""
+
+import json
+import sysconfig
+from pathlib import Path
+
+import pytest
+from plugging import LIBRARY, c_source, plugged, solved, write_solver
+from repositories import Repo
+from support import missing, need, sdipt_command
+
+import sdipt
+from sdipt.runners.planning.entries import read_entry
+from sdipt.runners.planning.own_code import Places
+
+STAR = sdipt.Tree.from_parents([-1, 0, 0, 0, 0], weight=[0, 10, 40, 30, 50], cost=[0, 5, 4, 6, 3])
+EXTENSION = """#include <Python.h>
+static PyObject *solve(PyObject *module, PyObject *knapsack) { return Py_BuildValue("[i]", 3); }
+static PyMethodDef methods[] = {{"solve", solve, METH_O}, {0}};
+static PyModuleDef module = {PyModuleDef_HEAD_INIT, "fast", 0, -1, methods};
+PyMODINIT_FUNC PyInit_fast(void) { return PyModule_Create(&module); }
+"""
+
+
+@pytest.mark.parametrize(
+    ("source", "is_parameter"),
+    [
+        ("def f(k): ...", False),
+        ("import unbuilt\ndef f(k, other=1): ...", False),
+        ("import unbuilt\nf = unbuilt.solve", False),
+        ("def f(k, build): ...", True),
+        ("def f(k, *, build='x'): ...", True),
+        ("import unbuilt\ndef f(k, **params): ...", True),
+        ("import functools\n@functools.singledispatch\ndef f(k, build): ...", True),
+        ("f = lambda k, **params: []", True),
+        ("f = lambda k: []", False),
+    ],
+)
+def test_build_is_a_parameter_only_of_a_function_that_takes_it(source, is_parameter, tmp_path):
+    (tmp_path / "f.py").write_text(source)
+    entry = read_entry("solver.mine", {"function": "f.py:f", "build": "make"}, Places([tmp_path], []))
+    assert (entry.build, entry.params) == ((None, {"build": "make"}) if is_parameter else ("make", {}))
+
+
+@pytest.mark.parametrize("kind", [{"function": "f.py:f"}, {"command": ["sh"]}])
+def test_library_and_server_are_parameters_of_the_released_kinds(kind, tmp_path):
+    entry = read_entry("solver.mine", kind | {"library": "a", "server": "b"}, Places([tmp_path], []))
+    assert (entry.code.kind, entry.params) == (*kind, {"library": "a", "server": "b"})
+
+
+@pytest.mark.parametrize("function", ["wrap.py:solve", "fast:solve"])
+def test_a_compiled_extension_is_built_and_travels_as_part_of_the_solver(function, forking, tmp_path):
+    need("cc")
+    if not any(Path(include := sysconfig.get_path("include")).glob("Python.h")):
+        missing("Python's headers are not installed")
+    entry = {"function": function, "build": f"cc -shared -fPIC -I{include} fast.c -o fast.so"}
+    files = {"wrap.py": "import fast\ndef solve(knapsack):\n    return fast.solve(knapsack)"}
+    first, second = (plugged(tmp_path, entry, files | {"fast.c": EXTENSION.replace("3", item)}) for item in "32")
+    (tmp_path / "fast.so").unlink()
+    assert [solved(forking, own, STAR, "sdipt-ue-h", 10).record.reduction for own in (first, second)] == [50, 30]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", ["library", "function"])
+def test_each_revision_is_built(kind, cluster, tmp_path):
+    """The working folder has no build at all, so a verdict can only come of each revision's own."""
+    need("cc")
+    repo, wrapped = Repo(tmp_path), {"function": "wrap.py:solve", "files": ["libs.so"], "build": LIBRARY["build"]}
+    wrap = "import ctypes, pathlib\nc = ctypes.CDLL(str(pathlib.Path(__file__).with_name('libs.so')))\n"
+    wrap += "def solve(knapsack):\n    c.solve()\n    return []"
+    for microseconds in (2000, 40000):
+        files = {"s.c": c_source(f"usleep({microseconds})"), "wrap.py": wrap}
+        write_solver(tmp_path, LIBRARY if kind == "library" else wrapped, files)
+        repo.commit()
+    flags = [*repo.flags("mine"), *cluster, "--min-effect", "0.5", "--json"]
+    found = json.loads(sdipt_command("versus", "HEAD~1", "HEAD", *flags, cwd=tmp_path, expect=1).stdout)
+    assert [case["verdict"] for case in found["cases"]] == ["slower"]
+    assert not (tmp_path / "libs.so").exists()
