@@ -114,13 +114,16 @@ class Study:
 
     @cached_property
     def pair(self) -> tuple[str, str] | None:
-        """The two to show first: those chosen, or else with the user's own solver and the most cases in common."""
+        """The two to show first: those chosen, or else a decided pair with the user's solver and the most cases."""
         shared = Counter(pair for field in self.fields for pair in combinations(field.solvers, 2))
         if self._chosen:
             return next((pair for pair in shared if list(pair) == self._chosen), None)
 
+        time = self.verdicts.time
+        untold = set(time[head_to_head.mostly_undecided(time)][["first", "second"]].itertuples(index=False, name=None))
+
         def interest(pair: tuple[str, str]) -> tuple[object, ...]:
-            return pair[0].partition("(")[0] not in SOLVERS, "auto" not in pair, shared[pair]
+            return pair not in untold, pair[0].partition("(")[0] not in SOLVERS, "auto" not in pair, shared[pair]
 
         return max(shared, key=interest, default=None)
 

@@ -42,6 +42,8 @@ def check(
     for config, folders in compose(words + ["--config-dir", str(config_dir)] * bool(config_dir)):
         check_config(config)
         grid = build_grid(config, Places([Path.cwd()], folders), lambda _: None)
+        for notice in (notice for entry in grid.entries.values() for notice in entry.notices()):
+            notify(notice)
         for variant in grid.variants:
             notify(f"checking {variant.title}")
             found = check_solver(variant, grid.own_solvers.get(variant.solver), config.limits, seconds, notify)

@@ -149,6 +149,12 @@ class Fault(NamedTuple):
     traceback: str | None = None
 
 
+class Remark(NamedTuple):
+    """What would explain it if the solve in progress ran out of time."""
+
+    text: str
+
+
 class Done(NamedTuple):
     """The run is over."""
 
@@ -159,7 +165,7 @@ class Done(NamedTuple):
     remembers: bool = False
     #: Whether its solver has left processes for its next solves, as a pool does. The batch then ends here.
     keeps_processes: bool = False
-    #: The time of the solver's own call in a tight loop, which stands for that of the samples.
+    #: The time of the solver's own call in a tight loop, which stands for that of the samples if it is less.
     looped_seconds: float | None = None
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from sdipt.analysis.clocks import OWN_CALL
 from sdipt.analysis.regressions.summaries import headline
+from sdipt.analysis.studies.head_to_head import mostly_undecided
 from sdipt.analysis.studies.quality import KIND
 from sdipt.analysis.tables import Study
 from sdipt.storage.records import TOOK_TURNS
@@ -15,9 +16,12 @@ _MOST_NAMED = 4
 _OVERHEADS = {
     "command": (
         "the cost of starting a program and reading its input",
-        "Plug it in as a library or a server, or use larger instances.",
+        "Plug it in as a library or a server, or use instances that take it longer to solve.",
     ),
-    "server": ("the cost of reaching a server", "Plug it in as a library, or use larger instances."),
+    "server": (
+        "the cost of reaching a server",
+        "Plug it in as a library, or use instances that take it longer to solve.",
+    ),
 }
 
 
@@ -53,7 +57,7 @@ def alarms(study: Study) -> Iterator[str]:
 def _undecided(study: Study) -> Iterator[str]:
     """Name the programs that cannot be set against some rival in most cases."""
     time = study.verdicts.time
-    unsettled = time[2 * time["undecided"] > time["cases"]]
+    unsettled = time[mostly_undecided(time)]
     ranged = study.clocked[study.clocked["least_seconds"] < study.clocked["seconds"]]
     ranged = ranged[ranged["solver"].isin([*unsettled["first"], *unsettled["second"]])]
     for kind, (cost, remedy) in _OVERHEADS.items():
@@ -136,7 +140,7 @@ def _duel(study: Study, hardware: str) -> Iterator[str]:
             yield f"{short[ahead]} is {at_least}{span} times as fast as {short[behind]}{_on(len(won), len(time))}."
         if better := (quality["better"] == ahead).sum():
             yield f"{short[ahead]} gives better answers than {short[behind]}{_on(better, len(time))}."
-    if len(time) and set(time["faster"]) == {"neither"}:
+    if len(time) and set(time["faster"]) == {"neither"} and not mostly_undecided(time).any():
         yield f"No difference in speed between {short[first]} and {short[second]} is shown."
 
 

@@ -138,6 +138,11 @@ def verdicts(every: Sequence[Field]) -> Verdicts:
     )
 
 
+def mostly_undecided(time: pd.DataFrame) -> "pd.Series[bool]":
+    """Tell which rows of the verdicts on time have none, because of the overhead of a command or a server."""
+    return 2 * time["undecided"] > time["cases"]
+
+
 def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
     """Break each pair's record down by shape, size and budget. It describes, and tests nothing."""
     rows = []

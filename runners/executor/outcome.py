@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sdipt.numbers.scalars import Exact, plain, to_exact
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.messages import Job
-from sdipt.runners.protocol import Answer, Done, Fault, Made, Message, Phase, Sample
+from sdipt.runners.protocol import Answer, Done, Fault, Made, Message, Phase, Remark, Sample
 from sdipt.storage.records import (
     OVER_SHARE,
     OWN_LIMIT,
@@ -71,7 +71,7 @@ class Outcome:
         self._reported: Answer | None = None
         self._done = Done(0)
         self._output = Printed()
-        self._last_printed = b""
+        self._last_printed, self._remark = b"", ""
         self._probing = self._calibrating = False
 
     def take(self, message: Message) -> None:
@@ -80,11 +80,13 @@ class Outcome:
             self._calibrating = message.doing in ("calibrating", "looping")
         elif isinstance(message, Sample):
             self.samples.append(message)
-            self._calibrating = False
+            self._calibrating, self._remark = False, ""
             if message.warm_up and self._kind == "server":  # a JIT compiles in threads of its own
                 self.runnable.clear()
         elif isinstance(message, Answer):
             self._take_answer(message)
+        elif isinstance(message, Remark):
+            self._remark = message.text
         elif isinstance(message, Done):
             self._done = message
         elif isinstance(message, Made):
@@ -140,6 +142,7 @@ class Outcome:
             first, repeat = self.samples[0].wall * 1000, self.samples[-1].wall * 1000
             times = f" Its first solve took {first:.3g} ms, and its last {repeat:.3g} ms." * (len(self.samples) > 1)
             notice = " ".join(filter(None, [notice, REMEMBERS + times]))
+        called = _median([sample.solver for sample in kept])
         if self._kind and (excess := self._excess_threads(kept)):
             notice = " ".join(filter(None, [notice, excess]))
         return _answered(
@@ -153,22 +156,24 @@ class Outcome:
             wall_times=repr(wall),
             cpu_times=repr(cpu),
             peak_memory_mb=self._peak_mb(),
-            solver_seconds=self._done.looped_seconds or _median([sample.solver for sample in kept]),
+            solver_seconds=called and min(called, self._done.looped_seconds or called),  # noise only adds
             overhead_seconds=_median([sample.overhead for sample in kept]),
         )
 
     def _excess_threads(self, kept: list[Sample]) -> str | None:
-        """Give the notice for a solver that had too many threads at work, in most solves or at most looks."""
+        """Give the notice for a solver that had too many threads at work, in most solves or a third of the looks."""
         threads, least = self._threads, _LEAST_EXCESS_IN_TICKS if self._done.keeps_processes else _LEAST_EXCESS
         over = [s.cpu / s.elapsed for s in kept if s.cpu > _OVER_SHARE * threads * s.elapsed + least]
         if 2 * len(over) > len(kept):
             return f"{OVER_SHARE} It kept {statistics.median(over):.1f} busy, and may have {threads}."
         crowded = [count for count in self.runnable if count > threads]
-        if len(crowded) > max(1, len(self.runnable) / 2):
+        if len(crowded) > max(1, len(self.runnable) / 3):
             return f"{TOOK_TURNS} It ran {statistics.median_low(crowded)}, and may have {threads}."
         return None
 
     def _failed(self, fault: Fault) -> RunRecord:
+        if self._remark and fault.status == "timeout":
+            fault = fault._replace(cause=f"{fault.cause}: {self._remark}")
         if self._reported and fault.status == "timeout":
             message = f"cut off, with its best answer: {fault.cause}"
             return _answered(self.key, "timeout", message, self._reported, peak_memory_mb=self._peak_mb())

@@ -77,6 +77,7 @@ def check_library(key: str, plugin: Plugin) -> None:
     if said == "no such symbol":
         is_mangled = f"_Z{len(symbol)}{symbol}".encode() in content
         remedy = 'Declare it extern "C".' if is_mangled else "Check its name, and that it is not static or hidden."
+        remedy = 'Check its name, and declare it #[no_mangle] pub extern "C".' if b"rustc" in content else remedy
         raise InputError(f"{key}: {file} exports no function {symbol}. {remedy}")
     remedy = "\nList a library that it needs under files, and link with -Wl,-rpath,'$ORIGIN'." * ("cannot open" in said)
     raise InputError(f"{key}: {file} cannot be loaded: {said or f'it ended with status {done.returncode}'}{remedy}")

@@ -7,6 +7,7 @@ import shlex
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from sdipt.runners.planning.own_code import Described, Places, check_call, descr
 from sdipt.runners.plugins import Plugin, forget_modules
 
 _WARM_UP_SECONDS = 2.0
+_KEYS = ("build", "takes", "problems", "exact", "files", "warm_up_seconds")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,13 @@ class Entry:
         if self.code.kind == "function":
             check_call(self.code.key, plugin, 3 if self.takes_tree else 1, self.params)
         return OwnSolver(self.code.kind, plugin, self.takes_tree, self.exact, self.warm_up_seconds)
+
+    def notices(self) -> Iterator[str]:
+        """Only a function says which parameters it takes, so for the other kinds a mistyped key would pass as one."""
+        for name in self.params if self.code.kind != "function" else ():
+            for key in get_close_matches(str(name), _KEYS, 1, 0.75):
+                if key != name and f"{{{name}}}" not in str(self.code.where):
+                    yield f"{self.code.key}.{name} is passed to the solver as a parameter. Did you mean the key {key}?"
 
     def unable(self, problem: str) -> str | None:
         """Say why no solver of this kind can answer a problem, if none can."""
@@ -90,19 +99,19 @@ def _server_warm_up(code: Described, settings: dict[str, Any]) -> float:
 def _takes_build(code: Described, positional: int, places: Places) -> bool:
     """Tell whether ``build`` is a parameter: of a function whose signature takes it, or a command that has the word.
 
-    A function that cannot be found or imported is taken to be waiting for its build.
+    Where neither its source nor importing it tells, a function is taken to be waiting for its build.
     """
     if code.kind != "function":
         return code.kind == "command" and any("{build}" in str(word) for word in code.where)
-    try:
-        named = keywords_of(code.key, gather(replace(code, files=[]), places), positional)
-        if named is None:
+    named: list[str] | None = None
+    with contextlib.suppress(Exception, SystemExit):
+        source = gather(replace(code, files=[]), places)
+        if (named := keywords_of(code.key, source, positional)) is None:
+            named = keywords_of(code.key, source, positional, past_decorators=True)
             with _imported(gather(code, places)) as function:
                 parameters = inspect.signature(function).parameters.values()
             named = ["**" if each.kind is each.VAR_KEYWORD else each.name for each in parameters]
-    except (Exception, SystemExit):
-        return False
-    return "build" in named or "**" in named
+    return bool({"build", "**"} & set(named or ()))
 
 
 def is_randomised(entry: Entry, plugin: Plugin) -> bool:

@@ -119,6 +119,8 @@ def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> 
     grid = Grid(sources, sorted(set(sizes)), seeds, budgets, variants, entries, {}, generators, places.config)
     if not grid.count_runs():
         raise InputError("there is nothing to run: budgets=own needs instances that have a budget or a target")
+    for notice in (notice for entry in entries.values() for notice in entry.notices()):
+        notify(notice)
     for problem in set(problems).difference(*(variant.problems for variant in variants)):
         notify(f"none of the chosen solvers supports {problem}.")
     return grid

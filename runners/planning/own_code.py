@@ -85,8 +85,12 @@ def _library(described: Described, files: dict[str, bytes], places: Places) -> P
     if not where or not symbol.isidentifier():
         raise InputError(f"{key} must look like libmine.so:solve, not {described.where!r}")
     if not (path := places.locate(described.key, where)):
-        folders = ", ".join(map(str, places.folders(described.key)))
-        raise InputError(f"{key}: {where} is not in {folders}. If it must be built first, add the key build.")
+        folders = places.folders(described.key)
+        at = " at that revision" * any(places.relocate(folder) != folder for folder in folders)
+        raise InputError(
+            f"{key}: {where} is not in {', '.join(map(str, folders))}{at}. "
+            "The entry's build must make a file of that name."
+        )
     plugin = Plugin(files | {path.name: path.read_bytes()}, f"{path.name}:{symbol}")
     check_library(key, plugin)
     return plugin
@@ -141,7 +145,7 @@ def check_call(key: str, plugin: Plugin, positional: int, params: Mapping[str, A
         raise InputError(f"{key}: {name} takes no parameter {stray[0]}. It takes: {', '.join(named) or 'none'}.")
 
 
-def keywords_of(key: str, plugin: Plugin, positional: int) -> list[str] | None:
+def keywords_of(key: str, plugin: Plugin, positional: int, past_decorators: bool = False) -> list[str] | None:
     """Give a function's further parameters, with ``**`` if it takes any, or ``None`` if its source does not say."""
     module, _, name = str(plugin.function).partition(":")
     source = plugin.files.get(module.replace(".", "/") + ".py")
@@ -150,7 +154,7 @@ def keywords_of(key: str, plugin: Plugin, positional: int) -> list[str] | None:
     found = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef) and node.name == name]
     if not found and name.encode() not in source:
         raise InputError(f"{key}.function: {module} has no function {name}")
-    if not found or found[-1].decorator_list:
+    if not found or (found[-1].decorator_list and not past_decorators):
         return None
     given = found[-1].args
     named = [*(given.posonlyargs + given.args)[positional:], *given.kwonlyargs]

@@ -106,6 +106,8 @@ class Versions:
             try:
                 run_build(command, folder / within, self._build_seconds)
             except InputError as error:
-                raise BrokenRevision(f"{revision.title} does not build: {error}") from None
+                raise BrokenRevision(
+                    f"{revision.title} {'do' if revision.working else 'does'} not build: {error}"
+                ) from None
 
         return cached("builds", f"{'working' if revision.working else revision.commit}-{digest.hexdigest()[:16]}", fill)

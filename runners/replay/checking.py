@@ -1,5 +1,6 @@
 """Checking a new solver on edge cases against enumeration, and showing a failure as the solver was given it."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -19,7 +20,7 @@ from sdipt.runners.protocol import Answer
 from sdipt.runners.replay.edge_cases import EdgeCase, edge_cases
 from sdipt.runners.replay.replayer import Replayer
 from sdipt.runners.replay.shrinking import FALSE_BOUND, WORSE, Attempt, Shrinker, attempt
-from sdipt.runners.solver_process.exchange import as_text, integer_tree
+from sdipt.runners.solver_process.inputs import as_text, integer_tree
 from sdipt.storage.records import FAILED, OWN_LIMIT, RunKey
 
 _INSTANCE = Instance(Source("check", "check", {}), 0, None)
@@ -64,6 +65,7 @@ def check_solver(
         for case in cases
     ]
     executor, found, end = questions[0].executor_for_search(), Checked(), None
+    hung: list[Attempt] = []
     try:
         for case, question in zip(cases, questions, strict=True):
             if (cell := (case.group, case.problem.covering)) in found.failed:
@@ -71,15 +73,20 @@ def check_solver(
             if end and time.monotonic() > end:
                 found.untried += 1
                 continue
+            started = time.monotonic()
             tried, end = attempt(question, executor, limits, enumerated=True), end or time.monotonic() + seconds
             if failure(tried):
                 found.failed[cell] = tried
+                if time.monotonic() - started > (limits.seconds or math.inf):
+                    hung.append(tried)
+                    if not found.passed:  # it would hang on all the others too
+                        break
             else:
                 (found.refused if tried.result.record.status == "skipped" else found.passed)[cell] += 1
                 found.inexact += tried.fault == WORSE
         different = {tried.fault or failure(tried): tried for tried in sorted(found.failed.values(), key=_size)[::-1]}
         for tried in sorted(different.values(), key=_size)[:_MOST_SHOWN]:
-            if tried.result.record.status not in ("timeout", "out_of_memory"):
+            if tried.result.record.status != "out_of_memory" and not any(tried is other for other in hung):
                 shrinker = Shrinker(tried.question, executor, limits, notify, enumerated=True)
                 if failure(shrinker.smallest):  # else it fails only now and then
                     shrinker.shrink(_SHRINKING_SECONDS)
@@ -132,6 +139,6 @@ def as_given(tried: Attempt) -> tuple[str, Callable[[Answer], str]]:
     def describe(answer: Answer) -> str:
         taken = np.flatnonzero(unpack(answer.plan or b"").upgraded[nodes])
         gain = f"distance {answer.distance}" if items is None else f"profit {answer.reduction}"
-        return f"takes {' '.join(map(str, taken)) or 'nothing'}, for {gain} at cost {answer.cost}"
+        return f"chooses the indices {taken.tolist()}, for {gain} at cost {answer.cost}"
 
     return text, describe

@@ -67,6 +67,12 @@ def _large(total: int, changes: bool, costs: bool) -> Callable[[random.Random, i
     return upgrades
 
 
+def _large_at_cost_one(rng: random.Random, n: int) -> Upgrades:
+    """These fit under l1 too, where a cost is for each unit of the change."""
+    return [(change, 1) for change, _ in _large(LARGEST, True, False)(rng, n)]
+
+
+_NEAR_LARGEST = [_large(LARGEST, *large) for large in ((True, True), (True, False), (False, True))]
 # For each group: its kinds of numbers, and which limits it tries.
 _GROUPS: dict[str, tuple[list[Callable[[random.Random, int], Upgrades]], str]] = {
     "no items": ([_useless], "least"),
@@ -76,7 +82,7 @@ _GROUPS: dict[str, tuple[list[Callable[[random.Random, int], Upgrades]], str]] =
     "ties": ([_identical, _equal_ratios, _few_values], "any"),
     "small numbers": ([_small], "any"),
     "numbers past 2^32": ([_large(2**37, True, True), _large(2**37, True, False)], "any"),
-    "numbers near 2^63": ([_large(LARGEST, *large) for large in ((True, True), (True, False), (False, True))], "any"),
+    "numbers near 2^63": ([*_NEAR_LARGEST, _large_at_cost_one], "any"),
 }
 GROUPS = list(_GROUPS)
 

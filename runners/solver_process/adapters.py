@@ -8,9 +8,8 @@ import contextlib
 import copy
 import faulthandler
 import json
-import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Sized
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -20,19 +19,16 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from sdipt.errors import TooLarge, WrongAnswer
-from sdipt.knapsack.index_lists import decode_choice, to_indices, useful_items
-from sdipt.knapsack.items import Choice, Knapsack
-from sdipt.numbers.arrays import LARGEST, Ints
-from sdipt.numbers.scalars import Exact, plain, ratio, to_exact
-from sdipt.problems.family import family_named
+from sdipt.knapsack.index_lists import useful_items
+from sdipt.knapsack.items import Knapsack
 from sdipt.problems.registry import PROBLEMS, find_solver
-from sdipt.problems.solution import Solution
 from sdipt.problems.solve import posed_question, run_solver
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.messages import Batch, OwnSolver
+from sdipt.runners.solver_process.answers import Reporter, Scorer, take_line
 from sdipt.runners.solver_process.evaluation import Progress
-from sdipt.runners.solver_process.exchange import IntegerTree, as_text, integer_tree, take_line
 from sdipt.runners.solver_process.executables import Executable
+from sdipt.runners.solver_process.inputs import IntegerTree, as_text, integer_tree
 from sdipt.runners.solver_process.meter import Adapter, Meter, Question, Solve
 from sdipt.runners.solver_process.servers import ServerProcess
 from sdipt.trees.tree import Tree
@@ -52,20 +48,6 @@ class Context:
     scratch: Path
     #: The current batch, for its settings.
     batch: Batch = field(default_factory=lambda: Batch([], Timing(), Limits(), {}))
-
-
-class _Scorer:
-    """Scores the answers that one solve reports. The reduction is made on the first, in time that is not counted."""
-
-    def __init__(self, question: Question) -> None:
-        self._question = question
-        self._score: Callable[[Any], Solution] | None = None
-
-    def __call__(self, choice: Any) -> Solution:
-        if self._score is None:
-            problem = PROBLEMS[self._question.problem]
-            self._score = family_named(problem.family).scorer(self._question.tree, problem, self._question.limit)
-        return self._score(choice)
 
 
 def _whole_solve(
@@ -90,12 +72,12 @@ class BuiltIn:
     def prepare(self, question: Question) -> Solve:
         params, batch, choose, progress = json.loads(question.params), self._context.batch, self._choose, None
         if self._reports:
-            progress, score = Progress(self._context.meter, question.tree, batch.solutions, True), _Scorer(question)
+            progress, score = Progress(self._context.meter, question.tree, batch.solutions, True), Scorer(question)
             choose = partial(choose, report=lambda choice: progress.answer(partial(score, choice)))
         solve = _whole_solve(self._name, question, choose, params, progress)
         if (batch.beside_own_knapsack or batch.loops) and PROBLEMS[question.problem].is_knapsack:
-            bare_call = partial(self._bare_call, question, params)
-            return solve._replace(calibrate=partial(self._time_on_useful_items, question, params), bare_call=bare_call)
+            bare_call, is_larger = partial(self._bare_call, question, params), partial(_has_useless_items, question)
+            return solve._replace(bare_call=bare_call, has_larger_input=is_larger)
         return solve
 
     def _bare_call(self, question: Question, params: dict[str, Any]) -> Callable[[], object]:
@@ -103,15 +85,11 @@ class BuiltIn:
         items, nodes = useful_items(posed)
         return partial(self._choose, items if len(nodes) else posed, **params)
 
-    def _time_on_useful_items(self, question: Question, params: dict[str, Any], seconds: float) -> tuple[float, None]:
-        """A built-in solver gets an item for every node. Where that matters, time it again on a rival's input."""
-        size, meter = len(question.tree.parent), self._context.meter
-        if 0 < seconds < _SECONDS_PER_ITEM * size and np.count_nonzero(_posed(question).profit) < _USEFUL_SHARE * size:
-            meter.enter("calibrating")
-            call, meter.usage.solver_ns = self._bare_call(question, params), 0
-            call()
-            seconds = meter.usage.solver_ns / 1e9
-        return seconds, None
+
+def _has_useless_items(question: Question, seconds: float) -> bool:
+    """A built-in solver gets an item for every node. Tell whether those that gain nothing could show in its time."""
+    size = len(question.tree.parent)
+    return seconds < _SECONDS_PER_ITEM * size and bool(np.count_nonzero(_posed(question).profit) < _USEFUL_SHARE * size)
 
 
 class _TreeCopies:
@@ -137,55 +115,8 @@ class _TreeCopies:
         return copied
 
 
-class _Report:
-    """What a solver was given in one solve, and how to read what it says. A function gets this as ``report``."""
-
-    def __init__(self, question: Question, posed: Any, tree: Tree | IntegerTree | None, progress: Progress | None):
-        """``posed`` is the family's own form of the question, such as a knapsack with an item for every node.
-
-        With no ``progress``, what is reported is dropped.
-        """
-        self._question, self._posed, self._progress, self._score = question, posed, progress, _Scorer(question)
-        #: What the solver is given, and the node for which each of its indices stands.
-        self.given: Any = tree
-        self._nodes: Ints | None = tree.nodes if isinstance(tree, IntegerTree) else None
-        if tree is None:
-            self.given, self._nodes = useful_items(posed)
-
-    def decode(self, answer: object, optimal: bool) -> Any:
-        if self._nodes is not None:
-            answer = nodes = self._nodes[to_indices(answer, len(self._nodes))]
-            if isinstance(self.given, Knapsack):
-                return decode_choice(self._posed, nodes, optimal)
-        return family_named(PROBLEMS[self._question.problem].family).decode_answer(self._posed, answer, optimal)
-
-    def __call__(self, answer: object = None, /, **counters: Any) -> None:
-        if self._progress is None:
-            return
-        if counters:
-            self._progress.count(counters)
-        if answer is not None:
-            self._progress.answer(lambda: self._score(self.decode(answer, False)))
-
-    def bound(self, value: Any) -> None:
-        if self._progress is not None:
-            self._progress.bound(self._question.problem, partial(self._converted, to_exact(value, "a bound")))
-
-    def _converted(self, bound: Exact) -> float:
-        """Give a bound as a distance or a cost of the user's. One on whole numbers is first rounded to a whole."""
-        problem, given = PROBLEMS[self._question.problem], self.given
-        is_upper = not problem.covering and (isinstance(given, Knapsack) or problem.raises)
-        bound = min(max(bound, 0), int(given.profit.sum()) if isinstance(given, Knapsack) and is_upper else LARGEST)
-        if problem.costs != "l1" and not isinstance(given, Tree):
-            bound = math.floor(bound) if is_upper else math.ceil(bound)
-        if isinstance(given, Knapsack):
-            nothing = np.zeros(len(self._posed.profit), np.bool_)
-            return self._score(Choice(nothing, False, bound=bound)).bound or 0  # type: ignore[arg-type]
-        return plain(bound if isinstance(given, Tree) else ratio(bound, given.objective_scale))
-
-
 #: Calls a solver with what it is given and its parameters, and gives the indices of its choice.
-_Call = Callable[[_Report, dict[str, Any]], object]
+_Call = Callable[[Reporter, dict[str, Any]], object]
 
 
 class _Own:
@@ -214,7 +145,7 @@ class _Own:
         self, question: Question, tree: Tree | IntegerTree | None, progress: Progress | None, call: _Call
     ) -> Solve:
         def choose(posed: Any, /, **params: Any) -> Any:
-            report = _Report(question, posed, tree, progress)
+            report = Reporter(question, posed, tree, progress)
             return report.decode(call(report, params) if self._is_called(report.given) else [], self._solver.exact)
 
         return _whole_solve(self._name, question, choose, json.loads(question.params), progress)
@@ -223,9 +154,8 @@ class _Own:
 class Function(_Own):
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
         super().__init__(name, solver, context)
-        self._function = (solver.plugin.load_in_place if context.batch.in_place else solver.plugin.load)(
-            context.scratch
-        )
+        load = solver.plugin.load_in_place if context.batch.in_place else solver.plugin.load
+        self._function = load(context.scratch)
         self._reports, self.randomised = (solver.plugin.takes(word, self._function) for word in ("report", "rng"))
         self._solvers_rng, self._trees = np.random.RandomState(), _TreeCopies()
 
@@ -235,15 +165,13 @@ class Function(_Own):
         tree = self._trees.copy_of(question.tree) if self._solver.takes_tree else None
         progress = self._progress(question) if reports else None
         solve = self._solve(question, tree, progress, partial(self._call, question))
-        return (
-            solve._replace(bare_call=partial(self._bare_call, question, tree)) if self._context.batch.loops else solve
-        )
+        return solve._replace(bare_call=partial(self._bare_call, question, tree))
 
     def _bare_call(self, question: Question, tree: Tree | None) -> Callable[[], object]:
-        report = _Report(question, _posed(question), tree, None)
+        report = Reporter(question, _posed(question), tree, None)
         return lambda: self._call(question, report, json.loads(question.params))
 
-    def _call(self, question: Question, report: _Report, params: dict[str, Any]) -> object:
+    def _call(self, question: Question, report: Reporter, params: dict[str, Any]) -> object:
         if self._reports:
             params.setdefault("report", report)
         if self.randomised and "rng" not in params:
@@ -251,7 +179,7 @@ class Function(_Own):
             params["rng"] = self._solvers_rng
         limit = (question.problem, question.limit) if self._solver.takes_tree else ()
         answer = self._usage.timed(self._function, report.given, *limit, **params)
-        if isinstance(answer, list | np.ndarray | tuple | Mapping | str | bytes) or not isinstance(answer, Iterable):
+        if isinstance(answer, Sized) or not isinstance(answer, Iterable):
             return answer
         return self._usage.timed(list, answer)  # a generator does its work only now
 
@@ -294,7 +222,8 @@ class Server(_Own):
         params = {name: value for name, value in json.loads(question.params).items() if value is not None}
         self._context.meter.enter("reading the instance")
         with self._running() as process:
-            process.load(as_text(given), {"threads": batch.limits.threads, "seed": self._seed(question), **params})
+            settings = {"threads": batch.limits.threads, "seed": self._seed(question), **params}
+            process.load(as_text(given), settings, batch.limits.seconds)
         kind, least = (question.problem, len(given.cost).bit_length() // 2), self._solver.warm_up_seconds
         warm_up = None if kind in self._warm or not batch.warm_up else least * (_LATER_WARM_UP if self._warm else 1)
         self._warm.add(kind)
@@ -304,14 +233,16 @@ class Server(_Own):
 
         return solve._replace(calibrate=calibrate, warm_up_seconds=warm_up, alone=True)
 
-    def _call(self, report: _Report, _: dict[str, Any]) -> list[int]:
+    def _call(self, report: Reporter, _: dict[str, Any]) -> list[int]:
         with self._running() as process:
             return process.solve(report)
 
     @contextlib.contextmanager
     def _running(self) -> Iterator[ServerProcess]:
         """Start the server if need be. After an error nobody knows what it is doing, so it is ended."""
-        process = self._process = self._process or ServerProcess(self._solver.plugin.command, self._folder, self._usage)
+        process = self._process = self._process or ServerProcess(
+            self._solver.plugin.command, self._folder, self._context.meter
+        )
         try:
             yield process
         except Exception as error:
@@ -332,7 +263,7 @@ class Command(_Own):
         solve = self._solve(question, tree, progress, partial(self._call, question, progress))
         return solve._replace(calibrate=self._calibrate) if batch.warm_up and not batch.paced else solve
 
-    def _call(self, question: Question, progress: Progress, report: _Report, params: dict[str, Any]) -> list[int]:
+    def _call(self, question: Question, progress: Progress, report: Reporter, params: dict[str, Any]) -> list[int]:
         def take(words: list[str]) -> None:
             try:
                 take_line(words, report)

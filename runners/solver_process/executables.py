@@ -16,7 +16,8 @@ from sdipt.errors import WrongAnswer
 from sdipt.knapsack.items import Knapsack
 from sdipt.runners.child_subreaper import remove_folder
 from sdipt.runners.processes import Exit, Subreaper, how_it_ended
-from sdipt.runners.solver_process.exchange import REPORT_WORDS, IntegerTree, as_text, read_indices, smallest_like
+from sdipt.runners.solver_process.answers import REPORT_WORDS, read_indices
+from sdipt.runners.solver_process.inputs import IntegerTree, as_text, smallest_like
 from sdipt.runners.solver_process.meter import Crashed
 from sdipt.runners.solver_process.usage import Usage
 

@@ -66,6 +66,8 @@ class Solve(NamedTuple):
     calibrate: Callable[[float], tuple[float | None, float | None]] | None = None
     #: Not timed: gives a function that repeats the solver's own call and little else, and drops what it reports.
     bare_call: Callable[[], Callable[[], object]] | None = None
+    #: Not timed: tells, for a call of so many seconds, that a bare call would be quicker for having a rival's input.
+    has_larger_input: Callable[[float], bool] | None = None
     #: For a solver that has yet to warm to such questions, the least time for which the solve is to be repeated.
     warm_up_seconds: float | None = None
     #: Whether it must be called before the next is prepared.
@@ -128,7 +130,7 @@ class Measurement:
     kept: int = 0
     held_bytes: int = 0
     warming: _WarmUp | None = None
-    #: The latest solve, and the seconds of its call.
+    #: The latest solve, and the seconds of the quickest call.
     latest: tuple[Solve, float] | None = None
 
 
@@ -182,7 +184,7 @@ class Meter:
                 if not self._sample(run, solves):
                     self.send(Done(self._printed(), keeps_processes=self._keeps_processes(run)))
                     return False
-            looped = self._looped_seconds(run) if run.loops else None
+            looped = self._looped_seconds(run)
         except (Exception, SystemExit) as error:
             fault, peak_mb = self.fault_of(error), usage.memory.rise_mb(own)
             keeps = self._keeps_processes(run, rescan=True)
@@ -197,12 +199,18 @@ class Meter:
         return True
 
     def _looped_seconds(self, run: Measurement) -> float | None:
-        """Give the median of the later half of a loop of bare calls, unless the call is too long to need that."""
+        """Give the median of the later half of some bare calls, unless the samples' own times will do."""
         assert run.latest is not None
         (solve, seconds), usage, times = run.latest, self.usage, []
-        if solve.bare_call is None or not 0 < seconds < _LOOPED_UNDER:
+        if solve.bare_call is None or not seconds:
             return None
-        call, count = solve.bare_call(), min(max(_FEWEST_LOOPED, int(_LOOP_SECONDS / seconds)), _MOST_LOOPED)
+        if run.loops and seconds < _LOOPED_UNDER:
+            count = min(max(_FEWEST_LOOPED, int(_LOOP_SECONDS / seconds)), _MOST_LOOPED)
+        elif solve.has_larger_input and solve.has_larger_input(seconds):
+            count = 1
+        else:
+            return None
+        call = solve.bare_call()
         held = usage.memory.held(run.adapter.own)
         self.send(Phase("looping", time.monotonic(), self._printed(), held, count, run.adapter.own))
         for _ in range(count):
@@ -247,7 +255,7 @@ class Meter:
         warm_up = bool(run.warming) or (first and times.wall < run.warm_up_under)
         if run.warming and run.warming.is_over(called):
             run.warming = None
-        run.latest = solve, called
+        run.latest = solve, min(called, run.latest[1] if run.latest else math.inf)
         run.own_seconds.append(times.own)
         run.kept += not warm_up
         self._unsent.append(Sample(*times, peak_mb, warm_up, time.monotonic(), self._printed(), *solver_times))

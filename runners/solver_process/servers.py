@@ -2,6 +2,7 @@
 
 import contextlib
 import fcntl
+import math
 import os
 import select
 import signal
@@ -14,21 +15,23 @@ from pathlib import Path
 
 from sdipt.runners.child_subreaper import send_signal
 from sdipt.runners.processes import how_it_ended
-from sdipt.runners.solver_process.exchange import REPORT_WORDS, Report, parameter_text, read_indices, refusal, take_line
+from sdipt.runners.protocol import Remark
+from sdipt.runners.solver_process.answers import REPORT_WORDS, Reporter, read_indices, refusal, take_line
 from sdipt.runners.solver_process.executables import ErrorRelay, raise_if_killed
-from sdipt.runners.solver_process.meter import Crashed
-from sdipt.runners.solver_process.usage import Usage
+from sdipt.runners.solver_process.inputs import parameter_text
+from sdipt.runners.solver_process.meter import Crashed, Meter
 
 _LOOK_MILLISECONDS = 100
-# A server that has read a request other than a solve, and then uses almost no CPU for this long, will never reply.
-_IDLE_SECONDS, _IDLE_SHARE = 20.0, 0.01
+# A server is idle while it uses less than this share of a core. After these seconds that is worth a remark, and after
+# the least that follows, or the limit on a solve if that is longer, it is taken never to reply.
+_IDLE_SHARE, _IDLE_SECONDS, _LEAST_PATIENCE = 0.02, 2.0, 10.0
 
 
 class ServerProcess:
     """One start of a server. It is a child of the solver process, and so is measured and suspended like a pool."""
 
-    def __init__(self, command: tuple[str, ...], folder: Path, usage: Usage) -> None:
-        self._name, self._file, self._usage = command[0], folder / ".input.txt", usage
+    def __init__(self, command: tuple[str, ...], folder: Path, meter: Meter) -> None:
+        self._name, self._file, self._meter, self._usage = command[0], folder / ".input.txt", meter, meter.usage
         self._errors, pipe = ErrorRelay(), subprocess.PIPE
         with self._errors.writing_end() as stderr:
             self._process = subprocess.Popen(
@@ -40,20 +43,22 @@ class ServerProcess:
         self._events, self._unread = select.poll(), bytearray()
         for source in (self._errors, self._replies):
             self._events.register(source, select.POLLIN)
-        self._repeatable = ""
+        self._repeatable, self._patience = "", math.inf
         #: The time that a request which needed no work took, just before the latest solve.
         self.round_trip_ns = 0
 
-    def load(self, instance: str, settings: Mapping[str, object]) -> None:
+    def load(self, instance: str, settings: Mapping[str, object], limit_seconds: float | None) -> None:
         """Not timed: give the server the settings, of which there is at least one, and then the instance."""
         self._file.write_text(instance)
+        self._patience = max(_LEAST_PATIENCE, limit_seconds or math.inf)
         requests = [f"set {name} {parameter_text(value)}" for name, value in settings.items()]
         for request in requests:
             self._ask(request, "ready")
         self._repeatable = requests[0]
         self._ask(f"load {self._file.name}", "ready")
+        self._usage.descendants.scan()  # so that what it has used so far is not the solve's
 
-    def solve(self, report: Report) -> list[int]:
+    def solve(self, report: Reporter) -> list[int]:
         """Time the solve alone. A setting is sent again before it, which warms and measures the way to the server."""
         with self._not_counted():
             for _ in range(2):
@@ -79,7 +84,7 @@ class ServerProcess:
         for stream in (self._errors, self._requests, self._replies):
             stream.close()
 
-    def _ask(self, request: str, reply: str, report: Report | None = None) -> list[str]:
+    def _ask(self, request: str, reply: str, report: Reporter | None = None) -> list[str]:
         """Give the words of the reply after its first. Lines that are no part of the protocol go to the log."""
         with contextlib.suppress(BrokenPipeError):  # the wait for the reply finds out why
             self._requests.write(f"{request}\n".encode())
@@ -97,7 +102,7 @@ class ServerProcess:
             else:
                 os.write(1, line)
 
-    def _pass_on(self, words: list[str], report: Report) -> None:
+    def _pass_on(self, words: list[str], report: Reporter) -> None:
         """The server is stopped while its report is checked, so that time is not its own."""
         with self._not_counted():
             send_signal(-self._process.pid, signal.SIGSTOP)
@@ -105,7 +110,7 @@ class ServerProcess:
         send_signal(-self._process.pid, signal.SIGCONT)
 
     def _next_line(self, request: str, reply: str) -> bytearray:
-        searched, worked = 0, None
+        searched, worked = 0, (time.monotonic(), self._usage.descendants.cpu_ns)
         while (end := self._unread.find(b"\n", searched)) < 0:
             searched, ready = len(self._unread), dict(self._events.poll(_LOOK_MILLISECONDS))
             if self._errors.fileno() in ready and not self._errors.relay():
@@ -117,7 +122,7 @@ class ServerProcess:
                 self._events.unregister(self._replies)
             if not ready or self._replies.fileno() in ready:
                 self._check_alive(request)
-            if not ready and reply != "done":
+            if not ready:
                 worked = self._check_busy(request, reply, worked)
         line = self._unread[: end + 1]
         del self._unread[: end + 1]
@@ -137,17 +142,24 @@ class ServerProcess:
                 if os.waitid(os.P_PID, self._process.pid, os.WSTOPPED | os.WNOHANG):
                     signal.raise_signal(signal.SIGSTOP)  # so that the run counts as suspended, like that of a function
 
-    def _check_busy(self, request: str, reply: str, worked: tuple[float, int] | None) -> tuple[float, int]:
-        """Give the last moment at which the server was seen to work, with the CPU time that it had used by then."""
-        self._usage.descendants.scan()
-        now, cpu_ns = time.monotonic(), self._usage.descendants.cpu_ns
-        if worked is None or cpu_ns - worked[1] > _IDLE_SHARE * _IDLE_SECONDS * 1e9 or not self._has_read():
-            return now, cpu_ns
-        if now - worked[0] > _IDLE_SECONDS:
-            raise Crashed(
-                f"{self._name} has read {request!r}, and has been idle for {_IDLE_SECONDS:g} s without replying "
-                f"{reply!r}. End each reply with a newline, and flush it"
-            )
+    def _check_busy(self, request: str, reply: str, worked: tuple[float, int]) -> tuple[float, int]:
+        """Give the last moment at which the server was seen to work, with the CPU time that it had used by then.
+
+        One that is idle in a solve may be waiting for a service, so only the limit on time ends that.
+        """
+        now, descendants = time.monotonic(), self._usage.descendants
+        if now - worked[0] < _IDLE_SECONDS:
+            return worked
+        descendants.scan()
+        if descendants.cpu_ns - worked[1] > _IDLE_SHARE * (now - worked[0]) * 1e9 or not self._has_read():
+            return now, descendants.cpu_ns
+        cause = (
+            f"{self._name} has read {request!r}, and is idle without having replied {reply!r}. "
+            "Write that word at the start of a line, end the line, and flush it."
+        )
+        if reply != "done" and now - worked[0] > self._patience:
+            raise Crashed(cause)
+        self._meter.report(Remark(cause))
         return worked
 
     def _has_read(self) -> bool:

@@ -19,7 +19,8 @@ from sdipt.errors import TooLarge
 from sdipt.knapsack.items import Knapsack
 from sdipt.numbers.arrays import LARGEST, Ints, IntsOut, Mask
 from sdipt.numbers.jit import kernel
-from sdipt.runners.solver_process.exchange import IntegerTree, Report, parameter_text
+from sdipt.runners.solver_process.answers import Reporter
+from sdipt.runners.solver_process.inputs import IntegerTree, parameter_text
 from sdipt.runners.solver_process.meter import Crashed
 from sdipt.runners.solver_process.usage import Usage
 
@@ -93,7 +94,7 @@ class Call:
         parameters, paused = (_Parameter * len(given))(*given), ctypes.pointer(self._paused)
         self._run = _Run(seed, threads, len(given), parameters, _REPORT(), _READ_CLOCK, _CLOCK_ID, paused)
 
-    def __call__(self, given: Knapsack | IntegerTree, report: Report) -> Mask:
+    def __call__(self, given: Knapsack | IntegerTree, report: Reporter) -> Mask:
         """The arrays of ``given`` must be copies, since nothing keeps C from writing to them."""
         n, usage = len(given.cost), self._usage
         errors: list[Exception] = []

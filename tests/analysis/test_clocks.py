@@ -35,7 +35,7 @@ def sweep(url, sizes=(100,), message=None, **solvers):
         notice = message if name == "lib" else None
         return record(name, status="feasible", message=notice, distance=5, reduction=5, cost=1, **times)
 
-    scales = [(n, i, n / 100 * (1 + i / 50)) for n in sizes for i in range(12)]
+    scales = [(n, i, n / 100 * (1 + i / 50)) for n in sizes for i in range(21)]
     entries = [measured(f"{n}/{i}", [run(name, scale) for name in solvers], n) for n, i, scale in scales]
     return store(url, entries, config={"solver": {name: ENTRIES[name] for name in solvers if name in ENTRIES}})
 
@@ -57,7 +57,7 @@ def test_solvers_with_the_same_input_are_compared_by_their_own_calls(url):
     row = verdict(url, "lib", "greedy")
     assert (row["faster"], row["ratio"], row["clock"]) == ("lib", pytest.approx(0.2), "solver_seconds")
     assert list(table("winners", url=url).fastest_approximate) == ["lib"]
-    assert table("scaling", url=url).query("n == 100").median_seconds.tolist() == pytest.approx([11.1e-6, 2.22e-6])
+    assert table("scaling", url=url).query("n == 100").median_seconds.tolist() == pytest.approx([12e-6, 2.4e-6])
     for name in ("winners", "ranking", "profiles", "solved", "cactus", "scaling", "exponents", "head-to-head-runs"):
         assert set(table(name, url=url).clock) == {"solver_seconds"}
     assert "Times are those of the solvers' own calls" in opening(url)
@@ -78,7 +78,7 @@ def test_otherwise_a_race_uses_the_whole_solve_but_a_pair_that_can_does_not(othe
 def test_a_time_that_cannot_be_told_from_its_overhead_names_no_winner(name, times, url):
     sweep(url, greedy=(20, 10), fptas=(50_000, 50_000), **{name: times})
     row = verdict(url, name, "greedy")
-    assert [row[key] for key in ("faster", "wins", "ties", "losses", "undecided")] == ["neither", 0, 0, 0, 12]
+    assert [row[key] for key in ("faster", "wins", "ties", "losses", "undecided")] == ["neither", 0, 0, 0, 21]
     assert row["ratio"] != row["ratio"]
     assert verdict(url, name, "fptas")["faster"] == name
     assert list(table("winners", url=url).fastest_approximate) == [""]
@@ -98,7 +98,7 @@ def test_a_command_that_is_slower_than_its_overhead_explains_is_called_slower_by
 
 def test_a_case_on_which_a_solver_was_not_called_is_a_tie(url):
     sweep(url, lib=(50, 0), greedy=(20, 10))
-    assert verdict(url, "lib", "greedy")["ties"] == 12
+    assert verdict(url, "lib", "greedy")["ties"] == 21
     assert list(table("ranking", url=url).slowdown) == [1, 1]
 
 

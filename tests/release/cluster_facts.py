@@ -62,7 +62,7 @@ def language_facts(cluster):
     Path("conf/solver").mkdir()
     Path("conf/solver/nothing.yaml").write_text("nothing: {function: 'probes.py:nothing'}")
     for problem, when in (("sdipt-ue-h", "on success"), ("mcsdipt-ue-h", "when a case fails")):
-        yield exit_fact("check", driver(f"check nothing --config-dir conf problem={problem}")[0], when)
+        yield exit_fact("check", driver(f"check nothing --config-dir conf problem={problem} --seconds 0.2")[0], when)
 
 
 def stored_facts(file):

@@ -32,6 +32,7 @@ PyMODINIT_FUNC PyInit_fast(void) { return PyModule_Create(&module); }
         ("def f(k, *, build='x'): ...", True),
         ("import unbuilt\ndef f(k, **params): ...", True),
         ("import functools\n@functools.singledispatch\ndef f(k, build): ...", True),
+        ("import on_workers_only\n@on_workers_only.timed\ndef f(k, build): ...", True),
         ("f = lambda k, **params: []", True),
         ("f = lambda k: []", False),
     ],

@@ -42,6 +42,7 @@ def smallest(printed):
     return kind, int(limit), list(zip(map(int, numbers[::2]), map(int, numbers[1::2]), strict=True))
 
 
+@pytest.mark.long
 def test_a_right_solver_passes_every_group(tmp_path):
     printed = checked(tmp_path, EXACT, 0)
     assert len(re.findall(r"\d+ passed +\d+ passed", printed)) == len(GROUPS)
@@ -79,6 +80,12 @@ def test_other_mistakes_are_found(body, exact, group, said, tmp_path):
     assert (group in failing_groups(printed), said in printed) == (True, True)
 
 
+@pytest.mark.long
+def test_a_solver_that_always_hangs_is_tried_once(tmp_path):
+    assert checked(tmp_path, "sleep(600)", 1, "limits.seconds=1").count("FAILED (timeout)") == 1
+
+
+@pytest.mark.long
 def test_a_heuristic_may_fall_short_and_a_python_function_is_checked_too(tmp_path):
     source = "def f(tree, problem, limit):\n    return range(len(tree.parent)) if problem.startswith('mc') else []"
     write_solver(

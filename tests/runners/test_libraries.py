@@ -1,6 +1,5 @@
 """Solvers in shared libraries, built by a real compiler."""
 
-import json
 import shutil
 import subprocess
 from fractions import Fraction
@@ -82,17 +81,15 @@ def test_it_shares_its_process_with_no_rival(forking, tmp_path):
     assert first == last != between
 
 
-def test_in_a_loop_it_gets_fresh_arrays_and_the_loop_gives_its_time(forking, tmp_path):
-    """Only the calls after the first sleep, so the figure shows which calls were timed."""
+def test_a_short_call_is_looped_on_fresh_arrays_and_the_loop_gives_its_time(forking, tmp_path):
+    """Only a call that can report takes a millisecond."""
     body = """
-        static int calls;
         if (cost[0] != 5 || chosen[1]) abort();
         ((int64_t *)cost)[0] = 0, chosen[1] = 1;
-        sdipt_report_count(run, "calls", ++calls);
-        if (calls > 1) usleep(8000)"""
-    record = solved(forking, library(tmp_path, body), STAR, "sdipt-ue-h", 10, loops=True).record
-    assert (record.status, json.loads(record.work_counts)) == ("feasible", {"calls": 1})
-    assert record.solver_seconds >= 0.008
+        if (run->report) usleep(1000)"""
+    own = library(tmp_path, body)
+    plain, looped = (solved(forking, own, STAR, "sdipt-ue-h", 10, repeats=9, loops=on).record for on in (False, True))
+    assert looped.solver_seconds < 0.001 <= min(looped.seconds, plain.solver_seconds)
 
 
 def test_a_library_that_it_needs_travels_with_it(forking, tmp_path):

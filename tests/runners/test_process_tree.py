@@ -75,7 +75,7 @@ def test_an_executable_ends_at_its_own_exit_and_its_helpers_with_it(forking, tmp
 
 def test_a_failed_executable_leaves_no_temporary_file_and_may_signal_its_own_group(forking, tmp_path):
     [record] = records(forking, batch(script(f"mktemp >{tmp_path}/temporary; echo oh dear >&2; kill 0")))
-    assert (record.status, "exited with status -15: oh dear" in record.message) == ("crashed", True)
+    assert (record.status, "was killed by SIGTERM (Terminated): oh dear" in record.message) == ("crashed", True)
     assert not Path((tmp_path / "temporary").read_text().strip()).exists()
 
 

@@ -4,6 +4,7 @@ import json
 import sys
 from fractions import Fraction
 
+import numpy as np
 import psutil
 import pytest
 from executing import batch, records
@@ -109,9 +110,26 @@ def test_a_servers_mistake_is_named(step, status, message, forking, tmp_path):
 
 
 @pytest.mark.long
-def test_a_server_that_does_not_flush_is_told_so(forking, tmp_path):
-    record = solved(forking, server(tmp_path, "print(reply); continue"), STAR, "sdipt-ue-h", 10).record
-    assert (record.status, "End each reply with a newline, and flush it" in record.message) == ("crashed", True)
+@pytest.mark.parametrize(
+    ("step", "status", "wanted"),
+    [("print(reply); continue", "crashed", "ready"), ("reply = reply.replace('done', 'finished')", "timeout", "done")],
+)
+def test_a_server_whose_reply_never_comes_is_told_which(step, status, wanted, forking, tmp_path):
+    record = solved(forking, server(tmp_path, step), STAR, "sdipt-ue-h", 10, limits=Limits(seconds=7)).record
+    assert (record.status, f"is idle without having replied '{wanted}'" in record.message) == (status, True)
+
+
+def test_what_a_server_used_to_start_is_not_the_solves(forking, tmp_path):
+    start = "held = b'x' * 100 * 2**20\nwhile time.process_time() < 0.5: pass"
+    own = server(tmp_path, "request == 'solve' and time.sleep(0.2)", start)
+    record = solved(forking, own, STAR, "sdipt-ue-h", 10, limits=Limits(memory_mb=50)).record
+    assert (record.status, record.message, record.cpu_seconds < 0.25) == ("feasible", None, True)
+
+
+def test_a_mistyped_key_gets_a_notice(cli, tmp_path):
+    write_solver(tmp_path, {"server": ["sh"], "exakt": True, "width": 3}, {})
+    said = cli("run", "--config-dir", "conf", "solver=mine", "problem=sdipt-un", "--dry-run").err
+    assert said == "solver.mine.exakt is passed to the solver as a parameter. Did you mean the key exact?\n"
 
 
 def test_a_servers_words_cannot_hold_a_parameter(cli, tmp_path):
@@ -191,3 +209,12 @@ def test_a_generators_work_is_its_own_and_a_solver_with_nothing_to_decide_takes_
     assert 0.05 <= record.solver_seconds < record.seconds
     for solver in (own, None):
         assert solved(forking, solver, STAR, "mcsdipt-ue-h", 130).record.solver_seconds == 0
+
+
+def test_a_built_in_solver_beside_a_users_is_timed_on_the_same_items(forking):
+    """Only the root of a star is worth upgrading, so the user's solver gets one item, and not a million."""
+    star = sdipt.Tree.from_parents(np.minimum(np.arange(10**6) - 1, 0), np.ones(10**6, int))
+    alone, beside = (
+        solved(forking, None, star, "sdipt-un-u", 1, repeats=3, beside_own_knapsack=on).record for on in (False, True)
+    )
+    assert (beside.status, beside.solver_seconds < alone.solver_seconds / 2) == ("optimal", True)

@@ -152,3 +152,6 @@ def _notes(base: Version, new: Version, grid: Grid) -> Iterator[str]:
         same += {variant.solver for variant in grid.variants} - set(grid.entries)
     if same:
         yield f"Both revisions have the same code for {', '.join(sorted(same))}."
+    for name, entry in grid.entries.items():
+        if name in same and entry.code.kind == "library" and not entry.build:
+            yield f"Solver {name} has no build, so a change to its source alone is not seen."

@@ -1,4 +1,4 @@
-"""What a solver in another language is given and what it says: whole numbers, as arrays or as lines of text.
+"""What a solver in another language is given: whole numbers, as arrays or as text.
 
 docs/languages.md gives the formats.
 """
@@ -6,28 +6,14 @@ docs/languages.md gives the formats.
 import json
 import math
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Protocol
 
 import numpy as np
 
-from sdipt.errors import TooLarge, WrongAnswer
 from sdipt.knapsack.items import Knapsack
 from sdipt.numbers.arrays import LARGEST, Ints
-from sdipt.numbers.scalars import Exact, to_exact
+from sdipt.numbers.scalars import Exact
 from sdipt.problems.definitions import Problem
 from sdipt.trees.tree import Tree, parents_first_order, scaled
-
-#: The words with which a line of a program's report begins.
-REPORT_WORDS = ("answer", "bound", "count", "refuse")
-
-
-class Report(Protocol):
-    """Takes what a solver says on its way, in the indices and the units of what it was given."""
-
-    def __call__(self, answer: object = None, /, **counters: Any) -> None: ...
-
-    def bound(self, value: Exact) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,37 +72,3 @@ def smallest_like(given: Knapsack | IntegerTree) -> Knapsack | IntegerTree:
 def parameter_text(value: object) -> str:
     """Give a parameter on one line: text as it is, and anything else as JSON."""
     return value if isinstance(value, str) and value.isprintable() else json.dumps(value)
-
-
-def read_indices(words: list[str]) -> list[int]:
-    try:
-        return [int(word) for word in words]
-    except ValueError as error:
-        raise WrongAnswer(f"its answer is no list of indices: {error}") from None
-
-
-def take_line(words: list[str], report: Report) -> None:
-    """Pass on one line of a program's report."""
-    match words:
-        case ["answer", *indices] if all(map(str.isdecimal, indices)):
-            report([int(index) for index in indices])
-        case ["count", name, value] if value.isdecimal():
-            report(**{name: int(value)})
-        case ["bound", text] if (bound := _number(text)) is not None:
-            report.bound(bound)
-        case ["refuse", *_]:
-            raise refusal(words)
-        case [_, *_]:
-            forms = "'answer INDEX ...', 'bound VALUE', 'count NAME N' or 'refuse REASON'"
-            raise WrongAnswer(f"a reported line must be {forms}, not {' '.join(words)[:80]!r}")
-
-
-def refusal(words: list[str]) -> TooLarge:
-    return TooLarge(" ".join(words[1:])[:500] or "it refused the instance")
-
-
-def _number(text: str) -> Exact | None:
-    try:
-        return Fraction(text) if "/" in text else to_exact(text, "a bound")
-    except (ValueError, ZeroDivisionError):
-        return None
