@@ -200,6 +200,8 @@ class Outcome:
 
 
 def _median(values: list[float | None]) -> float | None:
+    if len(values) == 1:
+        return values[0]
     known = [value for value in values if value is not None]
     return statistics.median(known) if known else None
 

@@ -66,15 +66,16 @@ class BuiltIn:
 
     def __init__(self, name: str, problem: str, context: Context) -> None:
         solver = find_solver(name, PROBLEMS[problem])
-        self._name, self._context = name, context
-        self._choose, self._reports = partial(context.meter.usage.timed, solver.load_whole()), solver.reports
+        self._name, self._context, self._timed = name, context, context.meter.usage.timed
+        self._choose, self._reports = solver.load_whole(), solver.reports
 
     def prepare(self, question: Question) -> Solve:
-        params, batch, choose, progress = json.loads(question.params), self._context.batch, self._choose, None
+        params, batch, progress = json.loads(question.params), self._context.batch, None
+        choose = partial(self._choose, **params)
         if self._reports:
             progress, score = Progress(self._context.meter, question.tree, batch.solutions, True), Scorer(question)
             choose = partial(choose, report=lambda choice: progress.answer(partial(score, choice)))
-        solve = _whole_solve(self._name, question, choose, params, progress)
+        solve = _whole_solve(self._name, question, partial(self._timed, choose), {}, progress)
         if (batch.beside_own_knapsack or batch.loops) and PROBLEMS[question.problem].is_knapsack:
             bare_call, is_larger = partial(self._bare_call, question, params), partial(_has_useless_items, question)
             return solve._replace(bare_call=bare_call, has_larger_input=is_larger)
@@ -83,7 +84,7 @@ class BuiltIn:
     def _bare_call(self, question: Question, params: dict[str, Any]) -> Callable[[], object]:
         posed = _posed(question)
         items, nodes = useful_items(posed)
-        return partial(self._choose, items if len(nodes) else posed, **params)
+        return partial(self._timed, self._choose, items if len(nodes) else posed, **params)
 
 
 def _has_useless_items(question: Question, seconds: float) -> bool:
