@@ -169,9 +169,14 @@ def _with_helpers(root: Path, module: str) -> dict[str, bytes]:
         parts = dotted.split(".")
         stems = ("/".join(parts[:end]) for end in range(1, len(parts) + 1))
         for name in (stem + ending for stem in stems for ending in (".py", "/__init__.py", *EXTENSION_SUFFIXES)):
-            if name not in files and (root / name).is_file():
-                files[name] = (root / name).read_bytes()
-                wanted += _imports(root / name, files[name], name.split("/")[:-1]) if name.endswith(".py") else []
+            if name in files or not (root / name).is_file():
+                continue
+            content = (root / name).read_bytes()
+            if name.endswith(".py"):
+                files[name] = content
+                wanted += _imports(root / name, content, name.split("/")[:-1])
+            elif b"PyInit_" in content:  # any other library of that name would hide the module
+                files[name] = content
     return files
 
 

@@ -61,6 +61,11 @@ def test_a_compiled_extension_is_built_and_travels_as_part_of_the_solver(functio
     assert [solved(forking, own, STAR, "sdipt-ue-h", 10).record.reduction for own in (first, second)] == [50, 30]
 
 
+def test_a_plain_library_beside_a_module_of_its_name_is_not_taken_for_an_extension(tmp_path):
+    own = plugged(tmp_path, {"function": "f.py:f"}, {"f.py": "def f(k): ...", "f.so": "no extension"})
+    assert list(own.plugin.files) == ["f.py"]
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("kind", ["library", "function"])
 def test_each_revision_is_built(kind, cluster, tmp_path):
