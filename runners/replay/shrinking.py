@@ -224,7 +224,7 @@ def _plainer(columns: Columns) -> Iterator[Columns]:
     for name, plainest in reversed(_NUMBERS.items()):
         values = columns.get(name, np.empty(0))
         tried = [np.minimum(values, plainest), -(-values // 10), -(-values // 2)]
-        for at, value in enumerate(values):
+        for at, value in enumerate(values.tolist()):
             for lesser in (plainest, -(-value // 2), value - 1 if value < _STEPPED_BELOW else value * 9 // 10):
                 tried.append(values.copy())
                 tried[-1][at] = max(lesser, min(value, plainest))

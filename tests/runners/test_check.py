@@ -29,7 +29,9 @@ CHECK = ["check", "mine", "--config-dir", "conf", "problem=[sdipt-ue-h,mcsdipt-u
 def checked(folder, body, expect, *flags, exact=True):
     need("cc")
     write_solver(folder, LIBRARY | {"exact": exact}, {"s.c": c_source(body)})
-    return sdipt_command(*CHECK, *flags, cwd=folder, expect=expect).stdout
+    done = sdipt_command(*CHECK, *flags, cwd=folder, expect=expect)
+    assert "Warning" not in done.stderr
+    return done.stdout
 
 
 def failing_groups(printed):
@@ -107,9 +109,11 @@ def test_every_problem_has_cases_of_every_group_and_some_fill_63_bits(problem):
 
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("solver", "program"), [("branch-and-bound", "cc"), ("noisy-greedy", "c++"), ("table", "javac")]
+    ("solver", "program"),
+    [("branch-and-bound", "cc"), ("noisy-greedy", "c++"), ("table", "javac"), ("cheapest", "awk")],
 )
 def test_the_examples_pass(solver, program, tmp_path):
     need(program)
-    shutil.copytree(ROOT / "examples/languages", tmp_path, dirs_exist_ok=True)
+    for folder in ("languages", "own"):
+        shutil.copytree(ROOT / "examples" / folder, tmp_path, dirs_exist_ok=True)
     assert " passes " in sdipt_command("check", solver, "--config-dir", "conf", cwd=tmp_path).stdout
