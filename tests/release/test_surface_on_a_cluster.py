@@ -6,6 +6,7 @@ from support import need
 from surface import RELEASED, UNRELEASED, complaints, read_list
 
 
+@pytest.mark.long
 def test_the_public_surface_on_a_cluster_is_what_the_two_lists_say(tmp_path, cluster):
     need("cc")
     lists = ({fact for fact in read_list(name) if fact.startswith(PREFIX)} for name in (RELEASED, UNRELEASED))

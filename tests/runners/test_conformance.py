@@ -178,7 +178,7 @@ def in_shrinking(name, request):
 
 
 def case(mode, solver):
-    marks = [pytest.mark.long] * (mode is in_versus or (mode is not in_run and solver[0] != "function"))
+    marks = [pytest.mark.long] * (mode in (in_versus, in_replay) or (mode is not in_run and solver[0] != "function"))
     return pytest.param(mode, solver, id="-".join([mode.__name__, *solver]), marks=marks)
 
 

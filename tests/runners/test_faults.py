@@ -100,7 +100,8 @@ def test_the_same_command_resumes_after_the_driver_ends(how, processes, under_wa
     assert answers(file) == answers(file, 1) == undisturbed
     assert set(before.wall_times) <= set(load(str(file)).wall_times)
     finished = (before.instance.value_counts() == 3).sum()
-    assert len(set(gate.with_name("made").read_text().split())) == 100 - finished
+    made = len(set(gate.with_name("made").read_text().split()))
+    assert 0 <= 100 - finished - made <= 2  # each of the two warm workers may still hold an instance
 
 
 @pytest.mark.long

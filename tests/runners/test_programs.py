@@ -3,6 +3,8 @@
 import json
 import sys
 from fractions import Fraction
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -13,6 +15,7 @@ from support import wait_until
 
 import sdipt
 from sdipt.runners.config import Limits
+from sdipt.runners.solver_process import meter
 
 # Profits 10, 40, 30 and 50, of 130. At a budget of 10 the optimum gains 90, and 80 can be had for a cost of 7.
 STAR = sdipt.Tree.from_parents([-1, 0, 0, 0, 0], weight=[0, 10, 40, 30, 50], cost=[0, 5, 4, 6, 3])
@@ -55,14 +58,20 @@ def test_starting_and_reading_are_neither_timed_nor_limited(forking, tmp_path):
     assert 0.02 <= record.solver_seconds <= record.seconds < 1
 
 
-def test_a_server_is_warmed_up_until_its_time_stops_falling(forking, tmp_path):
-    """Each of its first 30 solves is a tenth quicker than the last. They take 0.5 s, which is twice the least."""
-    step = "time.sleep((request == 'solve') * 0.05 * 0.9 ** min(solves, 30))"
-    step += "; request == 'answer' and print('count solves', solves)"
-    own = server(tmp_path, step, warm_up_seconds=0.25)
-    counts = [json.loads(solved(forking, own, STAR, "sdipt-ue-h", 10, repeats=2).record.work_counts) for _ in range(2)]
-    assert counts[0]["solves"] > 12
-    assert counts[1]["solves"] - counts[0]["solves"] in (2, 5)  # its repeats, and perhaps a probe for a cache
+@pytest.mark.parametrize(("last_gain", "over_after"), [(1, 20), (15, 30), (1000, 100)])
+def test_a_warm_up_goes_on_for_twice_as_long_as_the_time_fell_within_bounds(last_gain, over_after, monkeypatch):
+    """Each solve takes one tick of the clock, and is a tenth quicker than the last until its last gain."""
+    monkeypatch.setattr(meter, "time", SimpleNamespace(monotonic=count().__next__))
+    warm_up = meter._WarmUp(20)
+    assert next(solve for solve in count(1) if warm_up.is_over(0.9 ** min(solve, last_gain))) == over_after
+
+
+def test_a_server_is_warmed_up_once(forking, tmp_path):
+    own = server(tmp_path, "request == 'answer' and print('count solves', solves)", warm_up_seconds=1)
+    results = [solved(forking, own, STAR, "sdipt-ue-h", 10, repeats=2).record for _ in range(2)]
+    first, second = (json.loads(record.work_counts)["solves"] for record in results)
+    assert (first > 3, len(json.loads(results[0].wall_times))) == (True, 2)
+    assert second - first in (2, 5, 8, 11)  # its repeats, and perhaps some probes for a cache
 
 
 def test_a_server_stays_up_is_stopped_for_a_rival_and_starts_again_after_a_crash(forking, tmp_path):

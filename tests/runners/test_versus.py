@@ -33,6 +33,7 @@ def by_solver(found, column):
     return {case["solver"]: case[column] for case in found["cases"]}
 
 
+@pytest.mark.long
 def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, processes, tmp_path):
     log = f"import os; print(os.getpid(), *os.sched_getaffinity(0), file=open({str(tmp_path / 'log')!r}, 'a'))"
     # The difference is one of work, which a busy machine cannot add to the other side as it can a late wake from sleep.
