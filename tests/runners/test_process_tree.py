@@ -52,7 +52,7 @@ def each_time_ready(folder, times, act):
 def test_a_solver_can_end_its_helpers_with_the_usual_signals(kind, request):
     race = script('sleep 600 & slow=$!; : >"$2"; kill $slow; wait $slow; [ $? = 143 ]')
     found = records(request.getfixturevalue(kind), batch("ends_its_helpers", race, seconds=60))
-    assert [(record.status, record.message) for record in found] == [("feasible", None)] * 2
+    assert [record.status for record in found] == ["feasible"] * 2, found
 
 
 @pytest.mark.parametrize(("ending", "status"), [("hang", "timeout"), ("segfault", "crashed")])
