@@ -60,7 +60,8 @@ def test_a_copy_is_called_different_in_at_most_one_trial_in_twenty():
         rng = np.random.default_rng(seed)
         logs = np.repeat(rng.normal(0, 2, (30, 1)) + 0.3 * rng.standard_t(3, (30, 2)), 4, axis=0)
         seconds = np.where(rng.random((120, 2)) < 0.03, 120, np.exp(logs + rng.normal(0, 0.1, (120, 2))))
-        time, quality = verdicts([Field("cpu", "sdipt-un", ["mine", "copy"], cases, seconds, rng.random((120, 2)))])
+        figures = {"seconds": seconds}, np.full((120, 2), np.nan), rng.random((120, 2))
+        time, quality = verdicts([Field("cpu", "sdipt-un", ["mine", "copy"], cases, *figures, *np.zeros((2, 2), bool))])
         called += (time.faster[0], quality.better[0]) != ("neither", "neither")
     assert 0 < called <= 20
 
