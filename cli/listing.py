@@ -39,4 +39,6 @@ def list_all() -> None:
 
 def include_dir() -> None:
     """Print the folder of sdipt.h, the header for a solver in C or C++."""
-    print(files("sdipt.runners") / "include")
+    from sdipt.runners.planning.building import INCLUDE_DIR
+
+    print(INCLUDE_DIR)
