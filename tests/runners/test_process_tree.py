@@ -16,7 +16,7 @@ from support import wait_until
 
 from sdipt.runners.executor import executor as executor_module
 from sdipt.runners.executor import process_tree
-from sdipt.storage.records import remembers
+from sdipt.storage.records import OVER_SHARE, TOOK_TURNS, remembers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows a whole process tree")
 
@@ -53,6 +53,8 @@ def test_a_solver_can_end_its_helpers_with_the_usual_signals(kind, request):
     race = script('sleep 600 & slow=$!; : >"$2"; kill $slow; wait $slow; [ $? = 143 ]')
     found = records(request.getfixturevalue(kind), batch("ends_its_helpers", race, seconds=60))
     assert [record.status for record in found] == ["feasible"] * 2, found
+    # A solver and its helpers may be seen to want a core at once. No other notice is right.
+    assert [r.message for r in found if r.message and not r.message.startswith((TOOK_TURNS, OVER_SHARE))] == []
 
 
 @pytest.mark.parametrize(("ending", "status"), [("hang", "timeout"), ("segfault", "crashed")])
