@@ -41,7 +41,7 @@ def on_clock(runs: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 
     has_call = runs["call_seconds"].notna()
     lacking = in_group(runs["seconds"].notna() & ~has_call) | ~in_group(has_call)
-    whole = lacking | (in_group(runs["takes_tree"]) & in_group(~runs["takes_tree"]))
+    whole = lacking | (in_group(has_call & runs["takes_tree"]) & in_group(has_call & ~runs["takes_tree"]))
     seconds = runs["seconds"].where(whole, runs["call_seconds"])
     clock = pd.Categorical.from_codes(whole.astype(np.int8), pd.Index([OWN_CALL, WHOLE_SOLVE]))
     return runs.assign(seconds=seconds, least_seconds=least(seconds, runs["floor_seconds"]), clock=clock)

@@ -1,6 +1,7 @@
-"""Tables as text for people: the report, LaTeX, Markdown and the terminal."""
+"""Tables and figures as text for people: the report, LaTeX, Markdown and the terminal."""
 
 import math
+from collections.abc import Iterable
 from numbers import Integral, Real
 
 import pandas as pd
@@ -9,8 +10,17 @@ from sdipt.formats.saving import one_line
 
 _SHARES = ("solved", "fastest", "share", "scheme_ran", "mean_error", "worst_error")
 _RATIOS = ("guarantee", "achieved", "worst", "mean", "median")
-_EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value")
+_EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value", "objective")
 _IDENTIFIERS = ("sweep", "seed", "run")
+_HEADINGS = {
+    "par2_seconds": "PAR2 (penalised score)",
+    "geomean_seconds": "geometric mean time",
+    "mean_error": "mean gap",
+    "worst_error": "worst gap seen",
+    "worst_gap": "worst gap seen",
+    "worst": "worst seen",
+}
+_MOST_NAMED = 4
 
 
 def duration(seconds: float) -> str:
@@ -18,15 +28,40 @@ def duration(seconds: float) -> str:
     return f"{_three_digits(seconds * scale)} {unit}"
 
 
+def percent(share: float) -> str:
+    if math.isinf(share):
+        return "∞" if share > 0 else "-∞"
+    return f"{_three_digits(share * 100) if share < 0.9995 or share >= 1 else '>99.9'}%"
+
+
+def ratio(number: float) -> str:
+    if number < 0.095:
+        return f"{number:.2g}"
+    return f"{number:,.{2 if number < 1.2 else 1 if number < 99.95 else 0}f}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * int(number != 1)
+
+
+def in_words(given: Iterable[str]) -> str:
+    """Join names as a sentence would. Of more than four, three are named."""
+    names = list(given) or [""]
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
     places = 3 if "verdict" in table else 2  # a verdict may turn on a few percent
     return pd.DataFrame(
-        {
-            str(name).replace("_seconds", " time").replace("_", " "): [_cell(str(name), v, places) for v in table[name]]
-            for name in table
-        },
+        {_heading(str(name)): [_cell(str(name), value, places) for value in table[name]] for name in table},
         dtype=object,
     )
+
+
+def _heading(column: str) -> str:
+    return _HEADINGS.get(column) or column.replace("_seconds", " time").replace("_", " ")
 
 
 def numeric(table: pd.DataFrame) -> list[bool]:
@@ -45,7 +80,9 @@ def _cell(column: str, value: object, places: int) -> str:
         return f"{int(value):,}"
     number = float(value)
     if column == "budget":
-        return "own" if number < 0 else f"{number:g}"
+        return f"{number:g}"
+    if column in _SHARES or "gap" in column:
+        return percent(number)
     if math.isinf(number):
         return "unsolved" if column.endswith("seconds") else "∞"
     if column.endswith("seconds"):
@@ -53,11 +90,9 @@ def _cell(column: str, value: object, places: int) -> str:
     if column in ("exponent", "low", "high", "ratio", "work_ratio", "slowdown"):
         return f"{number:,.{places}f}" if not 0 < number < 0.095 or column == "exponent" else f"{number:.2g}"
     if column == "lead":
-        return f"{number:,.1f} times"
+        return f"{ratio(number)} times"
     if column in ("p", "p_corrected"):
-        return f"{number:.2g}"
-    if column in _SHARES or "gap" in column:
-        return f"{_three_digits(number * 100) if number < 0.9995 or number >= 1 else '>99.9'}%"
+        return f"{number:.2g}" if number else "<1e-300"
     if column in _RATIOS:
         return f"{number:.5f}"
     return f"{number:g}" if column in ("epsilon", "expected") else _three_digits(number)

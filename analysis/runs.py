@@ -2,42 +2,49 @@
 
 import json
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from sdipt.problems.definitions import Solver
-from sdipt.problems.registry import PROBLEMS, solver_for
+from sdipt.problems.registry import PROBLEMS, SOLVERS, solver_for
 from sdipt.storage.database import Database
 from sdipt.storage.frames import results_frame
-from sdipt.storage.records import ANSWERED, OVER_SHARE, REMEMBERS, solver_title
+from sdipt.storage.records import ANSWERED, FAILED, OVER_SHARE, REMEMBERS, solver_title
 from sdipt.storage.sweeps import Sweep
 
 #: What several solvers are asked alike.
 _QUESTION = ["instance", "problem", "budget"]
 
 _NAMES = ["instance", "generator", "generator_params", "weights", "problem", "solver", "solver_params", "status"]
-_FIGURES = ["n", "budget_fraction", "limit_value", "distance", "reduction", "cost", "bound", "seconds", "cpu_seconds"]
+_FIGURES = ["n", "budget_fraction", "limit_value", "distance", "objective", "bound", "seconds", "cpu_seconds"]
 _FIGURES += ["solver_seconds", "overhead_seconds"]
+#: How a run can end. The first three have an answer.
+OUTCOMES = ["solved", "unproved", "cut off", *FAILED, "skipped"]
+#: The budget of an instance that brought its own limit, as a key. Tables show it as empty.
+OWN_BUDGET = -1.0
 
 
 def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.DataFrame:
     """Read the runs, and add:
 
     - ``method``, the solver's name, while ``solver`` becomes its title with parameters, and ``epsilon``;
-    - ``family``, the generator with its parameters and weights; ``budget``, -1 for an instance's own limit;
+    - ``family``, the generator with its parameters and weights; ``budget``, a fraction or ``OWN_BUDGET``;
     - ``kind``: ``exact`` or ``approximate``; ``factor``, the fixed one that its solver guarantees;
-    - ``value``, the distance or the cost, times a ``sign`` so that less is better;
-    - ``solved``: it answered, and an exact solver also proved its answer;
-    - ``gap``: the share by which its answer falls short of the best on its case, or 1 if it has none to trust;
+    - ``calls``: for ``auto``, the solver that it calls, where that ran too with the same parameters; else empty;
+    - ``outcome``, one of ``OUTCOMES``; ``solved``: it answered, and an exact solver also proved its answer;
+    - ``case``, a number for its question; ``best``, the best objective on that case;
+    - ``shortfall`` and ``gap``, which are NaN for a run that has no answer, or a wrong one;
     - ``greedy_sufficed``: it answered without filling a cell of a table;
     - ``remembered``: its time may be that of a remembered answer; ``over_share``: it took more cores than it may have.
       What holds for most of a solver's timed runs is taken to hold for all its runs. ``unfair`` is either;
     - ``solver_kind``, which is empty for a built-in solver, and ``takes_tree``.
     """
-    others = ["work", "work_counts", "run", "trial", "cut_off", "message"]
+    others = ["work", "work_counts", "run", "trial", "cut_off", "message", "sense"]
     runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, *others, *more])
-    runs = runs.astype(dict.fromkeys([*_NAMES, "hardware"], "category"))
+    runs = runs.astype(dict.fromkeys([*_NAMES, "hardware", "sense"], "category"))
     own = sweep.config.get("solver", {})
 
     def built_in(name: str, problem: str) -> Solver | None:
@@ -59,24 +66,37 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["epsilon"] = derive(runs, ["solver_params"], _epsilon).astype(float)
     runs["family"] = derive(runs, ["generator", "generator_params", "weights"], _family)
     runs = runs.astype(dict.fromkeys(["n", "run", "trial"], "int64"))
-    runs["budget"] = runs["budget_fraction"].fillna(-1.0)
-    runs["covering"] = derive(runs, ["problem"], lambda problem: PROBLEMS[problem].covering).astype(bool)
-    runs["sign"] = derive(runs, ["problem"], lambda problem: -1 if PROBLEMS[problem].maximises else 1).astype("int8")
-    runs["value"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["distance"]) * runs["sign"])
+    runs["budget"] = runs["budget_fraction"].fillna(OWN_BUDGET)
+    runs["calls"] = _calls(runs)
     unproved = (runs["kind"] == "exact") & (runs["status"] == "feasible")
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
+    outcome = runs["status"].cat.set_categories(OUTCOMES).mask(runs["solved"], "solved")
+    runs["outcome"] = outcome.mask(unproved, "unproved").mask(runs["cut_off"], "cut off")
     runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)
     runs["remembered"], runs["over_share"] = _noticed(runs, REMEMBERS), _noticed(runs, OVER_SHARE)
     runs["unfair"] = runs["remembered"] | runs["over_share"]
     runs["solver_kind"] = derive(runs, ["method"], lambda name: (sweep.own_solver(name) or [""])[0])
     runs["takes_tree"] = runs["method"].isin([n for n in runs["method"].unique() if (sweep.own_solver(n) or [0])[-1]])
     runs["case"] = runs.groupby(_QUESTION, observed=True).ngroup()
-    runs["merit"] = np.where(runs["covering"], floats(runs["cost"]), floats(runs["reduction"]))
-    trusted = runs["merit"].where(runs["status"] != "wrong")
-    by_case = trusted.groupby(runs["case"])
-    runs["best_merit"] = by_case.transform("min").where(runs["covering"], by_case.transform("max"))
-    runs["gap"] = gap(trusted, runs["best_merit"])
+    trusted = runs["objective"].where(runs["status"] != "wrong")
+    runs[["best", "shortfall", "gap"]] = against_best(trusted, runs["sense"], runs["case"])
     return runs.drop(columns=["generator_params", "budget_fraction"])
+
+
+def _calls(runs: pd.DataFrame) -> "pd.Series[str]":
+    ran = runs[["problem", "method", "solver_params", "solver"]].drop_duplicates().astype(str).to_numpy().tolist()
+
+    def called(problem: str, method: str, params: str) -> str:
+        if method != "auto" or not (posed := PROBLEMS[problem]).auto_only:
+            return ""
+        usual = SOLVERS[posed.auto].defaults
+
+        def taken(text: str) -> list[object]:
+            return [json.loads(text).get(key, default) for key, default in usual.items()]
+
+        return next((row[3] for row in ran if row[:2] == [problem, posed.auto] and taken(row[2]) == taken(params)), "")
+
+    return derive(runs, ["problem", "method", "solver_params"], called)
 
 
 def _noticed(runs: pd.DataFrame, notice: str) -> "pd.Series[bool]":
@@ -90,20 +110,41 @@ def fairly_timed(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[~runs["unfair"]] if runs["unfair"].any() else runs
 
 
-def gap(merit: "pd.Series[float]", best: "pd.Series[float]") -> "pd.Series[float]":
-    """A merit is a reduction or a cost. Either way the lesser over the greater is 1 for the best, and else less."""
-    shares = pd.Series(np.minimum(merit, best) / np.maximum(merit, best), merit.index)
-    return (1 - shares).mask(merit == best, 0.0).fillna(1.0)
+def minimised(objective: "pd.Series[Any]", sense: "pd.Series[str]") -> "pd.Series[Any]":
+    """Give objectives with the sign at which less is better. Exact amounts stay exact."""
+    signed, turned = objective.copy(), objective.notna() & (sense == "max")
+    signed[turned] = -objective[turned]
+    return signed
+
+
+def against_best(objective: "pd.Series[Any]", sense: "pd.Series[str]", case: "pd.Series[int]") -> pd.DataFrame:
+    """Give the ``best`` objective on each run's case, the run's ``shortfall`` from it, and its ``gap``, as floats.
+
+    The subtraction is exact, so answers that differ in their 18th digit do not tie.
+    """
+    answers = minimised(objective, sense).dropna()
+    least = answers.groupby(case).min()
+    shortfall = floats(answers - least.reindex(case[answers.index]).set_axis(answers.index)).reindex(case.index)
+    best = minimised(floats(least).reindex(case).set_axis(case.index), sense)
+    return pd.DataFrame({"best": best, "shortfall": shortfall, "gap": gap(shortfall, best)})
+
+
+def gap(shortfall: ArrayLike, best: ArrayLike) -> NDArray[np.float64]:
+    """Give |objective - best| / |best| from its numerator. Where the best is 0, any other answer has an infinite gap."""
+    short = np.asarray(shortfall, dtype=float)
+    with np.errstate(divide="ignore"):
+        return np.divide(short, np.abs(best), out=np.zeros_like(short), where=short != 0)
 
 
 def by_trial(runs: pd.DataFrame) -> pd.DataFrame:
-    """Make each trial a case of its own, in which a solver that ran only once takes part with that run."""
-    trials = int(runs["trial"].max()) + 1 if len(runs) else 1
+    """Make each trial a case of its own, in which a solver that ran only once takes part with a ``repeated`` run."""
+    trials, runs = int(runs["trial"].max()) + 1 if len(runs) else 1, runs.assign(repeated=False)
     if trials == 1:
         return runs
     once = runs.groupby("solver", observed=True)["trial"].transform("max") == 0
-    tried = runs.loc[~once, ["case", "trial"]].drop_duplicates().query("trial > 0")
-    runs = pd.concat([runs, runs[once].drop(columns="trial").merge(tried, on="case")], ignore_index=True)
+    tried = runs.loc[~once & (runs["status"] != "skipped"), ["case", "trial"]].drop_duplicates().query("trial > 0")
+    again = runs[once].drop(columns="trial").merge(tried, on="case").assign(repeated=True)
+    runs = pd.concat([runs, again], ignore_index=True)
     return runs.assign(case=runs["case"] * trials + runs["trial"])
 
 

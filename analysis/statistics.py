@@ -20,6 +20,7 @@ LEAST_ROUNDS = 5
 # The prior's weight, in observations. Any value is valid; this one is near the narrowest from 5 to 50 of them.
 _PRIOR = 0.5
 _CHANGE_IN_ERRORS = 4.0
+_MOST_EXACT = 50
 
 
 class Interval(NamedTuple):
@@ -71,12 +72,37 @@ def mean_interval(values: ArrayLike) -> Interval:
     return Interval(mean, mean - half, mean + half)
 
 
-def signed_rank(differences: ArrayLike) -> float:
-    """Give the two-sided p-value of Wilcoxon's test (Biometrics Bulletin 1, 1945). With no difference, it is 1."""
-    from scipy.stats import wilcoxon  # which takes most of a second to import
+class RankTest(NamedTuple):
+    """``side`` is the sign of the differences that have the greater sum of ranks."""
 
+    p: float
+    side: int
+
+
+def signed_rank(differences: ArrayLike) -> RankTest:
+    """Give Wilcoxon's two-sided test (Biometrics Bulletin 1, 1945). Zeros are dropped, and equal sizes share a rank.
+
+    Up to 50 differences the p-value is exact, also with ties: the ways to reach each sum of ranks are counted, as by
+    Streitberg and Röhmel (Stat. Softw. Newsl. 12, 1986). Beyond that it is from the normal distribution.
+    """
     sample = np.asarray(differences, dtype=float)
-    return float(wilcoxon(sample).pvalue) if sample.any() and len(sample) > 1 else 1.0
+    sample = sample[sample != 0]
+    _, group, equals = np.unique(np.abs(sample), return_inverse=True, return_counts=True)
+    ranks = (2 * equals.cumsum() - equals + 1)[group]  # doubled, so that shared ranks are whole
+    above, total = int(ranks[sample > 0].sum()), int(ranks.sum())
+    side = int(np.sign(2 * above - total))
+    if len(sample) > _MOST_EXACT:
+        return RankTest(math.erfc(abs(2 * above - total) / math.sqrt(2 * np.sum(ranks.astype(float) ** 2))), side)
+    ways = np.zeros(min(above, total - above) + 1)
+    ways[0] = 1
+    for rank in ranks[ranks < len(ways)]:
+        ways[rank:] += ways[:-rank].copy()
+    return RankTest(min(1.0, 2 * float(ways.sum()) / 2 ** len(sample)), side)
+
+
+def least_sample(alpha: float) -> int:
+    """Give the fewest differences from which ``signed_rank`` can give a p-value below alpha."""
+    return math.floor(math.log2(2 / alpha)) + 1
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:

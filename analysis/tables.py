@@ -1,9 +1,9 @@
 """Every table about one sweep, each worked out when first asked for."""
 
+import json
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,10 @@ from sdipt.analysis.regressions.history import changes, history
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.analysis.regressions.summaries import worst_first
 from sdipt.analysis.regressions.verdicts import COLUMNS
-from sdipt.analysis.runs import by_trial, fairly_timed, load_runs
-from sdipt.analysis.studies import head_to_head, heuristics, paper, quality, races, scaling
+from sdipt.analysis.runs import OWN_BUDGET, by_trial, fairly_timed, load_runs
+from sdipt.analysis.studies import head_to_head, heuristics, paper, quality, races, scaling, winners
+from sdipt.analysis.studies.cheapest import cheapest
+from sdipt.analysis.studies.comparison_rule import Field, fields
 from sdipt.analysis.studies.failures import failures
 from sdipt.errors import InputError, unknown
 from sdipt.problems.registry import SOLVERS
@@ -32,11 +34,11 @@ class Study:
     def __init__(self, database: Database, sweep: Sweep, pair: Sequence[str] | None = None) -> None:
         self.database, self.sweep = database, sweep
         self._tables: dict[str, pd.DataFrame] = {}
-        self._chosen = [self._titled(name) for name in pair or ()]
-        if pair is not None and (isinstance(pair, str) or len(set(self._chosen)) != 2 or len(pair) != 2):
+        self.chosen = [self._titled(name) for name in pair or ()]
+        if pair is not None and (isinstance(pair, str) or len(set(self.chosen)) != 2 or len(pair) != 2):
             raise InputError("a pair is the names of two different solvers")
         if pair is not None and self.pair is None:
-            raise InputError(f"{' and '.join(self._chosen)} have run no problem in common")
+            raise InputError(f"{' and '.join(self.chosen)} have run no problem in common")
 
     def _titled(self, name: str) -> str:
         for title, short in self.short.items():
@@ -51,11 +53,41 @@ class Study:
         alone = ~titled["method"].duplicated(keep=False)
         return dict(zip(titled["solver"], titled["method"].where(alone, titled["solver"]), strict=True))
 
+    @cached_property
+    def settings(self) -> dict[str, str]:
+        """For each solver's title, the values of the parameters in which the titles of that solver differ."""
+        titled = self.runs[["method", "solver", "solver_params"]].drop_duplicates().astype(str)
+        found = {}
+        for _, group in titled.groupby("method"):
+            params = [json.loads(text) for text in group["solver_params"]]
+            for title, own in zip(group["solver"], params, strict=True):
+                varied = (key for key, value in own.items() if any(other.get(key) != value for other in params))
+                found[title] = ", ".join(f"{key}={own[key]}" for key in varied)
+        return found
+
+    @cached_property
+    def doubles(self) -> set[tuple[str, str]]:
+        """The problem and the title of each ``auto`` that only calls another solver of the sweep."""
+        runs = self.runs.loc[self.runs["calls"] != "", ["problem", "solver"]]
+        return set(runs.drop_duplicates().itertuples(index=False, name=None))
+
+    def without_doubles(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Leave out the rows of ``doubles``, except for a pair that was chosen."""
+        sides = [name for name in ("solver", "first", "second") if name in table and "problem" in table]
+        hidden = np.zeros(len(table), bool)
+        for problem, title in self.doubles:
+            hidden |= (table[sides] == title).any(axis=1) & (table["problem"] == problem) if sides else False
+        if self.chosen and "first" in table:
+            hidden &= ~(table[["first", "second"]] == self.chosen).all(axis=1)
+        return table[~hidden]
+
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in TABLES:
             raise unknown("table", name, TABLES)
         if name not in self._tables:
             table = TABLES[name](self)
+            if "budget" in table:
+                table = table.assign(budget=table["budget"].mask(table["budget"] == OWN_BUDGET))
             self._tables[name] = table.astype(dict.fromkeys(table.select_dtypes("category").columns, str))
         return self._tables[name]
 
@@ -69,10 +101,17 @@ class Study:
         return on_clock(self.runs, ["problem"])
 
     @cached_property
+    def ranged(self) -> pd.DataFrame:
+        """The ``solver`` and ``solver_kind`` of the commands and servers whose times are known only within a range."""
+        runs = self.clocked
+        return runs.loc[runs["least_seconds"] < runs["seconds"], ["solver", "solver_kind"]].drop_duplicates()
+
+    @cached_property
     def clocks(self) -> set[str]:
         """Those by which any times are compared."""
         timed = (runs["clock"][runs["solved"]].unique() for runs in (self.clocked, self.raced))
-        return {clock for some in timed for clock in some} | set(self.verdicts.time["clock"])
+        paired = self.verdicts.time["clock"][self.verdicts.time["ratio_instances"] > 0]
+        return {clock for some in timed for clock in some} | set(paired)
 
     @cached_property
     def versus(self) -> Comparison | None:
@@ -84,12 +123,20 @@ class Study:
         return races.race(by_trial(fairly_timed(self.runs)))
 
     @cached_property
+    def standings(self) -> pd.DataFrame:
+        return races.standings(self.raced)
+
+    @cached_property
+    def contests(self) -> list[winners.Contest]:
+        return winners.contests(self.standings, self.runs, self.verdicts)
+
+    @cached_property
     def timed(self) -> pd.DataFrame:
         return races.with_virtual_best(self.raced)
 
     @cached_property
     def penalty(self) -> float:
-        """The time that an unsolved run is charged: twice the limit, or without one twice the longest run."""
+        """What PAR2 charges for an unsolved run: twice the limit, or without one twice the longest run."""
         limit = self.sweep.config.get("limits", {}).get("seconds") or 0
         return 2 * float(np.nanmax([limit, self.runs["seconds"].max(), 1e-9]))
 
@@ -98,15 +145,15 @@ class Study:
         """The chosen pair, then the user's own solvers, then the rest."""
         titled = self.runs[["method", "solver"]].drop_duplicates().itertuples(index=False)
         rest = [title for _, title in sorted((method in SOLVERS, title) for method, title in titled)]
-        return list(dict.fromkeys([*self._chosen, *rest]))
+        return list(dict.fromkeys([*self.chosen, *rest]))
 
     @cached_property
-    def fields(self) -> list[head_to_head.Field]:
-        return head_to_head.fields(by_trial(self.runs), self.solvers, self.penalty)
+    def fields(self) -> list[Field]:
+        return fields(by_trial(self.runs), self.solvers)
 
     @cached_property
     def verdicts(self) -> head_to_head.Verdicts:
-        return head_to_head.verdicts(self.fields)
+        return head_to_head.Verdicts(self.fields)
 
     @cached_property
     def where(self) -> pd.DataFrame:
@@ -114,38 +161,39 @@ class Study:
 
     @cached_property
     def pair(self) -> tuple[str, str] | None:
-        """The two to show first: those chosen, or else a decided pair with the user's solver and the most cases."""
-        shared = Counter(pair for field in self.fields for pair in combinations(field.solvers, 2))
-        if self._chosen:
-            return next((pair for pair in shared if list(pair) == self._chosen), None)
-
+        """The two to show first: those chosen, or else the user's solver with its most telling rival."""
         time = self.verdicts.time
-        untold = set(time[head_to_head.mostly_undecided(time)][["first", "second"]].itertuples(index=False, name=None))
+        met = list(time[["first", "second"]].itertuples(index=False, name=None))
+        if self.chosen:
+            return next((pair for pair in met if list(pair) == self.chosen), None)
+        instances: Counter[tuple[str, str]] = Counter()
+        for pair, problem, measured in zip(met, time["problem"], time["ratio_instances"], strict=True):
+            if not any((problem, title) in self.doubles for title in pair):
+                instances[pair] += measured
+        traits = self.runs[["solver", "method", "kind"]].drop_duplicates("solver").astype(str).set_index("solver")
+        method, kind = traits["method"].to_dict(), traits["kind"].to_dict()
 
         def interest(pair: tuple[str, str]) -> tuple[object, ...]:
-            return pair not in untold, pair[0].partition("(")[0] not in SOLVERS, "auto" not in pair, shared[pair]
+            first, second = pair
+            own, other = method[first] not in SOLVERS, method[first] != method[second]
+            return instances[pair] > 0, own, other, kind[first] == kind[second], instances[pair]
 
-        return max(shared, key=interest, default=None)
+        return max(instances, key=interest, default=None)
 
     def of_pair(self, table: pd.DataFrame) -> pd.DataFrame:
-        chosen = (table[["first", "second"]] == self._chosen).all(axis=1) if self._chosen else slice(None)
+        chosen = (table[["first", "second"]] == self.chosen).all(axis=1) if self.chosen else slice(None)
         return table[chosen].reset_index(drop=True)
 
     @cached_property
     def judged(self) -> pd.DataFrame:
-        return quality.ratios(self.clocked)
-
-
-def _winners(study: Study) -> pd.DataFrame:
-    raced = races.race(by_trial(races.without_double(fairly_timed(study.runs))))
-    return labelled(races.winners(races.ranking(raced), study.runs, study.short), raced)
+        return quality.ratios(self.runs)
 
 
 def _cheapest(study: Study) -> pd.DataFrame:
     """A row pools problems, so all have one clock."""
     runs = fairly_timed(study.runs)
-    runs = on_clock(runs[runs["case"].isin(runs["case"][runs["method"] == "fptas"])], [])
-    return labelled(quality.cheapest(runs, study.judged), runs)
+    runs = on_clock(runs[runs["case"].isin(runs["case"][runs["method"] == "fptas"]) & (runs["calls"] == "")], [])
+    return labelled(cheapest(by_trial(runs), study.judged), runs)
 
 
 def _of_race(make: Callable[[Study], pd.DataFrame]) -> Callable[[Study], pd.DataFrame]:
@@ -158,17 +206,20 @@ def _of_times(make: Callable[[pd.DataFrame], pd.DataFrame]) -> Callable[[Study],
 
 TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "results": lambda study: results_frame(study.database, [study.sweep.id]),
-    "winners": _winners,
+    "overview": lambda study: winners.overview(study.contests),
+    "winners": _of_race(lambda study: winners.winners(study.contests, study.short)),
+    "tuning": _of_race(lambda study: winners.tuning(study.contests, study.settings)),
     "head-to-head": lambda study: study.of_pair(study.verdicts.time),
     "head-to-head-quality": lambda study: study.of_pair(study.verdicts.quality),
     "head-to-head-where": lambda study: study.of_pair(study.where),
+    "reversals": lambda study: study.of_pair(study.verdicts.reversals),
     "head-to-head-runs": lambda study: head_to_head.paired_times(study.fields, *study.pair or ("", "")),
     "solved": _of_race(lambda study: races.solved_counts(study.timed, study.penalty)),
     "cactus": _of_race(lambda study: races.cactus(study.timed)),
     "trials": lambda study: heuristics.trials(study.runs),
     "progress": lambda study: heuristics.progress(study.runs, reported_progress(study.database, study.sweep.id)),
     "worst": lambda study: heuristics.worst(study.runs),
-    "ranking": _of_race(lambda study: races.ranking(study.raced).drop(columns="may_lead")),
+    "ranking": _of_race(lambda study: winners.ranking(study.standings, study.verdicts)),
     "profiles": _of_race(lambda study: races.profiles(study.raced)),
     "scaling": _of_times(scaling.scaling),
     "scaling-by-family": _of_times(lambda runs: scaling.scaling(runs, [*scaling.CURVE, "family"])),
@@ -176,7 +227,7 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "dp-budget": _of_times(scaling.dp_budget),
     "quality": lambda study: quality.quality(study.judged),
     "quality-by-family": lambda study: quality.quality(study.judged, ("family",)),
-    "quality-time": lambda study: labelled(quality.quality_against_time(study.judged), study.clocked),
+    "quality-time": lambda study: labelled(quality.quality_against_time(study.clocked), study.clocked),
     "cheapest": _cheapest,
     "broken": lambda study: quality.broken_guarantees(study.judged),
     "failures": lambda study: failures(study.database, study.sweep.id),

@@ -78,8 +78,11 @@ def planned_grid(config: "Config", folders: list[Path]) -> "Grid | None":
 def sum_up(config: "Config", database: "Database", sweep: int) -> bool:
     """Print a finished sweep's summary, write its report, and tell whether it has a wrong answer."""
     from sdipt.storage.sweeps import find_sweep
+    from sdipt.storage.trivial import trivial_warning
 
     counts = print_status(database, find_sweep(database, sweep))
+    if warning := trivial_warning(database, sweep):
+        notify(warning)
     if config.report is not None:
         report(str(sweep), config.storage.url, Path(config.report))
     return "wrong" in counts

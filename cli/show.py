@@ -74,14 +74,15 @@ def answer_of(record: "RunRecord") -> Iterator[tuple[str, str]]:
 
 
 def _best_of(run: "StoredRun", others: "list[StoredRun]") -> Iterator[tuple[str, str]]:
+    from sdipt.problems.definitions import minimised
     from sdipt.problems.registry import PROBLEMS
     from sdipt.storage.records import solver_title
 
-    problem = PROBLEMS[run.record.key.problem]
-    figure, sign = "cost" if problem.covering else "distance", -1 if problem.maximises else 1
-    if best := min(
-        others, key=lambda r: (sign * getattr(r.record, figure), r.record.status != "optimal"), default=None
-    ):
+    def rank(rival: "StoredRun") -> tuple[float, bool]:
+        return minimised(rival.record.objective or 0, rival.record.sense), rival.record.status != "optimal"
+
+    figure = PROBLEMS[run.record.key.problem].bounded
+    if best := min(others, key=rank, default=None):
         who = f"{solver_title(*best.record.key[2:4])} in run {best.id}"
         yield "rival", f"{figure} {number(getattr(best.record, figure))}, {best.record.status}, by {who}"
 

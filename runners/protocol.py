@@ -131,8 +131,8 @@ class Answer(NamedTuple):
     reduction: float
     cost: float
     bound: float | None
-    #: What is minimised.
     objective: float
+    sense: Literal["min", "max"]
     work: dict[str, int]
     progress: str | None
     plan: bytes | None

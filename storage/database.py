@@ -19,7 +19,7 @@ from sdipt.storage.urls import HIDDEN, hide_passwords
 
 T = TypeVar("T")
 
-HEAD = "5"
+HEAD = "6"
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
 # In a database whose encoding is SQL_ASCII, text would otherwise come back as bytes.
 _POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000, "client_encoding": "utf8"}

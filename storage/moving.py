@@ -11,6 +11,7 @@ from sdipt.errors import InputError, Stopped
 from sdipt.storage import schema
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import has_driver
+from sdipt.storage.runs import by_problem
 from sdipt.storage.sweeps import Sweep, choose_sweep, next_number, read_sweeps
 from sdipt.storage.upserts import upsert_mappings
 
@@ -68,6 +69,9 @@ class _Origin:
             return
         present = {column["name"] for column in inspector.get_columns(table.name)}
         query = sa.select(*(column for column in table.c if column.name in present)).order_by(*table.primary_key)
+        if table is schema.runs and "objective" not in present:  # as the migration fills them
+            objective, sense = by_problem(lambda p: table.c[p.objective]), by_problem(lambda p: p.sense)
+            query = query.add_columns(objective.label("objective"), sense.label("sense"))
         if sweep is not None:
             query = query.where(_belongs(table, [sweep]))
         yield from map(dict, self.connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).mappings())

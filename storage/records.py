@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
+from sdipt.problems.definitions import Sense
 from sdipt.problems.registry import SOLVERS
 
 ANSWERED = ("optimal", "feasible", "infeasible")
@@ -81,6 +82,8 @@ class RunRecord(NamedTuple):
     #: The solver's own call, and the most of that which may have gone to starting a command or reaching a server.
     solver_seconds: float | None = None
     overhead_seconds: float | None = None
+    objective: float | None = None
+    sense: Sense | None = None
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """Writing runs, each exactly once, and finding out which are there."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import sqlalchemy as sa
 
+from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, Measured, RunKey, RunRecord
@@ -87,12 +88,19 @@ def last_worker(database: Database) -> int:
     return database.read(lambda c: c.execute(sa.select(sa.func.max(workers.c.id))).scalar()) or 0
 
 
+def by_problem(expression: Callable[[Problem], Any]) -> sa.ColumnElement[Any]:
+    """Give in SQL what depends on a run's problem."""
+    names = defaultdict(list)
+    for name, problem in PROBLEMS.items():
+        names[expression(problem)].append(name)
+    return sa.case(*((runs.c.problem.in_(those), value) for value, those in names.items()))
+
+
 def flag_disagreements(database: Database, sweep: int) -> None:
     """Mark as wrong every run whose claimed optimum or bound another run's verified answer beats."""
-    covering = runs.c.problem.in_([name for name, problem in PROBLEMS.items() if problem.covering])
-    maximises = runs.c.problem.in_([name for name, problem in PROBLEMS.items() if problem.maximises])
-    value = sa.case((covering, runs.c.cost), (maximises, -runs.c.distance), else_=runs.c.distance)
-    bound = sa.case((maximises, -runs.c.bound), else_=runs.c.bound)
+    value = by_problem(lambda problem: runs.c[problem.bounded])
+    upper = runs.c.problem.in_([name for name, problem in PROBLEMS.items() if problem.has_upper_bound])
+    value, bound = (sa.case((upper, -figure), else_=figure) for figure in (value, runs.c.bound))
     case = (runs.c.instance_id, runs.c.problem, runs.c.budget)
     solved = runs.c.status.in_(["optimal", "feasible", "timeout"]) & value.is_not(None)
     disputed = sa.select(*case).join_from(instances, runs).where(instances.c.sweep_id == sweep, solved)

@@ -129,6 +129,8 @@ runs = sa.Table(
     sa.Column("solution", sa.LargeBinary),
     sa.Column("solver_seconds", sa.Double),
     sa.Column("overhead_seconds", sa.Double),
+    sa.Column("objective", Amount),
+    sa.Column("sense", sa.Text),
     sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 )
 pairings = sa.Table(
@@ -163,7 +165,7 @@ bouts = sa.Table(
 
 _NOT_AMONG_THE_FIGURES = (
     *("id", "instance_id", "worker_id", "problem", "budget", "trial"),
-    *("output", "traceback", "progress", "solution", "solver_seconds", "overhead_seconds"),
+    *("output", "traceback", "progress", "solution", "solver_seconds", "overhead_seconds", "objective", "sense"),
 )
 #: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.
 results = sa.table(
@@ -181,4 +183,6 @@ results = sa.table(
     sa.column("cut_off", sa.Boolean),
     sa.column("solver_seconds", sa.Double),
     sa.column("overhead_seconds", sa.Double),
+    sa.column("objective", Amount()),
+    sa.column("sense", sa.Text),
 )

@@ -17,6 +17,7 @@ from sdipt.analysis.regressions.verdicts import (
     remembering_notes,
     with_timings,
 )
+from sdipt.analysis.runs import OWN_BUDGET
 from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, decide, running_mean
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
@@ -58,7 +59,7 @@ def load_paired_runs(database: Database, sweep: int) -> pd.DataFrame:
     """Name the runs as ``load_runs`` does."""
     paired_runs = pd.DataFrame(stored_paired_runs(database, sweep), columns=PairedRunRecord._fields)
     titles = [solver_title(*pair) for pair in zip(paired_runs["solver"], paired_runs["solver_params"], strict=True)]
-    budgets = [-1.0 if budget == OWN_LIMIT else float(budget) for budget in paired_runs["budget"]]
+    budgets = [OWN_BUDGET if budget == OWN_LIMIT else float(budget) for budget in paired_runs["budget"]]
     paired_runs = paired_runs.assign(solver=titles, budget=budgets, trial=0).rename(columns={"size": "n"})
     return paired_runs.astype({"varied": bool, **dict.fromkeys(["log_ratio", "base_value", "new_value"], float)})
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from sdipt.analysis.runs import floats, load_runs
+from sdipt.analysis.runs import floats, load_runs, minimised
 from sdipt.analysis.statistics import ALPHA, Interval, trimmed_mean
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED
@@ -44,9 +44,8 @@ def load_side(database: Database, sweep: Sweep) -> Side:
         runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
     totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()
     waiting = (totals["wall"] > _CONTENDED * totals["cpu"])[totals["cpu"] > 0]
-    exact = {name: runs[name].astype(object) for name in ("cost", "distance")}
     runs = runs.assign(
-        exact=exact["cost"].where(runs["covering"], exact["distance"] * runs["sign"].astype(object)),
+        minimised=minimised(runs["objective"], runs["sense"]).astype(object),
         work=floats(runs["work"]),
         # Where a solver stops at a time limit, its answer and its work depend on the machine.
         steady=(runs["status"] != "feasible") | ~runs["solver_params"].astype(str).str.contains('"time_limit"'),
@@ -155,10 +154,11 @@ def _verdict(found: Interval, effect: float) -> str:
 def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     """Count the runs whose optimum changed, that newly fail, or whose answer or work count got worse."""
     # How far a run had got when it was cut off depends on the machine, so its answer is not compared.
-    answered = new["value"].notna() & old["value"].notna() & ~new["status"].isin(FAILED) & ~old["status"].isin(FAILED)
+    answered = new["objective"].notna() & old["objective"].notna()
+    answered &= ~new["status"].isin(FAILED) & ~old["status"].isin(FAILED)
     proved = answered & (new["status"] != "feasible") & (old["status"] != "feasible")
     steady = answered & new["steady"] & old["steady"].eq(True)
-    ours, theirs = new["exact"].where(answered, 0), old["exact"].where(answered, 0)
+    ours, theirs = new["minimised"].where(answered, 0), old["minimised"].where(answered, 0)
     counted = steady & new["work"].notna() & old["work"].notna()
     flags = pd.DataFrame(
         {

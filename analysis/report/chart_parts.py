@@ -1,8 +1,7 @@
-"""What the report's charts share: colours, axes, tooltips, and a panel for each problem."""
+"""What the report's charts share: the looks of solvers, axes, tooltips, and a panel for each problem."""
 
 from collections.abc import Iterable, Mapping
-from itertools import cycle
-from typing import Any, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import altair as alt
 import numpy as np
@@ -11,39 +10,68 @@ import pandas as pd
 from sdipt.analysis.report.rendering import ROWS
 from sdipt.problems.registry import PROBLEMS
 
-Palette = Mapping[str, str]
 #: Altair declares most of its methods as returning anything.
 Chart: TypeAlias = Any
 
-# Tableau's ten colours, then their lighter partners.
-_COLOURS = (
-    "#4c78a8 #f58518 #54a24b #e45756 #439894 #b279a2 #9e765f #b79a20 #79706e #d67195 "
-    "#9ecae9 #ffbf79 #88d27a #ff9d98 #83bcb6 #d6a5c9 #d8b5a5 #f2cf5b #bab0ac #fcbfd2"
-)
+_COLOURS = ["#4c78a8", "#f58518", "#54a24b", "#e45756", "#17becf", "#b279a2", "#8c564b", "#c9b018", "#7f7f7f", "#ff9da6"]
+_SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-left", "triangle-right")
+_DASHES = ([1, 0], [7, 3], [2, 2])
 _SECONDS = "datum.value >= 1 ? datum.value + ' s' : replace(format(datum.value, '~s'), /(m|µ|n)$/, ' $1') + 's'"
 
 
+class Look(NamedTuple):
+    """A line has the colour and the dash, and a point the colour and the shape."""
+
+    colour: str
+    dash: list[int] = _DASHES[0]
+    shape: str = _SHAPES[0]
+
+
+Palette = Mapping[str, Look]
+
+
 def palette(names: Iterable[str]) -> Palette:
-    return dict(zip(sorted(names), cycle(_COLOURS.split())))
+    """Give ten names a colour each. Every further ten have the same colours, with another dash and shape."""
+    looks = {}
+    for place, name in enumerate(sorted(names)):
+        turn, colour = divmod(place, len(_COLOURS))
+        dash = _DASHES[turn] if turn < len(_DASHES) else [9, 2, *[2, 2] * (turn - len(_DASHES) + 1)]
+        looks[name] = Look(_COLOURS[colour], dash, _SHAPES[(turn + colour) % len(_SHAPES)])
+    return looks
 
 
-def filtered(rows: pd.DataFrame, colours: Palette, field: str = "solver") -> tuple[alt.Chart, alt.Parameter, Any]:
-    """Give a chart coloured by a field, the selection that its legend makes, and the opacity that follows it."""
-    names = [name for name in colours if name in set(rows[field])]
-    scale = alt.Scale(domain=names, range=[colours[name] for name in names])
+def filtered(
+    rows: pd.DataFrame, looks: Palette, field: str = "solver", by: Literal["dash", "shape", "colour"] = "dash"
+) -> tuple[alt.Chart, alt.Parameter, Any]:
+    """Give a chart whose looks follow a field, the selection that its legend makes, and the opacity that follows it."""
+    present = set(rows[field])
+    shown = {name: look for name, look in looks.items() if name in present}
+
+    def channel(part: str) -> dict[str, Any]:
+        scale = alt.Scale(domain=list(shown), range=[getattr(look, part) for look in shown.values()])
+        legend = alt.Legend(symbolType="stroke", symbolSize=900) if by == "dash" else alt.Legend()
+        return {"shorthand": f"{field}:N", "scale": scale, "title": None, "legend": legend}
+
+    chart = alt.Chart().encode(color=alt.Color(**channel("colour")))
+    if by != "colour":
+        chart = chart.encode(alt.StrokeDash(**channel(by)) if by == "dash" else alt.Shape(**channel(by)))
     picked = alt.selection_point(name="picked", fields=[field], bind="legend")
-    opacity = alt.when(picked).then(alt.value(1)).otherwise(alt.value(0.05))
-    return (
-        alt.Chart().encode(color=alt.Color(f"{field}:N", scale=scale, title="solver" if field == "method" else field)),
-        picked,
-        opacity,
+    return chart, picked, alt.when(picked).then(alt.value(1)).otherwise(alt.value(0.05))
+
+
+def size_menu(rows: pd.DataFrame, first: int, title: str) -> tuple[alt.Parameter, alt.ExprRef]:
+    """Give a parameter for the one size that a chart shows, with a menu if there are others, and an axis's title."""
+    sizes = sorted(rows["n"].unique().tolist())
+    menu: Any = alt.binding_select(options=sizes, name="edges ") if len(sizes) > 1 else alt.Undefined
+    return alt.param(name="edges", value=first, bind=menu), alt.ExprRef(
+        f"'{title}, at ' + format(edges, ',') + ' edges'"
     )
 
 
 def by_problem(rows: pd.DataFrame, *layers: alt.Chart, square: bool = False) -> Chart:
     count = rows["problem"].nunique()
     columns = {1: 1, 2: 2, 3: 3, 4: 2, 5: 3, 6: 3, 9: 3}.get(count, 4)  # as few empty places as may be
-    width = {1: 560, 2: 370, 3: 250, 4: 185}[columns]
+    width = {1: 560, 2: 400, 3: 290, 4: 220}[columns]
     layered = alt.layer(*layers, data=ROWS).properties(
         width=width, height=min(max(width * (1 if square else 0.62), 150), 320)
     )
@@ -51,7 +79,7 @@ def by_problem(rows: pd.DataFrame, *layers: alt.Chart, square: bool = False) -> 
     return chart.resolve_axis(x="independent")
 
 
-def log_axis(values: "pd.Series[float]", title: str, seconds: bool = False) -> dict[str, Any]:
+def log_axis(values: "pd.Series[float]", title: Any, seconds: bool = False) -> dict[str, Any]:
     """Put ticks at powers of ten, and at 2 and 5 times them where the range is short."""
     shown = values[np.isfinite(values) & (values > 0)]
     low, high = (shown.min() / 1.15, shown.max() * 1.15) if len(shown) else (1, 10)
@@ -71,6 +99,9 @@ def tips(*fields: str, **formats: str) -> list[alt.Tooltip]:
 
 def error_axis(values: "pd.Series[float]", title: str) -> dict[str, Any]:
     """Give a log scale of shares that reaches down to 0."""
-    ticks = [0, *(t for t in (1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1) if t <= 10 * values.max())]
-    scale = alt.Scale(type="symlog", constant=1e-5, domain=[0, max(ticks[-1], 1e-5, values.max())])
-    return {"scale": scale, "axis": alt.Axis(title=title, values=ticks, format=".3~%")}
+    shown = values[np.isfinite(values) & (values > 0)]
+    low, high = (shown.min(), shown.max()) if len(shown) else (0.01, 0.01)
+    lowest, highest = max(int(np.floor(np.log10(low))), -6), int(np.ceil(np.log10(high)))
+    ticks = [0, *(10.0**power for power in range(max(highest, lowest), lowest - 1, -1 - (highest - lowest > 4)))]
+    scale = alt.Scale(type="symlog", constant=10.0**lowest / 3, domain=[0, max(ticks)], padding=6)
+    return {"scale": scale, "axis": alt.Axis(title=title, values=sorted(ticks), format=".3~%")}

@@ -1,68 +1,130 @@
 """The charts that set solvers against each other case by case, and those of randomised and anytime solvers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.report.chart_parts import Chart, Palette, by_problem, error_axis, filtered, log_axis, tips
-from sdipt.analysis.studies.head_to_head import Field
+from sdipt.analysis.formatting import percent, ratio
+from sdipt.analysis.report.chart_parts import (
+    Chart,
+    Palette,
+    by_problem,
+    error_axis,
+    filtered,
+    log_axis,
+    size_menu,
+    tips,
+)
+from sdipt.analysis.report.rendering import ROWS
+from sdipt.analysis.runs import OWN_BUDGET
+from sdipt.analysis.studies.comparison_rule import Field
+from sdipt.problems.registry import PROBLEMS
 
 _MOST_CASES = 3000
+_FAILED = -1
+_KINDS = {"exact": "#4c78a8", "approximate": "#f58518"}
+
+
+def overview_rows(table: pd.DataFrame, short: Mapping[str, str]) -> pd.DataFrame:
+    """Keep the problems on which two solvers have a ratio, and write beside each ratio what must be read with it."""
+    rows = table[table.groupby(["hardware", "problem"])["ratio"].transform("count") > 1]
+    most = rows.groupby(["hardware", "problem"])["gap_instances"].transform("max")
+
+    def label(row: Mapping[Any, Any], instances: int) -> str:
+        parts = [f"{ratio(row['ratio'])}×" if row["ratio"] > 0 else "no time"]
+        if row["kind"] == "approximate" or row["worst_gap"] > 0:
+            parts.append(f"gap {percent(row['worst_gap'])}")
+        if row["solver"] != row["against"] and 0 < (row["ratio_instances"] or 0) < instances:
+            parts.append(f"only {row['ratio_instances']:,} of {instances:,}")
+        return ", ".join(parts)
+
+    labels = [label(row, instances) for row, instances in zip(rows.to_dict("records"), most, strict=True)]
+    clocks = rows["clock"].mask(rows["clock"] == "")
+    return rows.assign(solver=rows["solver"].map(short), label=labels, instances=most, clock=clocks)
+
+
+def overview(rows: pd.DataFrame) -> Chart:
+    """A forest plot for each problem, those with the most solvers first."""
+    ends = rows["ratio"].dropna()
+    low, high = min(ends.min() / 1.3, 0.7), max(ends.max() * 1.3, 1.5)
+    x = log_axis(pd.Series([low, high]), "time over that of the solver at 1")
+    kinds = {kind: colour for kind, colour in _KINDS.items() if kind in set(rows["kind"])}
+    base = alt.Chart().encode(
+        y=alt.Y("solver:N", title=None, sort=alt.EncodingSortField("place", "min")).axis(ticks=False, labelPadding=4),
+        tooltip=tips("solver", "against", "faster", "note", "left_out", ratio=".3~g", low=".3~g", high=".3~g"),
+    )
+    colour = alt.Color("kind:N", title=None, scale=alt.Scale(domain=list(kinds), range=list(kinds.values())))
+    timed = base.transform_filter("isValid(datum.ratio)").encode(
+        color=colour if len(kinds) > 1 else colour.legend(None)
+    )
+    bars = timed.transform_filter("isValid(datum.low)").mark_rule(clip=True, strokeWidth=2)
+    layers = [
+        alt.Chart().mark_rule(color="#888", strokeDash=[4, 3]).encode(x=alt.datum(1)),
+        bars.encode(x=alt.X("low:Q", **x), x2="high:Q"),
+        timed.mark_circle(size=55, opacity=1).encode(x=alt.X("ratio:Q", **x)),
+        base.mark_text(align="left", dx=6, fontSize=11).encode(x=alt.value("width"), text="label:N"),
+    ]
+    sizes = rows["problem"].value_counts()
+    order = sorted(sizes.index, key=lambda name: (-sizes[name], list(PROBLEMS).index(name)))
+    layered = alt.layer(*layers, data=ROWS).properties(width=230 if len(order) > 1 else 420, height=alt.Step(16))
+    chart = layered.facet(alt.Facet("problem:N", title=None, sort=order), columns=2, spacing={"row": 8, "column": 24})
+    return chart.resolve_scale(y="independent")
 
 
 def scatter_rows(fields: Sequence[Field], solvers: Sequence[str]) -> pd.DataFrame:
     """Give a row for each case, with a time for each solver under its place in ``solvers``. Many cases are sampled."""
     parts = []
     for field in (field for field in fields if len(field.solvers) > 1):
-        clock = field.clock(range(len(field.solvers)))
+        clock = field.clock(field.solvers)
         times = pd.DataFrame(field.seconds[clock], columns=[f"t{solvers.index(name)}" for name in field.solvers])
-        parts.append(field.cases.assign(hardware=field.hardware, problem=field.problem, clock=clock).join(times))
+        cases = field.cases[["instance", "n", "budget"]].assign(
+            hardware=field.hardware, problem=field.problem, clock=clock
+        )
+        parts.append(
+            cases.assign(budget=cases["budget"].mask(cases["budget"] == OWN_BUDGET)).join(
+                times.replace(np.inf, _FAILED)
+            )
+        )
     rows = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     return rows.sample(_MOST_CASES, random_state=0) if len(rows) > _MOST_CASES else rows
 
 
-def scatter(rows: pd.DataFrame, solvers: Sequence[str], pair: tuple[str, str], penalty: float) -> Chart:
-    """The page's script puts another pair's places into the two parameters, and its names into the axes' titles."""
+def scatter(rows: pd.DataFrame, solvers: Sequence[str], pair: tuple[str, str]) -> Chart:
+    """The page's script puts another pair's places into the two parameters, and its names into the axes' titles.
+
+    A run that failed has no time, so its case is a cross beyond the edge of the panel.
+    """
     first, second = (alt.param(name=side, value=solvers.index(name)) for side, name in zip("ab", pair, strict=True))
-    base, unsolved = alt.Chart(), f"datum.x > {penalty * 0.999} || datum.y > {penalty * 0.999}"
-    both_ends = base.transform_fold(
-        ["x", "y"]
-    )  # the diagonal spans both solvers' times, and so gives both axes one range
-    diagonal = both_ends.mark_line(color="#888", strokeDash=[4, 3], strokeWidth=1).encode(x="value:Q", y="value:Q")
+    # The diagonal spans both solvers' times, and so gives both axes one range.
+    diagonal = alt.Chart().transform_fold(["x", "y"]).transform_filter("datum.value > 0")
     diagonal = diagonal.transform_aggregate(x="min(value)", y="max(value)").transform_fold(["x", "y"])
-    axes = [
-        {**log_axis(pd.Series([1e-7, 1e5]), name, True), "scale": alt.Scale(type="log", nice=False, padding=8)}
-        for name in pair
-    ]
-    points = base.transform_calculate(outcome=f"{unsolved} ? 'one is unsolved' : 'both solved'").mark_point(filled=True)
-    points = points.encode(
-        x=alt.X("x:Q", **axes[1]),
-        y=alt.Y("y:Q", **axes[0]),
-        color=alt.Color("n:Q", title="edges", scale=alt.Scale(type="symlog", scheme="viridis")).legend(
-            values=np.unique(np.quantile(rows["n"].unique(), np.linspace(0, 1, 6), method="nearest")).tolist(),
-            type="symbol",
-            labelExpr="format(datum.value, ',')",
+    diagonal = diagonal.mark_line(color="#888", strokeDash=[4, 3], strokeWidth=1).encode(x="value:Q", y="value:Q")
+    times, scale = rows.filter(regex=r"^t\d+$"), alt.Scale(type="log", nice=False, padding=8)
+    y, x = ({**log_axis(pd.Series(times.to_numpy().ravel()), name, True), "scale": scale} for name in pair)
+    sizes = np.unique(np.quantile(rows["n"].unique(), np.linspace(0, 1, 6), method="nearest")).tolist()
+    legend = alt.Legend(values=sizes, type="symbol", labelExpr="format(datum.value, ',')", columns=6)
+    by_size = alt.Color("n:Q", title="edges", scale=alt.Scale(type="symlog", scheme="viridis"), legend=legend)
+    base = alt.Chart().encode(color=by_size if len(sizes) > 1 else alt.value(_KINDS["exact"]))
+    about = tips("instance", budget="~g")
+    measured = (alt.Tooltip(f"{axis}:Q", format=".3~s", title=side) for axis, side in (("y", "first"), ("x", "second")))
+    points = base.transform_filter("datum.x > 0 && datum.y > 0").mark_point(filled=True)
+    crosses = base.mark_point(filled=True, shape="cross", size=50).encode(tooltip=about)
+    layers = [
+        points.encode(x=alt.X("x:Q", **x), y=alt.Y("y:Q", **y), tooltip=[*about, *measured]),
+        crosses.transform_filter("datum.x > 0 && datum.y < 0").encode(x="x:Q", y=alt.value(-5)),
+        crosses.transform_filter("datum.x < 0 && datum.y > 0").encode(
+            x=alt.value(alt.expr("child_width + 5")), y="y:Q"
         ),
-        shape=alt.Shape("outcome:N", title=None).scale(
-            domain=["both solved", "one is unsolved"], range=["circle", "cross"]
-        ),
-        tooltip=[
-            *tips("instance", budget="~g"),
-            *(alt.Tooltip(f"{a}:Q", format=".3~s", title=t) for a, t in (("y", "first"), ("x", "second"))),
-        ],
-    )
-    times = rows.filter(regex=r"^t\d+$")
-    shared = rows["problem"][
-        times.reindex(columns=[f"t{first.param.value}", f"t{second.param.value}"]).notna().all(axis=1)
+        diagonal,
     ]
-    chart = by_problem(pd.DataFrame({"problem": shared}), points, diagonal, square=True).add_params(first, second)
+    shown = times.reindex(columns=[f"t{solvers.index(name)}" for name in pair]).notna().all(axis=1)
+    chart = by_problem(rows[shown], *layers, square=True).add_params(first, second)
     chart = chart.transform_calculate(y="datum['t' + a]", x="datum['t' + b]")
-    return chart.transform_filter("isValid(datum.x) && isValid(datum.y)").resolve_scale(
-        x="independent", y="independent"
-    )
+    chart = chart.transform_filter("isValid(datum.x) && isValid(datum.y) && (datum.x > 0 || datum.y > 0)")
+    return chart.resolve_scale(x="independent", y="independent")
 
 
 def cactus(rows: pd.DataFrame, colours: Palette) -> Chart:
@@ -76,25 +138,25 @@ def cactus(rows: pd.DataFrame, colours: Palette) -> Chart:
     return by_problem(rows, base.mark_line().add_params(picked), spots)
 
 
-def trials(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = filtered(rows, colours)
-    gaps: dict[str, Any] = {"axis": alt.Axis(title="gap to the best answer", format=".3~%", tickCount=5)}
+def trials(rows: pd.DataFrame) -> Chart:
+    label = "datum.solver" + " + ', ' + format(datum.n, ',') + ' edges'" * (rows["n"].nunique() > 1)
+    gaps: dict[str, Any] = {"axis": alt.Axis(title="gap to the best answer", format=".3~%", tickCount=4)}
+    base = alt.Chart().transform_calculate(label=label)
     base = base.encode(
-        x=alt.X("n:O", title="edges").axis(labelAngle=0, format="~s"),
-        xOffset="solver:N",
-        opacity=opacity,
+        y=alt.Y("label:N", title=None, sort=alt.EncodingSortField("place", "min")),
         tooltip=tips("solver", n=",", trials=",", best_gap=".3~%", median_gap=".3~%", worst_gap=".3~%"),
     )
-    spans = base.mark_rule(strokeWidth=2).encode(y=alt.Y("best_gap:Q", **gaps), y2="worst_gap:Q")
-    return by_problem(rows, spans, base.mark_circle(size=60).encode(y=alt.Y("median_gap:Q", **gaps)).add_params(picked))
+    spans = base.mark_rule(strokeWidth=2).encode(x=alt.X("best_gap:Q", **gaps), x2="worst_gap:Q")
+    layered = alt.layer(spans, base.mark_circle(size=60).encode(x=alt.X("median_gap:Q", **gaps)), data=ROWS)
+    facet = alt.Facet("problem:N", title=None, sort=list(PROBLEMS))
+    return layered.properties(width=340, height=alt.Step(18)).facet(facet, columns=2).resolve_axis(x="independent")
 
 
 def progress(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = filtered(rows, colours)
-    sizes = sorted(rows["n"].unique().tolist())
-    size = alt.param(name="edges", value=sizes[-1], bind=alt.binding_select(options=sizes, name="edges "))
+    size, title = size_menu(rows, int(rows["n"].max()), "time")
     base = base.encode(
-        x=alt.X("seconds:Q", **log_axis(rows["seconds"], "time", True)),
+        x=alt.X("seconds:Q", **log_axis(rows["seconds"], title, True)),
         y=alt.Y("mean_gap:Q", **error_axis(rows["mean_gap"], "mean gap to the best answer")),
     )
     line = base.mark_line(interpolate="step-after").encode(opacity=opacity).add_params(picked)

@@ -1,220 +1,364 @@
-"""The sentences with which a report opens. Each is one short finding."""
+"""The findings: at most five sentences. Each takes its figures from one table, and gives the instances behind them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 
+import numpy as np
 import pandas as pd
 
-from sdipt.analysis.clocks import OWN_CALL
+from sdipt.analysis.formatting import counted, in_words, percent, ratio
 from sdipt.analysis.regressions.summaries import headline
-from sdipt.analysis.studies.head_to_head import mostly_undecided
-from sdipt.analysis.studies.quality import KIND
+from sdipt.analysis.report.alarms import Sentence
+from sdipt.analysis.studies.cheapest import KIND
+from sdipt.analysis.studies.comparison_rule import TIME_MARGIN
+from sdipt.analysis.studies.head_to_head import A_TIE, NEITHER, NOT_SHOWN, PAIR, SAME, TOO_FEW, Measure, Verdict
+from sdipt.analysis.studies.quality import SCHEMES
+from sdipt.analysis.studies.scaling import SIZES_FOR_A_FINDING
+from sdipt.analysis.studies.winners import NO_RIVAL, SOLVES_MOST, Contest, Leaders, tunings
 from sdipt.analysis.tables import Study
-from sdipt.storage.records import TOOK_TURNS
+from sdipt.problems.registry import SOLVERS
 
+MOST_FINDINGS = 5
+_MOST_CLAUSES = 3
 _WELL_AHEAD = 2
-_MOST_NAMED = 4
-_OVERHEADS = {
-    "command": (
-        "the cost of starting a program and reading its input",
-        "Plug it in as a library or a server, or use instances that take it longer to solve.",
-    ),
-    "server": (
-        "the cost of reaching a server",
-        "Plug it in as a library, or use instances that take it longer to solve.",
-    ),
-}
 
 
-def alarms(study: Study) -> Iterator[str]:
-    """Give what a reader must not miss."""
-    broken, failures = study["broken"], study["failures"]
-    if study.versus and study.versus.regression:
-        yield headline(study.versus)
-    if len(broken):
-        count = len(broken.drop_duplicates(["solver", "instance", "problem", "budget"]))
-        yield f"A guarantee is broken: {_in_words(broken['solver'].unique())}, in {_count(count, 'run')}."
-    if len(wrong := failures[failures["status"] == "wrong"]):
-        yield f"{_count(wrong['runs'].sum(), 'answer')} from {_in_words(wrong['solver'].unique())} proved wrong."
-    if len(remembered := study.runs[study.runs["remembered"]]):
-        yield (
-            f"{_in_words(study.short[title] for title in remembered['solver'].unique())} may remember answers from one "
-            f"solve to the next, so no winner is named from the times of {_count(len(remembered), 'run')}."
+def findings(study: Study) -> list[Sentence]:
+    """Choose by the kind of finding, and among those of a kind by the number of runs on their hardware."""
+    runs = study.runs["hardware"].value_counts()
+    machines = [_Findings(study, str(name), len(runs) > 1) for name in runs.index[runs > 0]]
+    of_sweep = [Sentence(headline(study.versus), "versus")] if study.versus and not study.versus.regression else []
+    of_sweep += _change(study)
+    of_machines = (machine.placed(sentence) for kind in _KINDS for machine in machines for sentence in kind(machine))
+    return [*of_sweep, *islice(of_machines, MOST_FINDINGS - len(of_sweep))]
+
+
+def _change(study: Study) -> Iterator[Sentence]:
+    if len(changes := study["changes"]):
+        last = changes[changes["sweep"] == changes["sweep"].max()]
+        names = in_words(study.short.get(title, title) for title in last["solver"].unique())
+        when = f"sweep {last['sweep'].iloc[0]} ({last['code_version'].iloc[0]})"
+        sizes = study.runs[study.runs["n"].isin(last["n"]) & study.runs["problem"].isin(last["problem"])]
+        instances = counted(sizes["instance"].nunique(), "instance")
+        yield Sentence(f"The latest change in speed came with {when}, in {names} ({instances}).", "changes")
+
+
+class _Findings:
+    """Those about one kind of hardware."""
+
+    def __init__(self, study: Study, hardware: str, among_others: bool) -> None:
+        self._study, self._short, self._hardware, self._among_others = study, study.short, hardware, among_others
+        self._contests = [contest for contest in study.contests if contest.hardware == hardware]
+        self._told: set[frozenset[str]] = set()
+
+    def placed(self, sentence: Sentence) -> Sentence:
+        return sentence._replace(text=f"On {self._hardware}: {sentence.text}") if self._among_others else sentence
+
+    def _rows(self, name: str) -> pd.DataFrame:
+        table = self._study.without_doubles(self._study[name])
+        return table[table["hardware"] == self._hardware]
+
+    def _names(self, titles: Iterable[str]) -> str:
+        return in_words(self._short[title] for title in titles)
+
+    def own_solver(self) -> Iterator[Sentence]:
+        """The pair that was asked for, or the user's solver against its most telling rival."""
+        pair, study = self._study.pair, self._study
+        methods = [title.partition("(")[0] for title in pair or ()]
+        if pair and (study.chosen or (methods[0] not in SOLVERS and methods[0] != methods[1])):
+            yield from self._duel(*pair, "time")
+            yield from self._duel(*pair, "quality")
+
+    def exact_against_approximate(self) -> Iterator[Sentence]:
+        """The fastest of each kind. ``greedy`` is the usual baseline, so it is taken if it ever leads."""
+        leading: dict[str, Counter[str]] = {"exact": Counter(), "approximate": Counter()}
+        for contest in self._contests:
+            leaders = {kind: contest.fastest(contest.of_kind(kind)).names for kind in leading}
+            for kind in leading if all(leaders.values()) else ():
+                leading[kind].update(leaders[kind])
+        if leading["exact"]:
+            exact, rough = (counts.most_common(1)[0][0] for counts in leading.values())
+            rough = "greedy" if "greedy" in leading["approximate"] else rough
+            if frozenset((exact, rough)) not in self._told:
+                yield from self._duel(exact, rough, "time", "The exact solver ")
+
+    def _duel(self, one: str, other: str, measure: Measure, opening: str = "") -> Iterator[Sentence]:
+        met = [
+            v
+            for contest in self._contests
+            if (v := self._study.verdicts.between(measure, self._hardware, contest.problem, one, other))
+        ]
+        if not met or (measure == "quality" and not any(v.evidence.wins or v.evidence.losses for v in met)):
+            return
+        self._told.add(frozenset((one, other)))
+        groups: dict[tuple[str, str], list[Verdict]] = defaultdict(list)
+        for verdict in sorted(met, key=lambda v: (v.winner != one, v.winner != other)):
+            by_failures = measure == "time" and not verdict.mean_for(verdict.winner).estimate < -TIME_MARGIN
+            groups[verdict.winner, verdict.note if verdict.winner == NEITHER else "failures" * by_failures].append(
+                verdict
+            )
+        describe = self._of_time if measure == "time" else self._of_quality
+        clauses = [
+            describe(some, one, other, why, _on([v.problem for v in some], len(met), "that both ran"))
+            for (_, why), some in list(groups.items())[:_MOST_CLAUSES]
+        ]
+        text = "; ".join(clauses) + self._left_out([v.problem for v in met], (one, other), measure)
+        text = opening + text if opening and text.startswith(f"{self._short[one]} is ") else text
+        table = "head-to-head" if measure == "time" else "head-to-head-quality"
+        yield Sentence(_capitalised(text, self._short.values()) + ".", table, (met[0].first, met[0].second))
+
+    def _of_time(self, some: Sequence[Verdict], one: str, other: str, why: str, where: str) -> str:
+        winner, both = some[0].winner, self._names((one, other))
+        tested = _instances(v.evidence.instances for v in some)
+        if winner == NEITHER:
+            varies = self._rows("reversals")[["problem", "first", "second"]].to_numpy().tolist()
+            if any([v.problem, v.first, v.second] in varies for v in some):
+                return f"neither of {both} is faster throughout{where} ({tested})"
+            return {
+                A_TIE: f"{both} tie in speed{where} ({tested})",
+                TOO_FEW: f"there are too few instances to tell whether {self._short[one]} or {self._short[other]} is "
+                f"faster{where} ({tested}; raise seeds)",
+                NOT_SHOWN: f"no difference in speed between {both} is shown{where} ({tested})",
+                SAME: f"{both} are the same solver{where}",
+            }.get(why, f"the times of {both} cannot be compared{where}")
+        loser = self._short[other if winner == one else one]
+        if why:
+            return f"{self._short[winner]} beats {loser}, which fails more often{where} ({tested})"
+        least = "at least " * bool(self._study.ranged["solver"].isin((one, other)).any())
+        times = _times(np.exp(-v.mean_for(winner).estimate) for v in some)
+        measured = _instances(v.evidence.measured for v in some)
+        return f"{self._short[winner]} is {least}{times} as fast as {loser}{where} ({measured})"
+
+    def _of_quality(self, some: Sequence[Verdict], one: str, other: str, why: str, where: str) -> str:
+        winner, both = some[0].winner, self._names((one, other))
+        tested = _instances(v.evidence.instances for v in some)
+        if winner == NEITHER:
+            return {
+                A_TIE: f"{both} give equally good answers{where} ({tested})",
+                TOO_FEW: f"too few instances differ to tell whether {self._short[one]} or {self._short[other]} gives "
+                f"better answers{where} ({tested})",
+                NOT_SHOWN: f"no difference in quality between {both} is shown{where} ({tested})",
+            }.get(why, f"{both} answered no question in common{where}")
+        gaps = [-v.mean_for(winner).estimate for v in some]
+        by = f", by a mean gap of {_span(gaps, percent)}" * bool(np.isfinite(gaps).all())
+        loser = self._short[other if winner == one else one]
+        return f"{self._short[winner]} gives better answers than {loser}{where}{by} ({tested})"
+
+    def _left_out(self, problems: Sequence[str], solvers: Sequence[str], measure: Measure) -> str:
+        runs = self._study.runs
+        runs = runs[~runs["solved"] if measure == "time" else runs["gap"].isna()]
+        runs = runs[
+            (runs["hardware"] == self._hardware) & runs["problem"].isin(problems) & runs["solver"].isin(solvers)
+        ]
+        parts = [
+            f"{self._short[str(solver)]} has {in_words(f'{n:,} {why}' for why, n in outcomes.value_counts().items() if n)}"
+            for solver, outcomes in runs.groupby("solver", observed=True)["outcome"]
+        ]
+        return f"; among their runs, {' and '.join(parts)}" * bool(parts)
+
+    def fastest(self) -> Iterator[Sentence]:
+        """The winners among the exact solvers, or where no two of those met, among the approximate ones."""
+        for kind in ("exact", "approximate"):
+            raced = [
+                (contest, leaders)
+                for contest in self._contests
+                if (leaders := contest.fastest(contest.of_kind(kind))).names
+                and leaders.note != NO_RIVAL
+                and contest.solvers["method"][contest.of_kind(kind)].nunique() > 1
+            ]
+            solvers = {title for contest, _ in raced for title in _of_kind_solving(contest, kind)}
+            if raced and frozenset(solvers) not in self._told:
+                self._told.add(frozenset(solvers))
+                yield self._fastest_of(kind, raced)
+                return
+
+    def _fastest_of(self, kind: str, raced: Sequence[tuple[Contest, Leaders]]) -> Sentence:
+        groups: dict[tuple[frozenset[str], str], list[tuple[Contest, Leaders]]] = defaultdict(list)
+        for contest, leaders in raced:
+            groups[frozenset(leaders.names), leaders.note].append((contest, leaders))
+        clauses = []
+        for (names, note), some in sorted(groups.items(), key=lambda group: -len(group[1]))[:_MOST_CLAUSES]:
+            entered = sum(names <= set(_of_kind_solving(contest, kind)) for contest, _ in raced)
+            where = _on(
+                [contest.problem for contest, _ in some],
+                entered,
+                "that it ran" if len(names) == 1 else "that they ran",
+                len(raced) > 1,
+            )
+            who, leaders = self._names(some[0][1].names), [found for _, found in some]
+            instances = _instances(contest.solvers["answered"][list(names)].min() for contest, _ in some)
+            if not note and all(found.lead > 1 for found in leaders):
+                rivals = {found.next for found in leaders}
+                times, rival = (
+                    _times(found.lead for found in leaders),
+                    self._names(rivals) if len(rivals) == 1 else "the next",
+                )
+                least = "at least " * bool(self._study.ranged["solver"].isin([*names, *rivals]).any())
+                instances = _instances(found.instances for found in leaders)
+                clauses.append(f"{who} is the fastest{where}, {least}{times} as fast as {rival} ({instances})")
+                continue
+            clauses.append(
+                {
+                    "": f"{who} is the fastest{where} ({instances})",
+                    SOLVES_MOST: f"{who} solves the most questions{where} ({instances})",
+                    A_TIE: f"{who} tie as the fastest{where} ({instances})",
+                    TOO_FEW: f"there are too few instances to tell which of {who} is the fastest{where} ({instances}; raise seeds)",
+                }.get(note, f"none of {who} is shown to be faster than the rest{where} ({instances})")
+            )
+        shares = (c.solvers["solved"][_of_kind_solving(c, kind)] for c, found in raced if found.note != SOLVES_MOST)
+        which = " that solve the most questions" * any(solved.nunique() > 1 for solved in shares)
+        return Sentence(
+            f"Of the {kind} solvers{which}, {'; '.join(clauses)}.", "winners" if kind == "exact" else "ranking"
         )
-    share, runs = f"limits.threads={study.sweep.threads}", study.runs
-    if len(over := runs[runs["over_share"]]):
-        yield (
-            f"{_in_words(study.short[title] for title in over['solver'].unique())} used more cores than {share} "
-            f"allows, so no winner is named from the times of {_count(len(over), 'run')}."
-        )
-    if len(held := runs[runs["message"].str.contains(TOOK_TURNS, regex=False, na=False)]):
-        yield (
-            f"{_in_words(study.short[title] for title in held['solver'].unique())} ran more threads than {share} "
-            f"allows in {_count(len(held), 'run')}, and they had to take turns. Raise that limit to run them together."
-        )
-    yield from _undecided(study)
 
+    def gaps(self) -> Iterator[Sentence]:
+        table = self._rows("overview")
+        table = table[(table["kind"] == "approximate") | (table["worst_gap"] > 0)]
+        if table.empty:
+            return
+        worst = table.sort_values("worst_gap", ascending=False, kind="stable").drop_duplicates("solver")
+        own = worst[~worst["solver"].str.partition("(")[0].isin(SOLVERS)]
+        worst = worst[worst.index.isin([worst.index[0], worst.index[-1], *own.index[:2], *worst.index[: 3 - len(own)]])]
+        judged = self._study.judged
+        proved = (judged["reference"][judged["solver"].isin(table["solver"])] == "optimum").all()
+        if not proved and not worst["worst_gap"].any():
+            text = "No optimum is proved for some questions, so the quality of the answers is not known; add an exact solver"
+            yield Sentence(f"{text} ({_instances(table['gap_instances'])}).", "quality")
+            return
+        alike = worst["gap_instances"].nunique() == 1
+        parts = [
+            f"{percent(gap)} for {self._short[solver]}" + f" ({counted(instances, 'instance')})" * (not alike)
+            for solver, gap, instances in worst[["solver", "worst_gap", "gap_instances"]].itertuples(index=False)
+        ]
+        best = "the proven optimum" if proved else "the best answer, which is not always proved optimal,"
+        instances = f" ({counted(worst['gap_instances'].iloc[0], 'instance')})" * alike
+        yield Sentence(f"The worst gap seen to {best} is {in_words(parts)}{instances}.", "overview")
 
-def _undecided(study: Study) -> Iterator[str]:
-    """Name the programs that cannot be set against some rival in most cases."""
-    time = study.verdicts.time
-    unsettled = time[mostly_undecided(time)]
-    ranged = study.clocked[study.clocked["least_seconds"] < study.clocked["seconds"]]
-    ranged = ranged[ranged["solver"].isin([*unsettled["first"], *unsettled["second"]])]
-    for kind, (cost, remedy) in _OVERHEADS.items():
-        if titles := list(ranged["solver"][ranged["solver_kind"] == kind].unique()):
-            yield (
-                f"The time of {_in_words(study.short[title] for title in titles)} cannot be told from {cost}, so no "
-                f"winner is named against it where that matters. {remedy}"
+    def reversal(self) -> Iterator[Sentence]:
+        """Prefer the pair that the page shows first, then one with the solver that leads, then the clearest."""
+        table, against = self._rows("reversals"), self._rows("overview")[["problem", "against"]].to_numpy().tolist()
+        table = table[table["ratio"].notna() & ((table["ratio"] < 1) == (table["faster"] == table["first"]))]
+        sides = [rows for _, rows in table.groupby([*PAIR, "by"]) if len(rows) == 2]
+
+        def interest(rows: pd.DataFrame) -> tuple[bool, bool, float]:
+            problem, *pair = rows[PAIR[1:]].iloc[0]
+            leads = any([problem, title] in against for title in pair)
+            return tuple(pair) == self._study.pair, leads, np.abs(np.log(rows["ratio"])).min()
+
+        if (rows := max(sides, key=interest, default=None)) is not None:
+            one, two = rows.to_dict("records")
+            clauses = [
+                f"{self._short[row['faster']]} is {_times([max(row['ratio'], 1 / row['ratio'])])} as fast{rival} "
+                f"{row['where']} ({counted(row['ratio_instances'], 'instance')})"
+                for row, rival in ((one, f" as {self._short[two['faster']]}"), (two, ""))
+            ]
+            yield Sentence(f"On {one['problem']}, {', but '.join(clauses)}.", "reversals")
+
+    def own_tuning(self) -> Iterator[Sentence]:
+        return self._tuning(lambda method: method not in SCHEMES)
+
+    def scheme_tuning(self) -> Iterator[Sentence]:
+        return self._tuning(lambda method: method in SCHEMES)
+
+    def _tuning(self, wanted: Callable[[str], bool]) -> Iterator[Sentence]:
+        """Tell of one solver, on the problems that share its commonest result."""
+        found = [entry for entry in tunings(self._contests) if wanted(entry[1])]
+        found = [entry for entry in found if entry[1] == found[0][1]]
+        results: dict[object, list[tuple[Contest, str, Leaders, Leaders]]] = defaultdict(list)
+        for entry in found:
+            results[tuple((frozenset(leaders.names), leaders.note) for leaders in entry[2:])].append(entry)
+        if not (some := max(results.values(), key=len, default=None)):
+            return
+        contest, method, fastest, closest = some[0]
+        settings = contest.solvers[contest.solvers["method"] == method]
+        quickest, best = (in_words(map(self._study.settings.__getitem__, cell.names)) for cell in (fastest, closest))
+        leads = [entry[2].lead for entry in some]
+        lead = f", {_times(leads)} as fast as the next" if all(lead > 1 for lead in leads) else ""
+        if len(fastest.names) == 1:
+            speed = f"{quickest} {'solves the most questions' if fastest.note else 'is the fastest'}{lead}"
+        elif 0 < len(fastest.names) < len(settings) and fastest.note != TOO_FEW:
+            speed = f"{quickest} share the lead in speed"
+        else:
+            told = {A_TIE: "all tie in speed", TOO_FEW: "there are too few instances to name the fastest"}
+            speed = told.get(fastest.note, "none is shown to be the fastest")
+        if len(closest.names) < np.count_nonzero(settings["answered"]):
+            quality = f", and {best} give{'s' * (len(closest.names) == 1)} the best answers"
+        else:
+            quality = ", and none is shown to give the best answers" * bool(settings["worst_gap"].any())
+        where = _on([entry[0].problem for entry in some], len(found), "that it ran")
+        instances = _instances(entry[0].solvers["answered"].reindex(settings.index).max() for entry in some)
+        yield Sentence(f"Of the {len(settings)} settings of {method}{where}, {speed}{quality} ({instances}).", "tuning")
+
+    def schemes(self) -> Iterator[Sentence]:
+        """Say how often approximation pays, in a study of several ε."""
+        table = self._rows("cheapest").dropna(subset="exact_seconds")
+        wins = table[table["fptas_seconds"] * _WELL_AHEAD < table["exact_seconds"]].drop_duplicates(KIND)
+        if table["epsilon"].nunique() > 1 and len(wins):
+            kinds = counted(len(table.drop_duplicates(KIND)), "kind")
+            text = f"At some ε, the median time of fptas is under half that of solving exactly on {len(wins)} of {kinds} of instance"
+            yield Sentence(f"{text} ({_instances(wins['instances'])}).", "cheapest")
+
+    def growth(self) -> Iterator[Sentence]:
+        table = self._rows("exponents")
+        table = table[(table["against"] == "n") & (table["sizes"].fillna(0) >= SIZES_FOR_A_FINDING)].dropna(
+            subset="low"
+        )
+        if len(table):
+            fit = table.sort_values("exponent").iloc[-1]
+            which = (
+                f"Of the {len(table)} fits to {SIZES_FOR_A_FINDING} sizes or more, the steepest is on"
+                if len(table) > 1
+                else "On"
+            )
+            yield Sentence(
+                f"{which} {fit['problem']}{', where' if len(table) > 1 else ','} the time of {self._short[fit['solver']]} grows as n to the power "
+                f"{fit['exponent']:.2f} (95% interval {fit['low']:.2f} to {fit['high']:.2f}; {fit['sizes']} sizes from "
+                f"{fit['from']:,} to {fit['to']:,} edges, {counted(fit['instances'], 'instance')}).",
+                "exponents",
             )
 
 
-def findings(study: Study) -> Iterator[str]:
-    runs, sweep = study.runs, study.sweep
-    if sweep.state != "finished":
-        yield f"The sweep is unfinished: it has {len(runs):,} of its {_count(sweep.planned, 'run')}."
-    if runs.empty:
-        yield "No run is stored yet, so there is nothing to compare."
-        return
-    if study.versus and not study.versus.regression:
-        yield headline(study.versus)
-    sizes = f"{runs['n'].min():,}" + f" to {runs['n'].max():,}" * (runs["n"].nunique() > 1)
-    solvers, problems, instances = (_count(runs[key].nunique(), key) for key in ("solver", "problem", "instance"))
-    yield f"{_count(len(runs), 'run')}: {solvers} on {problems} and {instances} of {sizes} edges."
-    machines = runs["hardware"].unique()
-    if len(machines) > 1:
-        yield f"The runs come from {len(machines)} kinds of hardware, whose times are kept apart."
-    if not runs["solved"].any():
-        yield "No run was solved, so no solver can be ranked by speed."
-    else:
-        yield _clock(study)
-    for hardware in machines:
-        for sentence in (
-            sentence for part in (_speed, _duel, _crossover, _growth) for sentence in part(study, hardware)
-        ):
-            yield f"On {hardware}: {sentence}" if len(machines) > 1 else sentence
-    yield from _quality(study["quality"], study.short)
-    yield from _schemes(study["cheapest"])
-    yield from _failures(study["failures"].replace({"solver": study.short}), runs)
-    if len(changes := study["changes"]):
-        last = changes[changes["sweep"] == changes["sweep"].max()]
-        yield (
-            f"The latest change in speed came with sweep {last['sweep'].iloc[0]} ({last['code_version'].iloc[0]}), "
-            f"in {_in_words(last['solver'].unique())}."
-        )
+_KINDS = (
+    _Findings.own_solver,
+    _Findings.own_tuning,
+    _Findings.fastest,
+    _Findings.exact_against_approximate,
+    _Findings.gaps,
+    _Findings.reversal,
+    _Findings.schemes,
+    _Findings.growth,
+    _Findings.scheme_tuning,
+)
 
 
-def _clock(study: Study) -> str:
-    if len(study.clocks) > 1:
-        return (
-            "Solvers that get the same input are compared by their own calls (solver_seconds), and others by the whole "
-            "solve from the tree (seconds). The column clock says which."
-        )
-    if OWN_CALL in study.clocks:
-        return "Times are those of the solvers' own calls (solver_seconds), without the reduction and the scoring."
-    return "Times are those of whole solves from the tree (seconds)."
+def _of_kind_solving(contest: Contest, kind: str) -> list[str]:
+    return [title for title in contest.of_kind(kind) if contest.solvers["solved"][title] > 0]
 
 
-def _speed(study: Study, hardware: str) -> Iterator[str]:
-    table, ranks = (study[name][study[name]["hardware"] == hardware] for name in ("winners", "ranking"))
-    contested = ranks["problem"][(ranks["kind"] == "exact") & (ranks["rank"] > 1)]
-    leaders = table["fastest_exact"][table["problem"].isin(contested) & (table["fastest_exact"] != "")]
-    for names, problems in list(leaders.value_counts().items())[:_MOST_NAMED]:
-        verb = "are the fastest exact solvers" if " and " in str(names) else "is the fastest exact solver"
-        yield f"{names} {verb}{_on(problems, len(leaders))}."
+def _on(problems: Sequence[str], total: int, which: str, always: bool = False) -> str:
+    """Say on which problems something holds, out of those on which it could have."""
+    if total == 1 and not always:
+        return ""
+    if len(problems) <= 2:
+        return f" on {' and '.join(problems)}"
+    return f" on {f'{len(problems)} of the' if len(problems) < total else 'all'} {total} problems {which}"
 
 
-def _duel(study: Study, hardware: str) -> Iterator[str]:
-    """Say how the pair that the page shows first has fared."""
-    if study.pair is None:
-        return
-    time, quality = (
-        table[(table[["hardware", "first", "second"]] == [hardware, *study.pair]).all(axis=1)]
-        for table in study.verdicts
-    )
-    (first, second), short = study.pair, study.short
-    runs = study.clocked[study.clocked["solver"].isin(study.pair)]
-    at_least = "at least " * bool((runs["least_seconds"] < runs["seconds"]).any())
-    for ahead, behind, power in ((first, second, -1), (second, first, 1)):
-        if len(won := time[time["faster"] == ahead]):
-            span = " to ".join(dict.fromkeys(f"{r:,.1f}" for r in (won["ratio"] ** power).agg(["min", "max"])))
-            yield f"{short[ahead]} is {at_least}{span} times as fast as {short[behind]}{_on(len(won), len(time))}."
-        if better := (quality["better"] == ahead).sum():
-            yield f"{short[ahead]} gives better answers than {short[behind]}{_on(better, len(time))}."
-    if len(time) and set(time["faster"]) == {"neither"} and not mostly_undecided(time).any():
-        yield f"No difference in speed between {short[first]} and {short[second]} is shown."
+def _span(values: Iterable[float], show: Callable[[float], str]) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(map(show, (ordered[0], ordered[-1]))))
 
 
-def _growth(study: Study, hardware: str) -> Iterator[str]:
-    table = study["exponents"][(study["exponents"]["hardware"] == hardware) & (study["exponents"]["against"] == "n")]
-    fitted = table.dropna(subset="exponent").groupby("solver")["exponent"].median().sort_values(ascending=False)
-    if len(fitted) > 1:
-        yield f"The time of {study.short[fitted.index[0]]} grows most steeply, as n to the power {fitted.iloc[0]:.1f}."
-    elif len(table) and fitted.empty:
-        yield "These sizes do not show how time grows."
+def _times(ratios: Iterable[float]) -> str:
+    return _span(ratios, ratio) + " times"
 
 
-def _on(some: int, total: int) -> str:
-    return "" if total == 1 else f" on {some} of {total} problems" if some < total else f" on all {total} problems"
+def _instances(counts: Iterable[int]) -> str:
+    numbers = [int(count) for count in counts]
+    return f"{_span(numbers, '{:,.0f}'.format)} instance{'s' * (max(numbers) != 1)}" + " each" * (len(numbers) > 1)
 
 
-def _crossover(study: Study, hardware: str) -> Iterator[str]:
-    table = study["crossover"][study["crossover"]["hardware"] == hardware]
-    if table["n"].nunique() < 4:
-        return
-    since = table["n"][table["n"] > max(table["n"][table["faster"] != "selection"], default=0)]
-    if len(since):
-        yield f"selection is faster than sort on every problem from {since.min():,} edges up."
-
-
-def _quality(table: pd.DataFrame, short: Mapping[str, str]) -> Iterator[str]:
-    table = table[table["measure"] != "distance"].assign(error=(table["worst"] - 1).abs())
-    if table.empty:
-        return
-    finest = table[~(table["epsilon"] > table.groupby("method")["epsilon"].transform("min"))]
-    errors = finest.groupby("solver")["error"].max().sort_values(ascending=False)
-    for solver, error in errors.head(_MOST_NAMED).items():
-        references = set(table["reference"][table["solver"] == solver])
-        solver, against = short[str(solver)], "the best answer" if "best answer" in references else "the optimum"
-        yield (
-            f"{solver} is at most {100 * error:.3g}% from {against}." if error else f"{solver} always finds {against}."
-        )
-
-
-def _schemes(table: pd.DataFrame) -> Iterator[str]:
-    """Say where fptas beats solving exactly, by more than the noise, and whether its table had a part in that."""
-    table = table[table["exact_seconds"].notna()]
-    if table["epsilon"].nunique() < 2:
-        return
-    wins = table[table["fptas_seconds"] * _WELL_AHEAD < table["exact_seconds"]]
-    kinds = len(table.drop_duplicates(KIND))
-    yield (
-        f"At some ε, fptas is over {_WELL_AHEAD} times as fast as solving exactly on "
-        f"{len(wins.drop_duplicates(KIND))} of {_count(kinds, 'kind')} of instance."
-    )
-    finest = wins[wins["scheme_ran"] > 0].sort_values("epsilon").drop_duplicates(KIND).sort_values(KIND)
-    for row in finest.head(_MOST_NAMED).to_dict("records"):
-        yield f"Its table wins that on {row['family']} at {row['n']:,} edges, down to ε = {row['epsilon']:g}."
-    shares = table.groupby("epsilon")["scheme_ran"].mean()
-    yield f"At ε = {shares.index[0]:g}, fptas needs its table in {shares.iloc[0]:.0%} of cases."
-
-
-def _failures(table: pd.DataFrame, runs: pd.DataFrame) -> Iterator[str]:
-    counts = table.groupby(["solver", "status"], as_index=False, sort=False)["runs"].sum()
-    failed, skipped = counts[counts["status"] != "skipped"], counts[counts["status"] == "skipped"]
-    parts = [f"{solver} ({number:,} {status})" for solver, status, number in failed.itertuples(index=False)]
-    yield f"{_count(failed['runs'].sum(), 'run')} failed: {_in_words(parts)}." if parts else "No run failed."
-    if cut_off := int(runs["cut_off"].sum()):
-        yield f"Of the timeouts, {cut_off:,} kept the best answer reported by then."
-    if len(skipped):
-        yield f"{_in_words(skipped['solver'])} refused {_count(skipped['runs'].sum(), 'run')} as too large."
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * int(number != 1)
-
-
-def _in_words(given: Iterable[str]) -> str:
-    names = list(given)
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _capitalised(text: str, names: Iterable[str]) -> str:
+    """A solver's name keeps its case."""
+    return text if text.startswith(tuple(f"{name} " for name in names)) else text[0].upper() + text[1:]

@@ -24,10 +24,13 @@ _STYLE = {
     "background": "white",
     "view": {"stroke": "#ccc"},
     "axis": {"gridColor": "#eee", "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
-    "legend": {"labelFontSize": 12, "labelLimit": 260, "symbolLimit": 60, "symbolStrokeWidth": 2, "symbolOpacity": 1},
+    "axisY": {"labelLimit": 0},
     "header": {"labelFontSize": 13, "labelFontWeight": "bold", "labelPadding": 4},
     "title": {"anchor": "start", "subtitleColor": "#555", "offset": 12},
 }
+# A limit of 0 is none, so no name is cut short or left out.
+_LEGEND = {"labelFontSize": 12, "labelLimit": 0, "symbolLimit": 0, "symbolStrokeWidth": 2, "symbolOpacity": 1}
+_LEGEND_WIDTH, _LETTER_WIDTH, _SYMBOL_WIDTH = 700, 7, 50
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,17 @@ def figure(
     rows = rows.replace([np.inf, -np.inf], np.nan)
     records = json.loads(rows.to_json(orient="records", date_format="iso", double_precision=10))
     heading = {"text": title, "subtitle": subtitle} if subtitle else title
-    return Figure(name, {**spec, "title": heading, "config": _STYLE, "datasets": {"rows": records}})
+    # The page's script lays the legend out anew for the width that it has.
+    names = [str(name) for column in ("solver", "method") if column in rows for name in rows[column].unique()]
+    entry = _SYMBOL_WIDTH + _LETTER_WIDTH * max(map(len, names), default=14)
+    placed = {
+        "orient": "bottom",
+        "columns": max(1, _LEGEND_WIDTH // entry),
+        "layout": {"bottom": {"direction": "vertical"}},
+    }
+    config = {**_STYLE, "legend": {**_LEGEND, **placed}}
+    parts = {"title": heading, "config": config, "usermeta": {"legendEntry": entry}, "datasets": {"rows": records}}
+    return Figure(name, {**spec, **parts})
 
 
 def check_format(path: str | os.PathLike[str]) -> str:

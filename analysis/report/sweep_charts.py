@@ -3,14 +3,24 @@
 import altair as alt
 import pandas as pd
 
-from sdipt.analysis.report.chart_parts import Chart, Palette, by_problem, error_axis, filtered, log_axis, palette, tips
+from sdipt.analysis.report.chart_parts import (
+    Chart,
+    Look,
+    Palette,
+    by_problem,
+    error_axis,
+    filtered,
+    log_axis,
+    palette,
+    size_menu,
+    tips,
+)
 from sdipt.analysis.report.rendering import ROWS
 
-_MEASURES = {
-    "reduction": "budget: reduction or gain / best (higher is better)",
-    "distance": "budget: distance / best (lower is better)",
-    "cost": "target: cost / best (lower is better)",
-}
+_MEASURES = {"reduction": "under a budget", "cost": "for a target"}
+_LINES = {"guarantee": "guarantee", "worst": "worst seen", "mean": "mean"}
+SEVERAL = "several"
+_GAP = "gap to the optimum, or to a bound"
 
 
 def profile(rows: pd.DataFrame, colours: Palette) -> Chart:
@@ -48,7 +58,7 @@ def dp_budget(rows: pd.DataFrame) -> Chart:
     points = points.encode(
         x=alt.X("K:Q", **log_axis(rows["K"], "K: the budget, or the least cost")),
         y=alt.Y("median_seconds:Q", **log_axis(rows["median_seconds"], "time", True)),
-        color=alt.Color("n:O", title="edges", scale=alt.Scale(scheme="tableau10")),
+        color=alt.Color("n:O", title="edges", scale=alt.Scale(scheme="tableau10")).legend(format=","),
         opacity=alt.when(picked).then(alt.value(0.9)).otherwise(alt.value(0.05)),
         tooltip=tips("solver", n=",", K=",.0f", runs=",", median_seconds=".3~s"),
     )
@@ -56,61 +66,82 @@ def dp_budget(rows: pd.DataFrame) -> Chart:
 
 
 def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
-    """Give a row for each line of the ratio chart. A solver with no epsilon is level across the whole range."""
-    epsilons = quality["epsilon"][quality["epsilon"] > 0]
-    across = [epsilons.min() / 1.3, epsilons.max() * 1.3] if len(epsilons) else [0.01, 0.5]
-    level = quality[~(quality["epsilon"] > 0)].assign(method=lambda rows: rows["solver"])
-    rows = pd.concat([quality[quality["epsilon"] > 0], *(level.assign(epsilon=end) for end in across)])
-    rows = rows.assign(measure=rows["measure"].map(_MEASURES))
-    keys = ["measure", "method", "solver", "epsilon", "reference", "runs", "broken"]
-    return rows.melt(keys, ["guarantee", "worst", "mean"], "line", "ratio").dropna(subset="ratio")
+    """Give a row for each mark of the charts of gaps. ``swept`` says that its solver ran with several ε."""
+    rows = quality[quality["measure"].isin(_MEASURES)]
+    rows = rows.assign(measure=rows["measure"].map(_MEASURES), epsilon=rows["epsilon"].where(rows["epsilon"] > 0))
+    settings = rows.groupby("method")
+    values = settings["epsilon"].transform("nunique")
+    rows["swept"] = (values > 1) & (values == settings["solver"].transform("nunique"))
+    keys = ["measure", "method", "solver", "epsilon", "reference", "instances", "broken", "swept"]
+    rows = rows.melt(keys, list(_LINES), "line", "ratio").dropna(subset="ratio")
+    return rows.assign(line=rows["line"].map(_LINES), gap=(rows["ratio"] - 1).abs())
 
 
-def ratios(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = filtered(rows, colours, "method")
+def _by_measure(rows: pd.DataFrame, base: alt.Chart, layers: list[alt.Chart], height: int | alt.Step) -> Chart:
+    """A broken guarantee is ringed in red."""
+    if rows["broken"].any():
+        alarm = base.mark_point(size=400, strokeWidth=3).encode(color=alt.value("red"), shape=alt.value("circle"))
+        layers = [*layers, alarm.transform_filter((alt.datum.broken > 0) & (alt.datum.line == _LINES["worst"]))]
+    layered = alt.layer(*layers, data=ROWS).properties(width=380, height=height)
+    facet = alt.Facet("measure:N", title=None, sort=list(_MEASURES.values()))
+    return layered.facet(facet, columns=2).resolve_axis(x="independent")
+
+
+def ratios(rows: pd.DataFrame) -> Chart:
+    """A row for each solver."""
+    label = "datum.solver + (datum.reference == 'optimum' ? '' : ', to the ' + datum.reference)"
+    marks = dict(
+        zip(_LINES.values(), (("triangle-left", "#888"), ("diamond", "#e45756"), ("circle", "#4c78a8")), strict=True)
+    )
+    marks = {line: mark for line, mark in marks.items() if line in set(rows["line"])}
+    shapes, colours = (alt.Scale(domain=list(marks), range=list(part)) for part in zip(*marks.values(), strict=True))
+    base = alt.Chart().transform_calculate(label=label)
+    base = base.encode(
+        x=alt.X("gap:Q", **error_axis(rows["gap"], _GAP)),
+        y=alt.Y("label:N", title=None),
+        tooltip=tips("solver", "line", "reference", gap=".4~%", instances=",", broken=","),
+    )
+    points = base.mark_point(filled=True, size=70, opacity=0.8).encode(
+        alt.Shape("line:N", scale=shapes, title=None), alt.Color("line:N", scale=colours, title=None)
+    )
+    return _by_measure(rows, base, [points], alt.Step(20))
+
+
+def ratios_by_epsilon(rows: pd.DataFrame) -> Chart:
+    base, picked, opacity = filtered(rows, palette(rows["method"].unique()), "method", "colour")
     base = base.encode(
         x=alt.X("epsilon:Q", **log_axis(rows["epsilon"], "ε")),
-        y=alt.Y("ratio:Q", scale=alt.Scale(zero=False, padding=8), title="ratio"),
+        y=alt.Y("gap:Q", **error_axis(rows["gap"], _GAP)),
         detail="reference:N",
         opacity=opacity,
-        tooltip=tips("solver", "line", "reference", ratio=".6~f", runs=",", broken=","),
+        tooltip=tips("solver", "line", "reference", gap=".4~%", instances=",", broken=","),
     )
-    dashes = alt.Scale(domain=["guarantee", "worst", "mean"], range=[[2, 3], [1, 0], [8, 3]])
-    lines = base.mark_line().encode(
-        strokeDash=alt.StrokeDash("line:N", scale=dashes, title="line").legend(symbolSize=700)
-    )
-    marks = {"optimum": "circle", "bound": "triangle-up", "best answer": "square"}
-    used = [name for name in marks if name in set(rows["reference"])]
-    shapes = alt.Scale(domain=used, range=[marks[name] for name in used])
-    points = base.mark_point(filled=True, size=40).encode(shape=alt.Shape("reference:N", scale=shapes, title="against"))
-    layers = [lines.add_params(picked), points.transform_filter(alt.datum.line != "guarantee")]
-    if rows["broken"].any():
-        alarm = base.mark_point(size=400, strokeWidth=3).encode(color=alt.value("red"))
-        layers.append(alarm.transform_filter((alt.datum.broken > 0) & (alt.datum.line == "worst")))
-    layered = alt.layer(*layers, data=ROWS)
-    facet = alt.Facet("measure:N", title=None, sort=list(_MEASURES.values()), header=alt.Header(labelFontSize=11))
-    return layered.properties(width=240, height=260).facet(facet, columns=3).resolve_scale(y="independent")
+    dashes = alt.Scale(domain=list(_LINES.values()), range=[[2, 3], [1, 0], [8, 3]])
+    lines = base.mark_line().encode(alt.StrokeDash("line:N", scale=dashes, title=None).legend(symbolSize=700))
+    points = base.mark_point(filled=True, size=40).transform_filter(alt.datum.line != "guarantee")
+    if set(rows["reference"]) != {"optimum"}:
+        points = points.encode(shape=alt.Shape("reference:N", title="against"))
+    return _by_measure(rows, base, [lines.add_params(picked), points], 240)
 
 
 def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
-    base, picked, opacity = filtered(rows, colours, "method")
-    base = base.encode(
-        x=alt.X("mean_seconds:Q", **log_axis(rows["mean_seconds"], "mean time", True)),
-        y=alt.Y("mean_error:Q", **error_axis(rows["mean_error"], "mean error")),
-        opacity=opacity,
-    )
-    points = base.mark_circle(size=70).encode(
-        tooltip=tips("solver", mean_error=".4~%", worst_error=".4~%", mean_seconds=".3~s", runs=",")
-    )
-    return by_problem(rows, base.mark_line().encode(order="mean_error:Q").add_params(picked), points)
+    base, picked, opacity = filtered(rows, colours, by="shape")
+    axes = {
+        "x": alt.X("geomean_seconds:Q", **log_axis(rows["geomean_seconds"], "time (geometric mean)", True)),
+        "y": alt.Y("mean_error:Q", **error_axis(rows["mean_error"], "mean gap to the best answer")),
+    }
+    tooltip = tips("solver", mean_error=".4~%", worst_error=".4~%", geomean_seconds=".3~s", gap_instances=",")
+    points = base.mark_point(filled=True, size=80).encode(opacity=opacity, tooltip=tooltip, **axes)
+    settings = alt.Chart().mark_line(color="#ccc").encode(detail="method:N", order="geomean_seconds:Q", **axes)
+    return by_problem(rows, settings, points.add_params(picked))
 
 
 def cheapest(rows: pd.DataFrame, colours: Palette) -> Chart:
     """A map of the cheapest method, with a row for each kind of instance and a column for each allowed error."""
-    base, picked, opacity = filtered(rows, {**colours, "none": "#eeeeee"}, "method")
+    base, picked, opacity = filtered(rows, {**colours, "none": Look("#eee"), SEVERAL: Look("#333")}, "method", "colour")
     base = base.transform_calculate(kind="datum.family + ', ' + format(datum.n, ',')").encode(
         x=alt.X("epsilon:O", title="allowed error", sort="descending").axis(format="~e", labelAngle=0, orient="top"),
-        y=alt.Y("kind:N", title=None, sort=None).axis(labelLimit=320),
+        y=alt.Y("kind:N", title=None, sort=None),
         tooltip=tips("cheapest", "guaranteed", fptas_seconds=".3~s", exact_seconds=".3~s", scheme_ran=".0%"),
     )
     cells = base.mark_rect(stroke="white").encode(opacity=opacity).add_params(picked)
@@ -139,7 +170,7 @@ def versus(rows: pd.DataFrame) -> Chart:
     colours = {"slower": "#b00020", "faster": "#2e7d32", "unchanged": "#4c78a8", "inconclusive": "#999999"}
     base = alt.Chart().transform_calculate(case=case)
     base = base.encode(
-        y=alt.Y("case:N", title=None, sort=None).axis(labelLimit=320),
+        y=alt.Y("case:N", title=None, sort=None),
         color=alt.Color("verdict:N", scale=alt.Scale(domain=list(colours), range=list(colours.values()))),
         tooltip=tips("case", "verdict", ratio=".3f", low=".3f", high=".3f"),
     )
@@ -153,14 +184,12 @@ def versus(rows: pd.DataFrame) -> Chart:
 
 def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
     base, picked, opacity = filtered(rows, colours)
-    sizes = sorted(rows["n"].unique().tolist())
-    first = rows["n"][rows["change"]].max() if rows["change"].any() else sizes[-1]
-    size = alt.param(name="edges", value=int(first), bind=alt.binding_select(options=sizes, name="edges "))
+    size, title = size_menu(rows, int(rows["n"][rows["change"] | ~rows["change"].any()].max()), "sweep")
     sweeps = alt.Scale(domain=[int(rows["sweep"].min()), int(rows["sweep"].max())], nice=False, padding=8)
     reach = [min(rows["ratio"].min() / 1.02, 0.95), max(rows["ratio"].max() * 1.02, 1.05)]
     ratios = alt.Scale(type="log", domain=reach, nice=False)
     base = base.transform_filter(alt.datum.n == size).encode(
-        x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1),
+        x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1, title=title),
         y=alt.Y("ratio:Q", scale=ratios, title=f"time / {against}").axis(format="~f"),
         opacity=opacity,
         tooltip=tips("solver", "sweep", "started", "code_version", "accepted", ratio=".3f"),

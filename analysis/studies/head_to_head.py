@@ -1,146 +1,155 @@
 """Any two solvers on the same cases: who wins, by how much, where, and whether that could be chance."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import combinations
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.clocks import OWN_CALL, WHOLE_SOLVE, least
-from sdipt.analysis.statistics import holm, mean_interval, signed_rank
+from sdipt.analysis.runs import OWN_BUDGET, gap
+from sdipt.analysis.statistics import ALPHA, Interval, holm, least_sample
+from sdipt.analysis.studies.comparison_rule import TIME_MARGIN, Evidence, Field, Pair, record, weigh
 
-#: Times this close are a tie. Two copies of one solver can differ by a few percent, through their place in memory.
-TIE = 1.05
-LEVEL = 0.05
 PAIR = ["hardware", "problem", "first", "second"]
+NEITHER = "neither"
+#: Why a verdict names neither solver.
+A_TIE, TOO_FEW, NOT_SHOWN = "a tie", "too few instances", "no difference is shown"
+NOTHING_IN_COMMON, UNDECIDED, SAME = "nothing to compare", "undecided", "the same solver"
+#: ``race`` is time by the clock of all the solvers of the pair's kind, which may not be that of the pair alone.
+Measure = Literal["time", "race", "quality"]
+
 _RECORD = ["cases", "wins", "ties", "losses"]
-_TEST = ["instances", "estimate", "low", "high", "p"]
-_OF_TIME = ["undecided", "clock"]
-_UNTESTED = (np.nan, np.nan, np.nan, 1.0, np.nan, np.nan)
 _FACTORS = {"family": "shape", "n": "size", "budget": "budget"}
+_NO_MEAN = Interval(np.nan, np.nan, np.nan)
 
 
-class Pair(NamedTuple):
-    """Two solvers, on the cases that both ran."""
-
-    names: tuple[str, ...]
-    clock: str
-    both: np.ndarray
-    #: The log ratio of their times. Where a time is a range, it is the ratio nearest to 1 that the range allows.
-    ratios: np.ndarray
-    #: Where that is a tie only for want of knowing better.
-    undecided: np.ndarray
-    gaps: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Field:
-    """One problem on one kind of hardware: a row for each case, a column for each solver, NaN for no run."""
+@dataclass(frozen=True)
+class Verdict:
+    """One pair on one problem, by one measure."""
 
     hardware: str
     problem: str
-    solvers: list[str]
-    cases: pd.DataFrame
-    #: By clock. An unsolved run has the penalty for its time, and one that was not fairly timed has none.
-    seconds: dict[str, np.ndarray]
-    floors: np.ndarray
-    gaps: np.ndarray
-    #: For each solver, whether it takes the tree, and whether all its timed runs have the time of its own call.
-    takes_tree: np.ndarray
-    has_call: np.ndarray
+    first: str
+    second: str
+    clock: str
+    evidence: Evidence
+    undecided: int
+    left_out: str
+    p_corrected: float = np.nan
+    winner: str = NEITHER
+    note: str = ""
 
-    def clock(self, places: Sequence[int]) -> str:
-        """Give the clock by which some of the solvers are compared."""
-        alike = self.has_call[list(places)].all() and len(set(self.takes_tree[list(places)])) == 1
-        return OWN_CALL if alike else WHOLE_SOLVE
+    def mean_for(self, solver: str) -> Interval:
+        """Give one solver's log time, or gap, less the other's."""
+        mean = self.evidence.mean
+        return mean if solver == self.first else Interval(-mean.estimate, -mean.high, -mean.low)
 
-    def pairs(self) -> Iterator[Pair]:
-        most = {clock: np.log(seconds) for clock, seconds in self.seconds.items()}
-        lowest = {clock: np.log(least(seconds, self.floors).clip(1e-9)) for clock, seconds in self.seconds.items()}
-        for (a, first), (b, second) in combinations(enumerate(self.solvers), 2):
-            gaps, clock = self.gaps[:, a] - self.gaps[:, b], self.clock((a, b))
-            if (both := ~np.isnan(gaps)).any():
-                low, high = (
-                    (lowest[clock][:, a] - most[clock][:, b])[both],
-                    (most[clock][:, a] - lowest[clock][:, b])[both],
-                )
-                ratios = np.clip(0, low, high)
-                undecided = (low < high) & (np.abs(ratios) <= np.log(TIE))
-                yield Pair((self.hardware, self.problem, first, second), clock, both, ratios, undecided, gaps[both])
+    def named(self, side: int) -> str:
+        return self.first if side < 0 else self.second if side > 0 else NEITHER
 
 
-class Verdicts(NamedTuple):
-    time: pd.DataFrame
-    quality: pd.DataFrame
+class Verdicts:
+    """Every pair on every problem, tested for time and for quality. Holm's correction is over all the tests."""
+
+    def __init__(self, every: Sequence[Field]) -> None:
+        self._fields = every
+        found = [entry for field in every for entry in _uncorrected(field)]
+        p = np.array([verdict.evidence.p for _, verdict in found])
+        p[~np.isnan(p)] = holm(p[~np.isnan(p)])
+        needed = least_sample(ALPHA / max(1, np.count_nonzero(p >= ALPHA)))
+        self._all: dict[tuple[str, str, str, frozenset[str]], Verdict] = {}
+        for (measure, verdict), corrected in zip(found, p, strict=True):
+            key = measure, verdict.hardware, verdict.problem, frozenset((verdict.first, verdict.second))
+            self._all[key] = _decided(replace(verdict, p_corrected=corrected), measure, needed)
+
+    def between(self, measure: Measure, hardware: str, problem: str, one: str, other: str) -> Verdict | None:
+        """Give the verdict on two solvers, unless they never met."""
+        key = hardware, problem, frozenset((one, other))
+        return self._all.get((measure, *key)) or (self._all.get(("time", *key)) if measure == "race" else None)
+
+    def _of(self, measure: Measure) -> list[Verdict]:
+        return [verdict for key, verdict in self._all.items() if key[0] == measure]
+
+    @cached_property
+    def time(self) -> pd.DataFrame:
+        varies = self.reversals.groupby(PAIR)["by"].unique().to_dict()
+        rows = []
+        for v in self._of("time"):
+            names = v.hardware, v.problem, v.first, v.second
+            note = f"it depends on the {' and the '.join(varies[names])}" if names in varies else v.note
+            rows.append(
+                (*_row(v, np.exp(v.evidence.mean)), note, v.evidence.measured, v.left_out, v.undecided, v.clock)
+            )
+        test = ["instances", "ratio", "low", "high", "p", "p_corrected", "faster"]
+        return _table(rows, [*PAIR, *_RECORD, *test, "note", "ratio_instances", "left_out", "undecided", "clock"])
+
+    @cached_property
+    def quality(self) -> pd.DataFrame:
+        """It has only the pairs whose answers differ."""
+        differing = (v for v in self._of("quality") if v.evidence.wins or v.evidence.losses)
+        test = ["instances", "gap_difference", "gap_low", "gap_high", "p", "p_corrected", "better"]
+        rows = [(*_row(v, np.array(v.evidence.mean)), v.note, v.left_out) for v in differing]
+        return _table(rows, [*PAIR, *_RECORD, *test, "note", "left_out"])
+
+    @cached_property
+    def reversals(self) -> pd.DataFrame:
+        return _reversals(self._fields)
 
 
-def fields(runs: pd.DataFrame, order: Sequence[str], penalty: float) -> list[Field]:
-    """``runs`` has a case for each trial. Of two solvers, the earlier in ``order`` is the first."""
-    found = []
-    for (hardware, problem), group in runs.groupby(["hardware", "problem"], observed=True):
-        present = set(group["solver"].unique())
-        solvers = [name for name in order if name in present]
-        _, firsts, row = np.unique(group["case"], return_index=True, return_inverse=True)
-        column = group["solver"].cat.set_categories(solvers).cat.codes
-        whole, call, floors, gaps = np.full((4, len(firsts), len(solvers)), np.nan)
-        for times, name in ((whole, "seconds"), (call, "call_seconds")):
-            times[row, column] = group[name].clip(lower=1e-9).where(group["solved"], penalty).mask(group["unfair"])
-        floors[row, column], gaps[row, column] = group["floor_seconds"].where(group["solved"]), group["gap"]
-        takes_tree = np.bincount(column, group["takes_tree"]) > 0
-        has_call = (np.isnan(call) == np.isnan(whole)).all(axis=0) & group["call_seconds"].notna().any()
-        cases = group[["instance", *_FACTORS, "trial"]].iloc[firsts].reset_index(drop=True)
-        seconds = {WHOLE_SOLVE: whole, OWN_CALL: call}
-        found.append(Field(str(hardware), str(problem), solvers, cases, seconds, floors, gaps, takes_tree, has_call))
-    return found
+def _row(verdict: Verdict, mean: np.ndarray) -> tuple[object, ...]:
+    found, undecided = verdict.evidence, verdict.undecided
+    counts = found.wins + found.ties + found.losses, found.wins, found.ties - undecided, found.losses, found.instances
+    names = verdict.hardware, verdict.problem, verdict.first, verdict.second
+    return *names, *counts, *mean, found.p, verdict.p_corrected, verdict.winner
 
 
-def verdicts(every: Sequence[Field]) -> Verdicts:
-    """Test every pair on every problem, for time and, where their answers differ, for quality. Lower is better.
-
-    The runs on one instance are one observation, since its budgets and trials are not independent.
-    """
-    rows = []
-    for field in every:
-        instance = field.cases["instance"].cat.codes.to_numpy()
-        for names, clock, both, ratios, undecided, gaps in field.pairs():
-            for measure, values, margin in (("time", ratios, np.log(TIE)), ("quality", gaps, 0.0)):
-                if measure == "time" or values.any():
-                    known, open_cases = ~np.isnan(values), int(undecided.sum()) if measure == "time" else 0
-                    counts = np.bincount(instance[both][known])
-                    means = np.bincount(instance[both][known], values[known])[counts > 0] / counts[counts > 0]
-                    test = (
-                        (*mean_interval(means), signed_rank(means), margin, np.median(means))
-                        if known.sum() >= max(1, 2 * open_cases)
-                        else _UNTESTED
-                    )
-                    record = _record(values, margin, open_cases)
-                    rows.append((measure, *names, *record, len(means), *test, open_cases, clock))
-    table = pd.DataFrame(rows, columns=["measure", *PAIR, *_RECORD, *_TEST, "margin", "median", *_OF_TIME])
-    table = table.astype(dict.fromkeys([*_TEST[1:], "margin", "median"], float))
-    table["p_corrected"] = holm(table["p"])
-    # The test speaks for the typical instance and the estimate for the mean. A verdict needs both on its side.
-    estimate = table["estimate"]
-    clear = (table["p_corrected"] < LEVEL) & (estimate.abs() > table["margin"]) & (estimate * table["median"] >= 0)
-    ahead = table["first"].where(estimate < 0, table["second"]).where(clear, "neither")
-    time, quality = (
-        table.assign(**{name: ahead})[table["measure"] == measure].drop(columns=["measure", "margin", "median"])
-        for measure, name in (("time", "faster"), ("quality", "better"))
-    )
-    time, quality = time[[*time.columns.drop(_OF_TIME), *_OF_TIME]].copy(), quality.drop(columns=_OF_TIME)
-    time[["estimate", "low", "high"]] = np.exp(time[["estimate", "low", "high"]])
-    return Verdicts(
-        time.rename(columns={"estimate": "ratio"}).reset_index(drop=True),
-        quality.rename(columns={"estimate": "gap_difference", "low": "gap_low", "high": "gap_high"}).reset_index(
-            drop=True
-        ),
-    )
+def _table(rows: Sequence[tuple[object, ...]], columns: list[str]) -> pd.DataFrame:
+    figures = ("ratio", "low", "high", "gap_difference", "gap_low", "gap_high", "p", "p_corrected")
+    return pd.DataFrame(rows, columns=columns).astype({name: float for name in figures if name in columns})
 
 
-def mostly_undecided(time: pd.DataFrame) -> "pd.Series[bool]":
-    """Tell which rows of the verdicts on time have none, because of the overhead of a command or a server."""
-    return 2 * time["undecided"] > time["cases"]
+def _uncorrected(field: Field) -> Iterator[tuple[Measure, Verdict]]:
+    kinds = field.traits["kind"].to_dict()
+    for pair in field.pairs():
+        yield "time", _of_time(field, pair)
+        clock = field.clock([name for name in field.solvers if kinds[name] == kinds[pair.first]])
+        if kinds[pair.first] == kinds[pair.second] and clock != pair.clock and np.isfinite(pair.ratios).any():
+            yield "race", _of_time(field, field.pair(pair.first, pair.second, clock))
+        found = weigh(pair.gaps, field.instance[pair.both], 0.0)
+        if len(infinite := pair.gaps[np.isinf(pair.gaps)]):
+            found = found._replace(mean=_NO_MEAN._replace(estimate=infinite[0] if len(set(infinite)) == 1 else np.nan))
+        found = found if found.wins or found.losses else found._replace(p=np.nan)
+        yield "quality", Verdict(field.hardware, field.problem, *pair[:3], found, 0, field.left_out(pair, True))
+
+
+def _of_time(field: Field, pair: Pair) -> Verdict:
+    found, undecided = weigh(pair.ratios, field.instance[pair.both], TIME_MARGIN), int(pair.undecided.sum())
+    if note := SAME if pair.same else UNDECIDED if _mostly_undecided(pair.ratios, pair.undecided) else "":
+        found = found._replace(mean=_NO_MEAN, p=np.nan, side=0, unanimous=0, measured=0)
+    return Verdict(field.hardware, field.problem, *pair[:3], found, undecided, field.left_out(pair, False), note=note)
+
+
+def _mostly_undecided(ratios: np.ndarray, undecided: np.ndarray) -> bool:
+    return 2 * np.count_nonzero(undecided) > np.count_nonzero(~np.isnan(ratios))
+
+
+def _decided(verdict: Verdict, measure: Measure, needed: int) -> Verdict:
+    """Name the winner, or else say why there is none. ``needed`` instances could give one after the correction."""
+    found = verdict.evidence
+    if verdict.note:
+        return verdict
+    if verdict.p_corrected < ALPHA and found.side:
+        return replace(verdict, winner=verdict.named(found.side))
+    all_alike = not (found.wins or found.losses)
+    within_margin = measure != "quality" and max(-found.mean.low, found.mean.high) <= TIME_MARGIN
+    if not found.instances:
+        return replace(verdict, note=NOTHING_IN_COMMON)
+    if found.instances >= least_sample(ALPHA) and (all_alike or (within_margin and found.measured == found.instances)):
+        return replace(verdict, note=A_TIE)
+    tested = found.differing if measure == "quality" else found.instances
+    return replace(verdict, note=TOO_FEW if tested < needed else NOT_SHOWN)
 
 
 def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
@@ -148,38 +157,85 @@ def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
     rows = []
     for field in every:
         factors = {title: pd.factorize(field.cases[name], sort=True) for name, title in _FACTORS.items()}
-        for names, clock, both, ratios, undecided, gaps in field.pairs():
+        for pair in field.pairs():
             for title, (codes, levels) in factors.items():
-                for code in np.unique(codes[both]):
-                    there, level = codes[both] == code, levels[code]
-                    level = level if title == "shape" else f"{level:,}" if title == "size" else _budget(level)
-                    timed, open_cases = ratios[there & ~np.isnan(ratios)], int(undecided[there].sum())
-                    ratio = np.exp(timed.mean()) if len(timed) >= max(1, 2 * open_cases) else np.nan
-                    record = (*_record(timed, np.log(TIE), open_cases), ratio, *_record(gaps[there], 0.0)[1::2])
-                    rows.append((*names, title, level, *record, open_cases, clock))
-    answers = ["better_answers", "worse_answers"]
-    return pd.DataFrame(rows, columns=[*PAIR, "by", "where", *_RECORD, "ratio", *answers, *_OF_TIME])
+                codes, instance = codes[pair.both], field.instance[pair.both]
+                for code in np.unique(codes):
+                    there = np.flatnonzero(codes == code)
+                    ratios, undecided = pair.ratios[there], pair.undecided[there]
+                    wins, ties, losses = record(ratios, TIME_MARGIN)
+                    timed, open_cases = np.isfinite(ratios), int(undecided.sum())
+                    measured = timed.any() and not pair.same and not _mostly_undecided(ratios, undecided)
+                    counts = wins + ties + losses, wins, ties - open_cases, losses
+                    ratio = np.exp(ratios[timed].mean()) if measured else np.nan
+                    instances = np.count_nonzero(np.bincount(instance[there][timed]))
+                    figures = *counts, ratio, *record(pair.gaps[there], 0.0)[::2], instances, open_cases, pair.clock
+                    rows.append(
+                        (field.hardware, field.problem, *pair[:2], title, _level(title, levels[code]), *figures)
+                    )
+    figures_named = [*_RECORD, "ratio", "better_answers", "worse_answers", "ratio_instances", "undecided", "clock"]
+    return pd.DataFrame(rows, columns=[*PAIR, "by", "where", *figures_named])
+
+
+def _level(factor: str, level: float | str) -> str:
+    if factor == "budget":
+        return "" if level == OWN_BUDGET else f"{level:g}"
+    return f"{level:,}" if factor == "size" else str(level)
+
+
+def _reversals(every: Sequence[Field]) -> pd.DataFrame:
+    """Find where the faster of a pair changes: below and above a size or a budget, or on one shape and the others.
+
+    Each side must show its winner by itself, after Bonferroni's correction for every split that could have been chosen.
+    """
+    candidates, splits = [], 0
+    for field in every:
+        factors = {title: pd.factorize(field.cases[name], sort=True) for name, title in _FACTORS.items()}
+        for pair in (pair for pair in field.pairs() if not pair.same):
+            signs = np.where(np.abs(pair.ratios) > TIME_MARGIN, np.sign(pair.ratios), 0)
+            for title, (codes, levels) in factors.items():
+                raced = ~np.isnan(pair.ratios)
+                present = np.flatnonzero(np.bincount(codes[pair.both][raced]))
+                if len(present) < 2 or levels[0] == OWN_BUDGET:
+                    continue
+                net = np.bincount(codes[pair.both], signs)[present]
+                one = net if title == "shape" else net.cumsum()[:-1]
+                splits += len(one)
+                at = int(np.argmax(np.where(opposed := one * (net.sum() - one) < 0, np.abs(2 * one - net.sum()), 0)))
+                if opposed[at]:
+                    inside = codes == present[at] if title == "shape" else codes <= present[at]
+                    places = _places(title, [levels[code] for code in present], at)
+                    candidates.append((field, pair, title, inside[pair.both], places))
+    rows = []
+    for field, pair, title, inside, places in candidates:
+        sides = [weigh(pair.ratios[part], field.instance[pair.both][part], TIME_MARGIN) for part in (inside, ~inside)]
+        if sides[0].side * sides[1].side < 0 and (p := splits * max(found.p for found in sides)) < ALPHA:
+            for place, found in zip(places, sides, strict=True):
+                figures = pair[found.side > 0], found.instances, *np.exp(found.mean), p, found.measured, pair.clock
+                rows.append((field.hardware, field.problem, *pair[:2], title, place, *figures))
+    test = ["faster", "instances", "ratio", "low", "high", "p_corrected", "ratio_instances", "clock"]
+    return _table(rows, [*PAIR, "by", "where", *test])
+
+
+def _places(factor: str, levels: Sequence[float | str], at: int) -> tuple[str, str]:
+    """Name the two sides of a split."""
+    names = [_level(factor, level) for level in levels]
+    if factor == "shape":
+        return f"on {names[at]}", f"on {names[1 - at] if len(names) == 2 else 'the other shapes'}"
+    below, above = (f"{name} edges" if factor == "size" else f"the budget {name}" for name in names[at : at + 2])
+    return f"{'up to' if at else 'at'} {below}", f"{'from' if at + 2 < len(names) else 'at'} {above}"
 
 
 def paired_times(every: Sequence[Field], first: str, second: str) -> pd.DataFrame:
-    """Give the two solvers' times and gaps on each case that both ran."""
-    figures = [f"{side}_{name}" for name in ("seconds", "gap") for side in ("first", "second")]
+    """Give the two solvers' times, gaps and outcomes on each case that both ran. Only a solved run has a time."""
+    figures = [f"{side}_{name}" for name in ("seconds", "gap", "outcome") for side in ("first", "second")]
     parts = []
     for field in (field for field in every if {first, second} <= set(field.solvers)):
-        places = [field.solvers.index(first), field.solvers.index(second)]
-        clock = field.clock(places)
-        values = dict(zip(figures, [*field.seconds[clock].T[places], *field.gaps.T[places]], strict=True))
+        pair, places = field.pair(first, second), [field.solvers.index(first), field.solvers.index(second)]
+        seconds = [np.where(np.isinf(times), np.nan, times) for times in field.seconds[pair.clock].T[places]]
+        gaps = [gap(shortfall, field.cases["best"]) for shortfall in field.shortfalls.T[places]]
+        values = dict(zip(figures, [*seconds, *gaps, *map(field.outcome_names, (first, second))], strict=True))
         names = dict(zip(PAIR, (field.hardware, field.problem, first, second), strict=True))
-        parts.append(field.cases.assign(**names, **values, clock=clock).dropna(subset=figures))
+        parts.append(field.cases.assign(**names, **values, clock=pair.clock)[pair.both])
     columns = [*PAIR, "instance", *_FACTORS, "trial", *figures, "clock"]
     return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)
-
-
-def _record(values: np.ndarray, margin: float, undecided: int = 0) -> tuple[int, int, int, int]:
-    values = values[~np.isnan(values)]
-    wins, losses = int((values < -margin).sum()), int((values > margin).sum())
-    return len(values), wins, len(values) - wins - losses - undecided, losses
-
-
-def _budget(fraction: float) -> str:
-    return "own" if fraction < 0 else f"{fraction:g}"

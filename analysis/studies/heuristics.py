@@ -7,17 +7,21 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.runs import gap
+from sdipt.analysis.studies.comparison_rule import on_common_cases
+from sdipt.problems.registry import PROBLEMS
 
 _GROUP = ["hardware", "problem", "solver", "n"]
+_STEP = ["seconds", "distance", "reduction", "cost"]
 _MOMENTS = 40
 _WORST_RUNS = 5
 
 
 def trials(runs: pd.DataFrame) -> pd.DataFrame:
-    """Give the spread over a case's trials, as a mean over the cases. A trial with no answer has a gap of 1."""
+    """Give the spread over a case's trials, as a mean over the cases. A trial with no answer is only counted."""
     runs = runs[runs.groupby("solver", observed=True)["trial"].transform("max") > 0]
     cases = runs.groupby([*_GROUP, "case"], observed=True).agg(
         trials=("gap", "size"),
+        answers=("gap", "count"),
         best_gap=("gap", "min"),
         median_gap=("gap", "median"),
         worst_gap=("gap", "max"),
@@ -26,7 +30,9 @@ def trials(runs: pd.DataFrame) -> pd.DataFrame:
         most_seconds=("seconds", "max"),
     )
     groups = cases.groupby(_GROUP, observed=True)
-    table = groups.mean().assign(trials=groups["trials"].max())
+    table = groups.mean().assign(trials=groups["trials"].max()).drop(columns="answers")
+    table["unanswered"] = groups["trials"].sum() - groups["answers"].sum()
+    table["instances"] = runs.groupby(_GROUP, observed=True)["instance"].nunique()
     table.insert(0, "cases", groups.size())
     return table.reset_index()
 
@@ -34,38 +40,45 @@ def trials(runs: pd.DataFrame) -> pd.DataFrame:
 def progress(runs: pd.DataFrame, reported: Mapping[int, str]) -> pd.DataFrame:
     """Give each solver's mean gap against time, where a run of that problem and size improved or was cut off.
 
-    Until its first answer a run's gap is 1. A solver that reports nothing has its first when it ends.
+    The solvers have the same cases, and a line begins when each of its runs has an answer. A solver that reports
+    nothing has its first answer when it ends.
     """
-    reports = runs["run"].isin(reported) & (runs["status"] != "wrong")
+    runs = runs[runs["gap"].notna()]
+    reports = runs["run"].isin(reported)
     telling = reports & (
         runs["cut_off"] | runs["run"].isin([run for run, steps in reported.items() if "], [" in steps])
     )
     runs = runs[telling.groupby([runs["problem"], runs["n"]], observed=True).transform("any")]
+    runs = runs[on_common_cases(runs, runs["gap"].notna(), ["hardware", "problem", "n"])]
+    told = runs[runs["run"].isin(reported)]
     steps = pd.DataFrame(
-        [(run, *step) for run in runs["run"][reports] for step in json.loads(reported[run])],
-        columns=["run", "seconds", "distance", "reduction", "cost"],
+        [
+            (run, step[0], step[_STEP.index(PROBLEMS[problem].objective)])
+            for run, problem in zip(told["run"], told["problem"], strict=True)
+            for step in json.loads(reported[run])
+        ],
+        columns=["run", "seconds", "objective"],
         dtype=float,
     )
-    steps = steps.astype({"run": "int64"}).merge(runs[["run", *_GROUP, "covering", "best_merit"]], on="run")
-    steps["gap"] = gap(steps["cost"].where(steps["covering"], steps["reduction"]), steps["best_merit"])
+    steps = steps.astype({"run": "int64"}).merge(runs[["run", *_GROUP, "best"]], on="run")
+    steps["gap"] = gap((steps["objective"] - steps["best"]).abs(), steps["best"])
     kept = ["run", *_GROUP, "seconds", "gap"]
     steps = pd.concat([steps[kept], runs[kept].dropna(subset="seconds")]).sort_values("seconds", ignore_index=True)
-    lowest = steps.groupby("run")["gap"].cummin()
-    steps["gain"] = lowest.groupby(steps["run"]).shift(fill_value=1.0).to_numpy() - lowest.to_numpy()
     steps["end"] = steps.groupby(["hardware", "problem", "n"], observed=True)["seconds"].transform("max")
-    counts, rows = runs.groupby(_GROUP, observed=True).size().to_dict(), []
+    instances, rows = runs.groupby(_GROUP, observed=True)["instance"].nunique().to_dict(), []
     for keys, group in steps.groupby(_GROUP, observed=True):
-        times, left = group["seconds"].to_numpy(), 1 - group["gain"].cumsum().to_numpy() / counts[keys]
-        moments = np.unique([*np.geomspace(max(times[0], 1e-9), max(times[-1], 1e-9), _MOMENTS), group["end"].iloc[0]])
-        gaps = left[(times.searchsorted(moments * (1 + 1e-9), "right") - 1).clip(0)].round(12).clip(0)
-        rows += [(*keys, *point) for point in zip(moments, gaps, strict=True)]
-    return pd.DataFrame(rows, columns=[*_GROUP, "seconds", "mean_gap"])
+        begin, last = (
+            max(time, 1e-9) for time in (group.groupby("run")["seconds"].min().max(), group["seconds"].max())
+        )
+        for moment in np.unique([*np.geomspace(begin, last, _MOMENTS), max(group["end"].iloc[0], last)]):
+            reached = group[group["seconds"] <= moment * (1 + 1e-9)].groupby("run")["gap"].min()
+            rows.append((*keys, moment, reached.mean(), instances[keys]))
+    return pd.DataFrame(rows, columns=[*_GROUP, "seconds", "mean_gap", "instances"])
 
 
 def worst(runs: pd.DataFrame) -> pd.DataFrame:
     """Give each solver's five answers that fall shortest of the best, the smaller tree first among equals."""
-    short = runs[(runs["gap"] > 0) & runs["merit"].notna() & (runs["status"] != "wrong")]
-    short = short.sort_values(["solver", "gap", "n"], ascending=[True, False, True])
+    short = runs[runs["gap"] > 0].sort_values(["solver", "gap", "n"], ascending=[True, False, True])
     return (
         short.groupby("solver", observed=True)
         .head(_WORST_RUNS)[["run", "solver", "gap", "problem", "instance", "budget", "trial"]]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.statistics import trimmed_mean
+from sdipt.analysis.studies.comparison_rule import TIE
 
 SIZES = [1_000, 5_000, 10_000, 30_000, 50_000, 100_000]
 PUBLISHED_ON = "MATLAB 7.0 on an Intel Core i7-10750H at 2.6 GHz, under Windows 10"
@@ -66,5 +67,6 @@ def crossover(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, group in logs.mean().reset_index().groupby(keys[:3], observed=True):
         ratio, low, high = np.exp(trimmed_mean(group["log"], 0.05))
-        rows.append((*key, len(group), ratio, low, high, "selection" if high < 1 else "sort" if low > 1 else "neither"))
+        faster = "selection" if high < 1 and ratio < 1 / TIE else "sort" if low > 1 and ratio > TIE else "neither"
+        rows.append((*key, len(group), ratio, low, high, faster))
     return pd.DataFrame(rows, columns=[*keys[:3], "instances", "ratio", "low", "high", "faster"])

@@ -1,38 +1,39 @@
-"""Which solver is fastest: performance profiles (Dolan and Moré, 2002), rankings, counts of solved cases, and winners.
+"""Which solver is fastest: performance profiles (Dolan and Moré, 2002), standings, and counts of solved cases.
 
 Solvers race only those of their own kind, exact or approximate, on the same hardware. A run that is not solved
-has an infinite ratio: it stays in every denominator. Cases are counted as the SAT competitions count them.
+has an infinite ratio: it stays in every denominator. Cases are counted as the SAT competitions count them. An ``auto``
+that only calls a rival is measured against the fastest, but is never the fastest that others are measured against.
 
 The time of a command or a server lies between ``least_seconds`` and ``seconds``. Its ratio is taken from the first, and
 its run is *undecided* if a rival's time may lie between the two. A solver whose runs are mostly undecided has no rank.
 """
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from sdipt.analysis.clocks import on_clock
-from sdipt.analysis.studies.head_to_head import TIE
-from sdipt.problems.registry import PROBLEMS
+from sdipt.analysis.studies.comparison_rule import TIE
 
 RACE = ["hardware", "problem", "kind"]
 _MOST_PROFILE_STEPS = 80
 VIRTUAL_BEST = "virtual best"
 _MOST_CACTUS_STEPS = 60
-_COLUMNS = ["hardware", "question", "problem", "fastest_exact", "lead", "fastest_approximate", "closest_approximate"]
 
 
 def race(runs: pd.DataFrame) -> pd.DataFrame:
     """Give each run's time as a ratio to the fastest on its case.
 
-    A solved run is left out while its case lacks a rival's row on the same hardware. An unsolved one never is.
+    A solved run is left out while its case lacks the row of a rival that solves others on the same hardware. An
+    unsolved one never is.
     """
-    runs = on_clock(runs, RACE)[[*RACE, "case", "solver", "status", "solved", "seconds", "least_seconds", "clock"]]
+    kept = ["case", "instance", "solver", "calls", "status", "solved", "seconds", "least_seconds", "clock"]
+    runs = on_clock(runs, RACE)[[*RACE, *kept]]
     seconds, least = (runs[name].where(runs["solved"], np.inf) for name in ("seconds", "least_seconds"))
     case = runs.groupby(["hardware", "kind", "case"], observed=True).ngroup()
-    complete = case.groupby(case).transform("size") == runs.groupby(RACE, observed=True)["solver"].transform("nunique")
-    best = seconds.groupby(case).transform("min")
+    runs = runs.assign(rival=runs.groupby([*RACE, "solver"], observed=True)["solved"].transform("any"))
+    races, rivals = [runs[key] for key in RACE], runs["solver"].cat.codes.where(runs["rival"])
+    complete = runs["rival"].groupby(case).transform("sum") == rivals.groupby(races, observed=True).transform("nunique")
+    best = seconds.where(runs["calls"] == "", np.inf).groupby(case).transform("min")
     undecided = _overlapping(case, least, seconds)
     runs = runs.assign(
         seconds=seconds,
@@ -76,15 +77,16 @@ def profiles(raced: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*RACE, "solver", "tau", "share"])
 
 
-def ranking(raced: pd.DataFrame) -> pd.DataFrame:
-    """Rank by the share solved, then by ``slowdown``: the geometric mean of the ratios of the solved runs.
+def standings(raced: pd.DataFrame) -> pd.DataFrame:
+    """Give each solver's share solved, and its ``slowdown``: the geometric mean of the ratios of its solved runs.
 
-    ``may_lead`` says that a solver has no rank, and may be the fastest.
+    ``fastest``, the share of cases on which it is within a tie of the fastest, is NaN for a solver that cannot be ranked.
+    ``may_lead`` says that such a solver may be the fastest.
     """
-    ranked = ~_mostly(raced["undecided"], raced)
+    ranked = raced["rival"] & ~_mostly(raced["undecided"], raced)
     runs = raced.assign(
         log=np.log(raced["ratio"].where(raced["solved"] & ranked)),
-        fastest=((raced["ratio"] == 1) & ~raced["undecided"]).astype(float).where(ranked),
+        fastest=((raced["ratio"] <= TIE) & ~raced["undecided"]).astype(float).where(ranked),
         may_lead=_mostly(raced["may_lead"], raced),
         skipped=raced["status"] == "skipped",
     )
@@ -95,14 +97,13 @@ def ranking(raced: pd.DataFrame) -> pd.DataFrame:
         fastest=("fastest", "mean"),
         slowdown=("log", "mean"),
         undecided=("undecided", "sum"),
+        instances=("instance", "nunique"),
+        calls=("calls", "first"),
         may_lead=("may_lead", "any"),
     )
-    table["slowdown"] = np.exp(table["slowdown"])
-    table.insert(len(table.columns) - 2, "median_seconds", quantiles(runs, [*RACE, "solver"], 0.5).to_numpy())
-    table = table.sort_values([*RACE, "solved", "slowdown"], ascending=[True, True, False, False, True])
-    rank = table[table["fastest"].notna()].groupby(RACE, observed=True).cumcount() + 1
-    table.insert(len(RACE), "rank", rank if len(rank) == len(table) else rank.astype("Int64"))
-    return table.reset_index(drop=True)
+    table.insert(table.columns.to_list().index("undecided"), "median_seconds", np.nan)
+    median = quantiles(runs, [*RACE, "solver"], 0.5).to_numpy()
+    return table.assign(slowdown=np.exp(table["slowdown"]), median_seconds=median)
 
 
 def quantiles(runs: pd.DataFrame, keys: list[str], share: float) -> "pd.Series[float]":
@@ -115,8 +116,9 @@ def quantiles(runs: pd.DataFrame, keys: list[str], share: float) -> "pd.Series[f
 
 def with_virtual_best(raced: pd.DataFrame) -> pd.DataFrame:
     """Add to each race of several solvers one that takes the least time of any on every case."""
+    contested = raced[raced["rival"] & (raced["calls"] == "")]
+    contested = contested[contested.groupby(RACE, observed=True)["solver"].transform("nunique") > 1]
     raced = raced[[*RACE, "case", "solver", "status", "seconds"]]
-    contested = raced[raced.groupby(RACE, observed=True)["solver"].transform("nunique") > 1]
     best = contested.groupby([*RACE, "case"], observed=True, as_index=False).agg(seconds=("seconds", "min"))
     solvers = raced["solver"].cat.categories.union([VIRTUAL_BEST])
     best["solver"] = pd.Categorical([VIRTUAL_BEST] * len(best), solvers)
@@ -124,11 +126,16 @@ def with_virtual_best(raced: pd.DataFrame) -> pd.DataFrame:
 
 
 def solved_counts(timed: pd.DataFrame, penalty: float) -> pd.DataFrame:
-    """PAR2 is the mean time, with the penalty for each case that is not solved."""
-    solved = np.isfinite(timed["seconds"])
-    timed = timed.assign(done=solved, late=timed["status"] == "timeout", par2=timed["seconds"].where(solved, penalty))
+    """PAR2 is a score and no time: the mean, with the penalty for each case that is not solved."""
+    solved, status = np.isfinite(timed["seconds"]), timed["status"]
+    scores = timed["seconds"].where(solved, penalty)
+    timed = timed.assign(done=solved, late=status == "timeout", skipped=status == "skipped", par2=scores)
     table = timed.groupby([*RACE, "solver"], observed=True, as_index=False).agg(
-        cases=("done", "size"), solved=("done", "sum"), timeouts=("late", "sum"), par2_seconds=("par2", "mean")
+        cases=("done", "size"),
+        solved=("done", "sum"),
+        timeouts=("late", "sum"),
+        par2_seconds=("par2", "mean"),
+        skipped=("skipped", "sum"),
     )
     return table.sort_values([*RACE, "par2_seconds"], ascending=[True, True, False, True], ignore_index=True)
 
@@ -141,33 +148,3 @@ def cactus(timed: pd.DataFrame) -> pd.DataFrame:
         steps = np.unique(np.linspace(0, len(seconds) - 1, _MOST_CACTUS_STEPS).round().astype(int))
         rows += [(*keys, step + 1, seconds[step]) for step in steps]
     return pd.DataFrame(rows, columns=[*RACE, "solver", "solved", "seconds"])
-
-
-def without_double(runs: pd.DataFrame) -> pd.DataFrame:
-    """Leave ``auto`` out of each problem on which the one solver that it calls ran too."""
-    only = {name: problem.auto if problem.auto_only else "" for name, problem in PROBLEMS.items()}
-    called = runs["problem"].map(only).astype(object) == runs["method"].astype(object)
-    return runs[(runs["method"] != "auto") | ~runs["problem"].isin(runs["problem"][called].unique())]
-
-
-def winners(ranking: pd.DataFrame, runs: pd.DataFrame, short: Mapping[str, str]) -> pd.DataFrame:
-    """``lead`` is how many times as long the next exact solver takes, if it solves as many cases."""
-    gaps, rows = runs.groupby(["problem", "solver"], observed=True)["gap"].mean().to_dict(), []
-    for (hardware, problem), group in ranking.groupby(["hardware", "problem"], observed=True):
-        inexact = group[group["kind"] == "approximate"]
-        (exact, lead), rough = _fastest(group[group["kind"] == "exact"], short), _fastest(inexact, short)[0]
-        theirs = {short[solver]: gaps[problem, solver] for solver in inexact["solver"] if gaps[problem, solver] < 1}
-        closest = min(theirs, key=theirs.__getitem__, default="")  # of equals, the faster
-        if len(group) > 1 and (exact or rough or closest or group["may_lead"].any()):
-            rows.append((hardware, PROBLEMS[str(problem)].title, problem, exact, lead, rough, closest))
-    rows.sort(key=lambda row: (row[0], list(PROBLEMS).index(str(row[2]))))
-    return pd.DataFrame(rows, columns=_COLUMNS)
-
-
-def _fastest(ranks: pd.DataFrame, short: Mapping[str, str]) -> tuple[str, float]:
-    able = ranks[(ranks["solved"] == ranks["solved"].max()) & (ranks["solved"] > 0)]
-    if able["may_lead"].any():
-        return "", np.nan
-    behind = able["slowdown"] / able["slowdown"].min()
-    lead = np.nan if able.empty or behind.isna().any() else behind[behind > TIE].min()
-    return " and ".join(map(short.__getitem__, able["solver"][behind <= TIE])), lead

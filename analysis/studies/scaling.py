@@ -15,8 +15,11 @@ _MOST_SIZES = 24
 _FITTED_RANGE = 100
 _OVER_FIXED = 4  # a time is fitted only if it is this many times the fixed cost of a call
 _LONGEST_CALL_SECONDS = 1e-4  # of a built-in solver
-_FIXED_COST = "no fit: the fixed cost of a call dominates; try larger sizes"
-_SURVIVORS = "no fit: from {:,} edges only the runs that survived have a time"
+#: Any two points lie on a line, so a fit needs three sizes. A finding needs a fourth.
+LEAST_SIZES, SIZES_FOR_A_FINDING = 3, 4
+_FIXED_COST = "no fit: the fixed cost of a call dominates at all but {} of the {}; try larger ones"
+_SURVIVORS = "no fit: from {:,} edges some runs are unsolved, and only the runs that survived have a time"
+_FEW = f"no fit: it needs {LEAST_SIZES} {{}}"
 
 
 def scaling(runs: pd.DataFrame, keys: list[str] = CURVE) -> pd.DataFrame:
@@ -43,27 +46,41 @@ def exponents(runs: pd.DataFrame) -> pd.DataFrame:
             *fit, note = _growth(curve)
             rows.append((hardware, problem, solver, "n", *fit, *theory, note))
     for keys, group in _table_runs(runs).groupby(CURVE, observed=True):
-        long = group[group["seconds"] >= _OVER_FIXED * min(group["seconds"].min(), _LONGEST_CALL_SECONDS)]
-        if group.groupby("instance", observed=True)["K"].nunique().max() > 1:
-            *fit, note = _fit(long["K"], np.log(long["seconds"]), long["instance"], _FIXED_COST)
-            rows.append((*keys, "K", *fit, "O(nK) at worst, n fixed", 1.0, note))
-    columns = [*CURVE, "against", "from", "to", "exponent", "low", "high", "theory", "expected", "note"]
-    return pd.DataFrame(rows, columns=columns).astype({"from": "Int64", "to": "Int64", "expected": float})
+        *fit, note = _growth_with_budget(group)
+        rows.append((*keys, "K", *fit, "O(nK) at worst, n fixed", 1.0, note))
+    fitted = ["from", "to", "exponent", "low", "high", "sizes", "instances"]
+    table = pd.DataFrame(rows, columns=[*CURVE, "against", *fitted, "theory", "expected", "note"])
+    return table.astype({"expected": float, **dict.fromkeys(["from", "to", "sizes", "instances"], "Int64")})
 
 
 def _growth(curve: pd.DataFrame) -> tuple[Any, ...]:
     """A size with an unsolved run is left out, since its quick runs alone would flatter the solver."""
-    unsolved = curve["n"][~curve["solved"]]
+    unsolved, tried = curve["n"][~curve["solved"]], curve["n"].nunique()
     curve = curve[~curve["n"].isin(unsolved)]
     points = curve.assign(log=np.log(curve["seconds"])).groupby(["family", "n", "instance"], observed=True)["log"]
     means = points.mean().reset_index()
     typical = np.exp(means.groupby("n")["log"].mean())
     sizes = typical.index[typical >= _OVER_FIXED * _fixed_seconds(typical)]
-    if len(sizes) > 1:  # the two largest are fitted however far apart they are
-        sizes = sizes[sizes >= min(sizes[-1] / _FITTED_RANGE, sizes[-2])]
-    means = means[means["n"].isin(sizes)]
-    cause = _SURVIVORS.format(unsolved.min()) if len(unsolved) else _FIXED_COST
-    return _fit(means["n"], means["log"], means["family"], cause)
+    if len(sizes) > SIZES_FOR_A_FINDING:  # so many are fitted however far apart they are
+        sizes = sizes[sizes >= min(sizes[-1] / _FITTED_RANGE, sizes[-SIZES_FOR_A_FINDING])]
+    cause = _FIXED_COST.format(len(sizes), "sizes")
+    if len(typical) < LEAST_SIZES <= tried:
+        cause = _SURVIVORS.format(unsolved.min())
+    elif tried < LEAST_SIZES or len(sizes) >= LEAST_SIZES:
+        cause = _FEW.format("sizes of one shape")
+    return _fit(means[means["n"].isin(sizes)], "n", "family", cause)
+
+
+def _growth_with_budget(runs: pd.DataFrame) -> tuple[Any, ...]:
+    long = runs[runs["seconds"] >= _OVER_FIXED * min(runs["seconds"].min(), _LONGEST_CALL_SECONDS)]
+    tried, kept = (_most_values(some, "K", "instance") for some in (runs, long))
+    cause = _FEW.format("budgets") if tried < LEAST_SIZES else _FIXED_COST.format(kept, "budgets")
+    long = long[long.groupby("instance", observed=True)["K"].transform("nunique") > 1]
+    return _fit(long.assign(log=np.log(long["seconds"])), "K", "instance", cause)
+
+
+def _most_values(points: pd.DataFrame, x: str, group: str) -> int:
+    return int(points.groupby(group, observed=True)[x].nunique().max()) if len(points) else 0
 
 
 def _fixed_seconds(typical: "pd.Series[float]") -> float:
@@ -75,10 +92,12 @@ def _fixed_seconds(typical: "pd.Series[float]") -> float:
     return float(seconds[0] - n[0] * max(0, seconds[other] - seconds[0]) / (n[other] - n[0]))
 
 
-def _fit(x: "pd.Series[Any]", logs: Any, groups: "pd.Series[Any]", otherwise: str) -> tuple[Any, ...]:
-    if len(x) and not np.isnan((fit := common_slope(np.log(x), logs, groups.cat.codes)).estimate):
-        return round(x.min()), round(x.max()), *fit, ""
-    return None, None, np.nan, np.nan, np.nan, otherwise
+def _fit(points: pd.DataFrame, x: str, group: str, otherwise: str) -> tuple[Any, ...]:
+    """Each group has an intercept of its own, so only the values of x within one group count as sizes."""
+    if (sizes := _most_values(points, x, group)) < LEAST_SIZES:
+        return None, None, np.nan, np.nan, np.nan, None, None, otherwise
+    fit = common_slope(np.log(points[x]), points["log"], points[group].cat.codes)
+    return round(points[x].min()), round(points[x].max()), *fit, sizes, points["instance"].nunique(), ""
 
 
 def dp_budget(runs: pd.DataFrame) -> pd.DataFrame:
@@ -90,9 +109,11 @@ def dp_budget(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _table_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    """Give the runs of ``dp`` on the instances that it solved with several K. Across instances, K grows with n."""
     runs = runs[(runs["method"] == "dp") & runs["solved"] & (floats(runs["work"]) > 0)]
-    runs = runs.assign(K=runs["value"].where(runs["covering"], floats(runs["limit_value"])))
-    return runs[runs["K"] > 0]
+    runs = runs.assign(K=floats(runs["objective"]).where(runs["sense"] == "min", floats(runs["limit_value"])))
+    runs = runs[runs["K"] > 0]
+    return runs[runs.groupby([*CURVE, "instance"], observed=True)["K"].transform("nunique") > 1]
 
 
 def _pooled(values: "pd.Series[float]", bins: int) -> "pd.Series[float]":

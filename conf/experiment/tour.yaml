@@ -1,10 +1,10 @@
 # @package _global_
-# What 'make run' shows: all ten problems and the built-in solvers, at sizes that reach far enough to show growth.
+# What 'make run' shows: all ten problems and the built-in solvers, on a grid where they differ in time and in quality.
 defaults:
   - override /generator: [random, preferential, caterpillar]
-sizes: [16, 1000, 4000, 16000, 64000, 256000]
-seeds: 3
-budgets: 0.02  # dp's time grows with the budget
+sizes: [20, 100, 500, 2000, 8000]  # exhaustive takes only the first, and fptas-scaling takes time n squared
+seeds: 4
+budgets: [0.1, 0.25, 0.5]
 solver:
-  fptas-scaling:
-    memory_mb: 2  # so that it refuses the sizes on which it would take minutes
+  fptas:
+    epsilon: [0.1, 0.01, 0.001]

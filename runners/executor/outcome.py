@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sdipt.numbers.scalars import Exact, plain, to_exact
+from sdipt.problems.definitions import minimised
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.messages import Job
 from sdipt.runners.protocol import Answer, Done, Fault, Made, Message, Phase, Remark, Sample
@@ -43,7 +44,7 @@ class Result:
     record: RunRecord
     #: The worst answer that the solver returned, even if it is wrong, or else the best that it reported.
     answer: Answer | None
-    #: The mean objective of its solves and whether they differed, unless the run failed.
+    #: The mean objective of its solves, signed so that less is better, and whether they differed, unless it failed.
     mean_objective: float | None = None
     varied: bool = False
 
@@ -102,7 +103,7 @@ class Outcome:
         if answer.solves:
             self._returned.append(answer)
             self.fault = Fault("wrong", answer.fault) if answer.fault else None
-        elif self._reported is None or answer.objective <= self._reported.objective:
+        elif self._reported is None or _minimised(answer) <= _minimised(self._reported):
             self._reported = answer
 
     def take_output(self, printed: Printed) -> None:
@@ -127,12 +128,12 @@ class Outcome:
             wrong = answers[-1] if answers and answers[-1].fault else None
             return Result(job, instance, self._with_output(self._failed(fault)), wrong or self._reported)
         # The answers differ only for a random or time-limited solver. Of equals, the last is kept.
-        worst = max(reversed(answers), key=lambda answer: (answer.objective, answer.status != "optimal"))
+        worst = max(reversed(answers), key=lambda answer: (_minimised(answer), answer.status != "optimal"))
         record = _against_stated(self._with_output(self._timed(worst)), job.instance.source.optimum)
         if record.status == "wrong":
             return Result(job, instance, record, worst)
         varied = any(answer.objective != worst.objective for answer in answers)
-        total = sum(answer.objective * answer.solves for answer in answers)
+        total = sum(_minimised(answer) * answer.solves for answer in answers)
         return Result(job, instance, record, worst, total / sum(answer.solves for answer in answers), varied)
 
     def _timed(self, answer: Answer) -> RunRecord:
@@ -177,7 +178,8 @@ class Outcome:
         if self._reported and fault.status == "timeout":
             message = f"cut off, with its best answer: {fault.cause}"
             return _answered(self.key, "timeout", message, self._reported, peak_memory_mb=self._peak_mb())
-        return RunRecord(self.key, fault.status, fault.cause, traceback=fault.traceback, peak_memory_mb=self._peak_mb())
+        record = RunRecord(self.key, fault.status, fault.cause, sense=PROBLEMS[self.key.problem].sense)
+        return record._replace(traceback=fault.traceback, peak_memory_mb=self._peak_mb())
 
     def _peak_mb(self) -> float | None:
         """The solver process's own reading is exact, so a sample from outside counts only if it is clearly higher."""
@@ -197,6 +199,10 @@ class Outcome:
             for text in (record.message, printed, record.traceback)
         )
         return record._replace(message=message, output=output, traceback=traceback)
+
+
+def _minimised(answer: Answer) -> float:
+    return minimised(answer.objective, answer.sense)
 
 
 def _median(values: list[float | None]) -> float | None:
@@ -221,6 +227,8 @@ def _answered(key: RunKey, status: str, message: str | None, answer: Answer, **m
         work_counts=json.dumps(answer.work) if answer.work else None,
         progress=answer.progress,
         solution=answer.plan,
+        objective=answer.objective,
+        sense=answer.sense,
         **measured,  # type: ignore[arg-type]
     )
 
@@ -231,9 +239,9 @@ def _against_stated(record: RunRecord, optimum: Exact | None) -> RunRecord:
         return record
     if not (problem := PROBLEMS[record.key.problem]).is_knapsack or problem.costs != "weighted":
         return record
-    figures = (record.cost, record.reduction, record.distance_before, record.bound or 0)
-    cost, reduction, before, bound = (to_exact(figure, "a figure") for figure in figures)
-    sign, value, bound = (-1, cost, bound) if problem.covering else (1, reduction, before - bound)
+    figures = (record.objective, record.distance_before, record.bound or 0)
+    value, before, bound = (to_exact(figure, "a figure") for figure in figures)
+    sign, bound = (-1, bound) if problem.covering else (1, before - bound)
     stated = f"the file states the optimum {plain(optimum)}, but"
     if sign * value > sign * optimum:
         return record._replace(status="wrong", message=f"{stated} {plain(value)} was verified, so the file is at fault")

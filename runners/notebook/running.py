@@ -33,6 +33,7 @@ from sdipt.storage import load
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, kind_of
 from sdipt.storage.sweeps import find_sweep
+from sdipt.storage.trivial import trivial_warning
 
 _BAR = 30
 _GROUPS = ("generator", "weights", "solver")
@@ -88,8 +89,7 @@ def run(**keys: Any) -> pd.DataFrame:
         print(f"{grid.count_runs()} runs on {grid.count_instances()} instances")
         return pd.DataFrame()
     sweep = _drive(config, grid)
-    if config.report is not None:
-        _report(config.storage.url, sweep, config.report)
+    _sum_up(config, sweep)
     runs = load(config.storage.url, sweep)
     if len(failed := runs[runs["status"].isin(FAILED) & ~runs["cut_off"]]):
         first = failed.iloc[0]
@@ -98,12 +98,15 @@ def run(**keys: Any) -> pd.DataFrame:
     return runs
 
 
-def _report(url: str, sweep: int, path: str) -> None:
-    from sdipt.analysis.report.page import write_report
-    from sdipt.analysis.tables import Study
+def _sum_up(config: Config, sweep: int) -> None:
+    with Database(config.storage.url) as database:
+        if warning := trivial_warning(database, sweep):
+            print(warning)
+        if config.report is not None:
+            from sdipt.analysis.report.page import write_report
+            from sdipt.analysis.tables import Study
 
-    with Database(url) as database:
-        write_report(Study(database, find_sweep(database, sweep)), path)
+            write_report(Study(database, find_sweep(database, sweep)), config.report)
 
 
 def _drive(config: Config, grid: Grid) -> int:

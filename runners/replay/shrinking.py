@@ -18,7 +18,7 @@ import numpy as np
 from sdipt.errors import InputError, Notice
 from sdipt.numbers.arrays import Ints, Mask
 from sdipt.numbers.scalars import Exact, to_exact
-from sdipt.problems.definitions import Problem
+from sdipt.problems.definitions import Problem, minimised
 from sdipt.problems.family import family_named
 from sdipt.problems.plans import score, unpack
 from sdipt.problems.registry import PROBLEMS
@@ -64,10 +64,13 @@ class Attempt:
             return "wrong: " + re.sub(r"node .*?:|-?\d[\d.e+-]*", "_", str(record.message))
         if not answer:
             return None
-        sign = -1 if PROBLEMS[record.key.problem].maximises else 1
-        if answer.status != "optimal" and answer.bound is not None and sign * answer.bound > self.best.objective:
-            return FALSE_BOUND
-        return WORSE if answer.objective > self.best.objective else None
+        problem = PROBLEMS[record.key.problem]
+        if answer.status != "optimal" and answer.bound is not None:
+            reached = getattr(self.best, problem.bounded)
+            if reached > answer.bound if problem.has_upper_bound else reached < answer.bound:
+                return FALSE_BOUND
+        is_worse = minimised(answer.objective, answer.sense) > minimised(self.best.objective, answer.sense)
+        return WORSE if is_worse else None
 
 
 def _without_sizes(message: str | None) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 
 from sdipt.errors import WrongAnswer
 from sdipt.numbers.scalars import plain
+from sdipt.problems.definitions import minimised
 from sdipt.problems.plans import pack, plan_of
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution, objective
@@ -37,6 +38,7 @@ def figures(solution: Solution, progress: "Progress | None", with_plan: bool, so
         solution.cost,
         solution.bound,
         objective(solution),
+        PROBLEMS[solution.problem].sense,
         {**solution.work, **progress.counters} if progress else dict(solution.work),
         progress.steps() if progress else None,
         pack(plan_of(solution)) if with_plan else None,
@@ -91,7 +93,7 @@ class Progress:
             solution = score()
             if self._best is None or _rank(solution) < _rank(self._best):
                 verify(self._tree, solution)
-                if self._best is None or objective(solution) < objective(self._best):
+                if self._best is None or _rank(solution)[0] < _rank(self._best)[0]:
                     self._note(seconds, solution)
                 self._best = solution
                 self._tell(solution)
@@ -99,7 +101,7 @@ class Progress:
     def bound(self, problem: str, convert: Callable[[], float]) -> None:
         """Take a distance or a cost that no answer can beat. The tightest is kept."""
         with self._checking("a bound"):
-            bound, sign = convert(), -1 if PROBLEMS[problem].maximises else 1
+            bound, sign = convert(), -1 if PROBLEMS[problem].has_upper_bound else 1
             if self._bound is None or sign * bound > sign * self._bound:
                 self._bound = bound
                 if self._best is not None:
@@ -126,8 +128,8 @@ class Progress:
         if self._bound is None:
             return solution
         problem = PROBLEMS[solution.problem]
-        figure, value = ("cost", solution.cost) if problem.covering else ("distance", solution.distance)
-        if value > self._bound if problem.maximises else value < self._bound:
+        figure, value = problem.bounded, getattr(solution, problem.bounded)
+        if value > self._bound if problem.has_upper_bound else value < self._bound:
             raise WrongAnswer(f"its bound allows no better {figure} than {self._bound}, but its own answer has {value}")
         if value == self._bound or solution.status == "optimal":
             return replace(solution, status="optimal", bound=value)
@@ -168,4 +170,5 @@ class Progress:
 
 
 def _rank(solution: Solution) -> tuple[float, float]:
-    return objective(solution), math.inf if solution.gap is None else solution.gap
+    value = minimised(objective(solution), PROBLEMS[solution.problem].sense)
+    return value, math.inf if solution.gap is None else solution.gap

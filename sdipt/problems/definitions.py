@@ -10,10 +10,13 @@ from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 from sdipt.errors import InputError, unknown
 from sdipt.knapsack.settings import EPSILON, ORTOOLS_METHODS, STATE_MEMORY_MB, TABLE_MEMORY_MB, Costs
+
+#: Whether less or more of an objective is better.
+Sense = Literal["min", "max"]
 
 #: The five ways to upgrade and to pay: the end of a problem's name, whether nodes are upgraded, and the costs.
 MODELS: list[tuple[str, bool, Costs]] = [
@@ -23,6 +26,11 @@ MODELS: list[tuple[str, bool, Costs]] = [
     ("un", True, "weighted"),
     ("un-u", True, "unit"),
 ]
+
+
+def minimised(objective: float, sense: Sense | None) -> float:
+    """Give an objective with the sign at which less is better."""
+    return -objective if sense == "max" else objective
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,22 @@ class Problem:
     is_knapsack: bool = False
 
     @property
-    def maximises(self) -> bool:
+    def objective(self) -> Literal["cost", "reduction"]:
+        """The figure of an answer by which it is judged."""
+        return "cost" if self.covering else "reduction"
+
+    @property
+    def sense(self) -> Sense:
+        return "min" if self.covering else "max"
+
+    @property
+    def bounded(self) -> Literal["cost", "distance"]:
+        """The figure of an answer that its ``bound`` is about."""
+        return "cost" if self.covering else "distance"
+
+    @property
+    def has_upper_bound(self) -> bool:
+        """Whether no answer can have more than a ``bound``. Otherwise none can have less."""
         return self.raises and not self.covering
 
     @property

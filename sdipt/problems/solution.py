@@ -111,14 +111,14 @@ class Solution:
         """The most by which the answer can miss the optimum, as a share of the greater of it and its bound."""
         if self.bound is None:
             return None
-        value = abs(objective(self))
+        value: float = getattr(self, PROBLEMS[self.problem].bounded)
         return abs(value - self.bound) / max(value, self.bound) if value != self.bound else 0.0
 
 
 def objective(solution: Solution) -> int | float:
-    """Give what is minimised: the cost for a target, or the distance, which is negated where more is better."""
-    problem = PROBLEMS[solution.problem]
-    return solution.cost if problem.covering else -solution.distance if problem.raises else solution.distance
+    """Give the figure by which a solution is judged. Its problem's ``sense`` says whether less or more is better."""
+    value: int | float = getattr(solution, PROBLEMS[solution.problem].objective)
+    return value
 
 
 def check_figures(solution: Solution, **truth: Exact) -> None:

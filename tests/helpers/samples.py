@@ -21,7 +21,9 @@ def launch(**changes):
 def record(solver, problem="sdipt-ue-h", status="optimal", params="{}", budget="0.5", **figures):
     if status == "optimal":
         figures.setdefault("bound", figures.get("cost" if problem.startswith("mc") else "distance"))
-    return RunRecord(RunKey(problem, budget, solver, params), status, **figures)
+    figures.setdefault("objective", figures.get("cost" if problem.startswith("mc") else "reduction"))
+    sense = "min" if problem.startswith("mc") else "max"
+    return RunRecord(RunKey(problem, budget, solver, params), status, sense=sense, **figures)
 
 
 def measured(name, runs, n=100, hardware="cpu", generator="random", digest="d"):

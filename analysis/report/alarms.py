@@ -1,0 +1,116 @@
+"""What stands above the findings: the alarms that a reader must not miss, and a summary of what ran."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sdipt.analysis.clocks import OWN_CALL
+from sdipt.analysis.formatting import counted, in_words
+from sdipt.analysis.regressions.summaries import headline
+from sdipt.analysis.studies.head_to_head import UNDECIDED
+from sdipt.analysis.tables import Study
+from sdipt.storage.records import TOOK_TURNS
+from sdipt.storage.trivial import trivial_warning
+
+_OVERHEADS = {
+    "command": (
+        "the cost of starting a program and reading its input",
+        "Plug it in as a library or a server, or use instances that take it longer to solve.",
+    ),
+    "server": (
+        "the cost of reaching a server",
+        "Plug it in as a library, or use instances that take it longer to solve.",
+    ),
+}
+
+
+class Sentence(NamedTuple):
+    """A sentence with the table behind it, and the pair of solvers that the page should then show."""
+
+    text: str
+    table: str = ""
+    pair: tuple[str, str] | None = None
+
+
+def alarms(study: Study) -> Iterator[Sentence]:
+    """Give what makes the results wrong or incomplete."""
+    broken, failures, short, sweep = study["broken"], study["failures"], study.short, study.sweep
+    if len(wrong := failures[failures["status"] == "wrong"]):
+        names = in_words(wrong["solver"].map(short).unique())
+        yield Sentence(f"{counted(wrong['runs'].sum(), 'answer')} from {names} proved wrong.", "failures")
+    if len(broken):
+        runs = counted(study.judged["run"][study.judged["broken"]].nunique(), "run")
+        yield Sentence(f"A guarantee is broken: {in_words(broken['solver'].map(short).unique())}, in {runs}.", "broken")
+    if sweep.state != "finished":
+        yield Sentence(f"The sweep is unfinished: it has {len(study.runs):,} of its {counted(sweep.planned, 'run')}.")
+    if study.versus and study.versus.regression:
+        yield Sentence(headline(study.versus), "versus")
+
+
+def warnings(study: Study) -> Iterator[str]:
+    """Give what limits the conclusions that can be drawn."""
+    share, runs = f"limits.threads={study.sweep.threads}", study.runs
+    noticed = {
+        "may remember answers from one solve to the next, so no winner is named from the times of {}.": "remembered",
+        f"used more cores than {share} allows, so no winner is named from the times of {{}}.": "over_share",
+        f"ran more threads than {share} allows in {{}}, and they had to take turns. Raise that limit to run them "
+        "together.": "took_turns",
+    }
+    runs = runs.assign(took_turns=runs["message"].str.contains(TOOK_TURNS, regex=False, na=False))
+    for sentence, flag in noticed.items():
+        if len(titles := runs["solver"][runs[flag]]):
+            yield f"{in_words(map(study.short.__getitem__, titles.unique()))} {sentence.format(counted(len(titles), 'run'))}"
+    yield from _undecided(study)
+    if trivial := trivial_warning(study.database, study.sweep.id):
+        yield trivial
+
+
+def _undecided(study: Study) -> Iterator[str]:
+    """Name the programs that cannot be set against some rival in most cases."""
+    unsettled = study.verdicts.time[study.verdicts.time["note"] == UNDECIDED]
+    ranged = study.ranged[study.ranged["solver"].isin([*unsettled["first"], *unsettled["second"]])]
+    for kind, (cost, remedy) in _OVERHEADS.items():
+        if titles := list(ranged["solver"][ranged["solver_kind"] == kind]):
+            yield (
+                f"The time of {in_words(study.short[title] for title in titles)} cannot be told from {cost}, so no "
+                f"winner is named against it where that matters. {remedy}"
+            )
+
+
+def summary(study: Study) -> Iterator[str]:
+    runs = study.runs
+    if runs.empty:
+        yield "No run is stored yet, so there is nothing to compare."
+        return
+    sizes = f"{runs['n'].min():,}" + f" to {runs['n'].max():,}" * (runs["n"].nunique() > 1)
+    solvers, problems, instances = (counted(runs[key].nunique(), key) for key in ("solver", "problem", "instance"))
+    yield f"{counted(len(runs), 'run')}: {solvers} on {problems} and {instances} of {sizes} edges."
+    if (machines := runs["hardware"].nunique()) > 1:
+        yield f"The runs come from {machines} kinds of hardware, whose times are never pooled."
+    yield from _failures(study)
+    yield _clock(study) if runs["solved"].any() else "No run was solved, so no solver can be ranked by speed."
+    if len(called := runs["calls"][runs["calls"] != ""]):
+        names = in_words(study.short[title] for title in sorted(called.unique()))
+        yield f"auto is left out of the comparisons where it only calls a solver that ran too: {names}."
+
+
+def _clock(study: Study) -> str:
+    if len(study.clocks) > 1:
+        return (
+            "Solvers that get the same input are compared by their own calls (solver_seconds), and others by the whole "
+            "solve from the tree (seconds). The column clock says which."
+        )
+    if OWN_CALL in study.clocks:
+        return "Times are those of the solvers' own calls (solver_seconds), without the reduction and the scoring."
+    return "Times are those of whole solves from the tree (seconds)."
+
+
+def _failures(study: Study) -> Iterator[str]:
+    table = study["failures"].replace({"solver": study.short})
+    counts = table.groupby(["solver", "status"], as_index=False, sort=False)["runs"].sum()
+    failed, skipped = counts[counts["status"] != "skipped"], counts[counts["status"] == "skipped"]
+    parts = [f"{solver} ({number:,} {status})" for solver, status, number in failed.itertuples(index=False)]
+    yield f"{counted(failed['runs'].sum(), 'run')} failed: {in_words(parts)}." if parts else "No run failed."
+    if cut_off := int(study.runs["cut_off"].sum()):
+        yield f"Of the timeouts, {cut_off:,} kept the best answer reported by then."
+    if len(skipped):
+        yield f"{in_words(skipped['solver'])} refused {counted(skipped['runs'].sum(), 'run')}, which count as skipped."
