@@ -17,7 +17,6 @@ _HEADINGS = {
     "geomean_seconds": "geometric mean time",
     "mean_error": "mean gap",
     "worst_error": "worst gap seen",
-    "worst_gap": "worst gap seen",
     "worst": "worst seen",
 }
 _MOST_NAMED = 4
@@ -35,9 +34,7 @@ def percent(share: float) -> str:
 
 
 def ratio(number: float) -> str:
-    if number < 0.095:
-        return f"{number:.2g}"
-    return f"{number:,.{2 if number < 1.2 else 1 if number < 99.95 else 0}f}"
+    return f"{number:.2g}" if number < 0.995 else _three_digits(number)
 
 
 def counted(number: int, noun: str) -> str:

@@ -33,6 +33,7 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     - ``method``, the solver's name, while ``solver`` becomes its title with parameters, and ``epsilon``;
     - ``family``, the generator with its parameters and weights; ``budget``, a fraction or ``OWN_BUDGET``;
     - ``kind``: ``exact`` or ``approximate``; ``factor``, the fixed one that its solver guarantees;
+    - ``bound_sign``, with which less is better of ``bound``, and of the cost or the distance that it is about;
     - ``calls``: for ``auto``, the solver that it calls, where that ran too with the same parameters; else empty;
     - ``outcome``, one of ``OUTCOMES``; ``solved``: it answered, and an exact solver also proved its answer;
     - ``case``, a number for its question; ``best``, the best objective on that case;
@@ -67,6 +68,7 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["family"] = derive(runs, ["generator", "generator_params", "weights"], _family)
     runs = runs.astype(dict.fromkeys(["n", "run", "trial"], "int64"))
     runs["budget"] = runs["budget_fraction"].fillna(OWN_BUDGET)
+    runs["bound_sign"] = derive(runs, ["problem"], lambda name: 1 - 2 * PROBLEMS[name].has_upper_bound).astype("int8")
     runs["calls"] = _calls(runs)
     unproved = (runs["kind"] == "exact") & (runs["status"] == "feasible")
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
@@ -130,10 +132,12 @@ def against_best(objective: "pd.Series[Any]", sense: "pd.Series[str]", case: "pd
 
 
 def gap(shortfall: ArrayLike, best: ArrayLike) -> NDArray[np.float64]:
-    """Give |objective - best| / |best| from its numerator. Where the best is 0, any other answer has an infinite gap."""
+    """Give |objective - best| / |best| from its numerator. If the best is 0, any other answer has an infinite gap."""
     short = np.asarray(shortfall, dtype=float)
+    gaps = np.zeros_like(short)
     with np.errstate(divide="ignore"):
-        return np.divide(short, np.abs(best), out=np.zeros_like(short), where=short != 0)
+        np.divide(short, np.abs(np.asarray(best, dtype=float)), out=gaps, where=short != 0)
+    return gaps
 
 
 def by_trial(runs: pd.DataFrame) -> pd.DataFrame:

@@ -173,10 +173,24 @@ class Study:
         traits = self.runs[["solver", "method", "kind"]].drop_duplicates("solver").astype(str).set_index("solver")
         method, kind = traits["method"].to_dict(), traits["kind"].to_dict()
 
+        leading = Counter(
+            title
+            for contest in self.contests
+            for among in map(contest.of_kind, ("exact", "approximate"))
+            for title in (*contest.fastest(among).names, *contest.closest(among).names)
+        )
+
         def interest(pair: tuple[str, str]) -> tuple[object, ...]:
             first, second = pair
             own, other = method[first] not in SOLVERS, method[first] != method[second]
-            return instances[pair] > 0, own, other, kind[first] == kind[second], instances[pair]
+            return (
+                instances[pair] > 0,
+                own,
+                other,
+                kind[first] == kind[second],
+                instances[pair],
+                leading[first] + leading[second],
+            )
 
         return max(instances, key=interest, default=None)
 

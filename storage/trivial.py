@@ -34,8 +34,8 @@ def _count_by_size(database: Database, sweep: int) -> list[tuple[int, int, int]]
     run = runs.c
     best = sa.case((sa.func.min(run.sense) == "min", sa.func.min(run.objective)), else_=sa.func.max(run.objective))
     # The greatest shortest distance can be reached without some of the upgrades, so that target is a real question.
-    takes_all = run.problem.in_([name for name, posed in PROBLEMS.items() if not (posed.covering and posed.raises)])
-    takes_all &= sa.cast(sa.func.nullif(run.budget, OWN_LIMIT), sa.Double) >= 1
+    can_take_all = run.problem.in_([name for name, posed in PROBLEMS.items() if not (posed.covering and posed.raises)])
+    takes_all = can_take_all & (sa.cast(sa.func.nullif(run.budget, OWN_LIMIT), sa.Double) >= 1)
     trivial = sa.case(((best == 0) | takes_all | (sa.func.min(run.solver_seconds) == 0), 1), else_=0)
     questions = (
         sa.select(sa.func.min(instances.c.n).label("n"), trivial.label("trivial"))

@@ -159,15 +159,19 @@ def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     proved = answered & (new["status"] != "feasible") & (old["status"] != "feasible")
     steady = answered & new["steady"] & old["steady"].eq(True)
     ours, theirs = new["minimised"].where(answered, 0), old["minimised"].where(answered, 0)
+    # Under a budget the distance is stored too, and shows a change that the reduction's last digit may not.
+    moved = new["distance"].astype(object).where(answered, 0) - old["distance"].astype(object).where(answered, 0)
+    moved = moved.where(new["sense"] == "max", 0) * new["bound_sign"].astype(object)
+    rise = (ours - theirs).where(ours != theirs, moved)
     counted = steady & new["work"].notna() & old["work"].notna()
     flags = pd.DataFrame(
         {
-            "optima": proved & ((ours != theirs) | (new["status"] != old["status"])),
+            "optima": proved & ((rise != 0) | (new["status"] != old["status"])),
             "failures": (~new["solved"] & old["solved"].eq(True))
             | (new["status"].isin(FAILED) & ~old["status"].isin(FAILED))
             | ((new["status"] == "wrong") & (old["status"] != "wrong")),
-            "answers": steady & ~proved & (ours > theirs),
-            "better": steady & ~proved & (ours < theirs),
+            "answers": steady & ~proved & (rise > 0),
+            "better": steady & ~proved & (rise < 0),
             "work": new["work"].where(counted, 0),
             "old_work": old["work"].where(counted, 0).astype(float),
             "n": new["n"],

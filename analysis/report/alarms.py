@@ -1,11 +1,11 @@
 """What stands above the findings: the alarms that a reader must not miss, and a summary of what ran."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from sdipt.analysis.clocks import OWN_CALL
 from sdipt.analysis.formatting import counted, in_words
 from sdipt.analysis.regressions.summaries import headline
+from sdipt.analysis.report.phrases import Sentence
 from sdipt.analysis.studies.head_to_head import UNDECIDED
 from sdipt.analysis.tables import Study
 from sdipt.storage.records import TOOK_TURNS
@@ -21,14 +21,6 @@ _OVERHEADS = {
         "Plug it in as a library, or use instances that take it longer to solve.",
     ),
 }
-
-
-class Sentence(NamedTuple):
-    """A sentence with the table behind it, and the pair of solvers that the page should then show."""
-
-    text: str
-    table: str = ""
-    pair: tuple[str, str] | None = None
 
 
 def alarms(study: Study) -> Iterator[Sentence]:
@@ -49,16 +41,18 @@ def alarms(study: Study) -> Iterator[Sentence]:
 def warnings(study: Study) -> Iterator[str]:
     """Give what limits the conclusions that can be drawn."""
     share, runs = f"limits.threads={study.sweep.threads}", study.runs
+    remembers = "may remember answers from one solve to the next, so no winner is named from the times of {}."
+    over_share = f"used more cores than {share} allows, so no winner is named from the times of {{}}."
+    took_turns = f"ran more threads than {share} allows in {{}}, and they had to take turns."
     noticed = {
-        "may remember answers from one solve to the next, so no winner is named from the times of {}.": "remembered",
-        f"used more cores than {share} allows, so no winner is named from the times of {{}}.": "over_share",
-        f"ran more threads than {share} allows in {{}}, and they had to take turns. Raise that limit to run them "
-        "together.": "took_turns",
+        remembers: runs["remembered"],
+        over_share: runs["over_share"],
+        f"{took_turns} Raise that limit to run them together.": runs["message"].str.contains(TOOK_TURNS, na=False),
     }
-    runs = runs.assign(took_turns=runs["message"].str.contains(TOOK_TURNS, regex=False, na=False))
-    for sentence, flag in noticed.items():
-        if len(titles := runs["solver"][runs[flag]]):
-            yield f"{in_words(map(study.short.__getitem__, titles.unique()))} {sentence.format(counted(len(titles), 'run'))}"
+    for sentence, flags in noticed.items():
+        if len(titles := runs["solver"][flags]):
+            names = in_words(study.short[title] for title in titles.unique())
+            yield f"{names} {sentence.format(counted(len(titles), 'run'))}"
     yield from _undecided(study)
     if trivial := trivial_warning(study.database, study.sweep.id):
         yield trivial
@@ -108,7 +102,8 @@ def _failures(study: Study) -> Iterator[str]:
     table = study["failures"].replace({"solver": study.short})
     counts = table.groupby(["solver", "status"], as_index=False, sort=False)["runs"].sum()
     failed, skipped = counts[counts["status"] != "skipped"], counts[counts["status"] == "skipped"]
-    parts = [f"{solver} ({number:,} {status})" for solver, status, number in failed.itertuples(index=False)]
+    causes = failed["runs"].map("{:,} ".format).astype(str) + failed["status"].astype(str)
+    parts = [f"{solver} ({in_words(own)})" for solver, own in causes.groupby(failed["solver"], sort=False)]
     yield f"{counted(failed['runs'].sum(), 'run')} failed: {in_words(parts)}." if parts else "No run failed."
     if cut_off := int(study.runs["cut_off"].sum()):
         yield f"Of the timeouts, {cut_off:,} kept the best answer reported by then."

@@ -13,7 +13,7 @@ from sdipt.problems.registry import PROBLEMS
 #: Altair declares most of its methods as returning anything.
 Chart: TypeAlias = Any
 
-_COLOURS = ["#4c78a8", "#f58518", "#54a24b", "#e45756", "#17becf", "#b279a2", "#8c564b", "#c9b018", "#7f7f7f", "#ff9da6"]
+_COLOURS = "#4c78a8 #f58518 #54a24b #e45756 #17becf #b279a2 #8c564b #c9b018 #7f7f7f #ff9da6"
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-left", "triangle-right")
 _DASHES = ([1, 0], [7, 3], [2, 2])
 _SECONDS = "datum.value >= 1 ? datum.value + ' s' : replace(format(datum.value, '~s'), /(m|µ|n)$/, ' $1') + 's'"
@@ -32,11 +32,11 @@ Palette = Mapping[str, Look]
 
 def palette(names: Iterable[str]) -> Palette:
     """Give ten names a colour each. Every further ten have the same colours, with another dash and shape."""
-    looks = {}
+    looks, colours = {}, _COLOURS.split()
     for place, name in enumerate(sorted(names)):
-        turn, colour = divmod(place, len(_COLOURS))
+        turn, colour = divmod(place, len(colours))
         dash = _DASHES[turn] if turn < len(_DASHES) else [9, 2, *[2, 2] * (turn - len(_DASHES) + 1)]
-        looks[name] = Look(_COLOURS[colour], dash, _SHAPES[(turn + colour) % len(_SHAPES)])
+        looks[name] = Look(colours[colour], dash, _SHAPES[(turn + colour) % len(_SHAPES)])
     return looks
 
 
@@ -59,13 +59,21 @@ def filtered(
     return chart, picked, alt.when(picked).then(alt.value(1)).otherwise(alt.value(0.05))
 
 
-def size_menu(rows: pd.DataFrame, first: int, title: str) -> tuple[alt.Parameter, alt.ExprRef]:
-    """Give a parameter for the one size that a chart shows, with a menu if there are others, and an axis's title."""
+def panel_count(field: str, unit: str) -> Chart:
+    """Write above each panel a number that all its rows share."""
+    text = alt.Chart().transform_aggregate(count=f"max({field})")
+    text = text.transform_calculate(text=f"format(datum.count, ',') + ' {unit}'")
+    return text.mark_text(align="right", dy=-7, color="#555").encode(
+        x=alt.value("width"), y=alt.value(0), text="text:N"
+    )
+
+
+def at_one_size(rows: pd.DataFrame, first: int, *layers: alt.Chart) -> Chart:
+    """Give a panel for each problem, which shows and names one size. There is a menu if there are others."""
     sizes = sorted(rows["n"].unique().tolist())
     menu: Any = alt.binding_select(options=sizes, name="edges ") if len(sizes) > 1 else alt.Undefined
-    return alt.param(name="edges", value=first, bind=menu), alt.ExprRef(
-        f"'{title}, at ' + format(edges, ',') + ' edges'"
-    )
+    size = alt.param(name="edges", value=first, bind=menu)
+    return by_problem(rows, *layers, panel_count("n", "edges")).add_params(size).transform_filter(alt.datum.n == size)
 
 
 def by_problem(rows: pd.DataFrame, *layers: alt.Chart, square: bool = False) -> Chart:
@@ -79,16 +87,18 @@ def by_problem(rows: pd.DataFrame, *layers: alt.Chart, square: bool = False) -> 
     return chart.resolve_axis(x="independent")
 
 
-def log_axis(values: "pd.Series[float]", title: Any, seconds: bool = False) -> dict[str, Any]:
-    """Put ticks at powers of ten, and at 2 and 5 times them where the range is short."""
+def log_axis(values: "pd.Series[float]", title: Any, seconds: bool = False, dense: bool = False) -> dict[str, Any]:
+    """Put ticks at powers of ten, and at 2 and 5 times them where the range is short, or may be in some panel."""
     shown = values[np.isfinite(values) & (values > 0)]
     low, high = (shown.min() / 1.15, shown.max() * 1.15) if len(shown) else (1, 10)
-    factors = (1,) if high / low > 100 else (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 5, 7)
+    factors = (1,) if high / low > 100 and not dense else (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 5, 7)
     ticks = [t for power in range(-9, 20) for f in factors if low <= (t := float(f"{f}e{power}")) <= high]
     labels: dict[str, Any] = (
         {"labelExpr": _SECONDS} if seconds else {"format": "~s" if high > 100 and low > 0.7 else "~g"}
     )
-    axis = alt.Axis(title=title, values=ticks or [float(f"{low * 1.15:.3g}")], **labels)
+    axis = alt.Axis(
+        title=title, values=ticks or [float(f"{low * 1.15:.3g}")], labelOverlap="greedy", labelSeparation=8, **labels
+    )
     return {"scale": alt.Scale(type="log", domain=[low, high], nice=False), "axis": axis}
 
 

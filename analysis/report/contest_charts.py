@@ -11,11 +11,11 @@ from sdipt.analysis.formatting import percent, ratio
 from sdipt.analysis.report.chart_parts import (
     Chart,
     Palette,
+    at_one_size,
     by_problem,
     error_axis,
     filtered,
     log_axis,
-    size_menu,
     tips,
 )
 from sdipt.analysis.report.rendering import ROWS
@@ -25,53 +25,65 @@ from sdipt.problems.registry import PROBLEMS
 
 _MOST_CASES = 3000
 _FAILED = -1
+_TIMES = "\N{MULTIPLICATION SIGN}"
 _KINDS = {"exact": "#4c78a8", "approximate": "#f58518"}
 
 
-def overview_rows(table: pd.DataFrame, short: Mapping[str, str]) -> pd.DataFrame:
+def overview_rows(table: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     """Keep the problems on which two solvers have a ratio, and write beside each ratio what must be read with it."""
-    rows = table[table.groupby(["hardware", "problem"])["ratio"].transform("count") > 1]
-    most = rows.groupby(["hardware", "problem"])["gap_instances"].transform("max")
+    problem = ["hardware", "problem"]
+    rows = table[table.groupby(problem)["ratio"].transform("count") > 1]
+    most = rows.groupby(problem)["gap_instances"].transform("max")
+    measured = rows["ratio_instances"].fillna(rows["gap_instances"]).astype(int)
+    rows = rows.assign(measured=measured, instances=most, partial=(measured < most) | (rows["left_out"] != ""))
 
-    def label(row: Mapping[Any, Any], instances: int) -> str:
-        parts = [f"{ratio(row['ratio'])}×" if row["ratio"] > 0 else "no time"]
+    def label(row: Mapping[Any, Any]) -> str:
+        parts = [f"{ratio(row['ratio'])}{_TIMES}" if row["ratio"] > 0 else "no ratio"]
+        parts = ["the leader"] if row["solver"] == row["against"] else parts
+        if row["ratio"] > 0 and row["measured"] < row["instances"]:
+            parts[0] += f" on {row['measured']:,} of {row['instances']:,}"
         if row["kind"] == "approximate" or row["worst_gap"] > 0:
             parts.append(f"gap {percent(row['worst_gap'])}")
-        if row["solver"] != row["against"] and 0 < (row["ratio_instances"] or 0) < instances:
-            parts.append(f"only {row['ratio_instances']:,} of {instances:,}")
         return ", ".join(parts)
 
-    labels = [label(row, instances) for row, instances in zip(rows.to_dict("records"), most, strict=True)]
-    clocks = rows["clock"].mask(rows["clock"] == "")
-    return rows.assign(solver=rows["solver"].map(short), label=labels, instances=most, clock=clocks)
+    rows = rows.assign(label=[label(row) for row in rows.to_dict("records")], solver=rows["solver"].map(names))
+    return rows.assign(clock=rows["clock"].mask(rows["clock"] == ""))
 
 
 def overview(rows: pd.DataFrame) -> Chart:
-    """A forest plot for each problem, those with the most solvers first."""
-    ends = rows["ratio"].dropna()
-    low, high = min(ends.min() / 1.3, 0.7), max(ends.max() * 1.3, 1.5)
-    x = log_axis(pd.Series([low, high]), "time over that of the solver at 1")
+    """A forest plot for each problem, those with the most solvers first. A point is hollow if it lacks some runs."""
+    reach = rows["low"].clip(lower=rows["ratio"] / 3), rows["ratio"], rows["high"].clip(upper=rows["ratio"] * 3)
+    ends = pd.concat([*reach, pd.Series([0.8, 1.5])])
+    x = log_axis(ends, "time over the leader's")
     kinds = {kind: colour for kind, colour in _KINDS.items() if kind in set(rows["kind"])}
+    y = alt.Y("solver:N", title=None, sort=alt.EncodingSortField("place", "min"))
     base = alt.Chart().encode(
-        y=alt.Y("solver:N", title=None, sort=alt.EncodingSortField("place", "min")).axis(ticks=False, labelPadding=4),
+        y=y.axis(ticks=False, labelPadding=4),
         tooltip=tips("solver", "against", "faster", "note", "left_out", ratio=".3~g", low=".3~g", high=".3~g"),
     )
     colour = alt.Color("kind:N", title=None, scale=alt.Scale(domain=list(kinds), range=list(kinds.values())))
-    timed = base.transform_filter("isValid(datum.ratio)").encode(
-        color=colour if len(kinds) > 1 else colour.legend(None)
-    )
-    bars = timed.transform_filter("isValid(datum.low)").mark_rule(clip=True, strokeWidth=2)
+    timed = base.encode(color=colour if len(kinds) > 1 else colour.legend(None))
+    filled = alt.when(alt.datum.partial).then(alt.value(0)).otherwise(alt.value(1))
     layers = [
         alt.Chart().mark_rule(color="#888", strokeDash=[4, 3]).encode(x=alt.datum(1)),
-        bars.encode(x=alt.X("low:Q", **x), x2="high:Q"),
-        timed.mark_circle(size=55, opacity=1).encode(x=alt.X("ratio:Q", **x)),
+        timed.mark_rule(clip=True, strokeWidth=1.5, invalid="break-paths-show-domains").encode(
+            x=alt.X("low:Q", **x), x2="high:Q"
+        ),
+        timed.mark_point(size=50, opacity=1, strokeWidth=1.5, invalid="break-paths-show-domains").encode(
+            x=alt.X("ratio:Q", **x)
+        ),
+        timed.mark_circle(size=50, opacity=1, invalid="break-paths-show-domains").encode(
+            x="ratio:Q", fillOpacity=filled
+        ),
         base.mark_text(align="left", dx=6, fontSize=11).encode(x=alt.value("width"), text="label:N"),
     ]
     sizes = rows["problem"].value_counts()
     order = sorted(sizes.index, key=lambda name: (-sizes[name], list(PROBLEMS).index(name)))
-    layered = alt.layer(*layers, data=ROWS).properties(width=230 if len(order) > 1 else 420, height=alt.Step(16))
-    chart = layered.facet(alt.Facet("problem:N", title=None, sort=order), columns=2, spacing={"row": 8, "column": 24})
-    return chart.resolve_scale(y="independent")
+    layered = alt.layer(*layers, data=ROWS).properties(width=250 if len(order) > 1 else 420, height=alt.Step(16))
+    facet = alt.Facet("problem:N", title=None, sort=order)
+    return layered.facet(facet, columns=2, align="each", spacing={"row": 8, "column": 24}).resolve_scale(
+        y="independent"
+    )
 
 
 def scatter_rows(fields: Sequence[Field], solvers: Sequence[str]) -> pd.DataFrame:
@@ -103,7 +115,7 @@ def scatter(rows: pd.DataFrame, solvers: Sequence[str], pair: tuple[str, str]) -
     diagonal = diagonal.transform_aggregate(x="min(value)", y="max(value)").transform_fold(["x", "y"])
     diagonal = diagonal.mark_line(color="#888", strokeDash=[4, 3], strokeWidth=1).encode(x="value:Q", y="value:Q")
     times, scale = rows.filter(regex=r"^t\d+$"), alt.Scale(type="log", nice=False, padding=8)
-    y, x = ({**log_axis(pd.Series(times.to_numpy().ravel()), name, True), "scale": scale} for name in pair)
+    y, x = ({**log_axis(pd.Series(times.to_numpy().ravel()), name, True, dense=True), "scale": scale} for name in pair)
     sizes = np.unique(np.quantile(rows["n"].unique(), np.linspace(0, 1, 6), method="nearest")).tolist()
     legend = alt.Legend(values=sizes, type="symbol", labelExpr="format(datum.value, ',')", columns=6)
     by_size = alt.Color("n:Q", title="edges", scale=alt.Scale(type="symlog", scheme="viridis"), legend=legend)
@@ -120,6 +132,8 @@ def scatter(rows: pd.DataFrame, solvers: Sequence[str], pair: tuple[str, str]) -
         ),
         diagonal,
     ]
+    if not (times == _FAILED).any(axis=None):
+        del layers[1:3]
     shown = times.reindex(columns=[f"t{solvers.index(name)}" for name in pair]).notna().all(axis=1)
     chart = by_problem(rows[shown], *layers, square=True).add_params(first, second)
     chart = chart.transform_calculate(y="datum['t' + a]", x="datum['t' + b]")
@@ -154,11 +168,10 @@ def trials(rows: pd.DataFrame) -> Chart:
 
 def progress(rows: pd.DataFrame, colours: Palette) -> Chart:
     base, picked, opacity = filtered(rows, colours)
-    size, title = size_menu(rows, int(rows["n"].max()), "time")
     base = base.encode(
-        x=alt.X("seconds:Q", **log_axis(rows["seconds"], title, True)),
+        x=alt.X("seconds:Q", **log_axis(rows["seconds"], "time", True)),
         y=alt.Y("mean_gap:Q", **error_axis(rows["mean_gap"], "mean gap to the best answer")),
     )
     line = base.mark_line(interpolate="step-after").encode(opacity=opacity).add_params(picked)
     spots = base.mark_circle(size=10).encode(opacity=opacity, tooltip=tips("solver", seconds=".3~s", mean_gap=".4~%"))
-    return by_problem(rows, line, spots).add_params(size).transform_filter(alt.datum.n == size)
+    return at_one_size(rows, int(rows["n"].max()), line, spots)

@@ -6,20 +6,8 @@ import os
 import pandas as pd
 
 from sdipt.analysis.formatting import as_text, numeric
+from sdipt.analysis.report.latex_text import to_latex
 from sdipt.formats.saving import as_cell, file_type, save
-
-_LATEX = str.maketrans(
-    {
-        **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-        **{sign: f"{{{sign}}}" for sign in "[*"},  # after a row's end, either would be read as its argument
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        **{sign: f"${sign}$" for sign in "<>|"},
-        **{"µ": r"$\mu$", "ε": r"$\varepsilon$", "∞": r"$\infty$", "∝": r"$\propto$"},
-        **{"²": "$^2$", "⁴": "$^4$", "ⁿ": "$^n$"},
-    }
-)
 
 
 def check_type(path: str | os.PathLike[str]) -> str:
@@ -51,7 +39,7 @@ def _latex(table: pd.DataFrame) -> bytes:
         table = table.drop(columns="hardware")
     text = as_text(table)
     header, *rows = (
-        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in [list(text.columns), *text.to_numpy()]
+        " & ".join(to_latex(cell) for cell in row) + r" \\" for row in [list(text.columns), *text.to_numpy()]
     )
     start = r"\begin{tabular}{" + "".join("r" if right else "l" for right in numeric(table)) + "}"
     lines = [r"% Needs \usepackage{booktabs}.", *notes, start, r"\toprule", header, r"\midrule", *rows]

@@ -9,6 +9,7 @@ import pandas as pd
 from sdipt.analysis.report import contest_charts
 from sdipt.analysis.report import sweep_charts as charts
 from sdipt.analysis.report.chart_parts import Look, palette
+from sdipt.analysis.report.phrases import spoken_names
 from sdipt.analysis.report.rendering import Figure, figure
 from sdipt.analysis.studies.races import RACE, VIRTUAL_BEST
 from sdipt.analysis.tables import Study
@@ -39,15 +40,15 @@ class _Figures:
         parts = list(rows.groupby("hardware")) if "hardware" in rows else [("", rows)] * (not rows.empty)
         self.drawn[name] = []
         for number, (hardware, part) in enumerate(parts, 1):
-            clocks = f", by {' and '.join(sorted(set(part['clock'].dropna())))}" if "clock" in part else ""
+            clocks = f" ({' and '.join(sorted(set(part['clock'].dropna())))})" if "clock" in part else ""
             part = part.drop(columns=["hardware", "clock"], errors="ignore")
             own_name = f"{name}-{number}" if len(parts) > 1 else name
             self.drawn[name].append(figure(own_name, chart(part), part, title + clocks, str(hardware)))
 
     def contests(self) -> None:
         study, pair = self._study, self._study.pair
-        rows = _in_order(contest_charts.overview_rows(study["overview"], study.short))
-        self._draw("overview", "Time against the leading solver, and the worst gap seen", rows, contest_charts.overview)
+        rows = _in_order(contest_charts.overview_rows(study["overview"], spoken_names(study)))
+        self._draw("overview", "Time over the leading solver's, with the worst gap seen", rows, contest_charts.overview)
         self._draw(
             "head-to-head",
             "Paired times: below the dashed line, the first is faster",

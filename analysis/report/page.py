@@ -16,7 +16,7 @@ from sdipt.analysis.report.alarms import alarms, summary, warnings
 from sdipt.analysis.report.figures import draw_figures
 from sdipt.analysis.report.findings import findings
 from sdipt.analysis.report.rendering import VEGA_LITE, Figure
-from sdipt.analysis.studies.head_to_head import PAIR
+from sdipt.analysis.studies.comparison_rule import PAIR
 from sdipt.analysis.studies.paper import PUBLISHED_ON
 from sdipt.analysis.tables import Study
 from sdipt.formats.saving import save
@@ -143,7 +143,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
 
 
 def _within_budget(drawn: list[Figure], main: list[Figure]) -> Iterator[Figure]:
-    """Embed the main figures, and others from the smallest up, while there is room. The page says how to get the rest."""
+    """Embed the main figures, and others from the smallest up while there is room. The page tells how to get more."""
     room = _MOST_POINTS
     for one in sorted(drawn, key=lambda one: (one not in main, len(one.spec["datasets"]["rows"]))):
         room -= len(one.spec["datasets"]["rows"])

@@ -7,12 +7,13 @@ from sdipt.analysis.report.chart_parts import (
     Chart,
     Look,
     Palette,
+    at_one_size,
     by_problem,
     error_axis,
     filtered,
     log_axis,
     palette,
-    size_menu,
+    panel_count,
     tips,
 )
 from sdipt.analysis.report.rendering import ROWS
@@ -54,15 +55,14 @@ def scaling(rows: pd.DataFrame, colours: Palette) -> Chart:
 
 def dp_budget(rows: pd.DataFrame) -> Chart:
     picked = alt.selection_point(name="picked", fields=["n"], bind="legend")
-    points = alt.Chart().mark_circle(size=45)
-    points = points.encode(
+    base = alt.Chart().encode(
         x=alt.X("K:Q", **log_axis(rows["K"], "K: the budget, or the least cost")),
         y=alt.Y("median_seconds:Q", **log_axis(rows["median_seconds"], "time", True)),
         color=alt.Color("n:O", title="edges", scale=alt.Scale(scheme="tableau10")).legend(format=","),
         opacity=alt.when(picked).then(alt.value(0.9)).otherwise(alt.value(0.05)),
         tooltip=tips("solver", n=",", K=",.0f", runs=",", median_seconds=".3~s"),
     )
-    return by_problem(rows, points.add_params(picked))
+    return by_problem(rows, base.mark_line(strokeWidth=1), base.mark_circle(size=30).add_params(picked))
 
 
 def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
@@ -133,7 +133,7 @@ def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
     tooltip = tips("solver", mean_error=".4~%", worst_error=".4~%", geomean_seconds=".3~s", gap_instances=",")
     points = base.mark_point(filled=True, size=80).encode(opacity=opacity, tooltip=tooltip, **axes)
     settings = alt.Chart().mark_line(color="#ccc").encode(detail="method:N", order="geomean_seconds:Q", **axes)
-    return by_problem(rows, settings, points.add_params(picked))
+    return by_problem(rows, settings, points.add_params(picked), panel_count("time_instances", "instances"))
 
 
 def cheapest(rows: pd.DataFrame, colours: Palette) -> Chart:
@@ -184,12 +184,11 @@ def versus(rows: pd.DataFrame) -> Chart:
 
 def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
     base, picked, opacity = filtered(rows, colours)
-    size, title = size_menu(rows, int(rows["n"][rows["change"] | ~rows["change"].any()].max()), "sweep")
     sweeps = alt.Scale(domain=[int(rows["sweep"].min()), int(rows["sweep"].max())], nice=False, padding=8)
     reach = [min(rows["ratio"].min() / 1.02, 0.95), max(rows["ratio"].max() * 1.02, 1.05)]
     ratios = alt.Scale(type="log", domain=reach, nice=False)
-    base = base.transform_filter(alt.datum.n == size).encode(
-        x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1, title=title),
+    base = base.encode(
+        x=alt.X("sweep:Q", scale=sweeps).axis(format="d", tickMinStep=1),
         y=alt.Y("ratio:Q", scale=ratios, title=f"time / {against}").axis(format="~f"),
         opacity=opacity,
         tooltip=tips("solver", "sweep", "started", "code_version", "accepted", ratio=".3f"),
@@ -199,4 +198,5 @@ def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
     if rows["change"].any():
         layers.append(changes.mark_point(shape="diamond", size=160, strokeWidth=2))
         layers.append(changes.mark_text(align="right", dx=-8, dy=-8, fontSize=10).encode(text="code:N"))
-    return by_problem(rows, *layers).add_params(size)
+    first = rows["n"][rows["change"]].max() if rows["change"].any() else rows["n"].max()
+    return at_one_size(rows, int(first), *layers)

@@ -11,18 +11,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sdipt.analysis.clocks import OWN_CALL, WHOLE_SOLVE, least
-from sdipt.analysis.runs import OUTCOMES, gap
+from sdipt.analysis.runs import OUTCOMES, OWN_BUDGET, gap
 from sdipt.analysis.statistics import ALPHA, Interval, mean_interval, signed_rank
 
 #: Times this close are a tie. Two copies of one solver can differ by a few percent, through their place in memory.
 TIE = 1.05
 TIME_MARGIN = float(np.log(TIE))
+PAIR = ["hardware", "problem", "first", "second"]
+_FACTORS = {"shape": "family", "size": "n", "budget": "budget"}
 _NO_RUN, _UNFAIR = -1, len(OUTCOMES)
 _REASONS = [*OUTCOMES, "not fairly timed"]
 _BEYOND_ANY = 1e100
@@ -88,8 +90,17 @@ class Field:
         return pd.factorize(self.cases["instance"])[0]
 
     @cached_property
+    def factors(self) -> dict[str, tuple[np.ndarray, Any]]:
+        """For the shape, the size and the budget: each case's place among the levels, and the levels in order."""
+        return {title: pd.factorize(self.cases[name], sort=True) for title, name in _FACTORS.items()}
+
+    @cached_property
     def _logs(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         return {clock: (np.log(least(s, self.floors).clip(1e-9)), np.log(s)) for clock, s in self.seconds.items()}
+
+    @cached_property
+    def _calls(self) -> dict[str, str]:
+        return dict(zip(self.solvers, self.traits["calls"], strict=True))
 
     @cached_property
     def _timed(self) -> dict[str, tuple[bool, bool]]:
@@ -112,12 +123,12 @@ class Field:
             low, high = (lowest[:, a] - most[:, b])[both], (most[:, a] - lowest[:, b])[both]
         ratios = np.clip(0, low, high)
         gaps = gap(self.shortfalls[:, a] - self.shortfalls[:, b], self.cases["best"])[both]
-        if same := self.traits.at[first, "calls"] == second or self.traits.at[second, "calls"] == first:
+        if same := second == self._calls[first] or first == self._calls[second]:
             ratios, gaps = (np.where(np.isfinite(values), 0.0, np.nan) for values in (ratios, gaps))
         return Pair(first, second, clock, both, ratios, (low < high) & (np.abs(ratios) <= TIME_MARGIN), gaps, same)
 
     def outcome_names(self, solver: str) -> np.ndarray:
-        return np.array(_REASONS)[self.outcomes[:, self.solvers.index(solver)]]
+        return np.asarray(np.take(_REASONS, self.outcomes[:, self.solvers.index(solver)]))
 
     def left_out(self, pair: Pair, for_quality: bool) -> str:
         """Count the runs of a pair that have no time, or no answer, by solver and reason."""
@@ -155,6 +166,12 @@ def fields(runs: pd.DataFrame, order: Sequence[str]) -> list[Field]:
         matrices = outcomes, repeated, {WHOLE_SOLVE: whole, OWN_CALL: call}, floors, shortfalls
         found.append(Field(str(hardware), str(problem), solvers, cases, *matrices, traits))
     return found
+
+
+def level_name(factor: str, level: float | str) -> str:
+    if factor == "budget":
+        return "" if level == OWN_BUDGET else f"{level:g}"
+    return f"{level:,}" if factor == "size" else str(level)
 
 
 def weigh(differences: np.ndarray, instance: np.ndarray, margin: float) -> Evidence:
@@ -202,7 +219,7 @@ def on_common_cases(runs: pd.DataFrame, usable: "pd.Series[bool]", keys: Sequenc
         has[row, column] = True
         counts = has.sum(axis=0)
         for fewest in np.unique(counts):
-            common = has[:, counts >= fewest].all(axis=1)
+            common = np.asarray(has[:, counts >= fewest].all(axis=1))
             if 2 * common.sum() > len(has):
                 break
         chosen[group.index[common[row] & (counts >= fewest)[column]]] = True

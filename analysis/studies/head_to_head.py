@@ -8,20 +8,20 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.runs import OWN_BUDGET, gap
+from sdipt.analysis.runs import gap
 from sdipt.analysis.statistics import ALPHA, Interval, holm, least_sample
-from sdipt.analysis.studies.comparison_rule import TIME_MARGIN, Evidence, Field, Pair, record, weigh
+from sdipt.analysis.studies.comparison_rule import PAIR, TIME_MARGIN, Evidence, Field, Pair, level_name, record, weigh
+from sdipt.analysis.studies.reversals import reversals
 
-PAIR = ["hardware", "problem", "first", "second"]
 NEITHER = "neither"
 #: Why a verdict names neither solver.
 A_TIE, TOO_FEW, NOT_SHOWN = "a tie", "too few instances", "no difference is shown"
+FEW_DIFFER = "too few instances differ"
 NOTHING_IN_COMMON, UNDECIDED, SAME = "nothing to compare", "undecided", "the same solver"
 #: ``race`` is time by the clock of all the solvers of the pair's kind, which may not be that of the pair alone.
 Measure = Literal["time", "race", "quality"]
 
 _RECORD = ["cases", "wins", "ties", "losses"]
-_FACTORS = {"family": "shape", "n": "size", "budget": "budget"}
 _NO_MEAN = Interval(np.nan, np.nan, np.nan)
 
 
@@ -58,7 +58,7 @@ class Verdicts:
         found = [entry for field in every for entry in _uncorrected(field)]
         p = np.array([verdict.evidence.p for _, verdict in found])
         p[~np.isnan(p)] = holm(p[~np.isnan(p)])
-        needed = least_sample(ALPHA / max(1, np.count_nonzero(p >= ALPHA)))
+        needed = least_sample(ALPHA / max(1, int(np.sum(p >= ALPHA))))
         self._all: dict[tuple[str, str, str, frozenset[str]], Verdict] = {}
         for (measure, verdict), corrected in zip(found, p, strict=True):
             key = measure, verdict.hardware, verdict.problem, frozenset((verdict.first, verdict.second))
@@ -95,7 +95,7 @@ class Verdicts:
 
     @cached_property
     def reversals(self) -> pd.DataFrame:
-        return _reversals(self._fields)
+        return reversals(self._fields)
 
 
 def _row(verdict: Verdict, mean: np.ndarray) -> tuple[object, ...]:
@@ -132,7 +132,7 @@ def _of_time(field: Field, pair: Pair) -> Verdict:
 
 
 def _mostly_undecided(ratios: np.ndarray, undecided: np.ndarray) -> bool:
-    return 2 * np.count_nonzero(undecided) > np.count_nonzero(~np.isnan(ratios))
+    return bool(2 * undecided.sum() > np.sum(~np.isnan(ratios)))
 
 
 def _decided(verdict: Verdict, measure: Measure, needed: int) -> Verdict:
@@ -148,17 +148,17 @@ def _decided(verdict: Verdict, measure: Measure, needed: int) -> Verdict:
         return replace(verdict, note=NOTHING_IN_COMMON)
     if found.instances >= least_sample(ALPHA) and (all_alike or (within_margin and found.measured == found.instances)):
         return replace(verdict, note=A_TIE)
-    tested = found.differing if measure == "quality" else found.instances
-    return replace(verdict, note=TOO_FEW if tested < needed else NOT_SHOWN)
+    if found.instances < needed:
+        return replace(verdict, note=TOO_FEW)
+    return replace(verdict, note=FEW_DIFFER if measure == "quality" and found.differing < needed else NOT_SHOWN)
 
 
 def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
     """Break each pair's record down by shape, size and budget. It describes, and tests nothing."""
     rows = []
     for field in every:
-        factors = {title: pd.factorize(field.cases[name], sort=True) for name, title in _FACTORS.items()}
         for pair in field.pairs():
-            for title, (codes, levels) in factors.items():
+            for title, (codes, levels) in field.factors.items():
                 codes, instance = codes[pair.both], field.instance[pair.both]
                 for code in np.unique(codes):
                     there = np.flatnonzero(codes == code)
@@ -171,59 +171,10 @@ def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
                     instances = np.count_nonzero(np.bincount(instance[there][timed]))
                     figures = *counts, ratio, *record(pair.gaps[there], 0.0)[::2], instances, open_cases, pair.clock
                     rows.append(
-                        (field.hardware, field.problem, *pair[:2], title, _level(title, levels[code]), *figures)
+                        (field.hardware, field.problem, *pair[:2], title, level_name(title, levels[code]), *figures)
                     )
     figures_named = [*_RECORD, "ratio", "better_answers", "worse_answers", "ratio_instances", "undecided", "clock"]
     return pd.DataFrame(rows, columns=[*PAIR, "by", "where", *figures_named])
-
-
-def _level(factor: str, level: float | str) -> str:
-    if factor == "budget":
-        return "" if level == OWN_BUDGET else f"{level:g}"
-    return f"{level:,}" if factor == "size" else str(level)
-
-
-def _reversals(every: Sequence[Field]) -> pd.DataFrame:
-    """Find where the faster of a pair changes: below and above a size or a budget, or on one shape and the others.
-
-    Each side must show its winner by itself, after Bonferroni's correction for every split that could have been chosen.
-    """
-    candidates, splits = [], 0
-    for field in every:
-        factors = {title: pd.factorize(field.cases[name], sort=True) for name, title in _FACTORS.items()}
-        for pair in (pair for pair in field.pairs() if not pair.same):
-            signs = np.where(np.abs(pair.ratios) > TIME_MARGIN, np.sign(pair.ratios), 0)
-            for title, (codes, levels) in factors.items():
-                raced = ~np.isnan(pair.ratios)
-                present = np.flatnonzero(np.bincount(codes[pair.both][raced]))
-                if len(present) < 2 or levels[0] == OWN_BUDGET:
-                    continue
-                net = np.bincount(codes[pair.both], signs)[present]
-                one = net if title == "shape" else net.cumsum()[:-1]
-                splits += len(one)
-                at = int(np.argmax(np.where(opposed := one * (net.sum() - one) < 0, np.abs(2 * one - net.sum()), 0)))
-                if opposed[at]:
-                    inside = codes == present[at] if title == "shape" else codes <= present[at]
-                    places = _places(title, [levels[code] for code in present], at)
-                    candidates.append((field, pair, title, inside[pair.both], places))
-    rows = []
-    for field, pair, title, inside, places in candidates:
-        sides = [weigh(pair.ratios[part], field.instance[pair.both][part], TIME_MARGIN) for part in (inside, ~inside)]
-        if sides[0].side * sides[1].side < 0 and (p := splits * max(found.p for found in sides)) < ALPHA:
-            for place, found in zip(places, sides, strict=True):
-                figures = pair[found.side > 0], found.instances, *np.exp(found.mean), p, found.measured, pair.clock
-                rows.append((field.hardware, field.problem, *pair[:2], title, place, *figures))
-    test = ["faster", "instances", "ratio", "low", "high", "p_corrected", "ratio_instances", "clock"]
-    return _table(rows, [*PAIR, "by", "where", *test])
-
-
-def _places(factor: str, levels: Sequence[float | str], at: int) -> tuple[str, str]:
-    """Name the two sides of a split."""
-    names = [_level(factor, level) for level in levels]
-    if factor == "shape":
-        return f"on {names[at]}", f"on {names[1 - at] if len(names) == 2 else 'the other shapes'}"
-    below, above = (f"{name} edges" if factor == "size" else f"the budget {name}" for name in names[at : at + 2])
-    return f"{'up to' if at else 'at'} {below}", f"{'from' if at + 2 < len(names) else 'at'} {above}"
 
 
 def paired_times(every: Sequence[Field], first: str, second: str) -> pd.DataFrame:
@@ -237,5 +188,5 @@ def paired_times(every: Sequence[Field], first: str, second: str) -> pd.DataFram
         values = dict(zip(figures, [*seconds, *gaps, *map(field.outcome_names, (first, second))], strict=True))
         names = dict(zip(PAIR, (field.hardware, field.problem, first, second), strict=True))
         parts.append(field.cases.assign(**names, **values, clock=pair.clock)[pair.both])
-    columns = [*PAIR, "instance", *_FACTORS, "trial", *figures, "clock"]
+    columns = [*PAIR, "instance", "family", "n", "budget", "trial", *figures, "clock"]
     return pd.concat(parts, ignore_index=True)[columns] if parts else pd.DataFrame(columns=columns)

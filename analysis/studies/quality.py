@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.runs import by_trial, derive, floats
+from sdipt.analysis.runs import by_trial, floats
 from sdipt.analysis.studies.comparison_rule import on_common_cases
-from sdipt.problems.registry import PROBLEMS
 
 _ROUNDING = 1e-12  # amounts are exact, but their ratios are floats
 _REFERENCES, _MEASURES = pd.Index(["best answer", "bound", "optimum"]), pd.Index(["reduction", "distance", "cost"])
@@ -24,8 +23,7 @@ def ratios(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs[runs["objective"].notna() & runs["best"].notna() & (runs["status"] != "infeasible")]
     case, covering, trusted = runs["case"], runs["sense"] == "min", runs["status"] != "wrong"
     objective, best = floats(runs["objective"]), runs["best"]
-    # A bound is on the cost or on the distance, which are signed here so that less is better.
-    sign = derive(runs, ["problem"], lambda problem: -1 if PROBLEMS[problem].has_upper_bound else 1).astype(float)
+    sign = runs["bound_sign"]
     bounded = objective.where(covering, floats(runs["distance"]) * sign)
     reached = bounded.where(trusted).groupby(case).transform("min")
     bound = (floats(runs["bound"]) * sign).where(trusted).groupby(case).transform("max")

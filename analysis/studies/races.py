@@ -27,6 +27,8 @@ def race(runs: pd.DataFrame) -> pd.DataFrame:
     unsolved one never is.
     """
     kept = ["case", "instance", "solver", "calls", "status", "solved", "seconds", "least_seconds", "clock"]
+    if runs["repeated"].any():  # the trials of another race are none of this one
+        runs = runs[~runs.groupby(["kind", "case"], observed=True)["repeated"].transform("all")]
     runs = on_clock(runs, RACE)[[*RACE, *kept]]
     seconds, least = (runs[name].where(runs["solved"], np.inf) for name in ("seconds", "least_seconds"))
     case = runs.groupby(["hardware", "kind", "case"], observed=True).ngroup()
@@ -80,8 +82,8 @@ def profiles(raced: pd.DataFrame) -> pd.DataFrame:
 def standings(raced: pd.DataFrame) -> pd.DataFrame:
     """Give each solver's share solved, and its ``slowdown``: the geometric mean of the ratios of its solved runs.
 
-    ``fastest``, the share of cases on which it is within a tie of the fastest, is NaN for a solver that cannot be ranked.
-    ``may_lead`` says that such a solver may be the fastest.
+    ``fastest``, the share of cases on which it is within a tie of the fastest, is NaN for a solver that cannot be
+    ranked. ``may_lead`` says that such a solver may be the fastest.
     """
     ranked = raced["rival"] & ~_mostly(raced["undecided"], raced)
     runs = raced.assign(

@@ -17,7 +17,7 @@ _OVER_FIXED = 4  # a time is fitted only if it is this many times the fixed cost
 _LONGEST_CALL_SECONDS = 1e-4  # of a built-in solver
 #: Any two points lie on a line, so a fit needs three sizes. A finding needs a fourth.
 LEAST_SIZES, SIZES_FOR_A_FINDING = 3, 4
-_FIXED_COST = "no fit: the fixed cost of a call dominates at all but {} of the {}; try larger ones"
+_FIXED_COST = f"no fit: it needs {LEAST_SIZES} {{}} at which the fixed cost of a call is small, and has {{}}"
 _SURVIVORS = "no fit: from {:,} edges some runs are unsolved, and only the runs that survived have a time"
 _FEW = f"no fit: it needs {LEAST_SIZES} {{}}"
 
@@ -63,7 +63,7 @@ def _growth(curve: pd.DataFrame) -> tuple[Any, ...]:
     sizes = typical.index[typical >= _OVER_FIXED * _fixed_seconds(typical)]
     if len(sizes) > SIZES_FOR_A_FINDING:  # so many are fitted however far apart they are
         sizes = sizes[sizes >= min(sizes[-1] / _FITTED_RANGE, sizes[-SIZES_FOR_A_FINDING])]
-    cause = _FIXED_COST.format(len(sizes), "sizes")
+    cause = _FIXED_COST.format("sizes", len(sizes))
     if len(typical) < LEAST_SIZES <= tried:
         cause = _SURVIVORS.format(unsolved.min())
     elif tried < LEAST_SIZES or len(sizes) >= LEAST_SIZES:
@@ -74,7 +74,7 @@ def _growth(curve: pd.DataFrame) -> tuple[Any, ...]:
 def _growth_with_budget(runs: pd.DataFrame) -> tuple[Any, ...]:
     long = runs[runs["seconds"] >= _OVER_FIXED * min(runs["seconds"].min(), _LONGEST_CALL_SECONDS)]
     tried, kept = (_most_values(some, "K", "instance") for some in (runs, long))
-    cause = _FEW.format("budgets") if tried < LEAST_SIZES else _FIXED_COST.format(kept, "budgets")
+    cause = _FEW.format("budgets") if tried < LEAST_SIZES else _FIXED_COST.format("budgets", kept)
     long = long[long.groupby("instance", observed=True)["K"].transform("nunique") > 1]
     return _fit(long.assign(log=np.log(long["seconds"])), "K", "instance", cause)
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from sdipt.analysis.studies.head_to_head import (
     A_TIE,
+    FEW_DIFFER,
     NOT_SHOWN,
-    NOTHING_IN_COMMON,
     TOO_FEW,
     UNDECIDED,
     Measure,
@@ -24,6 +24,8 @@ from sdipt.analysis.studies.races import RACE
 from sdipt.problems.registry import PROBLEMS
 
 NO_RIVAL, SOLVES_MOST = "no rival", "it solves the most"
+#: Of the reasons why several lead, the one that claims the least is given.
+_WEAKEST_FIRST = (NOT_SHOWN, TOO_FEW, FEW_DIFFER, A_TIE)
 _PROBLEM = ["hardware", "problem"]
 _CELLS = ["fastest_exact", "fastest_approximate", "closest_approximate"]
 
@@ -55,10 +57,14 @@ class Contest:
     def of_kind(self, kind: str) -> list[str]:
         return list(self.solvers.index[self.solvers["kind"] == kind])
 
+    def racing(self, among: Sequence[str]) -> list[str]:
+        """Give those that have a fairly timed run which they did not refuse."""
+        return [title for title in among if self.solvers["skipped"][title] < self.solvers["runs"][title]]
+
     def fastest(self, among: Sequence[str]) -> Leaders:
         """The leaders solve the most cases, and no rival that solves as many is shown to be faster."""
-        rivals = self.solvers.loc[list(among)].query("solved > 0").sort_values("slowdown")
-        able = rivals[rivals["solved"] == rivals["solved"].max()]
+        rivals = self.solvers.loc[self.racing(among)].sort_values("slowdown")
+        able = rivals[(rivals["solved"] == rivals["solved"].max()) & (rivals["solved"] > 0)]
         if able["may_lead"].any():
             return Leaders([], UNDECIDED)
         if len(able) < 2:
@@ -81,14 +87,18 @@ class Contest:
             return Leaders(list(rivals.index), NO_RIVAL * len(rivals))
         return self._unbeaten("quality", list(rivals.index))
 
+    def ahead_everywhere(self, names: Sequence[str]) -> bool:
+        """Tell whether the first of some solvers is faster than each of the others on every instance."""
+        met = (self.verdict("race", names[0], other) for other in names[1:])
+        return all(v and v.named(v.evidence.unanimous) == names[0] for v in met)
+
     def _unbeaten(self, measure: Measure, names: list[str]) -> Leaders:
         met = {(a, b): self.verdict(measure, a, b) for a, b in combinations(names, 2)}
         beaten = {a if v.winner == b else b for (a, b), v in met.items() if v and v.winner in (a, b)}
         leaders = [name for name in names if name not in beaten] or names  # each may beat another, in a cycle
-        notes = {v.note if v else NOTHING_IN_COMMON for (a, b), v in met.items() if a in leaders and b in leaders}
-        if not notes or notes == {A_TIE}:
-            return Leaders(leaders, A_TIE * len(notes))
-        return Leaders(leaders, TOO_FEW if notes <= {A_TIE, TOO_FEW, NOTHING_IN_COMMON} else NOT_SHOWN)
+        among = (v for (a, b), v in met.items() if a in leaders and b in leaders)
+        notes = (v.note if v and v.note in _WEAKEST_FIRST else NOT_SHOWN for v in among)
+        return Leaders(leaders, min(notes, key=_WEAKEST_FIRST.index, default=""))
 
 
 def contests(standings: pd.DataFrame, runs: pd.DataFrame, verdicts: Verdicts) -> list[Contest]:
@@ -137,8 +147,7 @@ def winners(every: Sequence[Contest], short: Mapping[str, str]) -> pd.DataFrame:
     for contest in every:
         approximate, answered = contest.of_kind("approximate"), contest.solvers["answered"]
         cells = contest.fastest(contest.of_kind("exact")), contest.fastest(approximate), contest.closest(approximate)
-        tried = (answered > 0) | (contest.solvers["skipped"] < contest.solvers["runs"])
-        if tried.sum() < 2 or not answered.any():
+        if len({*answered.index[answered > 0], *contest.racing(list(answered.index))}) < 2 or not answered.any():
             continue
         notes = [
             f"{name.replace('_', ' ')}: {cell.note}" for name, cell in zip(_CELLS, cells, strict=True) if cell.note
@@ -178,23 +187,32 @@ def overview(every: Sequence[Contest]) -> pd.DataFrame:
     of_time = ["ratio", "low", "high", "ratio_instances", "faster", "note", "left_out", "clock"]
     columns = [*_PROBLEM, "solver", "kind", "against", *of_time, "mean_gap", "worst_gap", "gap_instances"]
     table = pd.DataFrame(rows, columns=columns).astype({"ratio": float, "ratio_instances": "Int64"})
-    order = table.assign(place=table.groupby(_PROBLEM, sort=False).ngroup()).sort_values(["place", "ratio", "solver"])
+    order = table.assign(place=table.groupby(_PROBLEM, sort=False).ngroup(), partial=table["left_out"] != "")
+    order = order.sort_values(["place", "partial", "ratio", "solver"])
     return table.loc[order.index, [*columns[:10], *columns[-3:], *columns[10:-3]]].reset_index(drop=True)
 
 
-def tunings(every: Sequence[Contest]) -> Iterator[tuple[Contest, str, Leaders, Leaders]]:
-    """Give each solver that ran with several settings, with its fastest ones and those with the best answers."""
+class Tuning(NamedTuple):
+    """A solver that ran with several settings, with their rows of the contest."""
+
+    contest: Contest
+    method: str
+    settings: pd.DataFrame
+    fastest: Leaders
+    closest: Leaders
+
+
+def tunings(every: Sequence[Contest]) -> Iterator[Tuning]:
     for contest in every:
         for method, settings in contest.solvers.groupby("method", observed=True):
-            if len(settings) > 1 and settings["answered"].any():
-                yield contest, str(method), contest.fastest(list(settings.index)), contest.closest(list(settings.index))
+            if len(titles := list(settings.index)) > 1 and settings["answered"].any():
+                yield Tuning(contest, str(method), settings, contest.fastest(titles), contest.closest(titles))
 
 
 def tuning(every: Sequence[Contest], setting: Mapping[str, str]) -> pd.DataFrame:
     """``setting`` gives, for a solver's title, the values in which it differs from the solver's other titles."""
     rows = []
-    for contest, method, fastest, closest in tunings(every):
-        settings = contest.solvers[contest.solvers["method"] == method]
+    for contest, method, settings, fastest, closest in tunings(every):
         names = [" and ".join(setting[name] for name in cell.names) for cell in (fastest, closest)]
         notes = [f"{name}: {cell.note}" for name, cell in (("fastest", fastest), ("closest", closest)) if cell.note]
         figures = names[0], fastest.lead, setting.get(fastest.next, ""), names[1], settings["answered"].max()

@@ -5,13 +5,10 @@ from pathlib import Path
 
 import pytest
 from samples import measured, record, store
+from studies import opening
 
 from sdipt.analysis import table
-from sdipt.analysis.report.findings import alarms, findings
-from sdipt.analysis.tables import Study
-from sdipt.storage.database import Database
 from sdipt.storage.records import OVER_SHARE, TOOK_TURNS
-from sdipt.storage.sweeps import find_sweep
 
 ENTRIES = {
     "lib": {"library": "l.so:f"},
@@ -43,13 +40,6 @@ def sweep(url, sizes=(100,), message=None, **solvers):
 def verdict(url, *pair):
     [row] = table("head-to-head", url=url, pair=pair).to_dict("records")
     return row
-
-
-def opening(url):
-    """Give the sentences with which the report opens."""
-    with Database(url) as database:
-        study = Study(database, find_sweep(database, None))
-        return " ".join([*alarms(study), *findings(study)])
 
 
 def test_solvers_with_the_same_input_are_compared_by_their_own_calls(url):
@@ -93,7 +83,7 @@ def test_a_command_that_is_slower_than_its_overhead_explains_is_called_slower_by
     assert (row["faster"], row["ratio"], row["undecided"]) == ("greedy", pytest.approx(6000), 0)
     assert list(table("winners", url=url).fastest_approximate) == ["greedy"]
     cli("report", "--db", url)
-    assert "greedy is at least 6,000.0 times as fast as exe" in Path("report.html").read_text()
+    assert "greedy is at least 6,000 times as fast as exe" in Path("report.html").read_text()
 
 
 def test_a_case_on_which_a_solver_was_not_called_is_a_tie(url):

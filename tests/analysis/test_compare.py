@@ -49,10 +49,11 @@ def test_the_four_verdicts_and_the_exit_status(url, cli):
     [
         ("dp", {"distance": 2**60 - 1}, "changed optima: 1"),
         ("dp", {"work": 200}, "more work: 1.04x"),
-        ("dp", {"status": "timeout", "distance": None, "seconds": None}, "new failures: 1"),
-        ("dp", {"status": "skipped", "distance": None, "seconds": None}, "new failures: 1"),
+        ("dp", {"status": "timeout", "distance": None, "reduction": None, "seconds": None}, "new failures: 1"),
+        ("dp", {"status": "skipped", "distance": None, "reduction": None, "seconds": None}, "new failures: 1"),
         ("core", {"status": "feasible"}, "new failures: 1"),
         ("greedy", {"distance": 2**60 + 10}, "worse answers: 1"),
+        ("greedy", {"reduction": 2**60 - 10}, "worse answers: 1"),
     ],
 )
 def test_a_change_in_one_run_is_caught_without_statistics(db, solver, change, complaint):

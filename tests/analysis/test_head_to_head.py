@@ -1,14 +1,12 @@
 """Head-to-head tables, against SciPy and against values worked out by hand."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from samples import measured, record, store
 from scipy import stats
 
 from sdipt.analysis import table
 from sdipt.analysis.statistics import holm
-from sdipt.analysis.studies.head_to_head import Field, verdicts
 
 LIMITS = {"limits": {"seconds": 10}}
 
@@ -52,33 +50,20 @@ def test_holms_correction_steps_down_and_never_falls():
     assert list(holm([0.01, 0.04, 0.03, 0.005, 0.9])) == pytest.approx([0.04, 0.09, 0.09, 0.025, 0.9])
 
 
-@pytest.mark.long
-def test_a_copy_is_called_different_in_at_most_one_trial_in_twenty():
-    """Noise is heavy-tailed and shared by an instance's budgets, both time out now and then, and their answers vary."""
-    cases, called = pd.DataFrame({"instance": pd.Categorical(np.arange(120) // 4)}), 0
-    for seed in range(400):
-        rng = np.random.default_rng(seed)
-        logs = np.repeat(rng.normal(0, 2, (30, 1)) + 0.3 * rng.standard_t(3, (30, 2)), 4, axis=0)
-        seconds = np.where(rng.random((120, 2)) < 0.03, 120, np.exp(logs + rng.normal(0, 0.1, (120, 2))))
-        figures = {"seconds": seconds}, np.full((120, 2), np.nan), rng.random((120, 2))
-        time, quality = verdicts([Field("cpu", "sdipt-un", ["mine", "copy"], cases, *figures, *np.zeros((2, 2), bool))])
-        called += (time.faster[0], quality.better[0]) != ("neither", "neither")
-    assert 0 < called <= 20
-
-
-def test_timeouts_are_charged_and_never_dropped(file):
+def test_timeouts_are_losses_in_the_record_and_have_no_part_in_the_ratio(file):
     times = {"a": [1, 1, None, None, 4], "b": [2, 1.04, 5, None, 1]}
     entries = [measured(str(i), [run(s, t[i]) for s, t in times.items()], n=10 + 10 * (i > 1)) for i in range(5)]
     store(file, entries, config=heuristics("a", "b"))
     duel = table("head-to-head", url=file).iloc[0]
-    assert [duel.wins, duel.ties, duel.losses, duel.ratio] == pytest.approx([1, 2, 2, (0.5 / 1.04 * 4 * 4) ** 0.2])
+    assert [duel.wins, duel.ties, duel.losses, duel.ratio] == pytest.approx([1, 1, 2, (0.5 / 1.04 * 4) ** (1 / 3)])
+    assert (duel.instances, duel.ratio_instances, duel.left_out) == (4, 3, "a: 2 timeout; b: 1 timeout")
     counts = table("solved", url=file).set_index("solver")[["solved", "timeouts", "par2_seconds"]]
     assert list(counts.index) == ["virtual best", "b", "a"]
     assert list(counts.values.ravel()) == pytest.approx([4, 0, 28 / 5, 4, 1, 29.04 / 5, 3, 2, 46 / 5])
     assert list(table("cactus", url=file).query("solver == 'virtual best'").seconds) == [1, 1, 1, 5]
     sizes = table("head-to-head-where", url=file).query("by == 'size'")
-    assert sizes[["where", "wins", "losses", "worse_answers"]].values.tolist() == [["10", 1, 0, 0], ["20", 0, 2, 1]]
-    assert list(table("head-to-head-runs", url=file).first_seconds) == [1, 1, 20, 20, 4]
+    assert sizes[["where", "wins", "losses", "worse_answers"]].values.tolist() == [["10", 1, 0, 0], ["20", 0, 2, 0]]
+    assert list(table("head-to-head-runs", url=file).first_seconds.fillna(0)) == [1, 1, 0, 0, 4]
 
 
 def test_a_solver_that_runs_once_meets_every_trial(file):

@@ -1,8 +1,12 @@
 """The report in a real browser with no network, its figures, and exported tables."""
 
 import csv
+import json
+import os
 import re
 import shutil
+import subprocess
+import unicodedata
 from xml.etree import ElementTree
 
 import altair as alt
@@ -10,8 +14,11 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from samples import measured, night, paired_night, record, store
+from studies import run, study_of, sweep
 from support import missing
 
+from sdipt.analysis.report.export import export
+from sdipt.analysis.report.figures import draw_figures
 from sdipt.analysis.report.rendering import ROWS, figure, save_figure
 from sdipt.analysis.tables import TABLES
 
@@ -30,10 +37,11 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Open a file. Any console error, and any request for something else, fails the test."""
-    context, faults = browser.new_context(offline=True, viewport={"width": 1250, "height": 900}), []
+    context, faults = browser.new_context(offline=True), []
 
-    def open_page(file):
+    def open_page(file, width=1250):
         page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", faults.append)
         page.on("request", lambda request: request.url != file.as_uri() and faults.append(request.url))
@@ -53,8 +61,9 @@ def test_charts_are_drawn_and_their_legends_and_tooltips_work(default, visit):
     assert len(charts.pop("head-to-head").locator(".role-mark path").all()) > 100
     charts.pop("progress", None)  # there is one if a solve of core happened to take long
     kinds = {f"{chart}-{kind}" for chart in ("profile", "cactus") for kind in ("exact", "approximate")}
-    assert set(charts) == {*kinds, "scaling", "dp-budget", "ratios", "quality-time"}
-    for chart in charts.values():
+    assert set(charts) == {*kinds, "overview", "scaling", "dp-budget", "ratios", "quality-time"}
+    page.get_by_text("The same races as cactus plots").click()
+    for chart in (charts[name] for name in charts.keys() - {"overview", "ratios"}):
         marks = chart.locator(".role-mark path")
         before = marks.evaluate_all("marks => marks.map(mark => mark.getAttribute('opacity'))")
         assert len(before) > 8
@@ -64,12 +73,90 @@ def test_charts_are_drawn_and_their_legends_and_tooltips_work(default, visit):
     charts["dp-budget"].locator(".role-mark path").last.hover(force=True)
     expect(page.locator("#vg-tooltip-element")).to_contain_text("median seconds")
     assert "Least distance: edges priced by weight\tsdipt-ue-l1" in page.inner_text("#winners")
-    assert max(map(len, page.locator("#findings li").all_inner_texts())) < 100
     links = page.locator("nav a").evaluate_all("links => links.map(link => link.hash.slice(1))")
     assert ["findings", *links] == page.locator("section").evaluate_all("all => all.map(section => section.id)")
     page.select_option("#pair", label="core against dp")
     expect(page.locator("#head-to-head .chart .role-axis-title").first).to_have_text(re.compile("^(core|dp)$"))
     assert page.locator("#head-to-head table").first.locator("tbody tr:visible").count() == 4
+
+
+def test_each_finding_gives_its_instances_and_opens_its_table(default, visit):
+    page = visit(default[0] / "report.html")
+    sentences = page.locator("#findings li").all()
+    assert page.locator("#findings > *").evaluate_all("all => all.map(one => one.tagName)") == ["H2", "FIGURE", "UL"]
+    assert 3 <= len(sentences) <= 5
+    for sentence in sentences:
+        sentence.locator("a").click()
+        rows = page.locator(sentence.locator("a").get_attribute("href"))
+        assert re.search(r"\d instances", sentence.inner_text())
+        expect(rows.locator("tbody tr:visible").first).to_be_visible()
+        if sentence.locator("a[data-shows]").count():
+            names = page.locator("#pair option:checked").inner_text().split(" against ")
+            assert all(name in sentence.inner_text() for name in names)
+
+
+CUT_OFF = """() => {
+  const parts = document.querySelectorAll("td, th, pre, svg.marks, .role-legend-label text, .role-axis-label text");
+  const outside = (part) => {
+    const box = part.getBoundingClientRect(), svg = part.ownerSVGElement?.getBoundingClientRect();
+    return box.width && (box.left < (svg?.left ?? 0) - 1 || box.right > (svg?.right ?? innerWidth) + 1);
+  };
+  return [...parts].filter(part => outside(part) || part.textContent.endsWith("…")).map(part => part.textContent);
+}"""
+
+
+@pytest.mark.parametrize("width", [390, pytest.param(1280, marks=pytest.mark.long)])
+def test_24_solvers_get_24_looks_and_nothing_is_cut_off(cli, visit, tmp_path, width):
+    def runs(i, n):
+        return [
+            run("a-long-name", n * (k + 1), 999 - k, params={"first_parameter": k, "second": "on"}) for k in range(24)
+        ]
+
+    sweep(tmp_path / "results.db", runs, 2, (10, 20))
+    cli("report")
+    page = visit(tmp_path / "report.html", width)
+    page.evaluate("document.querySelectorAll('details:not(.chart *)').forEach(fold => fold.open = true)")
+    page.evaluate("dispatchEvent(new Event('resize'))")
+    assert page.evaluate(CUT_OFF) == []
+    look = "all => all.map(mark => ['stroke', 'fill', 'stroke-dasharray', ...%s].map(a => mark.getAttribute(a)).join())"
+    for name, marks, more in (
+        ("profile-approximate", "line", []),
+        ("scaling", "line", []),
+        ("quality-time", "symbol", ["d"]),
+    ):
+        chart = page.locator(f"[data-figure={name}]")
+        assert len(set(chart.locator(f".mark-{marks}.role-mark > path").evaluate_all(look % more))) == 24
+        assert chart.locator(".role-legend-label text").count() == 24
+
+
+def test_no_chart_has_an_axis_for_a_single_value(tmp_path):
+    def runs(i, n):
+        trials = [run("mine", 1 + t, 900 + t, trial=t) for t in range(3)]
+        return [run("dp", 1, work=9, limit_value=i + 1), run("fptas", 2, 990, params={"epsilon": 0.1}), *trials]
+
+    sweep(tmp_path / "results.db", runs, 3)
+    with study_of(tmp_path / "results.db") as study:
+        drawn = {
+            name: json.dumps({**found[0].spec, "datasets": 0}) for name, found in draw_figures(study).items() if found
+        }
+    assert {"ratios", "trials"} < set(drawn)
+    assert [name for name, spec in drawn.items() if re.search(r'"field": "(epsilon|K)"|"title": "edges"', spec)] == []
+
+
+def test_latin_and_greek_letters_print_under_pdflatex_and_others_get_a_substitute(tmp_path):
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        missing("pdflatex or pdftotext is not installed")
+    every = "".join(map(chr, [*range(32, 0x250), *range(0x370, 0x400), *range(0x1E00, 0x2100)]))
+    names = ["Gödel-Straße", "λ=Σπ", "树", NASTY, *(every[at : at + 60] for at in range(0, len(every), 60))]
+    export(pd.DataFrame({"name": names}), tmp_path / "t.tex")
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{t}\end{document}"
+    )
+    fonts = os.environ | {"TEXMFVAR": str(tmp_path)}
+    subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, env=fonts, check=True, capture_output=True)
+    assert "Missing character" not in (tmp_path / "paper.log").read_text(errors="replace")
+    printed = subprocess.check_output(["pdftotext", tmp_path / "paper.pdf", "-"], text=True)
+    assert unicodedata.normalize("NFC", printed).split()[1:4] == ["Gödel-Straße", "λ=Σπ", "[U+6811]"]
 
 
 @pytest.fixture
@@ -90,9 +177,9 @@ def test_names_stay_text_and_alarms_come_first(nasty, cli, visit, tmp_path):
     assert (page.locator("img").count(), page.title().startswith("sdipt")) == (0, True)
     assert NASTY[:-1] in page.inner_text("#failures")
     assert page.locator("#failures pre").text_content() == f"said {NASTY}"
-    assert page.locator("#findings p").first.inner_text() == "A guarantee is broken: greedy, in 2 runs."
-    assert "2 kinds of hardware" in page.inner_text("#findings")
-    assert page.locator("[data-figure^=profile-exact]").count() == 2
+    assert page.locator("#findings p").first.inner_text() == "A guarantee is broken: greedy, in 2 runs. Table"
+    assert "2 kinds of hardware" in page.inner_text("#summary")
+    assert page.locator("[data-figure^=overview]").count() == 2
     page.set_viewport_size({"width": 375, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
@@ -114,9 +201,9 @@ def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tm
 def test_each_figure_can_be_saved(nasty, cli, tmp_path):
     cli("report", "--figures", "figures", "--format", "svg")
     saved = sorted((tmp_path / "figures").iterdir())
-    assert {f"{name}-2.svg" for name in ("profile-exact", "head-to-head")} < {file.name for file in saved}
+    assert {f"{name}-2.svg" for name in ("overview", "head-to-head")} < {file.name for file in saved}
     assert {file.read_bytes()[:4] for file in saved} == {b"<svg"}
-    assert "Cactus plots" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
+    assert "Paired times" in "".join(ElementTree.parse(saved[0]).getroot().itertext())
 
 
 @pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
@@ -152,7 +239,7 @@ def test_the_history_marks_a_change_with_its_code_version(cli, visit, tmp_path):
         night(tmp_path / "results.db", seed, {"dp": 1.5 if seed > 2 else 1}, code_version=f"0.1.0 commit{seed} code:x")
     cli("report")
     labels = visit(tmp_path / "report.html").locator("[data-figure=history] .role-mark text").all_text_contents()
-    assert labels == ["commit3"]
+    assert labels == ["commit3", "1,000 edges"]
 
 
 def test_a_slip_cannot_replace_the_database(nasty, cli):
@@ -168,5 +255,5 @@ def test_a_paired_comparison_shows_its_verdicts_and_its_history(cli, visit, tmp_
     cli("report")
     page = visit(tmp_path / "report.html")
     expect(page.locator(".alarm")).to_contain_text("From a to b2: 1 slower")
-    expect(page.locator("#versus .chart .role-mark path")).to_have_count(2)
+    expect(page.locator("#findings [data-figure=versus] .role-mark path")).to_have_count(2)
     expect(page.locator("#history .chart")).to_contain_text("time / the base's")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sdipt.analysis.statistics import change_points, common_slope, trimmed_mean
+from sdipt.analysis.statistics import change_points, common_slope, least_sample, signed_rank, trimmed_mean
 
 
 def test_the_trimmed_mean_and_its_interval_by_hand():
@@ -22,6 +22,32 @@ def test_the_interval_covers_the_centre_of_heavy_tailed_noise_95_times_in_100():
 
 def test_two_values_bound_nothing():
     assert trimmed_mean([1, 3], 0.05) == (2, -np.inf, np.inf)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_signed_rank_test_is_that_of_trying_every_choice_of_signs(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.integers(-2, 5, rng.integers(1, 16))
+    kept = values[values != 0]
+    ranks = stats.rankdata(np.abs(kept))
+    sums = ((np.arange(2 ** len(kept))[:, None] >> np.arange(len(kept)) & 1) * 2 - 1) @ ranks
+    observed = np.sign(kept) @ ranks
+    assert signed_rank(values) == (pytest.approx(np.mean(np.abs(sums) >= abs(observed))), np.sign(observed))
+
+
+def test_it_is_exact_up_to_fifty_differences_and_normal_beyond():
+    values = np.random.default_rng(3).normal(0.3, 1, 50)
+    assert signed_rank(values).p == pytest.approx(stats.wilcoxon(values, method="exact").pvalue)
+    alike = [1] * 35 + [-1] * 15 + [0] * 99  # where all ranks are shared, it is the sign test
+    assert signed_rank(alike).p == pytest.approx(stats.binomtest(35, 50).pvalue)
+    tied = np.random.default_rng(4).integers(-3, 5, 200)
+    assert signed_rank(tied).p == pytest.approx(stats.wilcoxon(tied, method="asymptotic").pvalue)
+
+
+@pytest.mark.parametrize("alpha", [0.05, 0.0625, 0.001])
+def test_the_least_sample_is_the_first_that_can_be_significant(alpha):
+    least = least_sample(alpha)
+    assert signed_rank([1] * least).p < alpha <= signed_rank([1] * (least - 1)).p
 
 
 def test_one_group_is_plain_regression():

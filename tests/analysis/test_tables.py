@@ -145,7 +145,11 @@ def test_the_cheapest_solver_is_the_quickest_that_stays_within_each_error(file):
 
 @pytest.mark.parametrize(
     ("sizes", "fitted", "note"),
-    [((16, 200, 2000), None, "fixed cost"), ((16, 2000, 10**5, 10**6), 10**5, ""), ((10**5, 10**6), 10**5, "")],
+    [
+        ((16, 200, 2000), None, "fixed cost"),
+        ((16, 2000, 10**5, 10**6, 10**7), 10**5, ""),
+        ((10**5, 10**6), None, "3 sizes"),
+    ],
 )
 def test_no_exponent_is_fitted_where_the_cost_of_a_call_dominates(file, sizes, fitted, note):
     store(file, [measured(str(n), [timed("sort", 5e-5 + 1e-8 * n)], n) for n in sizes])
@@ -155,14 +159,9 @@ def test_no_exponent_is_fitted_where_the_cost_of_a_call_dominates(file, sizes, f
 
 
 def test_no_exponent_is_fitted_to_survivors(file):
-    times = {("star", 10): 1e-3, ("star", 1000): 2e-3, ("path", 10): 1e-3, ("path", 1000): "skipped"}
+    times = {
+        (g, n): "skipped" if (g, n) == ("path", 1000) else n / 1e4 for g in ("star", "path") for n in (10, 99, 1000)
+    }
     store(file, [measured(f"{g}{n}", [timed("exhaustive", t)], n, generator=g) for (g, n), t in times.items()])
     fit = table("exponents", url=file).iloc[0]
-    assert (math.isnan(fit.exponent), "from 1,000 edges only the runs that survived" in fit.note) == (True, True)
-
-
-def test_auto_does_not_tie_with_the_solver_that_it_calls(file):
-    race(file, auto=[1, 1], core=[1.01, 1.01], dp=[3.03, 3.03])
-    assert table("winners", url=file)[["fastest_exact", "lead"]].values.tolist() == [["core", pytest.approx(3)]]
-    race(file, auto=[1, 1], dp=[2, 2])
-    assert list(table("winners", url=file).fastest_exact) == ["auto"]
+    assert (math.isnan(fit.exponent), "from 1,000 edges some runs are unsolved" in fit.note) == (True, True)

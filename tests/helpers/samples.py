@@ -21,9 +21,12 @@ def launch(**changes):
 def record(solver, problem="sdipt-ue-h", status="optimal", params="{}", budget="0.5", **figures):
     if status == "optimal":
         figures.setdefault("bound", figures.get("cost" if problem.startswith("mc") else "distance"))
-    figures.setdefault("objective", figures.get("cost" if problem.startswith("mc") else "reduction"))
-    sense = "min" if problem.startswith("mc") else "max"
-    return RunRecord(RunKey(problem, budget, solver, params), status, sense=sense, **figures)
+    return with_objective(RunRecord(RunKey(problem, budget, solver, params), status, **figures))
+
+
+def with_objective(run):
+    covering = run.key.problem.startswith("mc")
+    return run._replace(objective=run.cost if covering else run.reduction, sense="min" if covering else "max")
 
 
 def measured(name, runs, n=100, hardware="cpu", generator="random", digest="d"):
@@ -58,11 +61,16 @@ def night(url, seed, slow=None, machine=1.0, instances=24, hardware="cpu", edit=
             seconds *= 3 if rng.random() < 0.04 else 1
             times = {"seconds": seconds, "cpu_seconds": seconds, "wall_times": f"[{seconds}]"}
             times |= {"cpu_times": f"[{seconds}]", "reference_seconds": 1e-4 * speed * rng.lognormvariate(0, 0.02)}
-            status, distance = ("feasible", 2**60 + 9) if solver == "greedy" else ("optimal", 2**60)
-            run = record(solver, status=status, distance=distance, reduction=50, cost=5, work=n, **times)
-            runs.append(edit(run, n, i) if edit else run)
+            status, short = ("feasible", 9) if solver == "greedy" else ("optimal", 0)
+            answer = {"distance": 2**60 + short, "reduction": 2**60 - short, "cost": 5}
+            run = record(solver, status=status, work=n, **answer, **times)
+            runs.append(with_objective(edit(run, n, i)) if edit else run)
         entries.append(measured(f"{n}/{i}", runs, n, hardware))
     return store(url, entries, **changes)
+
+
+def _answer(distance):
+    return {"distance": distance, "reduction": 1000 - distance}
 
 
 def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng: (9, 9)):
@@ -75,7 +83,7 @@ def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng:
         paired_runs.append(paired_run._replace(base_value=answers[0], new_value=answers[1]))
     sweeps = []
     for side, commit in enumerate((base, new)):
-        runs = [record(s, status="feasible", distance=first[s][side], seconds=1, cpu_seconds=1) for s in first]
+        runs = [record(s, status="feasible", seconds=1, cpu_seconds=1, **_answer(first[s][side])) for s in first]
         entries = [measured("i", runs, hardware=hardware)]
         sweeps.append(store(url, entries, revision=commit, code_version=commit, auxiliary=side == 0))
     with Database(str(url)) as database:

@@ -140,10 +140,13 @@ def schema_facts():
 def add_made_up_sweeps(file):
     """Add the sweeps ``before`` and ``after``, which fill the tables that the released sweeps leave empty."""
     fptas = {"solver_params": '{"epsilon": 0.1}', "status": "feasible", "distance": 90, "reduction": 10}
+    finer = {"solver_params": '{"epsilon": 0.01}', "status": "feasible"}
     solvers = [
         *product(("sdipt-ue-uh", "mcsdipt-ue-uh", "sdipt-un-u", "mcsdipt-un-u"), ("selection", "sort"), [{}]),
         ("sdipt-ue-h", "dp", {"work": 1000, "progress": "[[0.0001, 60, 40, 5], [0.0002, 50, 50, 5]]"}),
+        ("sdipt-ue-h", "dp", {"work": 2000, "budget": "0.9", "limit_value": 10**6}),
         ("sdipt-ue-h", "fptas", fptas),  # which breaks its guarantee
+        ("sdipt-ue-h", "fptas", finer),
     ]
     with closing(sqlite3.connect(file)) as connection, connection:
 
@@ -159,14 +162,21 @@ def add_made_up_sweeps(file):
         for tag, seconds in (("before", 1e-6), ("after", 4e-6)):
             sweep = copy("sweeps", name="made-up", tag=tag)
             worker = copy("workers", sweep_id=sweep)
-            for n, seed in product((1000, 5000, 10000, 30000), range(3)):
+            for n, seed in product((1000, 5000, 10000, 30000), range(6)):
                 instance = copy("instances", sweep_id=sweep, name=f"{n}/{seed}", n=n, seed=seed)
                 time = n * seconds * (1 + seed / 100)
                 usual = {"instance_id": instance, "worker_id": worker, "solver_params": "{}", "status": "optimal"}
                 usual |= {"distance_before": 100, "distance": 50, "reduction": 50, "cost": 5, "progress": None}
                 usual |= {"seconds": time, "cpu_seconds": time, "wall_times": f"[{time}]", "cpu_times": f"[{time}]"}
                 for problem, solver, changes in solvers:
-                    copy("runs", **usual | changes, problem=problem, solver=solver)
+                    row, covering = usual | changes, problem.startswith("mc")
+                    row |= {
+                        "objective": row["cost" if covering else "reduction"],
+                        "sense": "min" if covering else "max",
+                    }
+                    if solver == "sort":  # which is the faster on the small trees alone
+                        row["seconds"] = time * n / 7000
+                    copy("runs", **row, problem=problem, solver=solver)
 
 
 def table_facts():

@@ -58,6 +58,17 @@ def test_a_released_database_keeps_every_value_and_takes_new_sweeps(schema, url,
     assert len(load(url)) == len(found["runs"]["id"]) + 1
 
 
+@pytest.mark.parametrize("schema", ["v1", "v4"])
+def test_old_rows_get_their_objective_when_migrated_and_when_merged(schema, url, cli):
+    restore(schema, url)
+    cli("merge", url, "--db", "merged.db")
+    for runs in (load("merged.db"), load(url)):
+        covering = runs["problem"].str.startswith("mc")
+        assert runs["sense"].tolist() == ["min" if flag else "max" for flag in covering]
+        for rows, figure in ((runs[covering], "cost"), (runs[~covering], "reduction")):
+            assert rows["objective"].dropna().tolist() == rows[figure].dropna().tolist() != []
+
+
 def test_a_changed_or_missing_column_is_found_also_where_only_its_hash_is_recorded():
     found, recorded = {"runs": {"cost": [1.0], "long": list(range(999))}}, expected("v4/sqlite")["runs"]["solution"]
     assert differences(found, {"runs": {"cost": [1.0]}}) == []

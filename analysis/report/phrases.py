@@ -1,0 +1,64 @@
+"""What the report's sentences are made of."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from sdipt.analysis.formatting import in_words, ratio
+from sdipt.analysis.studies.quality import SCHEMES
+from sdipt.analysis.tables import Study
+
+
+class Sentence(NamedTuple):
+    """A sentence with the table behind it, and the pair of solvers that the page should then show."""
+
+    text: str
+    table: str = ""
+    pair: tuple[str, str] | None = None
+
+
+class Scope:
+    """The part of a study that ran on one kind of hardware."""
+
+    def __init__(self, study: Study, hardware: str) -> None:
+        self.study, self.hardware, self.name = study, hardware, spoken_names(study)
+        self.contests = [contest for contest in study.contests if contest.hardware == hardware]
+        #: The sets of solvers whose speeds a sentence has compared.
+        self.told: set[frozenset[str]] = set()
+        self.has_told_reversal = False
+
+    def rows(self, table: str) -> pd.DataFrame:
+        rows = self.study.without_doubles(self.study[table])
+        return rows[rows["hardware"] == self.hardware]
+
+    def names(self, titles: Iterable[str]) -> str:
+        return in_words(self.name[title] for title in titles)
+
+    def times(self, ratios: Iterable[float], solvers: Iterable[str]) -> str:
+        """Where a time is known only within a range, a ratio is the least that it can be."""
+        is_least = self.study.ranged["solver"].isin(list(solvers)).any()
+        return f"{'at least ' if is_least else ''}{span(ratios, ratio)} times"
+
+
+def spoken_names(study: Study) -> dict[str, str]:
+    """Give the short names, except for a scheme, whose figures mean nothing without its ε."""
+    return {title: title if short in SCHEMES else short for title, short in study.short.items()}
+
+
+def on_problems(problems: Sequence[str], total: int, which: str) -> str:
+    """Say on which problems something holds, out of those on which it could have."""
+    if len(problems) <= 2:
+        return f" on {' and '.join(problems)}"
+    return f" on {f'{len(problems)} of the' if len(problems) < total else 'all'} {total} problems {which}"
+
+
+def span(values: Iterable[float], show: Callable[[float], str]) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(map(show, (ordered[0], ordered[-1]))))
+
+
+def instances(counts: Iterable[int]) -> str:
+    """Give the number of instances behind each of several claims."""
+    numbers = [int(count) for count in counts]
+    return f"{span(numbers, '{:,.0f}'.format)} instance{'s' * (max(numbers) != 1)}" + " each" * (len(numbers) > 1)
