@@ -11,15 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 from sdipt.problems.definitions import Solver
 from sdipt.problems.registry import PROBLEMS, SOLVERS, solver_for
 from sdipt.storage.database import Database
-from sdipt.storage.frames import results_frame
+from sdipt.storage.frames import instances_frame, results_frame
 from sdipt.storage.records import ANSWERED, FAILED, OVER_SHARE, REMEMBERS, solver_title
 from sdipt.storage.sweeps import Sweep
 
 #: What several solvers are asked alike.
 _QUESTION = ["instance", "problem", "budget"]
 
-_NAMES = ["instance", "generator", "generator_params", "weights", "problem", "solver", "solver_params", "status"]
-_FIGURES = ["n", "budget_fraction", "limit_value", "distance", "objective", "bound", "seconds", "cpu_seconds"]
+_SOURCE = ["generator", "generator_params", "weights"]
+_NAMES = ["instance", "problem", "solver", "solver_params", "status", "hardware", "sense"]
+_FIGURES = ["budget_fraction", "limit_value", "distance", "objective", "bound", "seconds", "cpu_seconds"]
 _FIGURES += ["solver_seconds", "overhead_seconds"]
 #: How a run can end. The first three have an answer.
 OUTCOMES = ["solved", "unproved", "cut off", *FAILED, "skipped"]
@@ -43,9 +44,13 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
       What holds for most of a solver's timed runs is taken to hold for all its runs. ``unfair`` is either;
     - ``solver_kind``, which is empty for a built-in solver, and ``takes_tree``.
     """
-    others = ["work", "work_counts", "run", "trial", "cut_off", "message", "sense"]
-    runs = results_frame(database, [sweep.id], [*_NAMES, "hardware", *_FIGURES, *others, *more])
-    runs = runs.astype(dict.fromkeys([*_NAMES, "hardware", "sense"], "category"))
+    others = ["work", "work_counts", "run", "trial", "cut_off", "message"]
+    runs = results_frame(database, [sweep.id], [*_NAMES, *_FIGURES, *others, *more])
+    runs = runs.astype(dict.fromkeys(_NAMES, "category"))
+    instances = instances_frame(database, sweep.id, [*_SOURCE, "n"]).reindex(runs["instance"].cat.categories)
+    instances = instances.astype(dict.fromkeys(_SOURCE, "category"))
+    instances["family"] = derive(instances, _SOURCE, _family)
+    runs = runs.join(instances[["generator", "family", "n"]].iloc[runs["instance"].cat.codes].set_axis(runs.index))
     own = sweep.config.get("solver", {})
 
     def built_in(name: str, problem: str) -> Solver | None:
@@ -65,7 +70,6 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["kind"] = derive(runs, ["method", "problem"], kind)
     runs["factor"] = derive(runs, ["method", "problem"], factor).astype(float)
     runs["epsilon"] = derive(runs, ["solver_params"], _epsilon).astype(float)
-    runs["family"] = derive(runs, ["generator", "generator_params", "weights"], _family)
     runs = runs.astype(dict.fromkeys(["n", "run", "trial"], "int64"))
     runs["budget"] = runs["budget_fraction"].fillna(OWN_BUDGET)
     runs["bound_sign"] = derive(runs, ["problem"], lambda name: 1 - 2 * PROBLEMS[name].has_upper_bound).astype("int8")
@@ -82,7 +86,7 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["case"] = runs.groupby(_QUESTION, observed=True).ngroup()
     trusted = runs["objective"].where(runs["status"] != "wrong")
     runs[["best", "shortfall", "gap"]] = against_best(trusted, runs["sense"], runs["case"])
-    return runs.drop(columns=["generator_params", "budget_fraction"])
+    return runs.drop(columns="budget_fraction")
 
 
 def _calls(runs: pd.DataFrame) -> "pd.Series[str]":

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Imports make many objects and no garbage. Collecting meanwhile would add a quarter to their time."""
+    """For work that makes many objects and no cycles, such as imports. Collecting would add a quarter to its time."""
     collecting = gc.isenabled()
     gc.disable()
     try:

@@ -8,8 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
+from sdipt.importing import uncollected
 from sdipt.storage.database import Database
-from sdipt.storage.schema import Amount, results
+from sdipt.storage.schema import instances, results
 
 _CHUNK = 20_000
 
@@ -30,8 +31,16 @@ def results_frame(
                 kept.append(_part(values, column.type))
         return parts
 
-    parts = database.read(read)
+    with uncollected():
+        parts = database.read(read)
     return pd.DataFrame({column.name: _join(part) for column, part in zip(wanted, parts, strict=True)})
+
+
+def instances_frame(database: Database, sweep: int, columns: Sequence[str]) -> pd.DataFrame:
+    """Read columns of the view that depend only on the instance, once for each instance, by its name."""
+    query = sa.select(instances.c.name, *(instances.c[name] for name in columns)).where(instances.c.sweep_id == sweep)
+    rows = database.read(lambda connection: connection.execute(query).all())
+    return pd.DataFrame(rows, columns=["instance", *columns]).set_index("instance")
 
 
 def _part(values: Sequence[Any], kind: Any) -> "pd.Series[Any]":
@@ -40,22 +49,30 @@ def _part(values: Sequence[Any], kind: Any) -> "pd.Series[Any]":
     if isinstance(kind, sa.Boolean):
         return pd.Series(np.array(values, dtype=bool))
     if isinstance(kind, sa.Double):
-        return pd.Series(np.array(values, dtype=float))
-    if not isinstance(kind, Amount) or float not in set(map(type, values)):
-        try:
-            return pd.Series(np.array(values, dtype=np.int64), dtype="Int64")
-        except TypeError:  # there are NULLs
-            return pd.Series(np.array(values, dtype=object), dtype="Int64")
-        except OverflowError:
-            pass
-    return pd.Series(values, dtype=object)
+        return pd.Series(pa.array(values, pa.float64()).to_numpy(zero_copy_only=False))
+    try:
+        numbers = pa.array(values)
+    except (OverflowError, pa.ArrowInvalid):  # an integer that int64, or beside decimals a float, cannot hold
+        return pd.Series(values, dtype=object)
+    if pa.types.is_floating(numbers.type):
+        return pd.Series(numbers.to_numpy(zero_copy_only=False))
+    whole = numbers.cast(pa.int64())
+    missing = whole.is_null().to_numpy(zero_copy_only=False)
+    return pd.Series(pd.arrays.IntegerArray(whole.fill_null(0).to_numpy(), missing))
 
 
 def _join(parts: list["pd.Series[Any]"]) -> "pd.Series[Any]":
     """Give whole numbers as Int64. Mixed with decimals they become floats only if that loses nothing."""
-    if not any(part.dtype == object for part in parts):
+    if len({str(part.dtype) for part in parts}) == 1:  # the first part is empty, and has the column's usual type
         return pd.concat(parts, ignore_index=True)
     floats = np.concatenate([part.to_numpy(float, na_value=np.nan) for part in parts])
     if not (np.abs(floats) >= 2**53).any():
         return pd.Series(floats)
-    return pd.Series(np.concatenate([np.where(part.isna(), np.array(None), part.astype(object)) for part in parts]))
+    return pd.Series([_exact(value) for part in parts for value in part.tolist()], dtype=object)
+
+
+def _exact(value: Any) -> Any:
+    """The databases give a whole number as an integer, so make it one again."""
+    if pd.isna(value):
+        return None
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53 else value

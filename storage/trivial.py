@@ -38,12 +38,13 @@ def _count_by_size(database: Database, sweep: int) -> list[tuple[int, int, int]]
     takes_all = can_take_all & (sa.cast(sa.func.nullif(run.budget, OWN_LIMIT), sa.Double) >= 1)
     trivial = sa.case(((best == 0) | takes_all | (sa.func.min(run.solver_seconds) == 0), 1), else_=0)
     questions = (
-        sa.select(sa.func.min(instances.c.n).label("n"), trivial.label("trivial"))
-        .join_from(instances, runs)
-        .where(instances.c.sweep_id == sweep, run.objective.is_not(None), run.status != "wrong")
+        sa.select(run.instance_id, trivial.label("trivial"))
+        .where(run.instance_id.in_(sa.select(instances.c.id).where(instances.c.sweep_id == sweep)))
+        .where(run.objective.is_not(None), run.status != "wrong")
         .group_by(run.instance_id, run.problem, run.budget)
         .subquery()
     )
-    query = sa.select(questions.c.n, sa.func.count(), sa.func.sum(questions.c.trivial))
-    rows = database.read(lambda c: c.execute(query.group_by(questions.c.n).order_by(questions.c.n)).all())
+    query = sa.select(instances.c.n, sa.func.count(), sa.func.sum(questions.c.trivial))
+    query = query.join_from(questions, instances, questions.c.instance_id == instances.c.id)
+    rows = database.read(lambda c: c.execute(query.group_by(instances.c.n).order_by(instances.c.n)).all())
     return [(n, count, int(some)) for n, count, some in rows]
