@@ -90,6 +90,8 @@ def _cell(column: str, value: object, places: int) -> str:
         return f"{ratio(number)} times"
     if column in ("p", "p_corrected"):
         return f"{number:.2g}" if number else "<1e-300"
+    if column.isdigit() and number >= 99.95:  # the paper's table, whose published figures must not be rounded
+        return f"{number:,.1f}"
     if column in _RATIOS:
         return f"{number:.5f}"
     return f"{number:g}" if column in ("epsilon", "expected") else _three_digits(number)

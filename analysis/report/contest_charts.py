@@ -39,7 +39,7 @@ def overview_rows(table: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame
 
     def label(row: Mapping[Any, Any]) -> str:
         parts = [f"{ratio(row['ratio'])}{_TIMES}" if row["ratio"] > 0 else "no ratio"]
-        parts = ["the leader"] if row["solver"] == row["against"] else parts
+        parts = ["baseline"] if row["solver"] == row["against"] else parts
         if row["ratio"] > 0 and row["measured"] < row["instances"]:
             parts[0] += f" on {row['measured']:,} of {row['instances']:,}"
         if row["kind"] == "approximate" or row["worst_gap"] > 0:
@@ -54,7 +54,7 @@ def overview(rows: pd.DataFrame) -> Chart:
     """A forest plot for each problem, those with the most solvers first. A point is hollow if it lacks some runs."""
     reach = rows["low"].clip(lower=rows["ratio"] / 3), rows["ratio"], rows["high"].clip(upper=rows["ratio"] * 3)
     ends = pd.concat([*reach, pd.Series([0.8, 1.5])])
-    x = log_axis(ends, "time over the leader's")
+    x = log_axis(ends, "time over the baseline's")
     kinds = {kind: colour for kind, colour in _KINDS.items() if kind in set(rows["kind"])}
     y = alt.Y("solver:N", title=None, sort=alt.EncodingSortField("place", "min"))
     base = alt.Chart().encode(

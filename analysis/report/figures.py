@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from sdipt.analysis.clocks import OWN_CALL, WHOLE_SOLVE
 from sdipt.analysis.report import contest_charts
 from sdipt.analysis.report import sweep_charts as charts
 from sdipt.analysis.report.chart_parts import Look, palette
@@ -14,6 +15,7 @@ from sdipt.analysis.report.rendering import Figure, figure
 from sdipt.analysis.studies.races import RACE, VIRTUAL_BEST
 from sdipt.analysis.tables import Study
 
+_CLOCKS = {OWN_CALL: "own calls", WHOLE_SOLVE: "whole solves"}
 _SIZES_OF_A_CROSSOVER = 4
 
 
@@ -40,7 +42,9 @@ class _Figures:
         parts = list(rows.groupby("hardware")) if "hardware" in rows else [("", rows)] * (not rows.empty)
         self.drawn[name] = []
         for number, (hardware, part) in enumerate(parts, 1):
-            clocks = f" ({' and '.join(sorted(set(part['clock'].dropna())))})" if "clock" in part else ""
+            named = " ".join(part["clock"].dropna().unique()).split() if "clock" in part else []
+            used = [words for clock, words in _CLOCKS.items() if clock in named]
+            clocks = f" ({' and '.join(used)})" * bool(used)
             part = part.drop(columns=["hardware", "clock"], errors="ignore")
             own_name = f"{name}-{number}" if len(parts) > 1 else name
             self.drawn[name].append(figure(own_name, chart(part), part, title + clocks, str(hardware)))
@@ -48,7 +52,10 @@ class _Figures:
     def contests(self) -> None:
         study, pair = self._study, self._study.pair
         rows = _in_order(contest_charts.overview_rows(study["overview"], spoken_names(study)))
-        self._draw("overview", "Time over the leading solver's, with the worst gap seen", rows, contest_charts.overview)
+        title = "Time over a baseline's" + ", with the worst gap seen" * bool(
+            rows["label"].astype(str).str.contains("gap").any()
+        )
+        self._draw("overview", title, rows, contest_charts.overview)
         self._draw(
             "head-to-head",
             "Paired times: below the dashed line, the first is faster",
@@ -85,7 +92,7 @@ class _Figures:
         is_study = set(self._study.runs["method"].unique()) <= {"auto", "selection", "sort"}
         crossover = crossover if is_study and crossover["n"].nunique() >= _SIZES_OF_A_CROSSOVER else crossover.iloc[:0]
         title = "Below the dashed line, O(n) selection beats O(n log n) sorting"
-        self._draw("crossover", title, crossover.assign(clock="seconds"), charts.crossover)
+        self._draw("crossover", title, crossover.assign(clock=WHOLE_SOLVE), charts.crossover)
 
     def quality(self) -> None:
         ratios = _if_varied(charts.ratio_rows(self._study["quality"]), "gap")

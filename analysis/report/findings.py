@@ -115,6 +115,7 @@ def _gaps(scope: Scope) -> Iterator[Sentence]:
         return
     worst = table.sort_values("worst_gap", ascending=False, kind="stable").drop_duplicates("solver")
     own = worst.index[~worst["solver"].str.partition("(")[0].isin(SOLVERS)]
+    sharing = worst["worst_gap"].value_counts()
     others = worst.index[~worst["worst_gap"].duplicated()]
     worst = worst[worst.index.isin(list(dict.fromkeys([*worst.index[[0, -1]], *own, *others]))[:_MOST_GAPS])]
     proved = (judged["reference"][judged["solver"].isin(table["solver"])] == "optimum").all()
@@ -124,10 +125,13 @@ def _gaps(scope: Scope) -> Iterator[Sentence]:
         return
     counts = [f" ({instances([count])})" for count in worst["gap_instances"]]
     alike = len(set(counts)) == 1
-    parts = [
-        f"{percent(gap)} for {scope.name[solver]}{'' if alike else count}"
-        for solver, gap, count in zip(worst["solver"], worst["worst_gap"], counts, strict=True)
-    ]
+    unnamed = sharing.sub(worst["worst_gap"].value_counts()).dropna().to_dict()
+    parts = []
+    for solver, gap, count in zip(worst["solver"], worst["worst_gap"], counts, strict=True):
+        more = int(unnamed.pop(gap, 0))
+        parts.append(
+            f"{percent(gap)} for {scope.name[solver]}{f' (and {more} more)' * bool(more)}{count * (not alike)}"
+        )
     best = "the proven optimum" if proved else "the best answer, which is not always proved optimal,"
     yield Sentence(f"The worst gap seen to {best} is {in_words(parts)}{counts[0] * alike}.", "overview")
 

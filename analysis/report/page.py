@@ -11,7 +11,7 @@ import pandas as pd
 import vl_convert
 import yaml
 
-from sdipt.analysis.formatting import as_text, duration, numeric
+from sdipt.analysis.formatting import as_text, duration, in_words, numeric
 from sdipt.analysis.report.alarms import alarms, summary, warnings
 from sdipt.analysis.report.figures import draw_figures
 from sdipt.analysis.report.findings import findings
@@ -28,6 +28,16 @@ _MOST_ROWS = 300
 _MOST_PAIRED_ROWS = 4000
 _MOST_EXAMPLES = 10
 _MOST_POINTS = 36_000  # in all charts together, which keeps the file under 10 MB
+#: The columns that may name many solvers, of which the page shows a few.
+_LEADERS = (
+    "fastest_exact",
+    "fastest_approximate",
+    "closest_approximate",
+    "fastest",
+    "closest",
+    "cheapest",
+    "guaranteed",
+)
 #: The first of these that is drawn stands with the findings.
 _MAIN_FIGURES = ("versus", "overview", "scaling")
 
@@ -90,6 +100,8 @@ class _Tables:
         elif "hardware" in table:
             grouped += 1
         text = as_text(table.head(most))
+        for column in text.columns[table.columns.isin(_LEADERS)]:
+            text[column] = [in_words(cell.split(" and ")) for cell in text[column]]
         leading = text.iloc[:, :grouped]
         same = leading == leading.shift()
         if pairs:

@@ -20,6 +20,7 @@ from sdipt.analysis.report.rendering import ROWS
 
 _MEASURES = {"reduction": "under a budget", "cost": "for a target"}
 _LINES = {"guarantee": "guarantee", "worst": "worst seen", "mean": "mean"}
+_MOST_BANDS = 12
 SEVERAL = "several"
 _GAP = "gap to the optimum, or to a bound"
 
@@ -50,7 +51,8 @@ def scaling(rows: pd.DataFrame, colours: Palette) -> Chart:
         shape=alt.when(alt.datum.solved < 1).then(alt.value("cross")).otherwise(alt.value("circle")),
         tooltip=tips("solver", n=",", runs=",", solved=".0%", median_seconds=".3~s"),
     )
-    return by_problem(rows, band, median.mark_line().add_params(picked), points)
+    bands = [band] * (rows["solver"].nunique() <= _MOST_BANDS)
+    return by_problem(rows, *bands, median.mark_line().add_params(picked), points)
 
 
 def dp_budget(rows: pd.DataFrame) -> Chart:

@@ -169,11 +169,7 @@ def add_made_up_sweeps(file):
                 usual |= {"distance_before": 100, "distance": 50, "reduction": 50, "cost": 5, "progress": None}
                 usual |= {"seconds": time, "cpu_seconds": time, "wall_times": f"[{time}]", "cpu_times": f"[{time}]"}
                 for problem, solver, changes in solvers:
-                    row, covering = usual | changes, problem.startswith("mc")
-                    row |= {
-                        "objective": row["cost" if covering else "reduction"],
-                        "sense": "min" if covering else "max",
-                    }
+                    row = usual | changes
                     if solver == "sort":  # which is the faster on the small trees alone
                         row["seconds"] = time * n / 7000
                     copy("runs", **row, problem=problem, solver=solver)
