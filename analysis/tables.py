@@ -47,11 +47,15 @@ class Study:
         raise unknown("solver", name, sorted(self.short.values()))
 
     @cached_property
+    def methods(self) -> dict[str, str]:
+        """For each solver's title, its bare name."""
+        return dict(self.runs[["solver", "method"]].drop_duplicates().astype(str).itertuples(index=False))
+
+    @cached_property
     def short(self) -> dict[str, str]:
         """For each solver's title, its bare name if it ran with only one setting, and else the title."""
-        titled = self.runs[["solver", "method"]].drop_duplicates().astype(str)
-        alone = ~titled["method"].duplicated(keep=False)
-        return dict(zip(titled["solver"], titled["method"].where(alone, titled["solver"]), strict=True))
+        settings = Counter(self.methods.values())
+        return {title: method if settings[method] == 1 else title for title, method in self.methods.items()}
 
     @cached_property
     def settings(self) -> dict[str, str]:
@@ -143,8 +147,7 @@ class Study:
     @cached_property
     def solvers(self) -> list[str]:
         """The chosen pair, then the user's own solvers, then the rest."""
-        titled = self.runs[["method", "solver"]].drop_duplicates().itertuples(index=False)
-        rest = [title for _, title in sorted((method in SOLVERS, title) for method, title in titled)]
+        rest = sorted(self.methods, key=lambda title: (self.methods[title] in SOLVERS, title))
         return list(dict.fromkeys([*self.chosen, *rest]))
 
     @cached_property
@@ -170,9 +173,7 @@ class Study:
         for pair, problem, measured in zip(met, time["problem"], time["ratio_instances"], strict=True):
             if not any((problem, title) in self.doubles for title in pair):
                 instances[pair] += measured
-        traits = self.runs[["solver", "method", "kind"]].drop_duplicates("solver").astype(str).set_index("solver")
-        method, kind = traits["method"].to_dict(), traits["kind"].to_dict()
-
+        method, kind = self.methods, self.runs.groupby("solver", observed=True)["kind"].first().to_dict()
         leading = Counter(
             title
             for contest in self.contests

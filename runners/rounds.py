@@ -58,7 +58,7 @@ class Round:
 
 
 class ArmResult(NamedTuple):
-    """One version's run, the seconds of a solve in each pair of samples, and the mean objective unless it failed."""
+    """One version's run, the seconds of a solve in each pair of samples, and its mean cost or distance."""
 
     record: RunRecord
     times: tuple[float, ...] = ()

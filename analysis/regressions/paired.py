@@ -17,13 +17,15 @@ from sdipt.analysis.regressions.verdicts import (
     remembering_notes,
     with_timings,
 )
-from sdipt.analysis.runs import OWN_BUDGET
+from sdipt.analysis.runs import OWN_BUDGET, floats, gap
 from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, decide, running_mean
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
 from sdipt.storage.pairings import PairedRunRecord, Pairing, find_pairing, stored_paired_runs
 from sdipt.storage.records import FAILED, OWN_LIMIT, solver_title
 from sdipt.storage.sweeps import Sweep, find_sweep
+
+_OF_QUESTION = ["distance_before", "sense", "bound_sign"]
 
 
 def compare_paired(database: Database, sweep: Sweep, min_effect: float | None = None) -> Comparison:
@@ -45,7 +47,7 @@ def compare_paired(database: Database, sweep: Sweep, min_effect: float | None = 
     runs["work"] = runs["work"].mask(runs["method"].isin(own))
     changed = answer_changes(runs[shared], old[shared])
     unsteady = paired_runs[paired_runs.set_index(RUN).index.isin(runs.index[~runs["steady"]])]
-    for case, complaint in _worse_on_average(unsteady, pairing.cases):
+    for case, complaint in _worse_on_average(unsteady.join(runs[_OF_QUESTION], on=RUN), pairing.cases):
         row = (changed[GROUP] == case).all(axis=1)
         changed.loc[row, "worse"] = (changed.loc[row, "worse"] + ", " + complaint).str.removeprefix(", ")
     remembered = runs.index[runs["remembered"] | old["remembered"].eq(True)]
@@ -79,10 +81,11 @@ def _sizes(side: Side, paired_runs: pd.DataFrame) -> "pd.Series[int]":
 
 
 def _worse_on_average(paired_runs: pd.DataFrame, cases: int) -> Iterator[tuple[list[object], str]]:
-    scale = paired_runs[["base_value", "new_value"]].abs().max(axis=1)
-    rises = paired_runs.assign(
-        rise=((paired_runs["new_value"] - paired_runs["base_value"]) / scale).mask(scale == 0, 0.0)
-    )
+    """The values are costs or signed distances. A round's rise is the gap between its two answers, with a sign."""
+    before = (floats(paired_runs["distance_before"]) * paired_runs["bound_sign"]).where(paired_runs["sense"] == "max")
+    objectives = paired_runs[["base_value", "new_value"]].sub(before.fillna(0.0), axis=0)
+    rise = gap(objectives["new_value"] - objectives["base_value"], objectives.min(axis=1))
+    rises = paired_runs.assign(rise=np.where(np.isinf(rise), np.sign(rise), rise))  # a mean needs finite values
     for case, group in rises.dropna(subset="rise").groupby(GROUP):
         per_round = group.groupby("round")["rise"].mean().tolist()
         if len(per_round) >= LEAST_ROUNDS and (found := running_mean(per_round, ALPHA / cases)).low > 0:

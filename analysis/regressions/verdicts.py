@@ -39,7 +39,7 @@ class Side:
 
 
 def load_side(database: Database, sweep: Sweep) -> Side:
-    runs = load_runs(database, sweep, ["digest", "reference_seconds", "wall_times", "cpu_times"])
+    runs = load_runs(database, sweep, ["digest", "distance_before", "reference_seconds", "wall_times", "cpu_times"])
     for clock in ("wall", "cpu"):
         runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
     totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()

@@ -59,10 +59,12 @@ def filtered(
     return chart, picked, alt.when(picked).then(alt.value(1)).otherwise(alt.value(0.05))
 
 
-def panel_count(field: str, unit: str) -> Chart:
-    """Write above each panel a number that all its rows share."""
-    text = alt.Chart().transform_aggregate(count=f"max({field})")
-    text = text.transform_calculate(text=f"format(datum.count, ',') + ' {unit}'")
+def panel_counts(**forms: str) -> Chart:
+    """Write above each panel the greatest value of some fields, each in a form such as ``"{} edges"``."""
+    greatest: dict[str, Any] = {f"most_{field}": f"max({field})" for field in forms}
+    text = alt.Chart().transform_aggregate(**greatest)
+    words = ", ".join(form.format(f"' + format(datum.most_{field}, ',') + '") for field, form in forms.items())
+    text = text.transform_calculate(text=f"'{words}'")
     return text.mark_text(align="right", dy=-7, color="#555").encode(
         x=alt.value("width"), y=alt.value(0), text="text:N"
     )
@@ -73,7 +75,7 @@ def at_one_size(rows: pd.DataFrame, first: int, *layers: alt.Chart) -> Chart:
     sizes = sorted(rows["n"].unique().tolist())
     menu: Any = alt.binding_select(options=sizes, name="edges ") if len(sizes) > 1 else alt.Undefined
     size = alt.param(name="edges", value=first, bind=menu)
-    return by_problem(rows, *layers, panel_count("n", "edges")).add_params(size).transform_filter(alt.datum.n == size)
+    return by_problem(rows, *layers, panel_counts(n="{} edges")).add_params(size).transform_filter(alt.datum.n == size)
 
 
 def by_problem(rows: pd.DataFrame, *layers: alt.Chart, square: bool = False) -> Chart:
@@ -114,4 +116,4 @@ def error_axis(values: "pd.Series[float]", title: str) -> dict[str, Any]:
     lowest, highest = max(int(np.floor(np.log10(low))), -6), int(np.ceil(np.log10(high)))
     ticks = [0, *(10.0**power for power in range(max(highest, lowest), lowest - 1, -1 - (highest - lowest > 4)))]
     scale = alt.Scale(type="symlog", constant=10.0**lowest / 3, domain=[0, max(ticks)], padding=6)
-    return {"scale": scale, "axis": alt.Axis(title=title, values=sorted(ticks), format=".3~%")}
+    return {"scale": scale, "axis": alt.Axis(title=title, values=sorted(ticks), format=".3~p")}

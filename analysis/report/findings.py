@@ -81,23 +81,33 @@ def _fastest(scope: Scope) -> Iterator[Sentence]:
         groups: dict[tuple[frozenset[str], str], list[tuple[Contest, Leaders]]] = defaultdict(list)
         for contest, leaders in raced:
             groups[frozenset(leaders.names), leaders.note].append((contest, leaders))
-        clauses = [_leaders(scope, some, met) for some in sorted(groups.values(), key=len, reverse=True)]
+        # The lead of an approximate solver stands only in the table of its pair, so a sentence can cite only one.
+        pairs = {(*leaders.names, leaders.next) for _, leaders in raced}
+        cited = raced[0][0].verdict("time", *pairs.pop()) if len(pairs) == 1 and not raced[0][1].note else None
+        cited = cited if cited and cited is raced[0][0].verdict("race", cited.first, cited.second) else None
+        clauses = [
+            _leaders(scope, some, met, kind == "exact" or cited is not None)
+            for some in sorted(groups.values(), key=len, reverse=True)
+        ]
         shares = [c.solvers["solved"][c.racing(c.of_kind(kind))] for c, found in raced if found.note != SOLVES_MOST]
         most = "every question" if all(solved.max() == 1 for solved in shares) else "the most questions"
         which = f" that solve {most}" * any(solved.nunique() > 1 for solved in shares)
         text = f"Of the {kind} solvers{which}, {'; '.join(clauses[:_MOST_CLAUSES])}."
-        yield Sentence(text, "winners" if kind == "exact" else "ranking")
+        if kind == "approximate" and cited:
+            yield Sentence(text, "head-to-head", (cited.first, cited.second))
+        else:
+            yield Sentence(text, "winners")
         return
 
 
-def _leaders(scope: Scope, some: Sequence[tuple[Contest, Leaders]], met: Sequence[Contest]) -> str:
+def _leaders(scope: Scope, some: Sequence[tuple[Contest, Leaders]], met: Sequence[Contest], with_lead: bool) -> str:
     """Give the clause for the problems that have the same leaders, of those on which these met a rival."""
     names, note = some[0][1][:2]
     entered = sum(set(names) <= set(contest.solvers.index) for contest in met)
     ran = sum(set(names) <= set(contest.solvers.index) for contest in scope.contests)
     which = f"that {'it' if len(names) == 1 else 'they'} ran" + " against rivals" * (entered < ran)
     where = on_problems([contest.problem for contest, _ in some], entered, which)
-    if not note and all(leaders.lead > 1 for _, leaders in some):
+    if with_lead and not note and all(leaders.lead > 1 for _, leaders in some):
         rivals = {leaders.next for _, leaders in some}
         times = scope.times((leaders.lead for _, leaders in some), [*names, *rivals])
         rival = scope.names(rivals) if len(rivals) == 1 else "the next"
@@ -114,8 +124,8 @@ def _gaps(scope: Scope) -> Iterator[Sentence]:
     if table.empty:
         return
     worst = table.sort_values("worst_gap", ascending=False, kind="stable").drop_duplicates("solver")
-    own = worst.index[~worst["solver"].str.partition("(")[0].isin(SOLVERS)]
-    sharing = worst["worst_gap"].value_counts()
+    own = worst.index[~worst["solver"].map(scope.study.methods).isin(SOLVERS)]
+    sharing = worst[["worst_gap", "gap_instances"]].value_counts()
     others = worst.index[~worst["worst_gap"].duplicated()]
     worst = worst[worst.index.isin(list(dict.fromkeys([*worst.index[[0, -1]], *own, *others]))[:_MOST_GAPS])]
     proved = (judged["reference"][judged["solver"].isin(table["solver"])] == "optimum").all()
@@ -123,17 +133,15 @@ def _gaps(scope: Scope) -> Iterator[Sentence]:
         text = "The optimum of some questions is not proved, so add an exact solver to learn how good the answers are"
         yield Sentence(f"{text} ({instances([table['gap_instances'].max()])}).", "quality")
         return
-    counts = [f" ({instances([count])})" for count in worst["gap_instances"]]
-    alike = len(set(counts)) == 1
-    unnamed = sharing.sub(worst["worst_gap"].value_counts()).dropna().to_dict()
-    parts = []
-    for solver, gap, count in zip(worst["solver"], worst["worst_gap"], counts, strict=True):
-        more = int(unnamed.pop(gap, 0))
-        parts.append(
-            f"{percent(gap)} for {scope.name[solver]}{f' (and {more} more)' * bool(more)}{count * (not alike)}"
-        )
+    unnamed = sharing.sub(worst[["worst_gap", "gap_instances"]].value_counts()).dropna().to_dict()
+    alike, parts = worst["gap_instances"].nunique() == 1, []
+    for solver, gap, count in worst[["solver", "worst_gap", "gap_instances"]].itertuples(index=False):
+        more = int(unnamed.pop((gap, count), 0))
+        aside = "; ".join([f"and {more} more"] * bool(more) + [instances([count])] * (not alike))
+        parts.append(f"{percent(gap)} for {scope.name[solver]}" + f" ({aside})" * bool(aside))
+    behind = f" ({instances(worst['gap_instances'].head(1))})" * alike
     best = "the proven optimum" if proved else "the best answer, which is not always proved optimal,"
-    yield Sentence(f"The worst gap seen to {best} is {in_words(parts)}{counts[0] * alike}.", "overview")
+    yield Sentence(f"The worst gap seen to {best} is {in_words(parts)}{behind}.", "overview")
 
 
 def _tuning(scope: Scope, of_schemes: bool) -> Iterator[Sentence]:
@@ -177,9 +185,10 @@ def _schemes(scope: Scope) -> Iterator[Sentence]:
     wins = table[2 * table["fptas_seconds"] < table["exact_seconds"]].drop_duplicates(KIND)
     if table["epsilon"].nunique() > 1 and len(wins):
         kinds = counted(len(table.drop_duplicates(KIND)), "kind")
+        untested = ", too few to test" * bool(wins["note"].ne("").any())
         yield Sentence(
             f"On {len(wins)} of {kinds} of instance, fptas at some ε takes under half the median time of solving "
-            f"exactly, or solves questions that the exact solvers do not ({instances(wins['instances'])}).",
+            f"exactly, or solves questions that the exact solvers do not ({instances(wins['instances'])}{untested}).",
             "cheapest",
         )
 

@@ -46,7 +46,7 @@ _NO_WINNER = {
 def own_solver(scope: Scope) -> Iterator[Sentence]:
     """Tell of the pair that was asked for, or of the user's solver against its most telling rival."""
     pair = scope.study.pair
-    methods = [title.partition("(")[0] for title in pair or ()]
+    methods = [scope.study.methods[title] for title in pair or ()]
     if pair and (scope.study.chosen or (methods[0] not in SOLVERS and methods[0] != methods[1])):
         changes = list(_reversal(scope, pair))
         met = [verdict for contest in scope.contests if (verdict := contest.verdict("time", *pair))]
@@ -128,7 +128,8 @@ def _left_out(scope: Scope, problems: Sequence[str], solvers: Sequence[str], mea
         f"{scope.name[str(solver)]} ({in_words(f'{n:,} {why}' for why, n in outcomes.value_counts().items() if n)})"
         for solver, outcomes in runs.groupby("solver", observed=True)["outcome"]
     ]
-    return f"; some runs of {' and of '.join(parts)} have no {'time' if measure == 'time' else 'answer'}" * bool(parts)
+    lack = "are unsolved" if measure == "time" else "have no answer"
+    return f"; some runs of {' and of '.join(parts)} {lack}" * bool(parts)
 
 
 def reversal(scope: Scope) -> Iterator[Sentence]:

@@ -1,13 +1,14 @@
 """What the report's sentences are made of."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
 from sdipt.analysis.formatting import in_words, ratio
-from sdipt.analysis.studies.quality import SCHEMES
 from sdipt.analysis.tables import Study
+from sdipt.problems.registry import SOLVERS
 
 
 class Sentence(NamedTuple):
@@ -42,8 +43,14 @@ class Scope:
 
 
 def spoken_names(study: Study) -> dict[str, str]:
-    """Give the short names, except for a scheme, whose figures mean nothing without its ε."""
-    return {title: title if short in SCHEMES else short for title, short in study.short.items()}
+    """Name each solver with the settings that tell it from its others, and a built-in one also with its ε or time."""
+    names = {}
+    for title, method in study.methods.items():
+        setting = study.settings[title]
+        telling = re.findall(r"\b(?:epsilon|time_limit)=[^,)]*", title) if method in SOLVERS else []
+        shown = ", ".join(dict.fromkeys([*telling, *filter(None, setting.split(", "))]))
+        names[title] = f"{method}({shown})" if shown else method
+    return names
 
 
 def on_problems(problems: Sequence[str], total: int, which: str) -> str:

@@ -13,7 +13,7 @@ from sdipt.analysis.report.chart_parts import (
     filtered,
     log_axis,
     palette,
-    panel_count,
+    panel_counts,
     tips,
 )
 from sdipt.analysis.report.rendering import ROWS
@@ -135,7 +135,8 @@ def quality_against_time(rows: pd.DataFrame, colours: Palette) -> Chart:
     tooltip = tips("solver", mean_error=".4~%", worst_error=".4~%", geomean_seconds=".3~s", gap_instances=",")
     points = base.mark_point(filled=True, size=80).encode(opacity=opacity, tooltip=tooltip, **axes)
     settings = alt.Chart().mark_line(color="#ccc").encode(detail="method:N", order="geomean_seconds:Q", **axes)
-    return by_problem(rows, settings, points.add_params(picked), panel_count("time_instances", "instances"))
+    counts = panel_counts(time_instances="{} instances", largest_n="up to {} edges")
+    return by_problem(rows, settings, points.add_params(picked), counts)
 
 
 def cheapest(rows: pd.DataFrame, colours: Palette) -> Chart:

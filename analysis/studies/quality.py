@@ -82,7 +82,7 @@ def quality_against_time(runs: pd.DataFrame) -> pd.DataFrame:
     timed = on_common_cases(runs, judged & runs["seconds"].notna() & ~runs["unfair"], keys)
     instance, seconds = runs["instance"].cat.codes, runs["seconds"].where(timed)
     runs = runs.assign(gap=runs["gap"].where(judged), seconds=seconds, log=np.log(seconds.clip(lower=1e-9)))
-    runs = runs.assign(judged=instance.where(judged), timed=instance.where(timed))
+    runs = runs.assign(judged=instance.where(judged), timed=instance.where(timed), n=runs["n"].where(judged))
     table = runs.groupby([*keys, "method", "solver"], observed=True, as_index=False).agg(
         runs=("gap", "count"),
         mean_error=("gap", "mean"),
@@ -91,10 +91,11 @@ def quality_against_time(runs: pd.DataFrame) -> pd.DataFrame:
         geomean_seconds=("log", "mean"),
         gap_instances=("judged", "nunique"),
         time_instances=("timed", "nunique"),
+        largest_n=("n", "max"),
     )
     reasons = ["answered too few of the others' questions", "has a time on too few of the others' questions"]
     note = np.select([table["gap_instances"] == 0, table["time_instances"] == 0], reasons, "")
-    return table.assign(geomean_seconds=np.exp(table["geomean_seconds"]), note=note)
+    return table.astype({"largest_n": "Int64"}).assign(geomean_seconds=np.exp(table["geomean_seconds"]), note=note)
 
 
 def broken_guarantees(judged: pd.DataFrame) -> pd.DataFrame:

@@ -44,8 +44,8 @@ class Result:
     record: RunRecord
     #: The worst answer that the solver returned, even if it is wrong, or else the best that it reported.
     answer: Answer | None
-    #: The mean objective of its solves, signed so that less is better, and whether they differed, unless it failed.
-    mean_objective: float | None = None
+    #: The mean cost or distance of its solves, signed so that less is better, and whether they differed.
+    mean_value: float | None = None
     varied: bool = False
 
 
@@ -133,7 +133,9 @@ class Outcome:
         if record.status == "wrong":
             return Result(job, instance, record, worst)
         varied = any(answer.objective != worst.objective for answer in answers)
-        total = sum(_minimised(answer) * answer.solves for answer in answers)
+        problem = PROBLEMS[self.key.problem]
+        total = sum(getattr(answer, problem.bounded) * answer.solves for answer in answers)
+        total = -total if problem.has_upper_bound else total
         return Result(job, instance, record, worst, total / sum(answer.solves for answer in answers), varied)
 
     def _timed(self, answer: Answer) -> RunRecord:

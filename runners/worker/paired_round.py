@@ -77,7 +77,7 @@ class _Turns:
     def finish(self, times: list[float]) -> ArmResult:
         while self.result is None:
             self.take(0)
-        return ArmResult(self.result.record, tuple(times), self.result.mean_objective, self.result.varied)
+        return ArmResult(self.result.record, tuple(times), self.result.mean_value, self.result.varied)
 
 
 class _Arms:

@@ -31,6 +31,12 @@ def test_a_random_solver_is_judged_by_its_answers_over_all_rounds(tmp_path):
     assert worse(8, 15) == {"worse answers"}
 
 
+def test_how_much_worse_is_a_gap_in_the_reduction(tmp_path):
+    url = str(tmp_path / "results.db")
+    paired_night(url, 0, "a", "b", 1, values=lambda rng: rng.choice([(100, 190), (0, 100)]))  # from a distance of 1,000
+    assert set(compare(url=url).cases.worse) == {"worse answers: 10.00% on average"}
+
+
 def test_paired_and_plain_sweeps_of_one_experiment_keep_their_own_histories(tmp_path):
     url = str(tmp_path / "results.db")
     first, paired, last = night(url, 0), paired_night(url, 0, "a", "b", 1.5), night(url, 1)

@@ -93,7 +93,7 @@ def test_a_timeout_loses_the_race_and_is_never_shown_as_a_time_or_a_gap(url, cli
         assert not (figures.filter(regex="gap|error") > 0.11).any(axis=None), name
     assert said(url)[0] == (
         "greedy solves more questions than mine on sdipt-ue-h (20 instances); some runs of mine (16 timeout) "
-        "have no time."
+        "are unsolved."
     )
     cli("report", "--db", url)
     text = page_text(tmp_path / "report.html")

@@ -70,7 +70,7 @@ def night(url, seed, slow=None, machine=1.0, instances=24, hardware="cpu", edit=
 
 
 def _answer(distance):
-    return {"distance": distance, "reduction": 1000 - distance}
+    return {"distance_before": 1000, "distance": distance, "reduction": 1000 - distance}
 
 
 def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng: (9, 9)):
