@@ -19,7 +19,6 @@ _HEADINGS = {
     "worst_error": "worst gap seen",
     "worst": "worst seen",
 }
-_MOST_NAMED = 4
 
 
 def duration(seconds: float) -> str:
@@ -41,11 +40,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + "s" * int(number != 1)
 
 
-def in_words(given: Iterable[str]) -> str:
-    """Join names as a sentence would. Of more than four, three are named."""
+def in_words(given: Iterable[str], most: int = 4) -> str:
+    """Join names as a sentence would. Of too many, the last are only counted."""
     names = list(given) or [""]
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 

@@ -124,7 +124,7 @@ class Study:
 
     @cached_property
     def raced(self) -> pd.DataFrame:
-        return races.race(by_trial(fairly_timed(self.runs)))
+        return races.race(by_trial(self.runs))
 
     @cached_property
     def standings(self) -> pd.DataFrame:

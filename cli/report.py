@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from sdipt.cli import options
+from sdipt.errors import unknown
 from sdipt.storage import DEFAULT_URL
 
 _Pair = Annotated[tuple[str, str] | None, typer.Option(metavar="A B", help="The two solvers to set head to head.")]
@@ -45,6 +46,7 @@ def export(
         typer.Option(metavar="NAME", help="results, ranking, head-to-head, quality, or another of the report's."),
     ] = "results",
     pair: _Pair = None,
+    columns: Annotated[str | None, typer.Option(metavar="A,B", help="Only these columns, in this order.")] = None,
 ) -> None:
     """Write a sweep's runs, or one of the report's tables, as CSV, Parquet or LaTeX."""
     from sdipt import analysis
@@ -52,5 +54,9 @@ def export(
 
     check_type(out)
     frame = analysis.table(table, sweep, url=db, pair=pair)
-    export(frame, out)
+    names = [name.strip() for name in columns.split(",")] if columns is not None else list(frame.columns)
+    for name in names:
+        if name not in frame:
+            raise unknown(f"column of the table {table}:", name, list(frame.columns))
+    export(frame[list(dict.fromkeys(names))], out)
     print(f"{table}, {len(frame):,} rows: {out.absolute()}")

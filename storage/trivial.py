@@ -1,6 +1,7 @@
 """The warning for a sweep whose questions leave the solvers nothing to choose."""
 
 from itertools import takewhile
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -10,27 +11,33 @@ from sdipt.storage.records import OWN_LIMIT
 from sdipt.storage.schema import instances, runs
 
 
+class _Size(NamedTuple):
+    """The answered questions of one size, the trivial ones, and those of them whose best objective is 0."""
+
+    n: int
+    questions: int
+    trivial: int
+    empty: int
+
+
 def trivial_warning(database: Database, sweep: int) -> str | None:
     """Give a sentence if most answered questions are trivial, in the whole sweep or at each of its smallest sizes."""
-    sizes = _count_by_size(database, sweep)
-    where = ""
-    if 2 * sum(trivial for _, _, trivial in sizes) <= sum(questions for _, questions, _ in sizes):
-        sizes = list(takewhile(lambda size: 2 * size[2] > size[1], sizes))
-        where = f" {'up to' if len(sizes) > 1 else 'at'} {sizes[-1][0]:,} edges" if sizes else ""
+    sizes, where = _count_by_size(database, sweep), ""
+    if 2 * sum(size.trivial for size in sizes) <= sum(size.questions for size in sizes):
+        sizes = list(takewhile(lambda size: 2 * size.trivial > size.questions, sizes))
+        where = f" {'up to' if len(sizes) > 1 else 'at'} {sizes[-1].n:,} edges" if sizes else ""
     if not sizes:
         return None
-    _, questions, trivial = map(sum, zip(*sizes, strict=True))
-    return (
-        f"Most questions{where} are trivial: in {trivial:,} of {questions:,} the best answer upgrades nothing, or all "
-        "that it can. They say little about a solver, so choose other budgets or larger sizes."
-    )
+    _, questions, trivial, empty = map(sum, zip(*sizes, strict=True))
+    cause, remedy = "there is nothing to choose", "Choose other budgets, or larger sizes."
+    if empty == trivial:
+        cause, remedy = "the best answer gains nothing or costs nothing", "Raise budgets or sizes."
+    counted = f"Most questions{where} are trivial: in {trivial:,} of {questions:,}"
+    return f"{counted} {cause}. Results on them say little about a solver. {remedy}"
 
 
-def _count_by_size(database: Database, sweep: int) -> list[tuple[int, int, int]]:
-    """Give each size with its number of answered questions, and of trivial ones.
-
-    A question is trivial if its best objective is 0, if it takes all upgrades, or if a solver had nothing to decide.
-    """
+def _count_by_size(database: Database, sweep: int) -> list[_Size]:
+    """A question is trivial if its best objective is 0, if it takes all upgrades, or if a solver had no choice."""
     run = runs.c
     best = sa.case((sa.func.min(run.sense) == "min", sa.func.min(run.objective)), else_=sa.func.max(run.objective))
     # The greatest shortest distance can be reached without some of the upgrades, so that target is a real question.
@@ -38,13 +45,13 @@ def _count_by_size(database: Database, sweep: int) -> list[tuple[int, int, int]]
     takes_all = can_take_all & (sa.cast(sa.func.nullif(run.budget, OWN_LIMIT), sa.Double) >= 1)
     trivial = sa.case(((best == 0) | takes_all | (sa.func.min(run.solver_seconds) == 0), 1), else_=0)
     questions = (
-        sa.select(run.instance_id, trivial.label("trivial"))
+        sa.select(run.instance_id, trivial.label("trivial"), sa.case((best == 0, 1), else_=0).label("empty"))
         .where(run.instance_id.in_(sa.select(instances.c.id).where(instances.c.sweep_id == sweep)))
         .where(run.objective.is_not(None), run.status != "wrong")
         .group_by(run.instance_id, run.problem, run.budget)
         .subquery()
     )
-    query = sa.select(instances.c.n, sa.func.count(), sa.func.sum(questions.c.trivial))
+    query = sa.select(instances.c.n, sa.func.count(), sa.func.sum(questions.c.trivial), sa.func.sum(questions.c.empty))
     query = query.join_from(questions, instances, questions.c.instance_id == instances.c.id)
     rows = database.read(lambda c: c.execute(query.group_by(instances.c.n).order_by(instances.c.n)).all())
-    return [(n, count, int(some)) for n, count, some in rows]
+    return [_Size(*map(int, row)) for row in rows]

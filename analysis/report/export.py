@@ -32,12 +32,17 @@ def _parquet(table: pd.DataFrame) -> bytes:
 
 
 def _latex(table: pd.DataFrame) -> bytes:
-    """Give a booktabs ``tabular``. pandas' own escaping leaves ``<``, ``|`` and a leading ``[`` as they are."""
+    """Give a booktabs ``tabular``, without its empty columns.
+
+    pandas' own escaping would leave ``<``, ``|`` and a leading ``[`` as they are.
+    """
     notes = []
     if "hardware" in table and table["hardware"].nunique() == 1:
         notes = [f"% Hardware: {as_text(table.head(1))['hardware'][0]}"]
         table = table.drop(columns="hardware")
     text = as_text(table)
+    filled = (text != "").any().to_numpy() | text.empty
+    table, text = table.loc[:, filled], text.loc[:, filled]
     header, *rows = (
         " & ".join(to_latex(cell) for cell in row) + r" \\" for row in [list(text.columns), *text.to_numpy()]
     )

@@ -6,17 +6,18 @@ from functools import partial
 from itertools import islice
 from operator import itemgetter
 
-from sdipt.analysis.formatting import counted, in_words, percent
+from sdipt.analysis.formatting import counted, in_words, percent, ratio
 from sdipt.analysis.regressions.summaries import headline
 from sdipt.analysis.report import pair_findings
-from sdipt.analysis.report.phrases import Scope, Sentence, instances, on_problems
+from sdipt.analysis.report.phrases import Scope, Sentence, instances, on_problems, span
 from sdipt.analysis.studies.cheapest import KIND
 from sdipt.analysis.studies.head_to_head import A_TIE, NOT_SHOWN, TOO_FEW
 from sdipt.analysis.studies.quality import SCHEMES
 from sdipt.analysis.studies.scaling import SIZES_FOR_A_FINDING
-from sdipt.analysis.studies.winners import SOLVES_MOST, Contest, Leaders, Tuning, tunings
+from sdipt.analysis.studies.winners import ANSWERS_MOST, SOLVES_MOST, Contest, Leaders, Tuning, tunings
 from sdipt.analysis.tables import Study
 from sdipt.problems.registry import SOLVERS
+from sdipt.storage.sweeps import find_sweep
 
 _MOST_FINDINGS = 5
 _MOST_CLAUSES = 3
@@ -52,21 +53,35 @@ def findings(study: Study) -> list[Sentence]:
         for scope in scopes
         for sentence in kind(scope)
     )
-    of_history = list(_history(study))
-    chosen = sorted(islice(of_hardware, _MOST_FINDINGS - len(of_history)), key=itemgetter(0))
-    return [*of_history, *(sentence for _, sentence in chosen)]
+    versus = [Sentence(headline(study.versus), "versus")] if study.versus and not study.versus.regression else []
+    first, last = [*versus, *_change(study, with_code=True)], _change(study, with_code=False)
+    chosen = sorted(islice(of_hardware, _MOST_FINDINGS - len(first)), key=itemgetter(0))
+    return [*first, *(sentence for _, sentence in chosen), *last][:_MOST_FINDINGS]
 
 
-def _history(study: Study) -> Iterator[Sentence]:
-    if study.versus and not study.versus.regression:
-        yield Sentence(headline(study.versus), "versus")
-    if len(changes := study["changes"]):
-        last, runs = changes[changes["sweep"] == changes["sweep"].max()], study.runs
-        names = in_words(study.short.get(title, title) for title in last["solver"].unique())
-        when = f"sweep {last['sweep'].iloc[0]} ({last['code_version'].iloc[0]})"
-        counts = [runs["instance"][runs["n"] == n].nunique() for n in last["n"].unique()]
-        behind = f" ({counted(sum(counts), 'instance')})" * all(counts)
-        yield Sentence(f"The latest change in speed came with {when}, in {names}{behind}.", "changes")
+def _change(study: Study, with_code: bool) -> Iterator[Sentence]:
+    """Tell of the latest change in the experiment's history, if it came with other code, or if it did not."""
+    if (changes := study["changes"]).empty:
+        return
+    number, runs, sweeps = int(changes["sweep"].max()), study.runs, study["history"]["sweep"]
+    now, before = (find_sweep(study.database, int(at)) for at in (number, sweeps[sweeps < number].max()))
+    last, (code, old_code) = (
+        changes[changes["sweep"] == number],
+        (one.identity.get("code", {}) for one in (now, before)),
+    )
+    own = [f"solver {title.partition('(')[0]}" for title in last["solver"]]
+    shared = (now.code_version, now.packages) != (before.code_version, before.packages)
+    if with_code != (shared or all(code.get(key) != old_code.get(key) for key in own)):
+        return
+    names = in_words(study.short.get(title, title) for title in last["solver"].unique())
+    counts = [runs["instance"][runs["n"] == n].nunique() for n in last["n"].unique()]
+    behind = f" ({counted(sum(counts), 'instance')})" * all(counts)
+    cause = "" if with_code else ", also where no code changed, so the cause may be the machine or the config"
+    yield Sentence(
+        f"With sweep {number} ({now.code_version}), some cases of {names} began to take "
+        f"{span(sorted(last['ratio']), ratio)} times as long as in earlier sweeps named {now.name}{behind}{cause}.",
+        "changes",
+    )
 
 
 def _fastest(scope: Scope) -> Iterator[Sentence]:
@@ -85,6 +100,8 @@ def _fastest(scope: Scope) -> Iterator[Sentence]:
         pairs = {(*leaders.names, leaders.next) for _, leaders in raced}
         cited = raced[0][0].verdict("time", *pairs.pop()) if len(pairs) == 1 and not raced[0][1].note else None
         cited = cited if cited and cited is raced[0][0].verdict("race", cited.first, cited.second) else None
+        if cited and {cited.first, cited.second} in scope.told - {solvers}:
+            continue
         clauses = [
             _leaders(scope, some, met, kind == "exact" or cited is not None)
             for some in sorted(groups.values(), key=len, reverse=True)
@@ -118,30 +135,31 @@ def _leaders(scope: Scope, some: Sequence[tuple[Contest, Leaders]], met: Sequenc
 
 
 def _gaps(scope: Scope) -> Iterator[Sentence]:
-    """Give the worst gaps of the solvers at both extremes, then of the user's own, and then of the next worst."""
+    """On the problem with the largest gap, give those of the solvers at both extremes, the user's own and the next."""
     table, judged = scope.rows("overview"), scope.study.judged
     table = table[(table["kind"] == "approximate") | (table["worst_gap"] > 0)]
     if table.empty:
         return
-    worst = table.sort_values("worst_gap", ascending=False, kind="stable").drop_duplicates("solver")
-    own = worst.index[~worst["solver"].map(scope.study.methods).isin(SOLVERS)]
-    sharing = worst[["worst_gap", "gap_instances"]].value_counts()
-    others = worst.index[~worst["worst_gap"].duplicated()]
-    worst = worst[worst.index.isin(list(dict.fromkeys([*worst.index[[0, -1]], *own, *others]))[:_MOST_GAPS])]
-    proved = (judged["reference"][judged["solver"].isin(table["solver"])] == "optimum").all()
+    problem, problems = table["problem"].iloc[table["worst_gap"].argmax()], table["problem"].nunique()
+    worst = table[table["problem"] == problem].sort_values(["worst_gap", "gap_instances"], ascending=False)
+    own = worst[~worst["solver"].map(scope.study.methods).isin(SOLVERS)].drop_duplicates("worst_gap")
+    distinct = worst.drop_duplicates("worst_gap").index
+    worst = worst[worst.index.isin(list(dict.fromkeys([*distinct[[0, -1]], *own.index, *distinct]))[:_MOST_GAPS])]
+    answers = judged[judged["solver"].isin(table["solver"]) & judged["problem"].isin([problem])]
+    proved = (answers["reference"] == "optimum").all()
     if not proved and not worst["worst_gap"].any():
         text = "The optimum of some questions is not proved, so add an exact solver to learn how good the answers are"
         yield Sentence(f"{text} ({instances([table['gap_instances'].max()])}).", "quality")
         return
-    unnamed = sharing.sub(worst[["worst_gap", "gap_instances"]].value_counts()).dropna().to_dict()
-    alike, parts = worst["gap_instances"].nunique() == 1, []
-    for solver, gap, count in worst[["solver", "worst_gap", "gap_instances"]].itertuples(index=False):
-        more = int(unnamed.pop((gap, count), 0))
-        aside = "; ".join([f"and {more} more"] * bool(more) + [instances([count])] * (not alike))
-        parts.append(f"{percent(gap)} for {scope.name[solver]}" + f" ({aside})" * bool(aside))
+    alike = worst["gap_instances"].nunique() == 1
+    parts = [
+        f"{percent(gap)} for {scope.name[solver]}" + f" ({instances([count])})" * (not alike)
+        for solver, gap, count in worst[["solver", "worst_gap", "gap_instances"]].itertuples(index=False)
+    ]
     behind = f" ({instances(worst['gap_instances'].head(1))})" * alike
     best = "the proven optimum" if proved else "the best answer, which is not always proved optimal,"
-    yield Sentence(f"The worst gap seen to {best} is {in_words(parts)}{behind}.", "overview")
+    where = f"On {problem}" + ", where gaps are largest" * bool(problems > 1 and worst["worst_gap"].any())
+    yield Sentence(f"{where}, the worst gap seen to {best} is {in_words(parts)}{behind}.", "overview")
 
 
 def _tuning(scope: Scope, of_schemes: bool) -> Iterator[Sentence]:
@@ -167,11 +185,13 @@ def _tuning(scope: Scope, of_schemes: bool) -> Iterator[Sentence]:
         if fastest.note == TOO_FEW and contest.ahead_everywhere(fastest.names):
             speed += f", though {scope.study.settings[fastest.names[0]]} was so on each"
     if len(closest.names) < (settings["answered"] > 0).sum():
-        quality = f", and {best} {'gives the best answers' if len(closest.names) == 1 else 'lead in quality'}"
+        verb = "lead in quality" if len(closest.names) > 1 else "gives the best answers"
+        quality = f", and {best} {'answers the most questions' if closest.note == ANSWERS_MOST else verb}"
     else:
         quality = ", and none is shown to give the best answers" * bool(settings["worst_gap"].any())
     where = on_problems([tuned.contest.problem for tuned in some], len(found), "that it ran")
-    behind = instances(count for tuned in some for count in tuned.settings["answered"] if count)
+    behind = instances(tuned.settings["answered"].max() for tuned in some)
+    behind += "".join(f"; {partly}" for partly in contest.partial_answers(closest.names, scope.study.settings))
     yield Sentence(f"Of the {len(settings)} settings of {method}{where}, {speed}{quality} ({behind}).", "tuning")
 
 

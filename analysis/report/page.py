@@ -27,6 +27,7 @@ from sdipt.storage.sweeps import sweep_workers
 _MOST_ROWS = 300
 _MOST_PAIRED_ROWS = 4000
 _MOST_EXAMPLES = 10
+_MOST_NAMED = 8
 _MOST_POINTS = 36_000  # in all charts together, which keeps the file under 10 MB
 #: The columns that may name many solvers, of which the page shows a few.
 _LEADERS = (
@@ -101,7 +102,7 @@ class _Tables:
             grouped += 1
         text = as_text(table.head(most))
         for column in text.columns[table.columns.isin(_LEADERS)]:
-            text[column] = [in_words(cell.split(" and ")) for cell in text[column]]
+            text[column] = [in_words(cell.split(" and "), _MOST_NAMED) for cell in text[column]]
         leading = text.iloc[:, :grouped]
         same = leading == leading.shift()
         if pairs:

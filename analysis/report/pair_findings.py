@@ -36,7 +36,8 @@ _NO_WINNER = {
     "quality": {
         A_TIE: "{one} and {other} give equally good answers{where} ({tested})",
         TOO_FEW: "there are too few instances to compare the answers of {one} and {other}{where} ({tested}; add seeds)",
-        FEW_DIFFER: "too few instances differ to tell whether {one} or {other} gives better answers{where} ({tested})",
+        FEW_DIFFER: "too few instances differ to tell whether {one} or {other} gives better answers{where}, though "
+        "{one} is ahead in {wins:,} and behind in {losses:,} cases ({tested}; add seeds, or race fewer solvers)",
         NOT_SHOWN: "no difference in quality between {one} and {other} is shown{where} ({tested})",
         "": "{one} and {other} answered no question in common{where}",
     },
@@ -94,7 +95,9 @@ def _of_pair(scope: Scope, one: str, other: str, measure: Measure) -> Iterator[S
         if winner == NEITHER:
             form = _NO_WINNER[measure].get(why, _NO_WINNER[measure][""])
             tested = instances(v.evidence.instances for v in some)
-            clauses.append(form.format(one=scope.name[one], other=scope.name[other], where=where, tested=tested))
+            wins, losses = (sum(v.cases_won(title) for v in some) for title in (one, other))
+            names = {"one": scope.name[one], "other": scope.name[other]}
+            clauses.append(form.format(**names, where=where, tested=tested, wins=wins, losses=losses))
         else:
             clauses.append(_win(scope, some, measure, why, where))
     text = "; ".join(clauses) + _left_out(scope, [v.problem for v in met], (one, other), measure)

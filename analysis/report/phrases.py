@@ -61,11 +61,14 @@ def on_problems(problems: Sequence[str], total: int, which: str) -> str:
 
 
 def span(values: Iterable[float], show: Callable[[float], str]) -> str:
-    ordered = sorted(values)
-    return " to ".join(dict.fromkeys(map(show, (ordered[0], ordered[-1]))))
+    """Give two values in their order, as a reader will match them to two names. Of more, give the range."""
+    given = list(values)
+    ends, word = (given, " and ") if len(given) == 2 else ([min(given), max(given)], " to ")
+    return word.join(dict.fromkeys(map(show, ends)))
 
 
 def instances(counts: Iterable[int]) -> str:
     """Give the number of instances behind each of several claims."""
     numbers = [int(count) for count in counts]
-    return f"{span(numbers, '{:,.0f}'.format)} instance{'s' * (max(numbers) != 1)}" + " each" * (len(numbers) > 1)
+    each = len(numbers) > 2 or (len(numbers) == 2 and len(set(numbers)) == 1)
+    return f"{span(numbers, '{:,.0f}'.format)} instance{'s' * (max(numbers) != 1)}{' each' * each}"

@@ -46,6 +46,9 @@ class Verdict:
         mean = self.evidence.mean
         return mean if solver == self.first else Interval(-mean.estimate, -mean.high, -mean.low)
 
+    def cases_won(self, solver: str) -> int:
+        return self.evidence.wins if solver == self.first else self.evidence.losses
+
     def named(self, side: int) -> str:
         return self.first if side < 0 else self.second if side > 0 else NEITHER
 

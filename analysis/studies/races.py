@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.clocks import on_clock
+from sdipt.analysis.runs import fairly_timed
 from sdipt.analysis.studies.comparison_rule import TIE
 
 RACE = ["hardware", "problem", "kind"]
@@ -24,17 +25,18 @@ def race(runs: pd.DataFrame) -> pd.DataFrame:
     """Give each run's time as a ratio to the fastest on its case.
 
     A solved run is left out while its case lacks the row of a rival that solves others on the same hardware. An
-    unsolved one never is.
+    unsolved one never is. A run that was not fairly timed is left out, and its rivals' runs stay.
     """
     kept = ["case", "instance", "solver", "calls", "status", "solved", "seconds", "least_seconds", "clock"]
     if runs["repeated"].any():  # the trials of another race are none of this one
         runs = runs[~runs.groupby(["kind", "case"], observed=True)["repeated"].transform("all")]
-    runs = on_clock(runs, RACE)[[*RACE, *kept]]
-    seconds, least = (runs[name].where(runs["solved"], np.inf) for name in ("seconds", "least_seconds"))
+    races = [runs[key] for key in RACE]
+    rival = (runs["solved"] & ~runs["unfair"]).groupby([*races, runs["solver"]], observed=True).transform("any")
     case = runs.groupby(["hardware", "kind", "case"], observed=True).ngroup()
-    runs = runs.assign(rival=runs.groupby([*RACE, "solver"], observed=True)["solved"].transform("any"))
-    races, rivals = [runs[key] for key in RACE], runs["solver"].cat.codes.where(runs["rival"])
-    complete = runs["rival"].groupby(case).transform("sum") == rivals.groupby(races, observed=True).transform("nunique")
+    rivals = runs["solver"].cat.codes.where(rival).groupby(races, observed=True).transform("nunique")
+    runs = fairly_timed(runs.assign(rival=rival, complete=rival.groupby(case).transform("sum") == rivals))
+    runs, case = on_clock(runs, RACE)[[*RACE, *kept, "rival", "complete"]], case[runs.index]
+    seconds, least = (runs[name].where(runs["solved"], np.inf) for name in ("seconds", "least_seconds"))
     best = seconds.where(runs["calls"] == "", np.inf).groupby(case).transform("min")
     undecided = _overlapping(case, least, seconds)
     runs = runs.assign(
@@ -43,7 +45,7 @@ def race(runs: pd.DataFrame) -> pd.DataFrame:
         undecided=undecided,
         may_lead=undecided & (least <= TIE * best),
     )
-    return runs[complete | ~runs["solved"]]
+    return runs[runs["complete"] | ~runs["solved"]]
 
 
 def _overlapping(case: "pd.Series[int]", least: "pd.Series[float]", most: "pd.Series[float]") -> "pd.Series[bool]":
@@ -118,7 +120,7 @@ def quantiles(runs: pd.DataFrame, keys: list[str], share: float) -> "pd.Series[f
 
 def with_virtual_best(raced: pd.DataFrame) -> pd.DataFrame:
     """Add to each race of several solvers one that takes the least time of any on every case."""
-    contested = raced[raced["rival"] & (raced["calls"] == "")]
+    contested = raced[raced["rival"] & raced["complete"] & (raced["calls"] == "")]
     contested = contested[contested.groupby(RACE, observed=True)["solver"].transform("nunique") > 1]
     raced = raced[[*RACE, "case", "solver", "status", "seconds"]]
     best = contested.groupby([*RACE, "case"], observed=True, as_index=False).agg(seconds=("seconds", "min"))

@@ -23,7 +23,7 @@ from sdipt.analysis.studies.head_to_head import (
 from sdipt.analysis.studies.races import RACE
 from sdipt.problems.registry import PROBLEMS
 
-NO_RIVAL, SOLVES_MOST = "no rival", "it solves the most"
+NO_RIVAL, SOLVES_MOST, ANSWERS_MOST = "no rival", "it solves the most", "it answers the most"
 #: Of the reasons why several lead, the one that claims the least is given.
 _WEAKEST_FIRST = (NOT_SHOWN, TOO_FEW, FEW_DIFFER, A_TIE)
 _PROBLEM = ["hardware", "problem"]
@@ -81,11 +81,29 @@ class Contest:
         return Leaders(names, note, nearest, float(np.exp(log)), instances)
 
     def closest(self, among: Sequence[str]) -> Leaders:
-        """No rival is shown to give better answers than a leader, on the cases that both answered."""
-        rivals = self.solvers.loc[list(among)].query("answered > 0").sort_values("mean_gap")
+        """No rival is shown to give better answers than a leader, on the cases that both answered.
+
+        One that answered on fewer instances than another leader must at least have the lower mean gap on those.
+        """
+        rivals = self.solvers.loc[list(among)].query("answered > 0")
+        answered = rivals.sort_values(["answered", "mean_gap"], ascending=[False, True])["answered"]
         if len(rivals) < 2:
             return Leaders(list(rivals.index), NO_RIVAL * len(rivals))
-        return self._unbeaten("quality", list(rivals.index))
+
+        def gives_way(name: str, other: str) -> bool:
+            verdict = self.verdict("quality", name, other)
+            return bool(answered[other] > answered[name] and verdict and verdict.mean_for(name).estimate >= 0)
+
+        names = self._unbeaten("quality", list(answered.index)).names
+        kept = [name for name in names if not any(gives_way(name, other) for other in names)]
+        return Leaders(kept, ANSWERS_MOST) if len(kept) == 1 < len(names) else self._unbeaten("quality", kept)
+
+    def partial_answers(self, titles: Sequence[str], names: Mapping[str, str]) -> Iterator[str]:
+        """Say which of some solvers answered on only some of the instances."""
+        answered = self.solvers["answered"]
+        for title in titles:
+            if answered[title] < answered.max():
+                yield f"{names[title]} answered on {answered[title]:,} of {answered.max():,} instances"
 
     def ahead_everywhere(self, names: Sequence[str]) -> bool:
         """Tell whether the first of some solvers is faster than each of the others on every instance."""
@@ -152,19 +170,12 @@ def winners(every: Sequence[Contest], short: Mapping[str, str]) -> pd.DataFrame:
         notes = [
             f"{name.replace('_', ' ')}: {cell.note}" for name, cell in zip(_CELLS, cells, strict=True) if cell.note
         ]
-        notes += _partial_answers(contest, cells[2], short)
+        notes += contest.partial_answers(cells[2].names, short)
         exact, fastest, closest = (" and ".join(short[name] for name in cell.names) for cell in cells)
         figures = exact, cells[0].lead, fastest, closest, short.get(cells[0].next, ""), answered.max(), "; ".join(notes)
         rows.append((contest.hardware, PROBLEMS[contest.problem].title, contest.problem, *figures))
     columns = ["hardware", "question", "problem", _CELLS[0], "lead", *_CELLS[1:], "next_exact", "instances", "note"]
     return pd.DataFrame(rows, columns=columns)
-
-
-def _partial_answers(contest: Contest, closest: Leaders, short: Mapping[str, str]) -> Iterator[str]:
-    answered = contest.solvers["answered"]
-    for name in closest.names:
-        if answered[name] < answered.max():
-            yield f"{short[name]} answered on {answered[name]:,} of {answered.max():,} instances"
 
 
 def overview(every: Sequence[Contest]) -> pd.DataFrame:
@@ -215,6 +226,7 @@ def tuning(every: Sequence[Contest], setting: Mapping[str, str]) -> pd.DataFrame
     for contest, method, settings, fastest, closest in tunings(every):
         names = [" and ".join(setting[name] for name in cell.names) for cell in (fastest, closest)]
         notes = [f"{name}: {cell.note}" for name, cell in (("fastest", fastest), ("closest", closest)) if cell.note]
+        notes += contest.partial_answers(closest.names, setting)
         figures = names[0], fastest.lead, setting.get(fastest.next, ""), names[1], settings["answered"].max()
         rows.append((contest.hardware, contest.problem, method, len(settings), *figures, "; ".join(notes)))
     columns = ["solver", "settings", "fastest", "lead", "next", "closest", "instances", "note"]

@@ -142,8 +142,8 @@ class Outcome:
         kept = [sample for sample in self.samples if not sample.warm_up] or self.samples
         wall, cpu, notice = [sample.wall for sample in kept], [sample.cpu for sample in kept], answer.notice
         if self._done.remembers:
-            first, repeat = self.samples[0].wall * 1000, self.samples[-1].wall * 1000
-            times = f" Its first solve took {first:.3g} ms, and its last {repeat:.3g} ms." * (len(self.samples) > 1)
+            first, repeat = self.samples[0].wall * 1000, min(sample.wall for sample in self.samples) * 1000
+            times = f" Its first solve took {first:.3g} ms, and its quickest {repeat:.3g} ms." * (len(self.samples) > 1)
             notice = " ".join(filter(None, [notice, REMEMBERS + times]))
         called = _median([sample.solver for sample in kept])
         if self._kind and (excess := self._excess_threads(kept)):

@@ -17,7 +17,7 @@ from support import sdipt_command
 from sdipt.analysis import table
 
 NAME, NUMBER = r"[a-z][\w-]*(?:\(epsilon=[\d.]+\))?", r"\d[\d,]*(?:\.\d+)?"
-SPAN, PROBLEM = f"{NUMBER}(?: to {NUMBER})?", r"(?:mc)?sdipt-[\w-]+"
+SPAN, PROBLEM = f"{NUMBER}(?: (?:to|and) {NUMBER})?", r"(?:mc)?sdipt-[\w-]+"
 WHERE = rf" on (?P<where>{PROBLEM}(?: and {PROBLEM})?|(?:all|\d+ of the) \d+ problems that \w+ ran)"
 BEHIND = rf" \((?P<instances>{SPAN}) instances(?: each)?\)"
 RUNS = """
@@ -51,8 +51,8 @@ SELECT sum(x * y) / sum(x * x), (sum(y * y) - sum(x * y) * sum(x * y) / sum(x * 
 
 def agrees(text, values):
     """Tell whether a number, or a span, is that of some values to the digits that it shows."""
-    ends = [text.split(" to ")[at].replace(",", "") for at in (0, -1)]
-    true = min(values), max(values)
+    ends = [re.split(" to | and ", text)[at].replace(",", "") for at in (0, -1)]
+    true = values if " and " in text else (min(values), max(values))
     return all(
         abs(float(end) - x) <= 0.5001 / 10 ** len(end.partition(".")[2]) for end, x in zip(ends, true, strict=True)
     )
@@ -90,9 +90,9 @@ class Checker:
 
     def gaps(self, found):
         query = """SELECT 100.0 * max(CASE WHEN objective = best THEN 0 ELSE abs(objective - best) * 1.0 / best END),
-                   count(DISTINCT instance), min(proved) FROM answers WHERE title = ?"""
+                   count(DISTINCT instance), min(proved) FROM answers WHERE title = ? AND problem = ?"""
         for gap, title in re.findall(f"({NUMBER})% for ({NAME})", found["gaps"]):
-            [(worst, instances, proved)] = self.rows(query, (title,))
+            [(worst, instances, proved)] = self.rows(query, (title, found["problem"]))
             assert (agrees(gap, [worst]), agrees(found["instances"], [instances]), proved) == (True, True, 1)
 
     def reversal(self, found):
@@ -133,7 +133,7 @@ class Checker:
         problems = self.problems(found["where"], every, leads.get)
         assert min(map(leads.get, problems)) > 1
         if lead := re.search(f"({SPAN}) times", found["speed"]):  # each end is the lead on some problem
-            assert all(any(agrees(end, [leads[p]]) for p in every) for end in lead[1].split(" to "))
+            assert all(any(agrees(end, [leads[p]]) for p in every) for end in re.split(" to | and ", lead[1]))
         query = """SELECT title FROM answers WHERE solver = ? AND problem = ?
                    GROUP BY 1 ORDER BY avg(abs(objective - best) * 1.0 / best)"""
         assert all(self.rows(query, (found["one"], problem))[0][0] in (closest or titles) for problem in problems)
@@ -151,7 +151,8 @@ FORMS = [
     (f"no difference in speed between {ONE} and {OTHER} is shown{WHERE}{BEHIND}", Checker.undecided),
     (f"neither {ONE} nor {OTHER} is faster throughout{WHERE}{BEHIND}", Checker.undecided),
     (
-        f"The worst gap seen to the proven optimum is (?P<gaps>(?:{NUMBER}% for {NAME}(?:, | and )?)+){BEHIND}",
+        f"On (?P<problem>{PROBLEM}), where gaps are largest, the worst gap seen to the proven optimum is "
+        f"(?P<gaps>(?:{NUMBER}% for {NAME}(?:, | and )?)+){BEHIND}",
         Checker.gaps,
     ),
     (

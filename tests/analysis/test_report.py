@@ -192,6 +192,8 @@ def test_names_stay_text_in_exports_and_large_integers_stay_whole(nasty, cli, tm
     assert {row["reduction"] for row in rows} == {str(2**60 + 1), "", "1"}
     frame = pd.read_parquet(tmp_path / "runs.parquet")
     assert (frame.reduction.max(), set(frame.message.dropna())) == (2**60 + 1, {NASTY})
+    cli("export", "--columns", "solver, n,digest", "--out", "some.csv")
+    assert (tmp_path / "some.csv").read_text().splitlines()[0] == "solver,n,digest"
     latex = (tmp_path / "runs.tex").read_text()
     assert r"{[}\textbackslash{}input\{x\} 100\%\_\& " in latex
     assert (r"\input" in latex, str(2**60 + 1) in latex) == (False, True)
@@ -245,6 +247,7 @@ def test_the_history_marks_a_change_with_its_code_version(cli, visit, tmp_path):
 def test_a_slip_cannot_replace_the_database(nasty, cli):
     assert ".html" in cli("report", "--out", "results.db", expect=2).err
     assert ".parquet" in cli("export", "--out", "results.db", expect=2).err
+    assert "Did you mean 'solver'" in cli("export", "--columns", "run,solvers", "--out", "a.csv", expect=2).err
     assert "Did you mean 'ranking'" in cli("export", "--table", "rankings", "--out", "a.csv", expect=2).err
 
 

@@ -4,12 +4,14 @@ import math
 import re
 
 import pytest
+from samples import night
 from studies import opening, page_text, run, said, study_of, sweep
 
 from sdipt.analysis import table
 from sdipt.analysis.report.alarms import alarms
 from sdipt.analysis.report.figures import draw_figures
 from sdipt.analysis.tables import TABLES
+from sdipt.storage.records import REMEMBERS
 
 
 @pytest.fixture
@@ -232,7 +234,7 @@ def test_an_outlier_makes_no_cheapest_solver_and_no_winner(url):
 
 def test_the_worst_gap_is_called_the_worst_seen(url):
     sweep(url, lambda i, n: [run("core", 1), run("greedy", 1, 1000 - 10 * i)])
-    assert "The worst gap seen to the proven optimum is 19.0% for greedy (20 instances)." in said(url)
+    assert "On sdipt-ue-h, the worst gap seen to the proven optimum is 19.0% for greedy (20 instances)." in said(url)
     assert "at most" not in opening(url)
     sweep(url, lambda i, n: [run("greedy", 1)])
     assert said(url) == [
@@ -297,8 +299,38 @@ def test_a_finding_on_tuning_names_the_winning_values(url):
     sweep(url, lambda i, n: [run("mine", *figures, params={"depth": d, "same": 0}) for d, figures in settings.items()])
     assert said(url)[0] == (
         "Of the 3 settings of mine on sdipt-ue-h, depth=2 is the fastest, 2.00 times as fast as the next, and depth=3 "
-        "gives the best answers (20 instances each)."
+        "gives the best answers (20 instances)."
     )
+
+
+def test_two_ratios_stand_in_the_order_of_their_problems(url):
+    slow = {"sdipt-ue-h": 9, "mcsdipt-ue-h": 2}
+    sweep(url, lambda i, n: [run(s, t, problem=p) for p in slow for s, t in (("core", 1), ("dp", slow[p]))])
+    assert "on sdipt-ue-h and mcsdipt-ue-h, 9.00 and 2.00 times as fast as dp" in said(url)[0]
+
+
+def test_a_solver_that_mostly_fails_does_not_lead_in_quality_by_tying_on_the_rest(url):
+    sweep(url, lambda i, n: [run("mine", "crashed" if k == 9 and i > 5 else 1, params={"k": k}) for k in (1, 2, 9)])
+    assert set(row_of("tuning", url)["closest"].split(" and ")) == {"k=1", "k=2"}
+
+
+def test_one_unfair_time_takes_no_case_from_the_rivals_or_the_virtual_best(url):
+    def runs(i, n):
+        noticed = run("memo", 1e-3 if i == 0 else 3, message=REMEMBERS if i == 0 else None)
+        return [noticed, run("greedy", 1), run("picky", "skipped" if i < 9 else 2)]
+
+    sweep(url, runs)
+    counts = table("solved", url=url).set_index("solver")[["cases", "solved", "par2_seconds"]]
+    assert counts.loc[["virtual best", "greedy", "memo"]].to_numpy().tolist() == [[20, 20, 1], [20, 20, 1], [19, 19, 3]]
+
+
+@pytest.mark.parametrize("code", ["old", "new"])
+def test_a_change_in_the_history_has_its_size_and_says_if_no_code_changed(url, code):
+    for seed in range(6):
+        night(url, seed, {"dp": 2 if seed > 2 else 1}, identity={"code": {"solver dp": code if seed > 2 else "old"}})
+    sentence = said(url)[0 if code == "new" else -1]
+    assert re.match(r"With sweep 4 \(v\), some cases of dp began to take (1\.9|2\.0)", sentence)
+    assert ("no code changed" in sentence) == (code == "old")
 
 
 def test_alarms_are_for_wrong_answers_broken_guarantees_and_an_unfinished_sweep(url):

@@ -71,7 +71,7 @@ def test_cpu_time_beyond_the_share_in_most_solves_is_flagged(threads, cpu, flagg
     outcome = Outcome(job, *job.runs, kind="function", threads=threads)
     for used in cpu:
         outcome.take(Sample(1.0, used, 1.0, 1.0, 0.0, False, 0.0, 0, 1.0, None))
-    outcome.take(Answer("feasible", None, 1, 9, 9, 0, 0, None, 9, {}, None, None))
+    outcome.take(Answer("feasible", None, 1, 9, 9, 0, 0, None, 0, "max", {}, None, None))
     assert outcome.result().record.message == (f"{OVER_SHARE} It kept 1.9 busy, and may have 1." if flagged else None)
 
 

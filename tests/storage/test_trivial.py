@@ -23,7 +23,7 @@ def test_it_is_given_where_most_questions_are_trivial(url, trivial):
     assert warning(url, lambda i, n: [run("core", 1, **trivial if i < 2 else {"budget": "own"})]) is None
     said = warning(url, lambda i, n: [run("core", 1, **trivial if i < 3 else {})])
     assert said.startswith("Most questions are trivial: in 3 of 5 ")
-    assert said in opening(url)
+    assert ("Raise budgets" in said, said in opening(url)) == ("objective" in trivial, True)
 
 
 def test_one_solver_that_upgrades_nothing_makes_no_question_trivial(url):
