@@ -65,10 +65,8 @@ def _change(study: Study, with_code: bool) -> Iterator[Sentence]:
         return
     number, runs, sweeps = int(changes["sweep"].max()), study.runs, study["history"]["sweep"]
     now, before = (find_sweep(study.database, int(at)) for at in (number, sweeps[sweeps < number].max()))
-    last, (code, old_code) = (
-        changes[changes["sweep"] == number],
-        (one.identity.get("code", {}) for one in (now, before)),
-    )
+    code, old_code = (one.identity.get("code", {}) for one in (now, before))
+    last = changes[changes["sweep"] == number]
     own = [f"solver {title.partition('(')[0]}" for title in last["solver"]]
     shared = (now.code_version, now.packages) != (before.code_version, before.packages)
     if with_code != (shared or all(code.get(key) != old_code.get(key) for key in own)):

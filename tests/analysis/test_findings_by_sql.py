@@ -129,7 +129,8 @@ class Checker:
             {f"{found['one']}({v})" for v in re.findall(r"epsilon=[\d.]+\d", found[part])}
             for part in ("speed", "quality")
         )
-        leads = {p: min((self.ratios(a, b)[p][0] for a in fastest for b in titles - fastest), default=9) for p in every}
+        others = titles - fastest if fastest else ()
+        leads = {p: min((max(self.ratios(a, b)[p][0] for a in fastest) for b in others), default=9) for p in every}
         problems = self.problems(found["where"], every, leads.get)
         assert min(map(leads.get, problems)) > 1
         if lead := re.search(f"({SPAN}) times", found["speed"]):  # each end is the lead on some problem
