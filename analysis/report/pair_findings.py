@@ -17,6 +17,7 @@ from sdipt.analysis.studies.head_to_head import (
     NOT_SHOWN,
     SAME,
     TOO_FEW,
+    UNCORRECTED,
     Measure,
     Verdict,
 )
@@ -29,6 +30,8 @@ _NO_WINNER = {
         A_TIE: "{one} and {other} tie in speed{where} ({tested})",
         TOO_FEW: "there are too few instances to tell whether {one} or {other} is faster{where} ({tested}; add seeds)",
         NOT_SHOWN: "no difference in speed between {one} and {other} is shown{where} ({tested})",
+        UNCORRECTED: "the difference in speed between {one} and {other}{where} does not survive the correction for "
+        "many tests ({tested})",
         SAME: "{one} and {other} are the same solver{where} ({tested})",
         _VARIES: "neither {one} nor {other} is faster throughout{where} ({tested})",
         "": "the times of {one} and {other} cannot be compared{where}",
@@ -39,6 +42,8 @@ _NO_WINNER = {
         FEW_DIFFER: "too few instances differ to tell whether {one} or {other} gives better answers{where}, though "
         "{one} is ahead in {wins:,} and behind in {losses:,} cases ({tested}; add seeds, or race fewer solvers)",
         NOT_SHOWN: "no difference in quality between {one} and {other} is shown{where} ({tested})",
+        UNCORRECTED: "the difference in quality between {one} and {other}{where} does not survive the correction for "
+        "many tests ({tested}; add seeds, or race fewer solvers)",
         "": "{one} and {other} answered no question in common{where}",
     },
 }

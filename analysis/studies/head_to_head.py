@@ -16,7 +16,7 @@ from sdipt.analysis.studies.reversals import reversals
 NEITHER = "neither"
 #: Why a verdict names neither solver.
 A_TIE, TOO_FEW, NOT_SHOWN = "a tie", "too few instances", "no difference is shown"
-FEW_DIFFER = "too few instances differ"
+FEW_DIFFER, UNCORRECTED = "too few instances differ", "significant only without the correction"
 NOTHING_IN_COMMON, UNDECIDED, SAME = "nothing to compare", "undecided", "the same solver"
 #: ``race`` is time by the clock of all the solvers of the pair's kind, which may not be that of the pair alone.
 Measure = Literal["time", "race", "quality"]
@@ -153,7 +153,9 @@ def _decided(verdict: Verdict, measure: Measure, needed: int) -> Verdict:
         return replace(verdict, note=A_TIE)
     if found.instances < needed:
         return replace(verdict, note=TOO_FEW)
-    return replace(verdict, note=FEW_DIFFER if measure == "quality" and found.differing < needed else NOT_SHOWN)
+    if measure == "quality" and found.differing < needed:
+        return replace(verdict, note=FEW_DIFFER)
+    return replace(verdict, note=UNCORRECTED if found.side and found.p < ALPHA else NOT_SHOWN)
 
 
 def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:

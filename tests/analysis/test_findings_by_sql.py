@@ -150,6 +150,7 @@ FORMS = [
     (f"{ONE} is the fastest{WHERE}, {TIMES} {OTHER}{BEHIND}", Checker.faster),
     (f"{ONE} is {TIMES} {OTHER}{WHERE}{BEHIND}", Checker.faster),
     (f"no difference in speed between {ONE} and {OTHER} is shown{WHERE}{BEHIND}", Checker.undecided),
+    (f"the difference in speed between {ONE} and {OTHER}{WHERE} does not survive [a-z ]+?{BEHIND}", Checker.undecided),
     (f"neither {ONE} nor {OTHER} is faster throughout{WHERE}{BEHIND}", Checker.undecided),
     (
         f"On (?P<problem>{PROBLEM}), where gaps are largest, the worst gap seen to the proven optimum is "

@@ -285,6 +285,17 @@ def test_a_solver_that_answered_nothing_is_not_ranked(url, status):
     assert table("ranking", url=url).set_index("solver")["rank"].isna().to_dict() == {"core": False, "dp": True}
 
 
+def test_a_lead_that_only_the_correction_removes_is_not_called_no_difference(url):
+    def runs(i, n):
+        others = [run(name, 1) for name in ("fptas", "fptas-scaling", "core")]
+        return [run("mine", math.exp((i + 1) / 10 * (1 if i < 9 else -1))), run("greedy", 1), *others]
+
+    sweep(url, runs)
+    row = row_of("head-to-head", url, pair=("mine", "greedy"))
+    assert (row["p"] < 0.05 < row["p_corrected"], row["faster"]) == (True, "neither")
+    assert "does not survive the correction for many tests" in said(url, pair=("mine", "greedy"))[0]
+
+
 def test_a_crossover_is_not_called_a_tie(url):
     sweep(url, lambda i, n: [run("mine", n / 100 * (1 + i / 99)), run("greedy", 1 + i / 99)], 10, (25, 100, 400))
     assert said(url)[0] == (
