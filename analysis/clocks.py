@@ -53,8 +53,10 @@ def least(seconds: "pd.Series[float] | np.ndarray", floor: "pd.Series[float] | n
 
 
 def labelled(table: pd.DataFrame, timed: pd.DataFrame) -> pd.DataFrame:
-    """Add to a table the ``clock`` of the runs from which each row was made."""
+    """Add to a table the ``clock`` of the runs from which each row was made: the solved ones, if there are any."""
     keys = [key for key in ("hardware", "problem", "kind") if key in table]
-    clocks = timed[[*keys, "clock"]].drop_duplicates().astype(str).sort_values("clock")
+    clocks = timed[[*keys, "clock", "solved"]].drop_duplicates()
+    clocks = clocks[clocks["solved"] == clocks.groupby(keys, observed=True)["solved"].transform("max")]
+    clocks = clocks.drop(columns="solved").astype(str).sort_values("clock")
     named = clocks.groupby(keys, as_index=False)["clock"].agg(" and ".join)
     return table.astype(dict.fromkeys(keys, str)).merge(named.astype(str), on=keys, how="left")

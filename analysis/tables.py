@@ -1,6 +1,7 @@
 """Every table about one sweep, each worked out when first asked for."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -41,9 +42,10 @@ class Study:
             raise InputError(f"{' and '.join(self.chosen)} have run no problem in common")
 
     def _titled(self, name: str) -> str:
-        for title, short in self.short.items():
-            if name in (title, short):
-                return title
+        for names in ({title: title for title in self.methods}, self.short, self.spoken):
+            for title, known in names.items():
+                if name == known:
+                    return title
         raise unknown("solver", name, sorted(self.short.values()))
 
     @cached_property
@@ -68,6 +70,16 @@ class Study:
                 varied = (key for key, value in own.items() if any(other.get(key) != value for other in params))
                 found[title] = ", ".join(f"{key}={own[key]}" for key in varied)
         return found
+
+    @cached_property
+    def spoken(self) -> dict[str, str]:
+        """For each solver's title, its name in a sentence: with its ``settings``, and a built-in one's ε or time."""
+        names = {}
+        for title, method in self.methods.items():
+            telling = re.findall(r"\b(?:epsilon|time_limit)=[^,)]*", title) if method in SOLVERS else []
+            shown = ", ".join(dict.fromkeys([*telling, *filter(None, self.settings[title].split(", "))]))
+            names[title] = f"{method}({shown})" if shown else method
+        return names
 
     @cached_property
     def doubles(self) -> set[tuple[str, str]]:
@@ -170,6 +182,7 @@ class Study:
         if self.chosen:
             return next((pair for pair in met if list(pair) == self.chosen), None)
         instances: Counter[tuple[str, str]] = Counter()
+        tested = {pair for pair, p in zip(met, time["p"], strict=True) if not np.isnan(p)}
         for pair, problem, measured in zip(met, time["problem"], time["ratio_instances"], strict=True):
             if not any((problem, title) in self.doubles for title in pair):
                 instances[pair] += measured
@@ -184,14 +197,8 @@ class Study:
         def interest(pair: tuple[str, str]) -> tuple[object, ...]:
             first, second = pair
             own, other = method[first] not in SOLVERS, method[first] != method[second]
-            return (
-                instances[pair] > 0,
-                own,
-                other,
-                kind[first] == kind[second],
-                instances[pair],
-                leading[first] + leading[second],
-            )
+            alike, leads = kind[first] == kind[second], leading[first] + leading[second]
+            return pair in tested, own, other, alike, instances[pair], leads
 
         return max(instances, key=interest, default=None)
 
@@ -211,6 +218,12 @@ def _cheapest(study: Study) -> pd.DataFrame:
     return labelled(cheapest(by_trial(runs), study.judged), runs)
 
 
+def _paired_times(study: Study) -> pd.DataFrame:
+    """Where ``auto`` and the solver that it calls are the only pair, the page shows none, but this table has them."""
+    met = study.verdicts.time[["first", "second"]].itertuples(index=False, name=None)
+    return head_to_head.paired_times(study.fields, *study.pair or next(iter(met), ("", "")))
+
+
 def _of_race(make: Callable[[Study], pd.DataFrame]) -> Callable[[Study], pd.DataFrame]:
     return lambda study: labelled(make(study), study.raced)
 
@@ -228,7 +241,7 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "head-to-head-quality": lambda study: study.of_pair(study.verdicts.quality),
     "head-to-head-where": lambda study: study.of_pair(study.where),
     "reversals": lambda study: study.of_pair(study.verdicts.reversals),
-    "head-to-head-runs": lambda study: head_to_head.paired_times(study.fields, *study.pair or ("", "")),
+    "head-to-head-runs": _paired_times,
     "solved": _of_race(lambda study: races.solved_counts(study.timed, study.penalty)),
     "cactus": _of_race(lambda study: races.cactus(study.timed)),
     "trials": lambda study: heuristics.trials(study.runs),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sdipt.analysis.clocks import OWN_CALL
 from sdipt.analysis.formatting import counted, in_words
 from sdipt.analysis.regressions.summaries import headline
-from sdipt.analysis.report.phrases import Sentence, spoken_names
+from sdipt.analysis.report.phrases import Sentence
 from sdipt.analysis.studies.head_to_head import UNDECIDED
 from sdipt.analysis.tables import Study
 from sdipt.storage.records import TOOK_TURNS
@@ -25,7 +25,7 @@ _OVERHEADS = {
 
 def alarms(study: Study) -> Iterator[Sentence]:
     """Give what makes the results wrong or incomplete."""
-    broken, failures, short, sweep = study["broken"], study["failures"], spoken_names(study), study.sweep
+    broken, failures, short, sweep = study["broken"], study["failures"], study.spoken, study.sweep
     if len(wrong := failures[failures["status"] == "wrong"]):
         names = in_words(wrong["solver"].map(short).unique())
         yield Sentence(f"{counted(wrong['runs'].sum(), 'answer')} from {names} proved wrong.", "failures")
@@ -99,7 +99,7 @@ def _clock(study: Study) -> str:
 
 
 def _failures(study: Study) -> Iterator[str]:
-    table = study["failures"].replace({"solver": spoken_names(study)})
+    table = study["failures"].replace({"solver": study.spoken})
     counts = table.groupby(["solver", "status"], as_index=False, sort=False)["runs"].sum()
     failed, skipped = counts[counts["status"] != "skipped"], counts[counts["status"] == "skipped"]
     causes = failed["runs"].map("{:,} ".format).astype(str) + failed["status"].astype(str)

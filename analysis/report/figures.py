@@ -10,7 +10,6 @@ from sdipt.analysis.clocks import OWN_CALL, WHOLE_SOLVE
 from sdipt.analysis.report import contest_charts
 from sdipt.analysis.report import sweep_charts as charts
 from sdipt.analysis.report.chart_parts import Look, palette
-from sdipt.analysis.report.phrases import spoken_names
 from sdipt.analysis.report.rendering import Figure, figure
 from sdipt.analysis.studies.races import RACE, VIRTUAL_BEST
 from sdipt.analysis.tables import Study
@@ -51,7 +50,7 @@ class _Figures:
 
     def contests(self) -> None:
         study, pair = self._study, self._study.pair
-        rows = _in_order(contest_charts.overview_rows(study["overview"], spoken_names(study)))
+        rows = _in_order(contest_charts.overview_rows(study["overview"], study.spoken))
         title = "Time over a baseline's" + ", with the worst gap seen" * bool(
             rows["label"].astype(str).str.contains("gap").any()
         )

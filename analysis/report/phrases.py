@@ -1,6 +1,5 @@
 """What the report's sentences are made of."""
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -8,7 +7,6 @@ import pandas as pd
 
 from sdipt.analysis.formatting import in_words, ratio
 from sdipt.analysis.tables import Study
-from sdipt.problems.registry import SOLVERS
 
 
 class Sentence(NamedTuple):
@@ -23,7 +21,7 @@ class Scope:
     """The part of a study that ran on one kind of hardware."""
 
     def __init__(self, study: Study, hardware: str) -> None:
-        self.study, self.hardware, self.name = study, hardware, spoken_names(study)
+        self.study, self.hardware, self.name = study, hardware, study.spoken
         self.contests = [contest for contest in study.contests if contest.hardware == hardware]
         #: The sets of solvers whose speeds a sentence has compared.
         self.told: set[frozenset[str]] = set()
@@ -40,17 +38,6 @@ class Scope:
         """Where a time is known only within a range, a ratio is the least that it can be."""
         is_least = self.study.ranged["solver"].isin(list(solvers)).any()
         return f"{'at least ' if is_least else ''}{span(ratios, ratio)} times"
-
-
-def spoken_names(study: Study) -> dict[str, str]:
-    """Name each solver with the settings that tell it from its others, and a built-in one also with its ε or time."""
-    names = {}
-    for title, method in study.methods.items():
-        setting = study.settings[title]
-        telling = re.findall(r"\b(?:epsilon|time_limit)=[^,)]*", title) if method in SOLVERS else []
-        shown = ", ".join(dict.fromkeys([*telling, *filter(None, setting.split(", "))]))
-        names[title] = f"{method}({shown})" if shown else method
-    return names
 
 
 def on_problems(problems: Sequence[str], total: int, which: str) -> str:

@@ -1,4 +1,4 @@
 """What one sweep shows: rankings, growth, quality, failures and the paper's table.
 
-May import ``statistics`` and ``runs``.
+May import ``statistics``, ``runs`` and ``clocks``.
 """

@@ -86,6 +86,18 @@ def test_a_command_that_is_slower_than_its_overhead_explains_is_called_slower_by
     assert "greedy is at least 6,000 times as fast as exe" in Path("report.html").read_text()
 
 
+@pytest.mark.parametrize("idle", ["whole", "core"], ids=["another input", "another kind"])
+def test_a_solver_that_refuses_everything_changes_no_clock(idle, url):
+    def runs(i):
+        times = {"lib": {"seconds": 5, "solver_seconds": 1}, "greedy": {"seconds": 3, "solver_seconds": 2}}
+        answers = [record(name, status="feasible", distance=5, reduction=5, **own) for name, own in times.items()]
+        return [*answers, record(idle, status="skipped")]
+
+    store(url, [measured(str(i), runs(i)) for i in range(9)], config={"solver": ENTRIES})
+    winners = table("winners", url=url)
+    assert winners[["fastest_approximate", "clock"]].to_numpy().tolist() == [["lib", "solver_seconds"]]
+
+
 def test_a_case_on_which_a_solver_was_not_called_is_a_tie(url):
     sweep(url, lib=(50, 0), greedy=(20, 10))
     assert verdict(url, "lib", "greedy")["ties"] == 21

@@ -108,6 +108,8 @@ def test_an_answer_that_was_cut_off_counts_for_quality_and_loses_the_race(url):
     assert (row_of("head-to-head-quality", url)["better"], row_of("head-to-head", url)["faster"]) == ("mine", "greedy")
     assert row_of("winners", url)["closest_approximate"] == "mine"
     assert table("quality-time", url=url).set_index("solver").mean_error.to_dict() == {"mine": 0, "greedy": 0.1}
+    sweep(url, lambda i, n: [run("mine", "cut off", 1000), run("greedy", 1, 900), run("core", 2)])
+    assert said(url)[1].startswith("mine gives better answers than greedy")
 
 
 def test_a_solver_is_counted_only_on_the_problems_that_it_ran(url):
@@ -144,6 +146,8 @@ def test_auto_is_no_rival_of_the_solver_that_it_calls(url, cli, tmp_path):
     assert not re.search(r'>auto<|"auto"', page_text(tmp_path / "report.html").replace("<code>auto", ""))
     sweep(url, lambda i, n: [run("auto", 0.5, params={"time_limit": 1}), run("core", 1)])
     assert row_of("winners", url)["fastest_exact"] == "auto"
+    sweep(url, lambda i, n: [run("auto", 0.5), run("core", 1)])
+    assert (len(table("head-to-head-runs", url=url)), said(url)) == (20, [])
 
 
 @pytest.mark.parametrize(("problem", "best", "found"), [("mcsdipt-un", 9, 11), ("sdipt-un", 9, 7)])
@@ -312,6 +316,7 @@ def test_a_finding_on_tuning_names_the_winning_values(url):
         "Of the 3 settings of mine on sdipt-ue-h, depth=2 is the fastest, 2.00 times as fast as the next, and depth=3 "
         "gives the best answers (20 instances)."
     )
+    assert row_of("head-to-head", url, pair=("mine(depth=2)", "mine(depth=3, same=0)"))["ratio"] == pytest.approx(0.5)
 
 
 def test_two_ratios_stand_in_the_order_of_their_problems(url):
