@@ -25,13 +25,15 @@ _OVERHEADS = {
 
 def alarms(study: Study) -> Iterator[Sentence]:
     """Give what makes the results wrong or incomplete."""
-    broken, failures, short, sweep = study["broken"], study["failures"], study.spoken, study.sweep
+    broken, failures, spoken, sweep = study["broken"], study["failures"], study.spoken, study.sweep
     if len(wrong := failures[failures["status"] == "wrong"]):
-        names = in_words(wrong["solver"].map(short).unique())
+        names = in_words(wrong["solver"].map(spoken).unique())
         yield Sentence(f"{counted(wrong['runs'].sum(), 'answer')} from {names} proved wrong.", "failures")
     if len(broken):
         runs = counted(study.judged["run"][study.judged["broken"]].nunique(), "run")
-        yield Sentence(f"A guarantee is broken: {in_words(broken['solver'].map(short).unique())}, in {runs}.", "broken")
+        yield Sentence(
+            f"A guarantee is broken: {in_words(broken['solver'].map(spoken).unique())}, in {runs}.", "broken"
+        )
     if sweep.state != "finished":
         yield Sentence(f"The sweep is unfinished: it has {len(study.runs):,} of its {counted(sweep.planned, 'run')}.")
     if study.versus and study.versus.regression:

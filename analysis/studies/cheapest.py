@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.statistics import ALPHA, least_sample
-from sdipt.analysis.studies.comparison_rule import TIME_MARGIN, Field, fields, weigh
+from sdipt.analysis.studies.comparison_rule import TIME_MARGIN, fields, mostly_undecided, weigh
 from sdipt.analysis.studies.head_to_head import TOO_FEW, UNDECIDED
 from sdipt.analysis.studies.quality import SCHEMES
 
@@ -66,8 +66,7 @@ class _Race:
     def __init__(self, runs: pd.DataFrame, solvers: Sequence[str]) -> None:
         runs = runs[runs["solver"].isin(solvers)]
         # An exact solver's unproved answer may be within the error, so here it has not failed.
-        [field] = fields(runs.assign(problem="", solved=runs["seconds"].notna()), solvers)
-        self._field: Field = field
+        [self._field] = fields(runs.assign(problem="", solved=runs["seconds"].notna()), solvers)
         self._sides: dict[tuple[str, str], int | None] = {}
 
     def quickest(self, solvers: list[str]) -> list[str]:
@@ -84,6 +83,6 @@ class _Race:
             pair = self._field.pair(one, other, self._field.clock(self._field.solvers))
             found = weigh(pair.ratios, self._field.instance[pair.both], TIME_MARGIN)
             side = found.unanimous if found.instances < least_sample(ALPHA) else found.side * (found.p < ALPHA)
-            untold = 2 * pair.undecided.sum() > len(pair.ratios)
+            untold = mostly_undecided(pair.ratios, pair.undecided)
             self._sides[one, other], self._sides[other, one] = (None, None) if untold else (side, -side)
         return self._sides[one, other]

@@ -199,6 +199,11 @@ def weigh(differences: np.ndarray, instance: np.ndarray, margin: float) -> Evide
     return Evidence(*counts, mean, test.p if len(scores) else np.nan, side, unanimous)
 
 
+def mostly_undecided(ratios: np.ndarray, undecided: np.ndarray) -> bool:
+    """Tell whether the overhead of a command or a server hides the faster in most of the cases that have a part."""
+    return bool(2 * undecided.sum() > np.sum(~np.isnan(ratios)))
+
+
 def record(differences: np.ndarray, margin: float) -> tuple[int, int, int]:
     """Count the first's wins, the ties and its losses."""
     sides = differences < -margin, np.abs(differences) <= margin, differences > margin

@@ -10,7 +10,17 @@ import pandas as pd
 
 from sdipt.analysis.runs import gap
 from sdipt.analysis.statistics import ALPHA, Interval, holm, least_sample
-from sdipt.analysis.studies.comparison_rule import PAIR, TIME_MARGIN, Evidence, Field, Pair, level_name, record, weigh
+from sdipt.analysis.studies.comparison_rule import (
+    PAIR,
+    TIME_MARGIN,
+    Evidence,
+    Field,
+    Pair,
+    level_name,
+    mostly_undecided,
+    record,
+    weigh,
+)
 from sdipt.analysis.studies.reversals import reversals
 
 NEITHER = "neither"
@@ -81,7 +91,8 @@ class Verdicts:
         rows = []
         for v in self._of("time"):
             names = v.hardware, v.problem, v.first, v.second
-            note = f"it depends on the {' and the '.join(varies[names])}" if names in varies else v.note
+            depends = names in varies and v.note != UNDECIDED  # the report's warning looks for that note
+            note = f"it depends on the {' and the '.join(varies[names])}" if depends else v.note
             rows.append(
                 (*_row(v, np.exp(v.evidence.mean)), note, v.evidence.measured, v.left_out, v.undecided, v.clock)
             )
@@ -129,13 +140,9 @@ def _uncorrected(field: Field) -> Iterator[tuple[Measure, Verdict]]:
 
 def _of_time(field: Field, pair: Pair) -> Verdict:
     found, undecided = weigh(pair.ratios, field.instance[pair.both], TIME_MARGIN), int(pair.undecided.sum())
-    if note := SAME if pair.same else UNDECIDED if _mostly_undecided(pair.ratios, pair.undecided) else "":
+    if note := SAME if pair.same else UNDECIDED if mostly_undecided(pair.ratios, pair.undecided) else "":
         found = found._replace(mean=_NO_MEAN, p=np.nan, side=0, unanimous=0, measured=0)
     return Verdict(field.hardware, field.problem, *pair[:3], found, undecided, field.left_out(pair, False), note=note)
-
-
-def _mostly_undecided(ratios: np.ndarray, undecided: np.ndarray) -> bool:
-    return bool(2 * undecided.sum() > np.sum(~np.isnan(ratios)))
 
 
 def _decided(verdict: Verdict, measure: Measure, needed: int) -> Verdict:
@@ -170,7 +177,7 @@ def where_each_wins(every: Sequence[Field]) -> pd.DataFrame:
                     ratios, undecided = pair.ratios[there], pair.undecided[there]
                     wins, ties, losses = record(ratios, TIME_MARGIN)
                     timed, open_cases = np.isfinite(ratios), int(undecided.sum())
-                    measured = timed.any() and not pair.same and not _mostly_undecided(ratios, undecided)
+                    measured = timed.any() and not pair.same and not mostly_undecided(ratios, undecided)
                     counts = wins + ties + losses, wins, ties - open_cases, losses
                     ratio = np.exp(ratios[timed].mean()) if measured else np.nan
                     instances = np.count_nonzero(np.bincount(instance[there][timed]))

@@ -65,14 +65,19 @@ def progress(runs: pd.DataFrame, reported: Mapping[int, str]) -> pd.DataFrame:
     kept = ["run", *_GROUP, "seconds", "gap"]
     steps = pd.concat([steps[kept], runs[kept].dropna(subset="seconds")]).sort_values("seconds", ignore_index=True)
     steps["end"] = steps.groupby(["hardware", "problem", "n"], observed=True)["seconds"].transform("max")
+    # Each step changes the sum of the runs' gaps. Infinite ones are counted, since a sum cannot drop them.
+    lowest = steps.groupby("run")["gap"].cummin()
+    levels = pd.DataFrame({"total": lowest.mask(np.isinf(lowest), 0.0), "infinite": np.isinf(lowest).astype(float)})
+    steps = steps.join(levels - levels.groupby(steps["run"]).shift(fill_value=0.0))
     instances, rows = runs.groupby(_GROUP, observed=True)["instance"].nunique().to_dict(), []
     for keys, group in steps.groupby(_GROUP, observed=True):
-        begin, last = (
-            max(time, 1e-9) for time in (group.groupby("run")["seconds"].min().max(), group["seconds"].max())
-        )
-        for moment in np.unique([*np.geomspace(begin, last, _MOMENTS), max(group["end"].iloc[0], last)]):
-            reached = group[group["seconds"] <= moment * (1 + 1e-9)].groupby("run")["gap"].min()
-            rows.append((*keys, moment, reached.mean(), instances[keys]))
+        times, firsts = group["seconds"].to_numpy(), np.unique(group["run"], return_index=True)[1]
+        begin, last = max(times[firsts.max()], 1e-9), max(times[-1], 1e-9)
+        moments = np.unique([*np.geomspace(begin, last, _MOMENTS), max(group["end"].iloc[0], last)])
+        at = times.searchsorted(moments * (1 + 1e-9), "right") - 1
+        total, infinite = (group[name].to_numpy().cumsum()[at] for name in ("total", "infinite"))
+        gaps = np.where(infinite > 0, np.inf, (total / len(firsts)).round(12).clip(0))
+        rows += [(*keys, *point, instances[keys]) for point in zip(moments, gaps, strict=True)]
     return pd.DataFrame(rows, columns=[*_GROUP, "seconds", "mean_gap", "instances"])
 
 

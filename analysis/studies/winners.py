@@ -195,12 +195,13 @@ def overview(every: Sequence[Contest]) -> pd.DataFrame:
                 times = np.nan, *times[1:]
             answers = row["mean_gap"], row["worst_gap"], row["answered"]
             rows.append((contest.hardware, contest.problem, solver, row["kind"], against, *times, *answers))
-    of_time = ["ratio", "low", "high", "ratio_instances", "faster", "note", "left_out", "clock"]
-    columns = [*_PROBLEM, "solver", "kind", "against", *of_time, "mean_gap", "worst_gap", "gap_instances"]
+    figures, asides = ["ratio", "low", "high", "ratio_instances", "faster"], ["note", "left_out", "clock"]
+    names, gaps = [*_PROBLEM, "solver", "kind", "against"], ["mean_gap", "worst_gap", "gap_instances"]
+    columns = [*names, *figures, *asides, *gaps]
     table = pd.DataFrame(rows, columns=columns).astype({"ratio": float, "ratio_instances": "Int64"})
     order = table.assign(place=table.groupby(_PROBLEM, sort=False).ngroup(), partial=table["left_out"] != "")
     order = order.sort_values(["place", "partial", "ratio", "solver"])
-    return table.loc[order.index, [*columns[:10], *columns[-3:], *columns[10:-3]]].reset_index(drop=True)
+    return table.loc[order.index, [*names, *figures, *gaps, *asides]].reset_index(drop=True)
 
 
 class Tuning(NamedTuple):

@@ -98,6 +98,18 @@ def test_a_solver_that_refuses_everything_changes_no_clock(idle, url):
     assert winners[["fastest_approximate", "clock"]].to_numpy().tolist() == [["lib", "solver_seconds"]]
 
 
+def test_a_reversal_does_not_hide_that_most_cases_are_undecided(url):
+    def runs(n):
+        rival = {10: 1e-6, 20: 0.9, 30: 0.9, 40: 0.9, 50: 9}[n]
+        times = {"exe": {"solver_seconds": 1, "overhead_seconds": 0.5}, "greedy": {"solver_seconds": rival}}
+        return [record(name, status="feasible", distance=5, reduction=5, seconds=9, **times[name]) for name in times]
+
+    entries = [measured(f"{n}/{i}", runs(n), n) for n in (10, 20, 30, 40, 50) for i in range(12)]
+    store(url, entries, config={"solver": ENTRIES})
+    assert (len(table("reversals", url=url)), verdict(url, "exe", "greedy")["note"]) == (2, "undecided")
+    assert "The time of exe cannot be told from" in opening(url)
+
+
 def test_a_case_on_which_a_solver_was_not_called_is_a_tie(url):
     sweep(url, lib=(50, 0), greedy=(20, 10))
     assert verdict(url, "lib", "greedy")["ties"] == 21
