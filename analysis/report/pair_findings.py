@@ -123,7 +123,8 @@ def _win(scope: Scope, some: Sequence[Verdict], measure: Measure, why: str, wher
         by = f", with a mean gap {points} percentage points lower" * all(0 < lead < np.inf for lead in leads)
         return f"{winner} gives better answers than {loser}{where}{by} ({tested})"
     if why == _BY_FAILURES:
-        return f"{winner} solves more questions than {loser}{where} ({tested})"
+        which = ", of those that neither refused" * any(" skipped" in v.left_out for v in some)
+        return f"{winner} solves more questions than {loser}{where}{which} ({tested})"
     measured = instances(v.evidence.measured for v in some)
     return f"{winner} is {scope.times(np.exp(leads), titles)} as fast as {loser}{where} ({measured})"
 

@@ -1,5 +1,7 @@
 """The report's charts. Each takes one table, for one kind of hardware where it shows times."""
 
+from typing import Any
+
 import altair as alt
 import pandas as pd
 
@@ -22,7 +24,6 @@ _MEASURES = {"reduction": "under a budget", "cost": "for a target"}
 _LINES = {"guarantee": "guarantee", "worst": "worst seen", "mean": "mean"}
 _MOST_BANDS = 12
 SEVERAL = "several"
-_GAP = "gap to the optimum, or to a bound"
 
 
 def profile(rows: pd.DataFrame, colours: Palette) -> Chart:
@@ -79,6 +80,11 @@ def ratio_rows(quality: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(line=rows["line"].map(_LINES), gap=(rows["ratio"] - 1).abs())
 
 
+def _error_axis(rows: pd.DataFrame) -> dict[str, Any]:
+    """Against a bound an error may pass the gap, which is to the best answer, so it is not called one."""
+    return error_axis(rows["gap"], "error, or its bound" if (rows["reference"] == "bound").any() else "gap")
+
+
 def _by_measure(rows: pd.DataFrame, base: alt.Chart, layers: list[alt.Chart], height: int | alt.Step) -> Chart:
     """A broken guarantee is ringed in red."""
     if rows["broken"].any():
@@ -99,7 +105,7 @@ def ratios(rows: pd.DataFrame) -> Chart:
     shapes, colours = (alt.Scale(domain=list(marks), range=list(part)) for part in zip(*marks.values(), strict=True))
     base = alt.Chart().transform_calculate(label=label)
     base = base.encode(
-        x=alt.X("gap:Q", **error_axis(rows["gap"], _GAP)),
+        x=alt.X("gap:Q", **_error_axis(rows)),
         y=alt.Y("label:N", title=None),
         tooltip=tips("solver", "line", "reference", gap=".4~%", instances=",", broken=","),
     )
@@ -113,7 +119,7 @@ def ratios_by_epsilon(rows: pd.DataFrame) -> Chart:
     base, picked, opacity = filtered(rows, palette(rows["method"].unique()), "method", "colour")
     base = base.encode(
         x=alt.X("epsilon:Q", **log_axis(rows["epsilon"], "ε")),
-        y=alt.Y("gap:Q", **error_axis(rows["gap"], _GAP)),
+        y=alt.Y("gap:Q", **_error_axis(rows)),
         detail="reference:N",
         opacity=opacity,
         tooltip=tips("solver", "line", "reference", gap=".4~%", instances=",", broken=","),

@@ -103,6 +103,13 @@ def test_a_timeout_loses_the_race_and_is_never_shown_as_a_time_or_a_gap(url, cli
     assert re.findall(r"\w+ 100 s|:100[,}]", text.replace('"n":100', "")) == ["charges 100 s"]
 
 
+def test_a_solver_that_refuses_most_questions_is_not_said_to_solve_more_of_all(url):
+    sweep(url, lambda i, n: [run("mine", 1 if i < 8 else "skipped"), run("greedy", "timeout" if i < 8 else 1)], 30)
+    assert said(url)[0].startswith(
+        "mine solves more questions than greedy on sdipt-ue-h, of those that neither refused"
+    )
+
+
 def test_an_answer_that_was_cut_off_counts_for_quality_and_loses_the_race(url):
     sweep(url, lambda i, n: [run("mine", "cut off", 1000), run("greedy", 1, 900)])
     assert (row_of("head-to-head-quality", url)["better"], row_of("head-to-head", url)["faster"]) == ("mine", "greedy")
