@@ -3,13 +3,15 @@
 Run, as root: python benchmarks/slurm.py
 
 The driver's job has a wall time of one minute, which the sweep outlasts. One node is drained and its job cancelled,
-as before a repair.
+as before a repair. sbatch prints a banner with numbers in it, and the user's profile has variables that would hide the
+jobs, or override the config.
 """
 
 import contextlib
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -28,10 +30,23 @@ SWEEP = f"""generator=star sizes=20 seeds={RUNS} problem=sdipt-ue-h budgets=0.5 
 +solver.sleep.function=sleeper.py:sleep cluster=slurm cluster.workers=4 cluster.slurm.cores=2
 cluster.slurm.interface=lo cluster.driver.walltime=00:01:00"""
 SDIPT = [sys.executable, "-m", "sdipt.cli"]
+BANNER = '#!/bin/sh\necho "Project 7: 1500 hours left"\necho 12\nexec {sbatch} "$@"\n'
+PROFILE = {
+    **dict.fromkeys(("SQUEUE_PARTITION", "SQUEUE_ACCOUNT", "SCANCEL_PARTITION"), "other"),
+    "SQUEUE_STATES": "SUSPENDED",
+    "SBATCH_WAIT": "1",
+    "SBATCH_TIMELIMIT": "1-00:00:00",
+    "SBATCH_MEM_PER_CPU": "900G",
+    "SBATCH_ACCOUNT": "site",
+}
 
 
 def trial(slurm: Slurm, folder: Path) -> None:
-    started, environment = time.monotonic(), os.environ | slurm.environment
+    (folder / "bin").mkdir()
+    (folder / "bin/sbatch").write_text(BANNER.format(sbatch=shutil.which("sbatch")))
+    (folder / "bin/sbatch").chmod(0o700)
+    environment = os.environ | slurm.environment | PROFILE | {"PATH": f"{folder}/bin:{os.environ['PATH']}"}
+    started = time.monotonic()
 
     def say(news: str) -> None:
         print(f"{time.monotonic() - started:4.0f} s  {news}", flush=True)
@@ -56,7 +71,7 @@ def trial(slurm: Slurm, folder: Path) -> None:
         os.killpg(shell.pid, signal.SIGHUP)  # as when a terminal closes
     say(f"the shell is closed. {wait_for(lambda status: re.search('4 workers.* left', status))}")
 
-    job, node = next((job, node) for job, (name, _, node) in slurm.jobs().items() if name != "sdipt-1")
+    job, node = next((job, node) for job, (name, _, node) in slurm.jobs().items() if not name.startswith("sdipt-1-"))
     slurm.ask("scontrol", "update", f"NodeName={node}", "State=DRAIN", "Reason=repair")
     slurm.ask("scancel", job)
     wait_for(lambda _: slurm.ask("sinfo", "-h", "-n", node, "-o", "%T").strip() == "drained")
@@ -65,11 +80,14 @@ def trial(slurm: Slurm, folder: Path) -> None:
     wait_for(lambda _: not slurm.jobs())
 
     ended = re.findall(r" Name=(\S+) JobState=(\S+) .* NodeList=(\S+)", (slurm.folder / "ended").read_text())
-    drivers, nodes = [state for name, state, _ in ended if name == "sdipt-1"], {node for *_, node in ended}
+    drivers, nodes = [state for name, state, _ in ended if name.startswith("sdipt-1-")], {node for *_, node in ended}
     runs = load(str(folder / "results.db"))
     say(f"{len(runs)} rows of {runs.instance.nunique()} instances, from {len(drivers)} drivers and {len(nodes)} nodes")
     if not len(runs) == runs.instance.nunique() == (runs.status == "feasible").sum() == RUNS:
         raise SystemExit("not every run was stored once")
+    accounts = re.findall(r" Account=(\S*)", (slurm.folder / "ended").read_text())
+    if len(ended) - len(drivers) != 3 or set(accounts) != {"site"}:
+        raise SystemExit(f"two jobs and one replacement should have run, all under the site's account: {ended}")
     if len(drivers) < 2 or set(drivers) != {"COMPLETED"} or len(nodes) < len(slurm.nodes):
         raise SystemExit(f"a driver did not hand over in time, or the drained node was not replaced: {ended}")
 

@@ -1,5 +1,7 @@
 """Whether the driver that a sweep names is still there."""
 
+import os
+import re
 import socket
 import subprocess
 import time
@@ -42,13 +44,28 @@ def _driver_is_alive(sweep: Sweep) -> bool | None:
     return None if (now() - sweep.updated_at).total_seconds() < _SILENT_SECONDS else False
 
 
+def without_filters() -> dict[str, str]:
+    """Give the environment without the variables by which a user's profile hides jobs from squeue and scancel."""
+    return {name: value for name, value in os.environ.items() if not name.startswith(("SQUEUE_", "SCANCEL_"))}
+
+
+def slurm_job(job: str) -> tuple[str, tuple[str, ...]]:
+    """From ``NUMBER`` or ``NUMBER;CLUSTER``, give the number and the flags with which Slurm's commands find it."""
+    number, _, cluster = job.partition(";")
+    return number, (f"--clusters={cluster}",) if cluster else ()
+
+
 def _is_in_queue(job: str) -> bool:
     """Where Slurm cannot be asked, the job is taken to be there."""
+    number, flags = slurm_job(job)
+    command = ["squeue", "-h", "-o", "%i", "-j", number, *flags]
     try:
-        asked = subprocess.run(["squeue", "-h", "-o", "%i", "-j", job], capture_output=True, text=True, timeout=20)
+        asked = subprocess.run(command, env=without_filters(), capture_output=True, errors="replace", timeout=20)
     except (OSError, subprocess.TimeoutExpired):
         return True
-    return "Invalid job id" not in asked.stderr if asked.returncode else bool(asked.stdout.strip())
+    if asked.returncode:
+        return "Invalid job id" not in asked.stderr
+    return bool(re.search(rf"^\s*{re.escape(number)}\s*$", asked.stdout, re.MULTILINE))
 
 
 def has_driver(database: Database, sweep: Sweep) -> bool:

@@ -46,6 +46,8 @@ class Heartbeat:
     rate: float = 0.0
     engine: str = ""
     jobs: Sequence[str] = ()
+    #: In the order of the jobs' numbers. Only its name proves that a job is the sweep's.
+    job_names: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,8 +20,8 @@ from distributed.utils import get_mp_context
 from sdipt.errors import InputError
 from sdipt.runners.config import JOB_ENGINES, Cluster
 from sdipt.runners.driver import schedulers
-from sdipt.runners.driver.jobs import Jobs
-from sdipt.runners.driver.schedulers import FORKED, QUIET, following_job, job_options
+from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, given_name, job_options
+from sdipt.runners.driver.jobs import WORKER_SUFFIX, Jobs
 from sdipt.runners.worker.machine import usable_cores
 from sdipt.storage.sweeps import Heartbeat
 
@@ -31,7 +31,7 @@ class Succession:
     """For one of a line of drivers: the file in which jobs look for its address, and the jobs left by the last."""
 
     address_file: Path
-    jobs: Sequence[str]
+    jobs: Sequence[schedulers.Job]
 
 
 @dataclass
@@ -46,7 +46,10 @@ class Pool:
     workers: int = 0
 
     def heartbeat(self, rate: float = 0.0) -> Heartbeat:
-        return Heartbeat(self.workers, rate, *((self.jobs.engine, self.jobs.numbers) if self.jobs else ()))
+        if self.jobs is None:
+            return Heartbeat(self.workers, rate)
+        alive = self.jobs.alive
+        return Heartbeat(self.workers, rate, self.jobs.engine, [j.number for j in alive], [j.name for j in alive])
 
 
 @contextmanager
@@ -141,14 +144,15 @@ def _queued(
     job_class, options = cluster.new_spec["cls"], cluster.new_spec["options"]
 
     def make(name: str) -> Any:
+        named = {**options, "name": name + WORKER_SUFFIX, "job_name": name}
         if succession:
-            return following_job(job_class, options, name, succession.address_file)
-        return job_class(cluster.scheduler.contact_address or cluster.scheduler_address, name=name, **options)
+            return following_job(job_class, named, succession.address_file)
+        return job_class(cluster.scheduler.contact_address or cluster.scheduler_address, **named)
 
     if succession:
         succession.address_file.write_text(cluster.scheduler.contact_address or cluster.scheduler_address)
     wanted = math.ceil((config.workers or 1) / (options["cores"] // threads))
-    jobs = Jobs(config.engine, wanted, make, lambda: list(cluster.scheduler.aliases), notify)
+    jobs = Jobs(config.engine, wanted, given_name(options), make, lambda: list(cluster.scheduler.aliases), notify)
     stack.callback(jobs.close)
     jobs.begin(succession.jobs if succession else ())
     return cluster, jobs

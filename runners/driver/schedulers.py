@@ -1,63 +1,116 @@
-"""Talking to a batch scheduler, and what goes into the job scripts of workers beyond the user's own settings.
+"""Talking to a batch scheduler: submitting a job, reading the queue, and cancelling.
 
-dask-jobqueue writes the scripts, and knows how to submit and cancel them.
+Sites wrap these commands and add to what they print, so no reply is taken as proof. Every job has a random name, and
+belongs to a sweep only if the queue shows it under that name.
 """
 
-import asyncio
-import contextlib
 import getpass
 import importlib
-import math
+import os
 import re
+import secrets
 import shlex
 import shutil
+import string
 import subprocess
-import sys
 import tempfile
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
-import dask
-
 from sdipt.errors import InputError
-from sdipt.runners.config import Cluster
+from sdipt.storage.liveness import slurm_job, without_filters
 
-# For each engine: how dask-jobqueue's classes begin, and a command that starts a line with each job's number.
+_RANDOM_CHARACTERS = 7
+_REPLY_SECONDS = 60.0
+_CANCEL_PAUSES = (0.3, 1.0, 2.0, 4.0)
+# The request may have reached the scheduler, though its answer did not come back.
+_NO_ANSWER = re.compile(r"timed? ?out|zero bytes|connection reset|end of file|unable to (send|receive)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Scheduler:
+    #: How the names of dask-jobqueue's classes begin.
+    prefix: str
+    #: Patterns for the whole line of the reply that holds a new job's number, the surest first.
+    replies: tuple[str, ...]
+    #: A command that prints a line for each of the user's jobs, with its number first, and its name and state.
+    queue: str
+    #: What marks the line of a job that has ended or is ending.
+    ending: str
+    cancel_by_name: str
+    #: Whether the queue shows only the first nine or ten characters of a name.
+    cuts_names: bool = False
+
+
 _SCHEDULERS = {
-    "slurm": ("SLURM", "squeue --noheader --all --format=%i --user={user}"),
-    "pbs": ("PBS", "qstat -u {user}"),
-    "sge": ("SGE", "qstat -u {user}"),
-    "lsf": ("LSF", "bjobs -noheader -o jobid"),
-    "htcondor": ("HTCondor", "condor_q -af:j"),
+    "slurm": _Scheduler(
+        "SLURM",
+        (r"Submitted batch job (\d+)(?: on cluster (\S+))?", r"(\d+)(?:;(\S+))?"),
+        "squeue --noheader --all --format=%i|%j|%T --user={user}",
+        r"\|(COMPLETING|COMPLETED|CANCELLED)$",
+        "scancel --name={name}",
+    ),
+    "pbs": _Scheduler(
+        "PBS",
+        (r"(\d+)\.[A-Za-z][\w.-]*", r"(\d+)"),
+        "qstat -u {user}",
+        r" [CEF] +\S+$",
+        "qdel $(qselect -N {name})",
+        True,
+    ),
+    "sge": _Scheduler(
+        "SGE", (r"Your job (\d+) \(.*", r"(\d+)"), "qstat -u {user} -s a", r" d\w* +\d\d/", "qdel {name}", True
+    ),
+    "lsf": _Scheduler(
+        "LSF",
+        (r"Job <(\d+)> is submitted.*",),
+        "bjobs -noheader -o 'jobid job_name:200 stat'",
+        r" (DONE|EXIT|ZOMBI)$",
+        "bkill -J {name} 0",
+    ),
+    "htcondor": _Scheduler(
+        "HTCondor",
+        (r"\d+ job\(s\) submitted to cluster (\d+)\.?",),
+        "condor_q -af:j JobBatchName JobStatus",
+        r" [34]$",
+        "condor_rm -constraint 'regexp(\"{name}\", JobBatchName)'",
+    ),
 }
-#: Dask's own watching wakes a worker a hundred times a second, which would disturb the timings.
-QUIET = {
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "1s",
-    "distributed.admin.tick.cycle": "10s",
-    "distributed.admin.system-monitor.interval": "5s",
-    "distributed.admin.system-monitor.disk": False,
-    "distributed.admin.system-monitor.gil.enabled": False,
-}
-#: Forked workers start at once, and share the memory of their libraries.
-FORKED = {"distributed.worker.multiprocessing-method": "forkserver"}
-
-# The file is empty between two drivers, for which a job waits ten minutes, and is gone when the sweep is over.
-_FOLLOW_DRIVERS = """last=
-while :; do
-for _ in $(seq 300); do address=$(cat {file}) || exit 0; [ -n "$address" ] && break; sleep 2; done
-[ -n "$address" ] && [ "$address" != "$last" ] || exit 0
-last=$address"""
 
 
 class Refused(InputError):
-    """The scheduler did not take a job. The message has its own words."""
+    """The scheduler says that it did not take a job. The message has its own words."""
+
+
+@dataclass
+class Job:
+    name: str
+    #: Empty while it is unknown. A job on another of Slurm's clusters has ``NUMBER;CLUSTER``.
+    number: str = ""
+    #: Whether the queue has ever shown it. If so, it has ended once the queue no longer does.
+    seen: bool = True
+
+
+@dataclass(frozen=True)
+class Queue:
+    engine: str
+    #: The line of each of the user's jobs that waits or runs, by number.
+    lines: Mapping[str, str]
+
+    def named(self, name: str) -> list[str]:
+        """Give the numbers of the jobs that have the random part of this name."""
+        cut = _SCHEDULERS[self.engine].cuts_names
+        part = name[: _RANDOM_CHARACTERS + 2] if cut else name[-_RANDOM_CHARACTERS - 1 :]
+        return [number for number, line in self.lines.items() if part and part in line]
 
 
 def cluster_class(engine: str) -> Any:
     try:
-        return getattr(importlib.import_module("dask_jobqueue"), f"{_SCHEDULERS[engine][0]}Cluster")
+        return getattr(importlib.import_module("dask_jobqueue"), f"{_SCHEDULERS[engine].prefix}Cluster")
     except ImportError:
         raise InputError(f"cluster={engine} needs the hpc extra: pip install '.[hpc]' in the sdipt folder") from None
 
@@ -67,94 +120,101 @@ def check_present(engine: str) -> None:
         raise InputError(f"{program} is not on the PATH. Use cluster={engine} on a login node of the cluster.")
 
 
-def submit(job: Any) -> str:
-    """Queue one of dask-jobqueue's jobs, and give its number."""
+def job_name(engine: str, stem: str | None, random: str | None = None) -> str:
+    """Give a name that no other job has, with its random part where the queue will show it."""
+    random = random or "".join(secrets.choice(string.ascii_lowercase) for _ in range(_RANDOM_CHARACTERS))
+    stem = stem and re.sub(r"[^\w.-]", "_", stem)
+    if _SCHEDULERS[engine].cuts_names:
+        return f"sd{random[:_RANDOM_CHARACTERS]}" + (f"-{stem}" if stem else "")
+    return f"{stem or 'sdipt'}-{random[:_RANDOM_CHARACTERS]}"
+
+
+def _run(command: Sequence[str], environment: Mapping[str, str], given: str = "") -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command, env=environment, input=given, capture_output=True, errors="replace", timeout=_REPLY_SECONDS
+    )
+
+
+def submit(
+    engine: str, command: Sequence[str], script: str, environment: Mapping[str, str], *, as_input: bool = False
+) -> str:
+    """Queue a job and give its number. That is empty if the reply leaves open whether the job was queued."""
     try:
-        asyncio.run(job.start())
-    except (RuntimeError, ValueError, OSError) as error:
-        said = str(error).rpartition("stderr:")[2].strip() or str(error)
-        raise Refused(f"{job.submit_command.split()[0]} refused a job: {' '.join(said.split())}") from None
-    return str(job.job_id)
+        with tempfile.NamedTemporaryFile("w", suffix=".sh") as file:
+            file.write(script)
+            file.flush()
+            done = _run(command, environment, script) if as_input else _run([*command, file.name], environment)
+    except subprocess.TimeoutExpired:
+        return ""
+    except OSError as error:
+        raise Refused(f"cannot call {command[0]}: {error}") from None
+    if done.returncode and not _NO_ANSWER.search(done.stderr):
+        raise Refused(f"{command[0]} refused a job: {' '.join((done.stderr or done.stdout).split())}")
+    for pattern in () if done.returncode else _SCHEDULERS[engine].replies:
+        found = (re.fullmatch(pattern, line.strip()) for line in done.stdout.splitlines())
+        if numbers := {";".join(filter(None, match.groups())) for match in found if match}:
+            return numbers.pop() if len(numbers) == 1 else ""
+    return ""
 
 
-def submit_to_slurm(script: str, flags: Sequence[str], environment: Mapping[str, str]) -> str:
-    with tempfile.NamedTemporaryFile("w", suffix=".sh") as file:
-        file.write(script)
-        file.flush()
-        done = subprocess.run(["sbatch", *flags, file.name], env=environment, capture_output=True, text=True)
-    if done.returncode or not (number := re.search(r"\d+", done.stdout)):
-        raise Refused(f"sbatch refused a job: {' '.join(done.stderr.split())}")
-    return number[0]
+def read_queue(engine: str, jobs: Iterable[Job]) -> Queue | None:
+    """Ask wherever these jobs may be. Gives ``None`` if the scheduler does not answer."""
+    scheduler, lines = _SCHEDULERS[engine], {}
+    clusters = {job.number.partition(";")[2] for job in jobs if job.number}
+    if engine == "slurm":
+        clusters |= set(os.environ.get("SBATCH_CLUSTERS", "").split(",")) - {""}
+    for asked in sorted(clusters) or [""]:
+        try:
+            command = shlex.split(scheduler.queue.format(user=shlex.quote(getpass.getuser())))
+            done = _run(command + [f"--clusters={asked}"] * bool(asked), without_filters())
+        except (OSError, KeyError, subprocess.SubprocessError):
+            return None
+        if done.returncode and "No unfinished job found" not in done.stderr:  # which LSF counts as a failure
+            return None
+        cluster = asked
+        for line in map(str.strip, done.stdout.splitlines()):
+            if asked and line.startswith("CLUSTER: "):
+                cluster = line.removeprefix("CLUSTER: ")
+            elif (number := re.match(r"\d+", line)) and not re.search(scheduler.ending, line):
+                lines[number[0] + f";{cluster}" * bool(cluster)] = line
+    return Queue(engine, lines)
 
 
-def slurm_seconds_left(job: str) -> float:
-    """Ask how long a running job may go on. That is for ever if it has no limit, or Slurm does not say."""
-    with contextlib.suppress(OSError, subprocess.SubprocessError):
-        left = subprocess.run(
-            ["squeue", "-h", "-o", "%L", "-j", job], capture_output=True, text=True, timeout=60
-        ).stdout
-        if parts := re.fullmatch(r"(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+)", left.strip()):
-            return sum(int(part or 0) * unit for part, unit in zip(parts.groups(), (86400, 3600, 60, 1), strict=True))
-    return math.inf
+def cancel(engine: str, jobs: Sequence[Job], command: str | None = None) -> list[str]:
+    """Cancel those that the queue shows under their names, and give a note on each job that may remain.
 
-
-def queued_jobs(engine: str) -> set[str] | None:
-    """Give the numbers of this user's jobs that wait or run, or ``None`` if the scheduler does not answer."""
-    try:
-        command = _SCHEDULERS[engine][1].format(user=getpass.getuser()).split()
-        printed = subprocess.run(command, capture_output=True, text=True, timeout=60, check=True).stdout
-    except (OSError, KeyError, subprocess.SubprocessError):
-        return None
-    return set(re.findall(r"^\s*(\d+)", printed, re.MULTILINE))
-
-
-def cancel(engine: str, jobs: Sequence[str], command: str | None = None) -> bool:
-    """Cancel jobs, of which any may have ended. Tells whether the scheduler could be asked."""
-    if not jobs:
-        return True
-    with contextlib.suppress(OSError, subprocess.SubprocessError, InputError):
-        words = shlex.split(command or cluster_class(engine).job_cls.cancel_command)
-        subprocess.run([*words, *jobs], capture_output=True, timeout=60)
-        return True
-    return False
-
-
-def job_options(config: Cluster, threads: int) -> dict[str, Any]:
-    """Give the arguments of dask-jobqueue's cluster.
-
-    A job has at least ``threads`` cores, and a worker for each so many, unless ``processes`` asks for fewer.
+    A cancelling command may fail and still return 0, so only the queue tells whether it worked.
     """
-    options = {key: value for key, value in getattr(config, config.engine).items() if key != "n_workers"}
+    if not jobs:
+        return []
+    command = command or _SCHEDULERS[engine].cancel_by_name.split()[0]
+    shown: set[str] = set()
+    for pause in (*_CANCEL_PAUSES, 0.0):
+        queue = read_queue(engine, jobs)
+        named = {job.name: queue.named(job.name) for job in jobs} if queue else {}
+        shown |= {name for name, numbers in named.items() if numbers}
+        left = sorted({number for numbers in named.values() for number in numbers})
+        if not pause or (queue and not left):
+            break
+        for words in _cancel_commands(command, left):
+            with suppress(OSError, subprocess.SubprocessError):
+                _run(words, without_filters())
+        time.sleep(pause)
+    notes = [f"a job is still queued. Cancel it with: {shlex.join(words)}" for words in _cancel_commands(command, left)]
+    for job in (job for job in jobs if job.name not in shown):
+        by_number = "".join(map(shlex.join, _cancel_commands(command, [job.number])))
+        if queue and job.number in queue.lines:
+            notes.append(f"job {job.number} lacks the name that it was given. If it is this sweep's, use: {by_number}")
+        elif not queue or not job.seen:
+            by_name = _SCHEDULERS[engine].cancel_by_name.format(name=job.name)
+            way = by_number if job.number and (job.seen or not job.name) else by_name
+            notes.append(f"job {job.number or job.name} may still be queued. Cancel it with: {way}")
+    return notes
 
-    def given(key: str) -> Any:
-        usual = dask.config.get(f"jobqueue.{config.engine}.{key.replace('_', '-')}", None)
-        return usual if options.get(key) is None else options[key]
 
-    cores = given("cores")
-    processes = options.get("processes") or cores
-    if not (type(cores) is type(processes) is int and 0 < processes <= cores):
-        raise InputError(f"cluster.{config.engine}.cores must be a whole number from 1, and processes at most that")
-    cores = max(cores, threads)
-    processes = min(processes, cores // threads)
-    settings = {**QUIET, **(FORKED if processes > 1 else {})}
-    exports = " ".join(f"DASK_{k.upper().replace('.', '__').replace('-', '_')}={v}" for k, v in settings.items())
-    return options | {
-        "cores": cores,
-        "processes": processes,
-        # -P keeps the working folder off the import path, so that nothing in it shadows a library.
-        "python": given("python") or f"{shlex.quote(sys.executable)} -P",
-        "job_script_prologue": [*(given("job_script_prologue") or given("env_extra") or []), f"export {exports}"],
-        # The memory is the solver's, and is limited by limits.memory_mb.
-        "worker_extra_args": ["--memory-limit 0 --no-dashboard", *(given("worker_extra_args") or given("extra") or [])],
-    }
-
-
-def following_job(job_class: Any, options: Mapping[str, Any], name: str, address_file: Path) -> Any:
-    """Give a job that keeps its place in the queue, and its node, while one driver hands over to the next."""
-
-    class Following(job_class):  # type: ignore[misc]
-        def job_script(self) -> str:
-            return f"{super().job_script().rstrip()}\ndone\n"
-
-    prologue = [*options["job_script_prologue"], _FOLLOW_DRIVERS.format(file=shlex.quote(str(address_file)))]
-    return Following('"$address"', name=name, **{**options, "job_script_prologue": prologue})
+def _cancel_commands(command: str, numbers: Iterable[str]) -> list[list[str]]:
+    by_cluster = defaultdict(list)
+    for number in numbers:
+        plain, flags = slurm_job(number)
+        by_cluster[flags].append(plain)
+    return [[*shlex.split(command), *flags, *plain] for flags, plain in by_cluster.items()]

@@ -8,7 +8,6 @@ import math
 import os
 import pickle
 import secrets
-import shlex
 import signal
 import subprocess
 import sys
@@ -16,6 +15,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -23,36 +23,24 @@ import psutil
 
 from sdipt.errors import InputError, Stopped
 from sdipt.runners.config import Config
-from sdipt.runners.driver import schedulers
+from sdipt.runners.driver import schedulers, slurm
 from sdipt.runners.driver.clusters import Pool, Succession, connect
+from sdipt.runners.driver.driver_job import DriverJob
 from sdipt.runners.driver.resume import claim, describe_launch
+from sdipt.runners.driver.schedulers import Job
 from sdipt.runners.driver.sweep import Observer, driving, run_missing
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.storage.database import Database
-from sdipt.storage.liveness import driver_name, has_driver, local_driver, this_driver
+from sdipt.storage.liveness import driver_name, has_driver, local_driver, slurm_job, this_driver
 from sdipt.storage.runs import Stored, last_worker
 from sdipt.storage.sweeps import Heartbeat, Sweep, find_sweep, list_sweeps, now, status_counts, update_sweep
 
 FOLDER = Path("sdipt-logs")
 _URL_VARIABLE = "SDIPT_SUBMITTED_DB"
-# Of the workers' settings, those that say who runs a job and where. The others describe what a worker needs.
-_SHARED_WITH_THE_DRIVER = ("queue", "account", "project", "walltime", "job_script_prologue", "env_extra", "shebang")
-_OF_THE_WORKERS_ALONE = (
-    "--exclusive",
-    "--gres",
-    "--gpus",
-    "-G",
-    "--mem",
-    "--cpus",
-    "-c",
-    "--ntasks",
-    "-n",
-    "--output",
-    "-o",
-)
 _MARGIN_SECONDS, _MARGIN_SHARE = 300.0, 0.25  # of the wall time, whichever is less, is kept for handing over
-_RETRY_SECONDS = 10.0
+_RETRY_SECONDS = 5.0
+_MOST_SUCCESSORS = 6
 
 
 @dataclass(frozen=True)
@@ -80,6 +68,9 @@ class Plan:
 
     def environment(self) -> dict[str, str]:
         return {**os.environ, _URL_VARIABLE: self.config.storage.url}
+
+    def driver_job(self) -> DriverJob:
+        return DriverJob(self.config.cluster, self.sweep, self.ticket, self.command, self.log, self.environment())
 
     def save(self) -> None:
         with open(self.file, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as file:
@@ -117,7 +108,7 @@ def submit(config: Config, grid: Grid, database: Database, notify: Callable[[str
         plan.save()
         with plan.log.open("a") as log:
             if plan.as_job:
-                update_sweep(database, sweep, ours, state="queued", job=queue_driver(plan))
+                update_sweep(database, sweep, ours, state="queued", job=plan.driver_job().queue(notify))
             else:
                 streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
                 process = psutil.Popen(plan.command, env=plan.environment(), start_new_session=True, **streams)
@@ -129,31 +120,8 @@ def submit(config: Config, grid: Grid, database: Database, notify: Callable[[str
     return find_sweep(database, sweep)
 
 
-def queue_driver(plan: Plan, after: str | None = None) -> str:
-    """Queue the driver's job, to start once the job ``after`` has ended, and give its number."""
-    cluster = plan.config.cluster
-    options = {key: value for key, value in cluster.slurm.items() if key in _SHARED_WITH_THE_DRIVER}
-    options["job_extra_directives"] = [
-        directive
-        for directive in cluster.slurm.get("job_extra_directives") or cluster.slurm.get("job_extra") or []
-        if not directive.startswith(_OF_THE_WORKERS_ALONE)
-    ]
-    options |= {"cores": 1, "memory": "4GB", "job_name": f"sdipt-{plan.sweep}", "processes": 1}
-    options |= {key: value for key, value in cluster.driver.items() if value is not None}
-    try:
-        job = schedulers.cluster_class("slurm").job_cls(**options)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"cluster.driver: {error}") from None
-    prologue = options.get("job_script_prologue") or options.get("env_extra") or []
-    script = [job.shebang, job.job_header, *prologue, f"exec {shlex.join(plan.command)}\n"]
-    log = str(plan.log).replace("%", "%%")
-    flags = ["--export=ALL", "--open-mode=append", f"--output={log}", f"--error={log}"]
-    flags += [f"--dependency=afterany:{after}"] if after else []
-    return schedulers.submit_to_slurm("\n".join(script), flags, plan.environment())
-
-
 def cancel(database: Database, sweep: Sweep) -> list[str]:
-    """Stop a sweep's driver and its jobs, and give a note on any that could not be reached from here.
+    """Stop a sweep's driver and its jobs, and give a note on each job that may remain.
 
     A driver that no signal reaches stops at its next heartbeat, and one that is yet to start finds its ticket void.
     """
@@ -163,7 +131,7 @@ def cancel(database: Database, sweep: Sweep) -> list[str]:
     cause = "it was cancelled" if was_alive else sweep.cause or "its driver died"
     update_sweep(database, sweep.id, {"state": sweep.state}, state="stopped", cause=cause, updated_at=now())
     update_sweep(database, sweep.id, ticket=None)
-    latest, notes = find_sweep(database, sweep.id), []
+    latest = find_sweep(database, sweep.id)
     if latest.state in ("queued", "running"):  # it moved on between the two
         return cancel(database, replace(latest, ticket=sweep.ticket))
     if process := local_driver(latest):
@@ -171,15 +139,19 @@ def cancel(database: Database, sweep: Sweep) -> list[str]:
             process.terminate()
             if psutil.wait_procs([process], timeout=30)[1] and local_driver(latest):
                 process.kill()
-    for engine, jobs in (
-        ("slurm", [latest.job] if latest.job else []),
-        (latest.heartbeat.engine, latest.heartbeat.jobs),
-    ):
-        if not schedulers.cancel(engine, jobs):
-            notes.append(f"{engine} cannot be reached from here. Job {', '.join(jobs)} will end by itself.")
+    engine, jobs = latest.heartbeat.engine, _jobs_of(latest.heartbeat)
+    if latest.job:
+        name = schedulers.job_name("slurm", None, sweep.ticket) if sweep.ticket else ""
+        engine, jobs = "slurm", [Job(name, latest.job), *jobs]
+    notes = schedulers.cancel(engine, jobs)
     update_sweep(database, sweep.id, {"state": "stopped"}, job=None, pulse=None)
     remove_plan(sweep.log, sweep.ticket)
     return notes
+
+
+def _jobs_of(heartbeat: Heartbeat) -> list[Job]:
+    """Release 2 stored no names."""
+    return [Job(name, number) for name, number in zip_longest(heartbeat.job_names, heartbeat.jobs, fillvalue="")]
 
 
 class _HandedOver(Exception):
@@ -189,13 +161,13 @@ class _HandedOver(Exception):
 def drive(plan: Plan, database: Database, observer: Observer) -> bool:
     """Tell whether the sweep has finished. If not, it has been handed to the next driver."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    job = os.environ.get("SLURM_JOB_ID") if plan.as_job else None
+    job = plan.driver_job().own_number() if plan.as_job else None
     taking = {"state": "running", "driver": this_driver(), "job": job, "cause": None, "updated_at": now()}
     if not update_sweep(database, plan.sweep, {"ticket": plan.ticket}, **taking):
         plan.file.unlink(missing_ok=True)
         raise Stopped(f"sweep {plan.sweep} was cancelled, or another driver has taken it over")
     address_file = plan.file.with_suffix(".address")
-    succession = Succession(address_file, find_sweep(database, plan.sweep).heartbeat.jobs) if job else None
+    succession = Succession(address_file, _jobs_of(find_sweep(database, plan.sweep).heartbeat)) if job else None
     watch = _WallTime(plan, database, job, observer)
     try:
         with driving(database, plan.sweep):
@@ -220,29 +192,49 @@ def drive(plan: Plan, database: Database, observer: Observer) -> bool:
 
 
 class _WallTime:
+    """Hands the sweep over before the driver's job ends. Until Slurm says when that is, the config's time holds."""
+
     def __init__(self, plan: Plan, database: Database, job: str | None, observer: Observer) -> None:
         self._plan, self._database, self._job, self._observer = plan, database, job, observer
-        left = schedulers.slurm_seconds_left(job) if job else math.inf
+        self._successors = 0
+        self._due = self._next_question = math.inf
+        if job:
+            self._set_due(plan.driver_job().wall_seconds() - (time.time() - psutil.Process().create_time()))
+            self._ask()
+
+    def _set_due(self, left: float) -> None:
         self._due = time.monotonic() + left - min(_MARGIN_SECONDS, _MARGIN_SHARE * left)
+
+    def _ask(self) -> None:
+        left = slurm.seconds_left(slurm_job(str(self._job))[0])
+        self._next_question = time.monotonic() + 2 * _RETRY_SECONDS if left is None else math.inf
+        if left is not None:
+            self._set_due(left)
 
     def progress(self, done: int, pool: Pool) -> None:
         self._observer.progress(done)
+        if time.monotonic() > self._next_question and not self._successors:
+            self._ask()
         if time.monotonic() < self._due or pool.jobs is None:
             return
         plan = self._plan
+        self._successors += 1
         try:
-            successor = queue_driver(plan, after=self._job)
+            successor = plan.driver_job().queue(self._observer.notify, after=self._job)
         except schedulers.Refused as refusal:
+            if self._successors == _MOST_SUCCESSORS:
+                raise Stopped(f"the wall time is near, and no next driver can be queued: {refusal}") from None
             self._observer.notify(f"cannot queue the next driver: {refusal}")
             pool.jobs.make_room()
-            self._due = time.monotonic() + _RETRY_SECONDS
+            self._due = time.monotonic() + _RETRY_SECONDS * 2 ** (self._successors - 1)
             return
         plan.file.with_suffix(".address").write_text("")
         jobs = pool.jobs.release()
         ours = {"driver": this_driver(), "state": "running"}
-        heartbeat = asdict(Heartbeat(engine="slurm", jobs=jobs))
+        heartbeat = asdict(Heartbeat(0, 0.0, "slurm", [job.number for job in jobs], [job.name for job in jobs]))
         if not update_sweep(self._database, plan.sweep, ours, state="queued", job=successor, pulse=heartbeat):
-            schedulers.cancel("slurm", [successor, *jobs])
+            for note in schedulers.cancel("slurm", [*jobs, Job(plan.driver_job().name, successor)]):
+                self._observer.notify(note)
             raise Stopped(f"sweep {plan.sweep} was cancelled")
         self._observer.notify(f"near the wall time, with {done:,} runs done: job {successor} will go on.")
         raise _HandedOver

@@ -11,9 +11,9 @@ from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.backlog import Backlog, missing_jobs
 from sdipt.runners.driver.clusters import Pool, connect
 from sdipt.runners.driver.dispatch import Dispatcher
+from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.driver.recorder import Recorder
 from sdipt.runners.driver.resume import claim, describe_launch
-from sdipt.runners.driver.schedulers import job_options
 from sdipt.runners.messages import Batch
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.worker.machine import usable_cores

@@ -10,7 +10,7 @@ import psutil
 from servers import free_port
 from support import BIN, wait_until
 
-from sdipt.runners.driver.schedulers import QUIET
+from sdipt.runners.driver.job_scripts import QUIET
 from sdipt.storage import load
 
 # With Dask's usual profiler and clocks, the idle clusters would take a fifth of the tests' time.

@@ -1,4 +1,4 @@
-"""Workers as jobs of a batch scheduler. Slurm is real. For the others, only the job scripts are checked."""
+"""Workers as jobs of a batch scheduler. Slurm is real. For the others, see also test_queue_safety.py."""
 
 import re
 import subprocess
@@ -10,7 +10,7 @@ from support import missing, sdipt_command, wait_until
 from unruly_config import ONE_PROBLEM, own
 
 from sdipt.runners.driver import schedulers
-from sdipt.runners.driver.schedulers import job_options
+from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.planning.overrides import compose
 from sdipt.storage import load
 
@@ -80,7 +80,7 @@ def test_jobs_that_die_are_replaced_and_cancel_ends_them_all(slurm, processes):
     """The first job dies before it connects. The second has two workers, and is ended from outside."""
     folder, shell = processes.folder, {"cwd": processes.folder, "env": slurm.environment}
     (folder / "gate").touch()
-    (folder / "first.sh").write_text('[ "$SLURM_JOB_NAME" = sdipt-1 ] || ! mkdir failed || exit 1')
+    (folder / "first.sh").write_text('[[ "$SLURM_JOB_NAME" = sdipt-1-* ]] || ! mkdir failed || exit 1')
     grid = [*ONE_PROBLEM, "seeds=2000", "solver=[]", *own("paced", gate=folder / "gate"), *ON_SLURM]
     grid += ["cluster.workers=2", "cluster.slurm.cores=2", "+cluster.slurm.job_script_prologue=['. ./first.sh']"]
     assert "sweep 1 submitted as job" in finish(processes.start("sdipt", "submit", *grid, **shell))
@@ -88,7 +88,7 @@ def test_jobs_that_die_are_replaced_and_cancel_ends_them_all(slurm, processes):
     assert "ended before any worker connected, and is replaced" in (folder / "sdipt-logs/sweep-1.log").read_text()
 
     def workers():
-        return {job for job, (name, state, _) in slurm.jobs().items() if name != "sdipt-1" and state == "RUNNING"}
+        return {job for job, (name, state, _) in slurm.jobs().items() if "sdipt-1-" not in name and state == "RUNNING"}
 
     (second,) = workers()
     slurm.ask("scancel", second)

@@ -1,0 +1,81 @@
+"""What goes into the job scripts of workers beyond the user's own settings. dask-jobqueue writes the scripts."""
+
+import re
+import shlex
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import dask
+
+from sdipt.errors import InputError
+from sdipt.runners.config import Cluster
+
+#: Dask's own watching wakes a worker a hundred times a second, which would disturb the timings.
+QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.cycle": "10s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.disk": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+#: Forked workers start at once, and share the memory of their libraries.
+FORKED = {"distributed.worker.multiprocessing-method": "forkserver"}
+
+# The file is empty between two drivers, for which a job waits ten minutes, and is gone when the sweep is over.
+_FOLLOW_DRIVERS = """last=
+while :; do
+for _ in $(seq 300); do address=$(cat {file}) || exit 0; [ -n "$address" ] && break; sleep 2; done
+[ -n "$address" ] && [ "$address" != "$last" ] || exit 0
+last=$address"""
+
+
+def job_options(config: Cluster, threads: int) -> dict[str, Any]:
+    """Give the arguments of dask-jobqueue's cluster.
+
+    A job has at least ``threads`` cores, and a worker for each so many, unless ``processes`` asks for fewer.
+    """
+    options = {key: value for key, value in getattr(config, config.engine).items() if key != "n_workers"}
+
+    def given(key: str) -> Any:
+        usual = dask.config.get(f"jobqueue.{config.engine}.{key.replace('_', '-')}", None)
+        return usual if options.get(key) is None else options[key]
+
+    cores = given("cores")
+    processes = options.get("processes") or cores
+    if not (type(cores) is type(processes) is int and 0 < processes <= cores):
+        raise InputError(f"cluster.{config.engine}.cores must be a whole number from 1, and processes at most that")
+    cores = max(cores, threads)
+    processes = min(processes, cores // threads)
+    settings = {**QUIET, **(FORKED if processes > 1 else {})}
+    exports = " ".join(f"DASK_{k.upper().replace('.', '__').replace('-', '_')}={v}" for k, v in settings.items())
+    return options | {
+        "cores": cores,
+        "processes": processes,
+        # -P keeps the working folder off the import path, so that nothing in it shadows a library.
+        "python": given("python") or f"{shlex.quote(sys.executable)} -P",
+        "job_script_prologue": [*(given("job_script_prologue") or given("env_extra") or []), f"export {exports}"],
+        # The memory is the solver's, and is limited by limits.memory_mb.
+        "worker_extra_args": ["--memory-limit 0 --no-dashboard", *(given("worker_extra_args") or given("extra") or [])],
+    }
+
+
+def given_name(options: Mapping[str, Any]) -> str | None:
+    """Give the name that the config asks for its jobs, by a key or in one of Slurm's directives."""
+    directives = " ".join(map(str, options.get("job_extra_directives") or options.get("job_extra") or ()))
+    found = re.search(r"(?:^| )(?:-J|--job-name)[= ]?(\S+)", directives)
+    name = found[1] if found else options.get("job_name")
+    return None if name is None else str(name)
+
+
+def following_job(job_class: Any, options: Mapping[str, Any], address_file: Path) -> Any:
+    """Give a job that keeps its place in the queue, and its node, while one driver hands over to the next."""
+
+    class Following(job_class):  # type: ignore[misc]
+        def job_script(self) -> str:
+            return f"{super().job_script().rstrip()}\ndone\n"
+
+    prologue = [*options["job_script_prologue"], _FOLLOW_DRIVERS.format(file=shlex.quote(str(address_file)))]
+    return Following('"$address"', **{**options, "job_script_prologue": prologue})
