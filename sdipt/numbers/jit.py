@@ -50,7 +50,19 @@ _TYPES: dict[object, list[Any]] = {
     arrays.CellsOut: [types.int32[::1], types.int64[::1]],
 }
 
+# Numba's settings that leave the machine code as it is. Any other may change it, as NUMBA_OPT does.
+_NOT_OF_THE_CODE = re.compile("CACHE|THREAD|CUDA|DUMP|COLOR|WARN|DISABLE_JIT")
 _WAIT_SECONDS = 120.0
+
+
+@contextlib.contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Let ``NUMBA_DISABLE_JIT`` apply to the user's own functions alone. Kernels use intrinsics, which Python lacks."""
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled
 
 
 def kernel(function: F) -> F:
@@ -70,17 +82,20 @@ def in_python(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile as a part of the kernels that call it."""
-    return cast(F, njit(**_STEP)(function))
+    with _jit_enabled():
+        return cast(F, njit(**_STEP)(function))
 
 
 def step_without_refcounts(function: F) -> F:
     """Compile as a step that allocates no array and counts no references, since counting is slow."""
-    return cast(F, njit(_nrt=False, **_STEP)(function))
+    with _jit_enabled():
+        return cast(F, njit(_nrt=False, **_STEP)(function))
 
 
 def simd_step(function: F) -> F:
     """Compile as a step whose sums of floats may be regrouped, so that they run on vector instructions."""
-    return cast(F, njit(fastmath={"reassoc"}, **_STEP)(function))
+    with _jit_enabled():
+        return cast(F, njit(fastmath={"reassoc"}, **_STEP)(function))
 
 
 @cache
@@ -98,15 +113,18 @@ def _digest_with_imports(file: Path) -> str:
 
 @cache
 def target_digest() -> str:
-    """Name the CPU and the compiler, so that each has cache files of its own.
+    """Name the CPU, the compiler and its settings, so that each has cache files of its own.
 
     Numba lists all CPUs in one index, and numbers their files without a lock. Two that compile at once can take the
     same number, and one then loads the other's instructions.
     """
-    target = (cpu_target.target_context.codegen().magic_tuple(), numba.__version__)
+    settings = {name: value for name, value in vars(numba.config).items() if name.isupper() and name[0] != "_"}
+    settings = {name: value for name, value in settings.items() if not _NOT_OF_THE_CODE.search(name)}
+    target = (cpu_target.target_context.codegen().magic_tuple(), numba.__version__, sorted(settings.items()))
     return hashlib.sha256(repr(target).encode()).hexdigest()[:6]
 
 
+@_jit_enabled()
 def compiled(function: Callable[..., Any], signatures: Sequence[Any], **options: Any) -> Any:
     """Load from the cache, or compile and store. A cache that is unusable, full or damaged only costs time."""
     files: list[Path] = []

@@ -68,3 +68,14 @@ def test_an_install_that_cannot_be_written_needs_no_home_folder(start, tmp_path)
     assert start(**homeless) + start(**homeless) == ["42 compiled", "42 loaded"]
     (tmp_path / f"sdipt-cache-{os.getuid()}").chmod(0o777)  # so another user may have put code there
     assert start(**homeless) == ["42 compiled"]
+
+
+def test_a_debugging_run_leaves_no_slow_code_for_later_runs(start):
+    assert start(NUMBA_OPT="0") + start() == ["42 compiled", "42 compiled"]
+    assert start(NUMBA_NUM_THREADS="1") == ["42 loaded"]
+
+
+def test_disabling_the_jit_applies_to_the_users_functions_alone():
+    program = f"{PROGRAM}import numba\nprint(type(numba.njit(lambda: 0)).__name__)"
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    assert subprocess.check_output([sys.executable, "-c", program], env=env, text=True).split() == ["-1", "function"]
