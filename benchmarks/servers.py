@@ -1,4 +1,4 @@
-"""A throwaway PostgreSQL server on loopback, for the soak and for the tests."""
+"""A throwaway PostgreSQL server on loopback, and a PgBouncer before it, for the soak and for the tests."""
 
 import contextlib
 import os
@@ -8,15 +8,44 @@ import socket
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import psutil
+
+_PGBOUNCER = """
+[databases]
+* = host=127.0.0.1 port={server}
+[pgbouncer]
+listen_addr = 127.0.0.1
+listen_port = {port}
+unix_socket_dir =
+auth_type = scram-sha-256
+auth_file = users
+pool_mode = transaction
+min_pool_size = 3
+server_round_robin = 1
+"""
 
 
 def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])
+
+
+@contextlib.contextmanager
+def frozen(processes: Sequence[psutil.Process]) -> Iterator[None]:
+    def send(number: signal.Signals) -> None:
+        for process in processes:
+            with contextlib.suppress(psutil.Error):
+                process.send_signal(number)
+
+    send(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        send(signal.SIGCONT)
 
 
 class Postgres:
@@ -64,6 +93,28 @@ class Postgres:
             with contextlib.suppress(psutil.Error):
                 process.kill()
         self._server.wait()
+
+    @contextlib.contextmanager
+    def frozen(self) -> Iterator[None]:
+        with frozen([self._server]), frozen(self._server.children()):
+            yield
+
+    @contextlib.contextmanager
+    def behind_pgbouncer(self, url: str) -> Iterator[str]:
+        """Give a database's URL through a pooler, which hands each transaction to another session in turn."""
+        port, settings = free_port(), self.folder / "pgbouncer.ini"
+        (self.folder / "users").write_text(f'"sdipt" "{self.password}"\n')
+        settings.write_text(_PGBOUNCER.format(server=self.port, port=port))
+        with (self.folder / "log").open("a") as log:
+            pooler = subprocess.Popen(["pgbouncer", settings], cwd=self.folder, user=self.user, stdout=log, stderr=log)
+        try:
+            while subprocess.run([self.bin / "pg_isready", "-q", "-h", "127.0.0.1", "-p", str(port)]).returncode:
+                if pooler.poll() is not None:
+                    raise RuntimeError((self.folder / "log").read_text()[-2000:])
+            yield url.replace(f":{self.port}/", f":{port}/")
+        finally:
+            pooler.kill()
+            pooler.wait()
 
     def new_url(self, *flags: str) -> str:
         self.databases += 1

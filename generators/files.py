@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import os
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,10 +24,14 @@ def find_files(patterns: Sequence[str]) -> dict[str, Path]:
         found.update(dict.fromkeys(files))
     depth = dict.fromkeys(found, 1)
     while True:
-        names = {path: Path(*path.parts[-depth[path] :]).as_posix() for path in found}
+        ends = {path: Path(*path.parts[-depth[path] :]).as_posix() for path in found}
+        # No database takes bytes that are not UTF-8 as text, so they are written as \xff.
+        names = {path: os.fsencode(end).decode(errors="backslashreplace") for path, end in ends.items()}
         uses = Counter(names.values())
         if len(uses) == len(names):
             return {name: path for path, name in names.items()}
+        if clash := [path for path in found if uses[names[path]] > 1 and depth[path] > len(path.parts)]:
+            raise InputError(f"generator.file.path: two files would both be named {names[clash[0]]}. Rename one.")
         depth = {path: depth[path] + (uses[names[path]] > 1) for path in found}
 
 

@@ -1,5 +1,6 @@
 """Opening a database, migrating it, and transactions that outlast an outage."""
 
+import math
 import os
 import re
 import sqlite3
@@ -15,15 +16,24 @@ import sqlalchemy as sa
 
 from sdipt.errors import InputError, Stopped
 from sdipt.storage import sqlite_files
+from sdipt.storage.postgresql import Server
 from sdipt.storage.urls import HIDDEN, hide_passwords
+from sdipt.storage.watchdog import Watchdog
 
 T = TypeVar("T")
 
-HEAD = "6"
+HEAD = "7"
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
-# In a database whose encoding is SQL_ASCII, text would otherwise come back as bytes.
-_POSTGRESQL = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000, "client_encoding": "utf8"}
+# How long a silent server is waited for: at the least, and by a command that has set no patience.
+_LEAST_SILENCE, _USUAL_SILENCE = 8.0, 60.0
+# A brief transaction is begun again after so long. By then the server has ended the old one, and freed its locks.
+_BRIEF_SECONDS = 30.0
+_ABANDONED = "SET LOCAL idle_in_transaction_session_timeout = '20s'"
 _QUERY = re.compile(r"\?\w+=.*", re.DOTALL)
+
+
+class Unusable(Stopped):
+    """The database is away, or has refused a transaction."""
 
 
 class Database:
@@ -35,14 +45,16 @@ class Database:
     def __init__(self, url: str, *, create: bool = False, shared: bool = False, untouched: bool = False) -> None:
         self.shown = hide_passwords(str(url))
         #: How long a transaction waits for an absent database, and who is told of the wait.
-        self.patience = 0.0
+        self.patience: float | None = None
         self.notify: Callable[[str], None] = lambda _: None
         parsed = _parse(str(url), self.shown)
         self._passwords = [word for word in (parsed.password, *parsed.normalized_query.get("password", ())) if word]
         self._read_only = untouched
         file = sqlite_files.locate(parsed, create) if parsed.get_backend_name() == "sqlite" else None
+        self._server: Server | None = None
         if file is None:
-            self._engine = _postgresql(parsed, self.shown)
+            self._server = Server(parsed, self.shown)
+            self._engine = self._server.engine
         else:
             # A write-ahead log lets readers and the writer work at once, but needs memory that they all share.
             journal = None if not create else "DELETE" if shared or sqlite_files.is_shared(file) else "WAL"
@@ -64,40 +76,64 @@ class Database:
     def __exit__(self, _: type | None, __: BaseException | None, ___: TracebackType | None) -> None:
         self._engine.dispose()
 
-    def read(self, work: Callable[[sa.Connection], T]) -> T:
-        return self._transact(work, writing=False, alone=False)
+    def read(self, work: Callable[[sa.Connection], T], *, brief: bool = False) -> T:
+        return self._transact(work, writing=False, alone=False, brief=brief)
 
-    def write(self, work: Callable[[sa.Connection], T], *, alone: bool = False) -> T:
+    def write(self, work: Callable[[sa.Connection], T], *, alone: bool = False, brief: bool = False) -> T:
         """Run ``work`` in a transaction, again after a lost connection, so it must be safe to repeat.
 
-        With ``alone``, no other such transaction runs at the same time.
+        With ``alone``, no other such transaction runs at the same time. A ``brief`` one is never slow by itself, so
+        it is begun again if it stalls, even while the server answers others.
         """
         if self._read_only:
-            raise Stopped(f"cannot use the database {self.shown}: it is read-only")
-        return self._transact(work, writing=True, alone=alone)
+            raise Unusable(f"cannot use the database {self.shown}: it is read-only")
+        return self._transact(work, writing=True, alone=alone, brief=brief)
 
-    def _transact(self, work: Callable[[sa.Connection], T], writing: bool, alone: bool) -> T:
-        since = None
+    def _transact(self, work: Callable[[sa.Connection], T], writing: bool, alone: bool, brief: bool) -> T:
+        since: float | None = None
+        most_seconds, told = _BRIEF_SECONDS if brief else math.inf, False
+
+        def most_silence() -> float:
+            waited = 0.0 if since is None else watchdog.began - since
+            return _USUAL_SILENCE if self.patience is None else max(_LEAST_SILENCE, self.patience - waited)
+
+        def stalled(cause: str) -> None:
+            nonlocal told
+            if self.patience and not told:
+                told = True
+                self.notify(f"{self.shown} is unavailable or busy; waiting up to {self.patience:g} s. ({cause})")
+
         while True:
             try:
-                with self._engine.begin() as connection:
-                    if connection.dialect.name == "sqlite":
-                        # Taking the write lock first makes a second writer wait. Taken midway, it would fail.
-                        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
-                    elif self._read_only:
-                        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-                    elif alone:
-                        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_LOCK)))
-                    return work(connection)
+                watchdog = Watchdog(self._server, most_silence, most_seconds, stalled)
+                with watchdog, self._engine.begin() as connection:
+                    self._begin(connection, writing, alone, brief)
+                    result = work(connection)
             except sa.exc.DBAPIError as error:
-                cause = self._cause(error)
-                passing = _may_pass(error)
-                if since is None and passing and self.patience:
-                    self.notify(f"{self.shown} is unavailable; waiting up to {self.patience:g} s. ({cause})")
-                since = since or time.monotonic()
-                if not passing or time.monotonic() - since >= self.patience:
-                    raise Stopped(f"cannot use the database {self.shown}: {cause}") from None
+                cause = watchdog.cause or self._cause(error)
+                if passing := bool(watchdog.cause) or _may_pass(error):
+                    stalled(cause)
+                if since is None:
+                    since = watchdog.began if watchdog.cause else time.monotonic()
+                if not passing or time.monotonic() - since >= (self.patience or 0):
+                    raise Unusable(f"cannot use the database {self.shown}: {cause}") from None
+                most_seconds *= 2 if watchdog.cause else 1
                 time.sleep(0.5)
+                continue
+            if told:
+                self.notify(f"{self.shown} answers again.")
+            return result
+
+    def _begin(self, connection: sa.Connection, writing: bool, alone: bool, brief: bool) -> None:
+        if self._server is None:
+            # Taking the write lock first makes a second writer wait. Taken midway, it would fail.
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+        elif self._read_only:
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        elif brief and writing:
+            connection.exec_driver_sql(_ABANDONED)
+        if self._server and alone:
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_LOCK)))
 
     def _cause(self, error: sa.exc.DBAPIError) -> str:
         cause = str(error.orig).strip().partition("\n")[0]
@@ -140,8 +176,8 @@ def _may_pass(error: sa.exc.DBAPIError) -> bool:
         code = getattr(error.orig, "sqlite_errorcode", 0) & 0xFF
         return code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL, sqlite3.SQLITE_CANTOPEN)
     if state := getattr(error.orig, "sqlstate", None):
-        # A lost connection, a rolled-back transaction, a server that is stopping, too many clients, a held lock.
-        return str(state).startswith(("08", "40", "57", "53300", "55P03"))
+        # A lost connection, a rolled-back or idle transaction, a stopping server, too many clients, a held lock.
+        return str(state).startswith(("08", "40", "25P03", "57", "53300", "55P03"))
     return isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError)
 
 
@@ -175,15 +211,3 @@ def _parse(text: str, shown: str) -> sa.URL:
     if "@" in (url.host or "") or (url.password and "@" in (url.database or "")):
         raise InputError(f"{shown}: write an @ in the password as %40")
     return url
-
-
-def _postgresql(url: sa.URL, shown: str) -> sa.Engine:
-    if url.get_backend_name() not in ("postgresql", "postgres"):
-        raise InputError(f"{shown}: the database must be SQLite or PostgreSQL")
-    try:
-        settings = {key: value for key, value in _POSTGRESQL.items() if key not in url.query}
-        return sa.create_engine(url.set(drivername="postgresql+psycopg"), connect_args=settings)
-    except ImportError:
-        raise InputError(
-            "PostgreSQL needs the postgres extra: pip install '.[postgres]' in the sdipt folder."
-        ) from None

@@ -86,7 +86,7 @@ def write_round(database: Database, pairing: Pairing, driver: str, finished: Fin
         )
         return going_on
 
-    return database.write(write)
+    return database.write(write, brief=True)
 
 
 def stored_paired_runs(database: Database, sweep: int) -> list[PairedRunRecord]:

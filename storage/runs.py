@@ -11,7 +11,7 @@ from sdipt.problems.definitions import Problem
 from sdipt.problems.registry import PROBLEMS
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, Measured, RunKey, RunRecord
-from sdipt.storage.schema import instances, runs, sweeps, workers
+from sdipt.storage.schema import LONG_IN_KEYS, instances, runs, sweeps, workers
 from sdipt.storage.sweeps import Heartbeat, now
 from sdipt.storage.upserts import upsert, upsert_mappings
 
@@ -25,7 +25,7 @@ def write_runs(database: Database, sweep: int, driver: str, measured: Sequence[M
     A run that is already there is replaced. So a retried failure, or a batch sent again after a commit whose
     outcome was lost, leaves one row.
     """
-    return database.write(lambda connection: insert_runs(connection, sweep, driver, measured, heartbeat))
+    return database.write(lambda connection: insert_runs(connection, sweep, driver, measured, heartbeat), brief=True)
 
 
 def insert_runs(
@@ -56,8 +56,16 @@ def _ids(connection: sa.Connection, table: sa.Table, sweep: int, records: Sequen
     names, query = list(rows), sa.select(table.c.name, table.c.id).where(table.c.sweep_id == sweep)
     ids: dict[str, int] = {}
     for low in range(0, len(names), _NAMES_AT_ONCE):
-        ids |= dict(connection.execute(query.where(table.c.name.in_(names[low : low + _NAMES_AT_ONCE]))).all())
+        ids |= dict(connection.execute(query.where(named(connection, table, names[low : low + _NAMES_AT_ONCE]))).all())
     return ids
+
+
+def named(connection: sa.Connection, table: sa.Table, names: Sequence[str]) -> sa.ColumnElement[bool]:
+    """Select rows by name, in the way that the table's index serves."""
+    if connection.dialect.name == "sqlite" or table.name not in LONG_IN_KEYS:
+        return table.c.name.in_(names)
+    digests = sa.select(sa.func.md5(sa.func.unnest(sa.cast(list(names), sa.ARRAY(sa.Text)))))
+    return sa.func.md5(table.c.name) == sa.any_(sa.func.array(digests.scalar_subquery()))
 
 
 @dataclass(frozen=True)
@@ -71,13 +79,23 @@ class Stored:
     def count(self) -> int:
         return int(self.database.read(lambda c: c.execute(self._select(sa.func.count())).scalar_one()))
 
-    def of(self, names: Sequence[str]) -> dict[str, set[RunKey]]:
-        """Give those of the named instances."""
+    def of(self, names: Sequence[str], trials: range | None = None) -> dict[str, set[RunKey]]:
+        """Give those of the named instances, in some trials or in all."""
         query = self._select(instances.c.name, *(runs.c[field] for field in RunKey._fields))
+        if trials is not None:
+            query = query.where(runs.c.trial >= trials.start, runs.c.trial < trials.stop)
         stored = defaultdict(set)
-        for name, *key in self.database.read(lambda c: c.execute(query.where(instances.c.name.in_(names))).all()):
+        for name, *key in self._read(query, names, brief=trials is None):
             stored[name].add(RunKey(*key))
         return stored
+
+    def counts(self, names: Sequence[str], trials_at_once: int) -> dict[int, int]:
+        """Count those of the named instances in each stretch of so many trials, by the stretch's first trial."""
+        first = runs.c.trial - runs.c.trial.op("%")(sa.literal_column(str(trials_at_once)))
+        return dict(self._read(self._select(first, sa.func.count()).group_by(first), names, brief=False))
+
+    def _read(self, query: Any, names: Sequence[str], brief: bool) -> Sequence[Any]:
+        return self.database.read(lambda c: c.execute(query.where(named(c, instances, names))).all(), brief=brief)
 
     def _select(self, *columns: Any) -> Any:
         query = sa.select(*columns).join_from(instances, runs).where(instances.c.sweep_id == self.sweep)

@@ -162,6 +162,8 @@ bouts = sa.Table(
     sa.Column("new_value", sa.Double),
     sa.Column("varied", sa.Boolean, nullable=False),
 )
+#: A row of a PostgreSQL index holds only 2.7 KB. So there, the keys above are unique indexes with the md5 of these.
+LONG_IN_KEYS = {"instances": ("name",), "runs": ("solver_params",), "bouts": ("instance", "solver_params")}
 
 _NOT_AMONG_THE_FIGURES = (
     *("id", "instance_id", "worker_id", "problem", "budget", "trial"),

@@ -85,7 +85,7 @@ def now() -> datetime:
 
 def list_sweeps(database: Database, *where: sa.ColumnElement[bool]) -> list[Sweep]:
     query = sa.select(schema.sweeps).where(*where).order_by(schema.sweeps.c.id)
-    return read_sweeps(database.read(lambda c: c.execute(query).mappings().all()))
+    return read_sweeps(database.read(lambda c: c.execute(query).mappings().all(), brief=True))
 
 
 def read_sweeps(rows: Iterable[Any]) -> list[Sweep]:
@@ -130,7 +130,7 @@ def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) ->
         connection.execute(schema.launches.insert().values(sweep_id=number, config=launch.config, started_at=now()))
         return number
 
-    return database.write(start, alone=True)
+    return database.write(start, alone=True, brief=True)
 
 
 def next_number(connection: sa.Connection) -> int:
@@ -141,7 +141,7 @@ def next_number(connection: sa.Connection) -> int:
 def update_sweep(database: Database, sweep: int, only_if: Mapping[str, Any] | None = None, **values: Any) -> bool:
     """Change a sweep if its columns have the values in ``only_if``, and tell whether they had."""
     change = schema.sweeps.update().filter_by(id=sweep, **only_if or {}).values(**values)
-    return bool(database.write(lambda c: c.execute(change).rowcount))
+    return bool(database.write(lambda c: c.execute(change).rowcount, brief=True))
 
 
 def status_counts(database: Database, sweep: int) -> dict[str, int]:

@@ -5,6 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from sdipt.storage.schema import LONG_IN_KEYS
+
 _KEYS = {
     "workers": ("sweep_id", "name"),
     "instances": ("sweep_id", "name"),
@@ -24,10 +26,29 @@ def upsert(connection: sa.Connection, table: sa.Table, columns: Sequence[str], r
     changes = {name: f'excluded."{name}"' for name in columns if name not in key}
     if "digest" in changes:  # unknown where making the instance failed
         changes["digest"] = f"coalesce(excluded.digest, {table.name}.digest)"
-    marks = ", ".join(["?" if dialect.name == "sqlite" else "%s"] * len(columns))
     settings = ", ".join(f'"{name}" = {value}' for name, value in changes.items())
-    statement = f"INSERT INTO {table.name} ({_column_list(columns)}) VALUES ({marks}) ON CONFLICT ({_column_list(key)})"
-    connection.exec_driver_sql(f"{statement} DO UPDATE SET {settings}", list(zip(*values, strict=True)))
+    into = f"INSERT INTO {table.name} ({_column_list(columns)})"
+    if dialect.name == "sqlite":
+        statement = f"{into} VALUES ({', '.join('?' * len(columns))}) ON CONFLICT ({_column_list(key)})"
+        connection.exec_driver_sql(f"{statement} DO UPDATE SET {settings}", list(zip(*values, strict=True)))
+        return
+    # One statement takes an array for each column. A statement for each row would be planned each time, since none
+    # is prepared. It may not change a row twice, so of rows with one key only the last is sent.
+    keys = zip(*(values[columns.index(name)] for name in key), strict=True)
+    if len(last := {same: place for place, same in enumerate(keys)}) < len(values[0]):
+        values = [[column[place] for place in last.values()] for column in values]
+    arrays = ", ".join(f"%s::{table.c[name].type.compile(dialect)}[]" for name in columns)
+    indexed = ", ".join(f'md5("{name}")' if name in LONG_IN_KEYS.get(table.name, ()) else f'"{name}"' for name in key)
+    statement = f"{into} SELECT * FROM unnest({arrays}) ON CONFLICT ({indexed}) DO UPDATE SET {settings}"
+    connection.exec_driver_sql(statement, tuple(map(_of_one_type, values)))
+
+
+def _of_one_type(column: list[Any]) -> list[Any]:
+    """An array may not mix whole numbers with others. One of only NULLs is sent empty, which unnest pads."""
+    kinds = set(map(type, column)) - {type(None)}
+    if len(kinds) > 1:
+        return [None if value is None else str(value) for value in column]
+    return column if kinds else []
 
 
 def upsert_mappings(connection: sa.Connection, table: sa.Table, rows: Sequence[dict[str, Any]]) -> None:

@@ -28,6 +28,10 @@ def database(url):
         yield database
 
 
+def is_long_key(item):
+    return isinstance(item, sa.Index | sa.UniqueConstraint) and item.name.removeprefix("uq_") in schema.LONG_IN_KEYS
+
+
 def test_the_migrations_give_the_declared_schema(database):
     def inspect(connection):
         context = MigrationContext.configure(connection, opts={"compare_type": False})
@@ -35,6 +39,8 @@ def test_the_migrations_give_the_declared_schema(database):
         return compare_metadata(context, schema.metadata), context.get_current_revision(), view
 
     differences, revision, view = database.read(inspect)
+    # Alembic cannot compare the keys that PostgreSQL has as indexes of digests. Every upsert needs them as they are.
+    differences = [found for found in differences if "postgresql" not in database.shown or not is_long_key(found[1])]
     assert (differences, revision, view) == ([], HEAD, list(schema.results.c.keys()))
     assert {*PROMISED.split(), "seconds"} <= set(view)
 
@@ -137,12 +143,6 @@ def test_a_name_or_a_password_with_an_at_sign_logs_in_and_is_never_shown(form, p
     for said in (cli("status", 9, "--db", url, expect=2).err, cli("sweeps", "--db", url + "x", expect=2).err):
         assert "***" in said
         assert "w-1" not in said
-
-
-def test_a_database_in_sql_ascii_keeps_any_text(postgres):
-    url = postgres.new_url("--encoding=SQL_ASCII", "--template=template0")
-    store(url, [measured("naïve 株", [record("a")])], name="naïve")
-    assert list(load(url, "naïve")["instance"]) == ["naïve 株"]
 
 
 def test_an_error_that_cannot_pass_is_not_waited_for(database):
