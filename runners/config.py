@@ -12,6 +12,7 @@ from sdipt.storage.urls import DEFAULT_URL
 
 # A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
 WARM_ENOUGH_SECONDS = 0.5
+MOST_TRIALS = 2**31 - 1  # all that its column holds
 
 
 @dataclass
@@ -107,6 +108,8 @@ def check(config: Config) -> None:
     for key, value in positive.items():
         if value is not None and not 0 < value < float("inf"):
             raise InputError(f"{key} must be a finite number above 0, not {value}")
+    if config.trials > MOST_TRIALS:
+        raise InputError(f"trials must be at most {MOST_TRIALS}, not {config.trials}")
     if cluster.engine not in _ENGINES:
         raise unknown("cluster.engine", cluster.engine, _ENGINES)
     if (cluster.engine == "remote") != bool(cluster.address):

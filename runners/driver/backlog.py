@@ -9,24 +9,43 @@ from itertools import islice
 from sdipt.runners.instances import with_content
 from sdipt.runners.messages import Batch, Instance, Job, Report
 from sdipt.runners.planning.grid import Grid
+from sdipt.storage.records import RunKey
 from sdipt.storage.runs import Stored
 
 _SHORTEST_SECONDS, _USUAL_SECONDS, _LONGEST_SECONDS = 0.05, 2.0, 15.0
 _DRIVER_SECONDS_PER_BATCH = 0.015
 _MOST_RUNS = 5_000
 _LOOKED_UP_AT_ONCE = 200
+_TRIALS_AT_ONCE = 100
 
 
 def missing_jobs(grid: Grid, stored: Stored | None) -> Iterator[Job]:
     """Give each instance's missing runs, shuffled so that no solver always goes first or follows another."""
     instances = grid.instances()
     while chunk := list(islice(instances, _LOOKED_UP_AT_ONCE)):
-        done = stored.of([instance.name for instance in chunk]) if stored else {}
-        for instance in chunk:
-            have = done.get(instance.name, ())
-            if runs := [run for run in grid.runs(instance.source) if run not in have]:
-                random.Random(instance.name).shuffle(runs)
-                yield Job(instance, runs)
+        for trials, done in _open_trials(grid, chunk, stored):
+            for instance in chunk:
+                have = done.get(instance.name, ())
+                if runs := [run for run in grid.runs(instance.source, trials) if run not in have]:
+                    random.Random(instance.name + f" {trials.start}" * bool(trials.start)).shuffle(runs)
+                    yield Job(instance, runs)
+
+
+def _open_trials(
+    grid: Grid, instances: list[Instance], stored: Stored | None
+) -> Iterator[tuple[range, dict[str, set[RunKey]]]]:
+    """Give the trials a stretch at a time, each with its stored runs. Only a stretch that is partly done is read."""
+    names, most = [instance.name for instance in instances], max(grid.trials.values())
+    if most <= _TRIALS_AT_ONCE:
+        yield range(most), stored.of(names) if stored else {}
+        return
+    counts = stored.counts(names, _TRIALS_AT_ONCE) if stored else {}
+    for first in range(0, most, _TRIALS_AT_ONCE):
+        trials = range(first, first + _TRIALS_AT_ONCE)
+        if not stored or first not in counts:
+            yield trials, {}
+        elif counts[first] < sum(grid.runs_on_one(instance.source, trials) for instance in instances):
+            yield trials, stored.of(names, trials)
 
 
 class Backlog:

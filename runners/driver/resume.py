@@ -13,7 +13,6 @@ from sdipt.runners.planning.grid import Grid
 from sdipt.runners.provenance import CODE_DIGEST, code_version, package_versions
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import has_driver, this_driver
-from sdipt.storage.records import RunKey
 from sdipt.storage.sweeps import Launch, Sweep, find_sweep, list_sweeps, start_sweep, unfinished_like
 from sdipt.storage.urls import hide_all
 
@@ -33,7 +32,8 @@ def describe_launch(config: Config, grid: Grid, versus: Mapping[str, Any] | None
         },
         "sizes": grid.sizes if generated else [],
         "seed_ranges": _ranges(grid.seeds) if generated else [],
-        "runs": sorted({_named(run) for source in grid.sources for run in grid.runs(source)}),
+        "runs": sorted({" ".join(run[:4]) for source in grid.sources for run in grid.runs(source)}),
+        **({"trials": trials} if (trials := {name: n for name, n in grid.trials.items() if n > 1}) else {}),
         **({"versus": versus} if versus else {}),
     }
     decisive = canonical(
@@ -51,10 +51,6 @@ def describe_launch(config: Config, grid: Grid, versus: Mapping[str, Any] | None
         packages=package_versions(),
         driver=this_driver(),
     )
-
-
-def _named(run: RunKey) -> str:
-    return " ".join(run[:4]) + f" trial {run.trial}" * bool(run.trial)
 
 
 def _ranges(seeds: Sequence[int]) -> list[list[int]]:
@@ -121,6 +117,11 @@ def _conflict(old: dict[str, Any], new: dict[str, Any]) -> str | None:
         if not any(a <= low and high <= b for a, b in new["seed_ranges"])
     ]
     lacking += sorted(set(old["runs"]) - set(new["runs"]))
+    lacking += [
+        f"trials={count} of {name}"
+        for name, count in old.get("trials", {}).items()
+        if new.get("trials", {}).get(name, 1) < count
+    ]
     if lacking:
         return f"the new grid lacks {'; '.join(lacking[:3])}. Repeat its command, and add to the lists."
     return None

@@ -1,5 +1,6 @@
 """The grid of a sweep: every instance, and the runs on each. It is never held whole."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import Any
 from sdipt.errors import InputError, unknown
 from sdipt.generators.catalogue import check_whole
 from sdipt.problems.registry import PROBLEMS, SOLVERS, named_problems, solver_for
-from sdipt.runners.config import Config
+from sdipt.runners.config import MOST_TRIALS, Config
 from sdipt.runners.messages import Instance, OwnSolver, Source, canonical
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
 from sdipt.runners.planning.building import run_build
@@ -21,6 +22,7 @@ from sdipt.storage.records import OWN_LIMIT, RunKey, kind_of, solver_title
 from sdipt.trees.tree import MOST_NODES
 
 AUTO_BUDGETS = ("0.1", "0.5")
+_QUICK_SOLVE_SECONDS, _LONG_DAYS = 0.001, 30
 
 
 @dataclass(frozen=True)
@@ -60,20 +62,34 @@ class Grid:
         for seed in self.seeds if generated else ():
             yield from (Instance(source, n, seed) for n in reversed(self.sizes) for source in generated)
 
-    def runs(self, source: Source) -> list[RunKey]:
-        return self._runs[source.has_budget, source.has_target]
+    def runs(self, source: Source, trials: range = range(1)) -> list[RunKey]:
+        """Give the runs on one instance in some of the trials, of which there may be too many to list."""
+        first = self._first_trials[source.has_budget, source.has_target]
+        if trials == range(1):
+            return first
+        counts = self.trials
+        return [run._replace(trial=trial) for run in first for trial in trials if trial < counts[run.solver]]
+
+    @cached_property
+    def trials(self) -> dict[str, int]:
+        """Give each solver's number of trials."""
+        return {variant.solver: variant.trials for variant in self.variants}
 
     def count_instances(self) -> int:
         return sum(map(self._copies, self.sources))
 
     def count_runs(self) -> int:
-        return sum(self._copies(source) * len(self.runs(source)) for source in self.sources)
+        return sum(self._copies(source) * self.runs_on_one(source) for source in self.sources)
+
+    def runs_on_one(self, source: Source, trials: range = range(MOST_TRIALS)) -> int:
+        counts = (min(self.trials[run.solver], trials.stop) - trials.start for run in self.runs(source))
+        return sum(count for count in counts if count > 0)
 
     def _copies(self, source: Source) -> int:
         return 1 if source.path else len(self.sizes) * len(self.seeds)
 
     @cached_property
-    def _runs(self) -> dict[tuple[bool, bool], list[RunKey]]:
+    def _first_trials(self) -> dict[tuple[bool, bool], list[RunKey]]:
         def budgets(has_own: bool) -> Sequence[str]:
             if self.budgets is None:
                 return [OWN_LIMIT] if has_own else AUTO_BUDGETS
@@ -81,11 +97,10 @@ class Grid:
 
         return {
             (has_budget, has_target): [
-                RunKey(problem, budget, variant.solver, variant.params, trial)
+                RunKey(problem, budget, variant.solver, variant.params)
                 for variant in self.variants
                 for problem in variant.problems
                 for budget in budgets(has_target if PROBLEMS[problem].covering else has_budget)
-                for trial in range(variant.trials)
             ]
             for has_budget in (False, True)
             for has_target in (False, True)
@@ -102,7 +117,19 @@ def build_grid(config: Config, places: Places, notify: Callable[[str], None]) ->
     if config.trials > 1 and not randomised:
         notify(f"trials={config.trials} changes nothing, since no solver takes rng.")
     variants = [replace(v, trials=config.trials) if v.solver in randomised else v for v in grid.variants]
-    return replace(grid, own_solvers=own, variants=variants)
+    grid = replace(grid, own_solvers=own, variants=variants)
+    check_size(grid, config, notify)
+    return grid
+
+
+def check_size(grid: Grid, config: Config, notify: Callable[[str], None]) -> None:
+    """Refuse a grid that cannot be stored, and warn of one that cannot be finished."""
+    if (runs := grid.count_runs()) >= 2**63:
+        raise InputError(f"{runs:.3g} runs are more than a database can number. Lower seeds or trials.")
+    workers = config.cluster.workers or os.cpu_count() or 1
+    if (days := runs * config.timing.repeats * _QUICK_SOLVE_SECONDS / workers / 86400) > _LONG_DAYS:
+        span = f"{days / 365:,.0f} years" if days > 2 * 365 else f"{days:.0f} days"
+        notify(f"{runs:,} runs would take {span} on {workers} workers, even at 1 ms a solve. Lower seeds or trials.")
 
 
 def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:

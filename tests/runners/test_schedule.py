@@ -16,8 +16,8 @@ from sdipt.storage.records import RunRecord, WorkerRecord
 TRUTH = {"dp": (1.0, 0.002), "core": (1.0, 0.08), "greedy": (1.2, 0.002)}
 
 
-def schedule(only=None, stored=(), seconds=1e9):
-    axes = {"problem": "sdipt-un", "sizes": 10, "budgets": 0.5, "seeds": 30}
+def schedule(only=None, stored=(), seconds=1e9, seeds=30):
+    axes = {"problem": "sdipt-un", "sizes": 10, "budgets": 0.5, "seeds": seeds}
     config = Config(generator={"star": {}}, weights={"weak": {}}, solver=dict.fromkeys(TRUTH), **axes)
     made = Schedule(
         build_grid(config, Places([Path.cwd()], []), print), Round((), [], [], Limits(), {}, 0, 0), 0.03, only, False
@@ -67,3 +67,10 @@ def test_a_resumed_schedule_counts_the_stored_rounds_and_does_the_unseen_runs_fi
 def test_only_the_named_cases_run_and_spent_time_ends_the_rounds():
     assert set(rounds(play(schedule(only={Case("sdipt-un", "core", 10): True})))) == {"core"}
     assert set(rounds(play(schedule(seconds=0))).values()) == {1}
+
+
+def test_a_grid_too_large_to_list_is_sampled_without_repeats():
+    made = schedule(seeds=10**15)
+    paired_runs = play(made, most=2)
+    assert made.runs == 3 * 10**15
+    assert len({(paired_run.instance, paired_run.solver) for paired_run in paired_runs}) == len(paired_runs) == 6000

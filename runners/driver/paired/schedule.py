@@ -9,14 +9,17 @@ import math
 import random
 import statistics
 import time
+from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import accumulate, islice, product
 from typing import NamedTuple
 
 from sdipt.analysis.statistics import LEAST_ROUNDS, decide
 from sdipt.runners.instances import with_content
-from sdipt.runners.messages import Instance
+from sdipt.runners.messages import Instance, Source
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import BrokenRevision, PairedResult, PairedRun, Round, RoundReport
 from sdipt.storage.pairings import Finished, PairedRunRecord
@@ -25,7 +28,7 @@ from sdipt.storage.records import Measured, RunKey, remembers, solver_title
 # A first round samples for about as long as its processes take to start. A case's share of that, within these
 # bounds, then stays the same in every round, so that its observations are alike.
 _ROUND_SECONDS, _LEAST_CASE_SECONDS, _MOST_CASE_SECONDS = 2.4, 0.1, 0.4
-_RUNS_PER_ROUND = 4
+_RUNS_PER_ROUND, _MOST_RUNS_PER_ROUND = 4, 1000  # of one case
 
 Run = tuple[str, RunKey]
 
@@ -40,21 +43,43 @@ class Case(NamedTuple):
 
 @dataclass
 class _CaseProgress:
+    """A case's runs are drawn as they are needed, since there may be far more than any comparison has time for."""
+
     timed: bool
+    #: Each stands for a run on every one of its seeds.
+    parts: list[tuple[Source, RunKey, Sequence[int | None]]] = field(default_factory=list)
+    total: int = 0
+    undrawn: Iterator[tuple[Instance, RunKey]] = field(default_factory=lambda: iter(()))
     instances: dict[str, Instance] = field(default_factory=dict)
-    #: The runs that have not failed, the next one first.
+    #: The runs that have been drawn and have not failed, the next one first.
     turns: deque[Run] = field(default_factory=deque)
-    unseen: set[Run] = field(default_factory=set)
-    per_round: int = 0
+    seen: set[Run] = field(default_factory=set)
+    failed: set[Run] = field(default_factory=set)
     log_ratios: list[float] = field(default_factory=list)
     verdict: str = "inconclusive"
 
     @property
     def sampling(self) -> bool:
-        return self.timed and self.verdict == "inconclusive" and bool(self.turns)
+        return self.timed and self.verdict == "inconclusive" and len(self.failed) < self.total
+
+    def shuffled(self, n: int, rng: random.Random) -> Iterator[tuple[Instance, RunKey]]:
+        """This is the Fisher-Yates shuffle, which stores only the places that it has changed."""
+        ends, moved = list(accumulate(len(seeds) for *_, seeds in self.parts)), dict[int, int]()
+        for at in range(self.total):
+            other = rng.randrange(at, self.total)
+            place, moved[other] = moved.get(other, other), moved.get(at, at)
+            source, key, seeds = self.parts[part := bisect_right(ends, place)]
+            yield Instance(source, n, seeds[place - ends[part]]), key
 
     def next_runs(self) -> list[Run]:
-        wanted = [run for run in self.turns if self.sampling or run in self.unseen][: self.per_round]
+        """Runs that no round has had come first."""
+        count = min(max(_RUNS_PER_ROUND, -(-self.total // LEAST_ROUNDS)), _MOST_RUNS_PER_ROUND)
+        wanted: list[Run] = []
+        while len(wanted) < count and (drawn := next(self.undrawn, None)):
+            self.instances[drawn[0].name] = drawn[0]
+            if (run := (drawn[0].name, drawn[1])) not in self.failed:
+                (self.turns if run in self.seen else wanted).append(run)
+        wanted += islice((run for run in self.turns if self.sampling or run not in self.seen), count - len(wanted))
         taken = set(wanted)
         self.turns = deque([*(run for run in self.turns if run not in taken), *wanted])
         return wanted
@@ -69,17 +94,16 @@ class Schedule:
         self._blank, self._min_effect, self._stop_if_slower = blank, min_effect, stop_if_slower
         self._rng = random.Random()
         self.cases: dict[Case, _CaseProgress] = {}
-        for instance in grid.instances():
-            for key in grid.runs(instance.source):
-                case = _case(key, instance.n)
-                if only is None or case in only:
-                    progress = self.cases.setdefault(case, _CaseProgress(only is None or only[case]))
-                    progress.instances[instance.name] = instance
-                    progress.unseen.add((instance.name, key))
-        for progress in self.cases.values():
-            progress.turns.extend(self._rng.sample(sorted(progress.unseen), len(progress.unseen)))
-            progress.per_round = max(_RUNS_PER_ROUND, math.ceil(len(progress.turns) / LEAST_ROUNDS))
-        self.runs = sum(len(progress.unseen) for progress in self.cases.values())
+        for source in grid.sources:
+            seeds: Sequence[int | None] = [None] if source.path else grid.seeds
+            for n, key in product([source.n] if source.path else reversed(grid.sizes), grid.runs(source)):
+                if only is None or _case(key, n) in only:
+                    progress = self.cases.setdefault(_case(key, n), _CaseProgress(only is None or only[_case(key, n)]))
+                    progress.parts.append((source, key, seeds))
+                    progress.total += len(seeds)
+        for case, progress in self.cases.items():
+            progress.undrawn = progress.shuffled(case.n, self._rng)
+        self.runs = sum(progress.total for progress in self.cases.values())
         share = _ROUND_SECONDS / max(1, len(self.cases))
         self._case_seconds = min(max(share, _LEAST_CASE_SECONDS), _MOST_CASE_SECONDS)
         self.finished: deque[Finished] = deque()
@@ -88,7 +112,7 @@ class Schedule:
 
     def loading_round(self) -> Round:
         """Give a round with no paired runs, which shows whether both versions load, and leaves them compiled."""
-        return replace(self._blank, load=_to_load([key for p in self.cases.values() for _, key in p.turns]))
+        return replace(self._blank, load=_to_load([key for p in self.cases.values() for _, key, _ in p.parts]))
 
     def start(self, stored: Sequence[PairedRunRecord], seconds: float) -> None:
         """Take up the stored rounds, and start the clock with this much time left."""
@@ -98,8 +122,6 @@ class Schedule:
         for number, paired_runs in rounds.items():
             self._rounds = number
             self._learn(paired_runs)
-        for progress in self.cases.values():
-            progress.turns = deque(sorted(progress.turns, key=lambda run: run not in progress.unseen))
         self._began, self._allowed = time.monotonic(), seconds
 
     @property
@@ -108,7 +130,9 @@ class Schedule:
 
     @property
     def open(self) -> list[_CaseProgress]:
-        return [progress for progress in self.cases.values() if progress.unseen or progress.sampling]
+        return [
+            progress for progress in self.cases.values() if len(progress.seen) < progress.total or progress.sampling
+        ]
 
     def empty(self) -> bool:
         slower = self._stop_if_slower and any(progress.verdict == "slower" for progress in self.cases.values())
@@ -146,7 +170,7 @@ class Schedule:
             progress, run = self.cases[_case(key, instance.n)], (instance.name, key)
             # A run's row is that of its first paired run, until one with no fair time takes its place.
             for rows, arm in ((finished.base, result.base), (finished.new, result.new)):
-                if run in progress.unseen or arm.value is None or remembers(arm.record.message):
+                if run not in progress.seen or arm.value is None or remembers(arm.record.message):
                     rows.append(Measured(report.worker, result.instance, [arm.record]))
             finished.paired_runs.append(_record(self._rounds, paired_run, result, report.worker.hardware))
         self._learn(finished.paired_runs)
@@ -157,11 +181,14 @@ class Schedule:
         logs: dict[Case, list[float]] = defaultdict(list)
         for paired_run in paired_runs:
             case, run = _case(paired_run.key, paired_run.size), (paired_run.instance, paired_run.key)
-            self.cases[case].unseen.discard(run)
+            progress = self.cases[case]
+            progress.seen.add(run)
             if paired_run.log_ratio is not None:
                 logs[case].append(paired_run.log_ratio)
-            elif run in self.cases[case].turns:
-                self.cases[case].turns.remove(run)
+            else:
+                progress.failed.add(run)
+                with suppress(ValueError):
+                    progress.turns.remove(run)
         for case, values in logs.items():
             progress = self.cases[case]
             if progress.verdict == "inconclusive":

@@ -13,7 +13,7 @@ from sdipt.runners.driver.clusters import connect
 from sdipt.runners.driver.paired.bisection import Bisection, commits_between
 from sdipt.runners.driver.paired.session import PairedSession, check_complete
 from sdipt.runners.driver.sweep import open_database
-from sdipt.runners.planning.grid import bare_grid
+from sdipt.runners.planning.grid import bare_grid, check_size
 from sdipt.runners.planning.overrides import compose
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.planning.versions import Versions, places_for
@@ -59,6 +59,7 @@ class Versus:
         if self.config.trials > 1 or self.config.storage.solutions:
             raise InputError("trials and storage.solutions apply to 'sdipt run', and not to a paired comparison")
         self.grid = bare_grid(self.config, places, notify)
+        check_size(self.grid, self.config, notify)
         self._versions = Versions(repository, places, self.config, self.grid, request.overrides)
 
     def run(self) -> tuple[Comparison, Blame | None]:
