@@ -37,6 +37,7 @@ for _command in (run.run, run.submit):  # Hydra reads their arguments
     )
 app.command(hidden=True)(run.drive)
 app.command()(run.cancel)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.worker)
 app.command()(report.report)
 app.command()(report.export)
 # Unknown options pass, so that --dry-run reaches the config as it does for run.

@@ -1,11 +1,11 @@
-"""The commands that start and stop a sweep: ``sdipt run``, ``sdipt submit`` and ``sdipt cancel``."""
+"""The commands that start and stop a sweep: ``run``, ``submit`` and ``cancel``, and ``worker``, which serves one."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from sdipt.runners.planning.grid import Grid
     from sdipt.storage.database import Database
 
-_RESUME = "Finished runs are stored; the same command resumes the sweep."
+_RESUME = "What is stored is kept, and the same command resumes the sweep."
 
 
 def run(context: typer.Context) -> None:
@@ -37,7 +37,7 @@ def run(context: typer.Context) -> None:
 
 @contextmanager
 def resumable() -> Iterator[None]:
-    """Say, however a sweep is cut short, that nothing is lost."""
+    """Say, however a sweep is cut short, how to go on."""
     try:
         yield
     except KeyboardInterrupt:
@@ -150,4 +150,17 @@ def cancel(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL) -> None:
         found = find_sweep(database, sweep)
         for note in submission.cancel(database, found):
             notify(note)
-    print(f"sweep {found.id} is stopped. Its runs are stored, and the command that began it resumes it.")
+    print(f"sweep {found.id} is stopped. What is stored is kept, and the command that began it resumes it.")
+
+
+def worker(
+    context: typer.Context,
+    address: Annotated[str, typer.Argument(help="The Dask scheduler, such as tcp://head:8786.")],
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="How many to start. By default, one for each core.")
+    ] = None,
+) -> None:
+    """Start workers for cluster=remote that restart themselves. Other flags go to dask worker."""
+    from sdipt.runners.driver.restarting import keep_workers
+
+    keep_workers(address, workers, context.args, notify)

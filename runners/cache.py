@@ -20,7 +20,7 @@ def cached(kind: str, name: str, fill: Callable[[Path], None]) -> Path:
     It is filled where it stays, because a build may record its own path.
     """
     try:
-        folder = _root().absolute() / kind / name
+        folder = cache_root().absolute() / kind / name
         whole = folder.with_suffix(".whole")
         folder.parent.mkdir(parents=True, exist_ok=True)
         lock = folder.with_suffix(".lock").open("w")
@@ -42,7 +42,7 @@ def cached(kind: str, name: str, fill: Callable[[Path], None]) -> Path:
     return folder
 
 
-def _root() -> Path:
+def cache_root() -> Path:
     if given := os.environ.get("SDIPT_CACHE_DIR"):
         return Path(os.path.expanduser(given))
     with contextlib.suppress(OSError, RuntimeError):

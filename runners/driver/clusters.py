@@ -4,11 +4,14 @@ import logging
 import math
 import multiprocessing
 import multiprocessing.forkserver
+import multiprocessing.util
 import os
+import subprocess
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, chdir, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -22,6 +25,7 @@ from sdipt.runners.config import JOB_ENGINES, Cluster
 from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, given_name, job_options
 from sdipt.runners.driver.jobs import WORKER_SUFFIX, Jobs
+from sdipt.runners.processes import Subreaper
 from sdipt.runners.worker.machine import usable_cores
 from sdipt.storage.sweeps import Heartbeat
 
@@ -104,14 +108,22 @@ def _security(config: Cluster) -> Security | None:
     return Security(require_encryption=True, tls_ca_file=tls.ca_file, **files)
 
 
+@cache
+def _temporary_folder() -> tuple[Path, Subreaper]:
+    """Give the folder of ``multiprocessing``, and a process that removes it however this one ends."""
+    folder, unheard = Path(multiprocessing.util.get_temp_dir()), subprocess.DEVNULL
+    return folder, Subreaper(folder, minimal=True, process_group=0, stdin=unheard, stdout=unheard, stderr=unheard)
+
+
 def _local(workers: int, threads: int, stack: ExitStack) -> LocalCluster:
     """Give a cluster whose workers are yet to join, so that the first need not wait for the last."""
-    forked = False
+    forked, (folder, _) = False, _temporary_folder()
     with suppress(OSError), dask.config.set(FORKED), chdir("/"):  # the fork server imports from its working folder
         get_mp_context().set_forkserver_preload(["distributed.nanny", "pandas", "sdipt.runners.worker.task"])
         multiprocessing.forkserver.ensure_running()
         forked = True
     stack.enter_context(dask.config.set(FORKED if forked else {}))
+    stack.enter_context(dask.config.set({"temporary-directory": str(folder)}))
     cluster = LocalCluster(
         n_workers=0,
         threads_per_worker=threads,

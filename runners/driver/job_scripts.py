@@ -32,6 +32,11 @@ for _ in $(seq 300); do address=$(cat {file}) || exit 0; [ -n "$address" ] && br
 last=$address"""
 
 
+def as_variables(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Give Dask's settings as it reads them from the environment."""
+    return {f"DASK_{key.upper().replace('.', '__').replace('-', '_')}": str(value) for key, value in settings.items()}
+
+
 def job_options(config: Cluster, threads: int) -> dict[str, Any]:
     """Give the arguments of dask-jobqueue's cluster.
 
@@ -50,7 +55,7 @@ def job_options(config: Cluster, threads: int) -> dict[str, Any]:
     cores = max(cores, threads)
     processes = min(processes, cores // threads)
     settings = {**QUIET, **(FORKED if processes > 1 else {})}
-    exports = " ".join(f"DASK_{k.upper().replace('.', '__').replace('-', '_')}={v}" for k, v in settings.items())
+    exports = " ".join(f"{name}={value}" for name, value in as_variables(settings).items())
     return options | {
         "cores": cores,
         "processes": processes,

@@ -26,6 +26,7 @@ from sdipt.runners.config import Config
 from sdipt.runners.driver import schedulers, slurm
 from sdipt.runners.driver.clusters import Pool, Succession, connect
 from sdipt.runners.driver.driver_job import DriverJob
+from sdipt.runners.driver.recorder import LOG_FOLDER
 from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.driver.schedulers import Job
 from sdipt.runners.driver.sweep import Observer, driving, run_missing
@@ -36,7 +37,6 @@ from sdipt.storage.liveness import driver_name, has_driver, local_driver, slurm_
 from sdipt.storage.runs import Stored, last_worker
 from sdipt.storage.sweeps import Heartbeat, Sweep, find_sweep, list_sweeps, now, status_counts, update_sweep
 
-FOLDER = Path("sdipt-logs")
 _URL_VARIABLE = "SDIPT_SUBMITTED_DB"
 _MARGIN_SECONDS, _MARGIN_SHARE = 300.0, 0.25  # of the wall time, whichever is less, is kept for handing over
 _RETRY_SECONDS = 5.0
@@ -93,15 +93,15 @@ def remove_plan(log: str | Path | None, ticket: str | None) -> None:
 def submit(config: Config, grid: Grid, database: Database, notify: Callable[[str], None]) -> Sweep:
     """Start or resume a sweep in a driver of its own, and return at once."""
     try:
-        FOLDER.mkdir(exist_ok=True)
+        LOG_FOLDER.mkdir(exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot make the folder {FOLDER} for the log: {error.strerror}") from None
+        raise InputError(f"cannot make the folder {LOG_FOLDER} for the log: {error.strerror}") from None
     ticket, earlier = secrets.token_hex(8), list_sweeps(database)
     sweep, _ = claim(database, replace(describe_launch(config, grid), ticket=ticket), config, notify)
     for resumed in (old for old in earlier if old.id == sweep):
         remove_plan(resumed.log, resumed.ticket)
     retried = last_worker(database) if config.sweep.retry else 0
-    plan = Plan(config, grid, sweep, ticket, FOLDER.absolute() / f"sweep-{sweep}.log", retried)
+    plan = Plan(config, grid, sweep, ticket, LOG_FOLDER.absolute() / f"sweep-{sweep}.log", retried)
     update_sweep(database, sweep, log=str(plan.log))
     ours = {"driver": this_driver(), "state": "running"}
     try:

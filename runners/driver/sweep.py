@@ -12,16 +12,19 @@ from sdipt.runners.driver.backlog import Backlog, missing_jobs
 from sdipt.runners.driver.clusters import Pool, connect
 from sdipt.runners.driver.dispatch import Dispatcher
 from sdipt.runners.driver.job_scripts import job_options
-from sdipt.runners.driver.recorder import Recorder
+from sdipt.runners.driver.recorder import Recorder, spool_of, store_left_behind
 from sdipt.runners.driver.resume import claim, describe_launch
-from sdipt.runners.messages import Batch
+from sdipt.runners.messages import Batch, Report
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.worker.machine import usable_cores
-from sdipt.storage.database import Database
+from sdipt.storage.database import Database, Unusable
 from sdipt.storage.liveness import this_driver
+from sdipt.storage.records import Measured
 from sdipt.storage.runs import Stored, flag_disagreements, last_worker
 from sdipt.storage.sweeps import now, update_sweep
 from sdipt.storage.urls import hide_passwords
+
+_LAST_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -80,32 +83,52 @@ def driving(database: Database, sweep: int) -> Iterator[None]:
 
 def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continued: bool, observer: Observer) -> None:
     database, sweep = stored.database, stored.sweep
-    recorder = Recorder(database, sweep, pool)
+    spool = spool_of(database, sweep)
+    if taken_up := store_left_behind(spool, stored, pool):
+        observer.notify(f"stored {taken_up:,} finished run{'s' * (taken_up > 1)} that had waited on disk.")
+        continued = True
+    recorder, dispatcher = Recorder(database, sweep, pool, spool), None
     recorder.start()
     try:
         planned, done = grid.count_runs(), stored.count()
         verb = f"resuming with {done:,} of" if continued else "starting"
         observer.notify(f"sweep {sweep}: {verb} {planned:,} runs, into {database.shown}")
-        blank = Batch(
-            [],
-            config.timing,
-            config.limits,
-            grid.own_solvers,
-            grid.own_generators,
-            pin=pool.pin,
-            solutions=config.storage.solutions,
-            beside_own_knapsack=any(not own.takes_tree for own in grid.own_solvers.values()),
-            loops=any(own.kind == "library" for own in grid.own_solvers.values()),
-        )
-        backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, blank)
-        for report in Dispatcher(pool, backlog, observer.notify).results():
-            measured = [entry for entry in report.measured if entry.runs] if report else []
-            recorder.add(measured)
+        backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, _blank(config, grid, pool))
+        dispatcher = Dispatcher(pool, backlog, observer.notify)
+        for report in dispatcher.results():
+            recorder.add(measured := _finished(report))
+            recorder.keep_up()
             done += sum(len(entry.runs) for entry in measured)
             observer.progress(done)
         recorder.finish()
-    except BaseException:
+    except BaseException as error:
         database.patience = 0
+        with suppress(Stopped):
+            # The cluster still works, so the runs under way need not be done twice.
+            for report in dispatcher.last_results(_LAST_SECONDS) if dispatcher and isinstance(error, Unusable) else ():
+                recorder.add(_finished(report))
         with suppress(Stopped):
             recorder.finish()
         raise
+    finally:
+        if news := recorder.close():
+            observer.notify(news)
+
+
+def _finished(report: Report | None) -> list[Measured]:
+    return [entry for entry in report.measured if entry.runs] if report else []
+
+
+def _blank(config: Config, grid: Grid, pool: Pool) -> Batch:
+    """Give what all batches of a sweep share."""
+    return Batch(
+        [],
+        config.timing,
+        config.limits,
+        grid.own_solvers,
+        grid.own_generators,
+        pin=pool.pin,
+        solutions=config.storage.solutions,
+        beside_own_knapsack=any(not own.takes_tree for own in grid.own_solvers.values()),
+        loops=any(own.kind == "library" for own in grid.own_solvers.values()),
+    )

@@ -11,6 +11,7 @@ from typing import Any
 from sdipt.errors import Stopped
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.config import Limits
+from sdipt.runners.executor import scratch
 from sdipt.runners.executor.cores import claimed_cores, turn_to_start
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, ProcessTree, Setup
@@ -36,6 +37,7 @@ from sdipt.storage.records import InstanceRecord, RunKey
 # A run is blamed once its process was killed this often while it solved or verified, or was lost this often in all.
 _KILLS_AT_WORK, _TRIES_IN_ALL = 3, 10
 _MOST_JOB_SIGNALS = 20
+_TRIES_WITHOUT_ROOM = 3
 _CROWDED_SHARE = 0.25
 _SHORT_TURN_SECONDS = 0.005
 _SOLVING = ("solving", "looping", "probing")
@@ -99,6 +101,9 @@ class Executor:
             count = sum(1 for _ in takewhile(lambda run: owner_of(run) == owner, waiting))  # noqa: B023
             outcome, lost = yield from self._run_in(owner, batch, waiting, count)
             tries = tries if len(waiting) == left else []
+            if lost and outcome and lost.how == "no room":
+                self.stop()  # which removes the solvers' own files
+                _check_room(lost, tries)
             if lost and outcome and not _deserves_another_try(lost, tries):
                 yield from _blamed(outcome, lost, waiting)
                 tries = []
@@ -211,16 +216,20 @@ class Executor:
                 elif isinstance(message, Unverified):
                     tree.send(self._verdict(batch, outcome, message))
                 elif isinstance(message, Done):
+                    result, own = outcome.result(), batch.own_solvers.get(outcome.key.solver)
+                    if scratch.may_have_lacked_room(result.record, not outcome.solves_in_process):
+                        lost = Lost(outcome.fault or Fault("crashed", "its files filled the disk"), "no room")
+                        lost.doing = "solving"
+                        raise lost
                     waiting.popleft()
                     count -= 1
                     same_instance = count and waiting[0][0] is outcome.job
                     instance = outcome.instance if same_instance else None
                     outcomes[:] = [_begun(batch, *waiting[0], instance)] if count else []
-                    own = batch.own_solvers.get(outcome.key.solver)
                     if own and message.keeps_processes and owner is None:
                         owner = outcome.key.solver, own.digest
                         self._trees[owner] = self._trees.pop(None)
-                    yield outcome.result()
+                    yield result
                     if outcome.fault:
                         tree.given = None
                         # Linux keeps one peak for all the children that have ended, which would hide the next.
@@ -228,6 +237,8 @@ class Executor:
                             tree.kill()
                             break
         except Lost as lost:
+            if lost.how == "failed" and lost.fault.status == "crashed" and scratch.lacked_room(lost.fault.cause):
+                lost.how = "no room"
             self._end(owner, lost)
             return (outcomes[0] if outcomes else None), lost
         return None, None
@@ -341,6 +352,15 @@ def _breach(limits: Limits, seconds: float, memory_mb: float | None) -> Fault | 
     if limits.seconds and seconds > limits.seconds:
         return Fault("timeout", f"ran past limits.seconds={limits.seconds:g}")
     return None
+
+
+def _check_room(lost: Lost, tries: list[Lost]) -> None:
+    """A run that lacks room is tried again. It is blamed only if it always does, on a disk that has plenty."""
+    last = sum(each.how == "no room" for each in tries) + 1 >= _TRIES_WITHOUT_ROOM
+    if scratch.is_full() or (last and scratch.free_bytes() < scratch.AMPLE_BYTES):
+        raise scratch.DiskFull.here()
+    if last:
+        lost.how = "failed"
 
 
 def _deserves_another_try(lost: Lost, tries: list[Lost]) -> bool:

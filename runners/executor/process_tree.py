@@ -52,9 +52,12 @@ class Lost(Exception):
     - ``killed``: a signal from outside ended it, or the solver's own.
     - ``suspended``: it alone was stopped.
     - ``job``: the whole job was signalled or suspended.
+    - ``no room``: it failed, perhaps because the disk was full.
     """
 
-    def __init__(self, fault: Fault, how: Literal["failed", "killed", "suspended", "job"] = "failed") -> None:
+    def __init__(
+        self, fault: Fault, how: Literal["failed", "killed", "suspended", "job", "no room"] = "failed"
+    ) -> None:
         self.fault, self.how = fault, how
         #: What the process was doing, and the end of what it had printed.
         self.doing: Doing = "starting"

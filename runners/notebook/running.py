@@ -63,7 +63,7 @@ def run(**keys: Any) -> pd.DataFrame:
     InputError
         If a key or a value is unusable, or a function cannot be sent to the workers.
     sdipt.errors.Stopped
-        If the database, the cluster or the driver fails. Finished runs are kept, and the same call resumes the sweep.
+        If the database, the cluster or the driver fails. What is stored is kept, and the same call resumes the sweep.
 
     Warns
     -----
@@ -130,7 +130,7 @@ def _drive(config: Config, grid: Grid) -> int:
                     case _, sweep:
                         return int(sweep)
         except (EOFError, ConnectionError):
-            raise Stopped("the driver has died. Finished runs are stored; the same call resumes the sweep.") from None
+            raise Stopped("the driver has died. The same call resumes the sweep.") from None
         except KeyboardInterrupt:
             driver.terminate()
             raise

@@ -8,6 +8,7 @@ import time
 from distributed import get_worker
 
 from sdipt.errors import Stopped
+from sdipt.runners.executor import scratch
 from sdipt.runners.executor.executor import CodeChanged, Executor
 from sdipt.runners.executor.outcome import Result
 from sdipt.runners.messages import Batch, Report
@@ -44,8 +45,11 @@ def run_task(code_digest: str, payload: bytes) -> bytes | str:
         return pickle.dumps(_measure_batch(task, executor, worker))
     except CodeChanged as changed:
         return changed.digest
-    except BaseException:
+    except BaseException as error:
+        lacked_room = isinstance(error, OSError | Stopped) and scratch.lacked_room(str(error))
         executor.stop()
+        if lacked_room:
+            raise scratch.DiskFull.here() from None
         raise
     finally:
         _executors.put(executor)

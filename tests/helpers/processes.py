@@ -10,11 +10,11 @@ import psutil
 from servers import free_port
 from support import BIN, wait_until
 
-from sdipt.runners.driver.job_scripts import QUIET
+from sdipt.runners.driver.job_scripts import QUIET, as_variables
 from sdipt.storage import load
 
 # With Dask's usual profiler and clocks, the idle clusters would take a fifth of the tests' time.
-_QUIET = {"DASK_" + key.upper().replace(".", "__").replace("-", "_"): str(value) for key, value in QUIET.items()}
+_QUIET = as_variables(QUIET)
 
 
 class Processes:

@@ -102,3 +102,27 @@ def logged_star(n, rng, log):
     with Path(log).open("a") as file:
         print(rng.randint(2**31), file=file)
     return [-1] + [0] * n
+
+
+def counted(knapsack, log):
+    """Note each call's question."""
+    with open(log, "a") as file:
+        print(zlib.crc32(knapsack.cost), file=file)
+    time.sleep(0.05)
+    return first_that_fit(knapsack)
+
+
+def talkative(knapsack):
+    print("x" * 5000, flush=True)
+    return first_that_fit(knapsack)
+
+
+def fills_the_disk(knapsack):
+    with open(os.path.join(os.environ["TMPDIR"], "huge"), "wb") as file:
+        while True:
+            file.write(bytes(1 << 16))
+
+
+def writes_to_a_full_device(knapsack):
+    with open("/dev/full", "wb", buffering=0) as file:
+        file.write(b"x")

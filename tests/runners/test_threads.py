@@ -10,7 +10,7 @@ from plugging import LIBRARY, c_source, plugged, write_solver
 from support import need, sdipt_command
 
 from sdipt.runners.config import Limits
-from sdipt.runners.driver.dispatch import solves_at_once
+from sdipt.runners.driver.availability import solves_at_once
 from sdipt.runners.executor import cores, executor
 from sdipt.runners.executor.outcome import Outcome
 from sdipt.runners.protocol import Answer, Sample
