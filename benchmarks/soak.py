@@ -1,118 +1,93 @@
-"""Kill solvers, workers, the scheduler, the driver and the database at random, and check that the sweep is unharmed.
+"""Kill, freeze and cut off the parts of a sweep at random, and check that it is unharmed and never stalls in silence.
 
-Run: python benchmarks/soak.py [--runs 1000000] [--kills 1000] [--seed 0]
+Run: python benchmarks/soak.py [--runs 300000] [--faults 1000] [--long 18] [--seed 0]
 
-Every kill is a SIGKILL. They come in bursts, spread evenly over the sweep's progress, so that many fall while
-something else is still recovering. What has died is started again, the driver by its own command. A sweep goes on
-during a burst, so a short one may end before its last kills. Those fall on a further sweep, which is checked too.
+Faults come in bursts, spread evenly over the sweep's progress, so that many fall while something else is still
+recovering. What has died is started again, the driver by its own command. Of the faults, --long outlast every timeout.
+Each of those comes alone, and the driver must name its cause within a minute. A sweep goes on during a burst, so a
+short one may end before its last faults. Those fall on a further sweep, which is checked too.
 """
 
 import argparse
 import contextlib
 import random
-import sys
+import re
 import tempfile
 import time
 from collections import Counter
+from itertools import cycle, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
-import psutil
-from servers import Postgres, free_port
+from soak_site import LONG_SECONDS, Absent, Site
 
 from sdipt.storage import load
 
-GRID = ["generator=random", "sizes=100", "solver=auto", "timing.repeats=1"]
-RUNS_PER_SEED = 20
-WORKERS = ("worker 1", "worker 2")
-SHARES = {"solver": 8, "worker": 4, "database": 3, "driver": 3, "scheduler": 2}
+SHARES = {
+    **{"kill solver": 6, "kill worker": 3, "kill database": 2, "kill driver": 2, "kill scheduler": 1},
+    **{"freeze solver": 6, "freeze worker": 4, "freeze node": 3, "freeze scheduler": 4, "freeze database": 4},
+    **{"freeze driver": 2, "cut workers": 1, "cut driver": 1, "cut database": 3},
+    **{"hold workers": 2, "hold driver": 2, "hold database": 2},
+}
+#: What the driver must say during a long fault. A frozen solver is replaced at once, so nothing stalls.
+NAMED = {
+    "freeze database": "postgresql.* is unavailable",
+    "freeze scheduler": "scheduler does not answer",
+    "cut workers": "waiting for workers",
+    "freeze node": "worker tcp.* has not answered",
+    "hold database": "postgresql.* is unavailable",
+    "freeze workers": "worker tcp.* has not answered",
+    "hold workers": "worker tcp.* has not answered|waiting for worker",
+    "hold driver": "scheduler does not answer|waiting for worker",
+    "freeze solver": "",
+}
 KEY = ["instance", "problem", "budget_fraction", "solver", "solver_params"]
 ANSWER = ["digest", "status", "limit_value", "distance", "cost", "bound", "work"]
 
 
-class Site:
-    """A database, a scheduler, workers and a driver, of which ``mend`` starts whatever is not running."""
+class Fault(NamedTuple):
+    kind: str
+    long: bool = False
 
-    def __init__(self, folder: Path, runs: int) -> None:
-        self.folder, self.runs, self.postgres = folder, runs, Postgres()
-        self.processes: dict[str, psutil.Popen] = {}
-        self.port, self.url = free_port(), ""
 
-    def begin_sweep(self) -> None:
-        """Let ``mend`` start the sweep from nothing, in a new database."""
-        self.processes.pop("driver", None)
-        self.url = self.postgres.new_url()
+def short_fault(site: Site, kind: str, rng: random.Random) -> None:
+    with site.fault(kind):
+        time.sleep(0 if kind.startswith("kill") else min(rng.expovariate(1.5), 5))
 
-    def _command(self, name: str) -> list[str]:
-        address, local = f"tcp://127.0.0.1:{self.port}", ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
-        if name == "scheduler":
-            return ["distributed.cli.dask_scheduler", "--port", str(self.port), "--no-dashboard", *local]
-        if name in WORKERS:
-            return ["distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny", "--no-dashboard", *local]
-        where = ["cluster=remote", f"cluster.address={address}", f"storage.url={self.url}"]
-        return ["sdipt.cli", "run", *GRID, f"seeds={self.runs // RUNS_PER_SEED}", *where]
 
-    def mend(self) -> None:
-        for name in ("scheduler", *WORKERS, "driver"):
-            status = self.processes[name].poll() if name in self.processes else -1
-            if name == "driver" and status == 1:
-                raise SystemExit(f"the driver failed:\n{(self.folder / 'driver.log').read_text()[-3000:]}")
-            if status is not None and not (name == "driver" and self.finished()):
-                with (self.folder / f"{name}.log").open("a") as log:
-                    command = [sys.executable, "-m", *self._command(name)]
-                    self.processes[name] = psutil.Popen(command, cwd=self.folder, stdout=log, stderr=log)
-
-    def finished(self) -> bool:
-        return "driver" in self.processes and self.processes["driver"].poll() == 0
-
-    def await_runs(self, runs: float) -> None:
-        """Wait for this many runs, or for the end of the sweep."""
-        stored, since = -1, time.monotonic()
-        while not self.finished() and stored < runs:
-            self.mend()
+def long_fault(site: Site, kind: str) -> None:
+    for _ in range(2):  # so that the fault meets a sweep that is under way
+        site.await_runs(site.stored + 1)
+    if site.finished():
+        raise Absent
+    place, began, named = site.log.stat().st_size, time.monotonic(), None
+    with site.fault(kind):
+        while (seconds := time.monotonic() - began) < LONG_SECONDS and not site.finished():
+            if named is None and re.search(NAMED[kind], site.said_since(place)):
+                named = seconds
             time.sleep(0.25)
-            if stored != (stored := self.postgres.count_runs(self.url)):
-                since = time.monotonic()
-            elif time.monotonic() - since > 300:
-                raise SystemExit(f"stuck at {stored} runs:\n{(self.folder / 'driver.log').read_text()[-3000:]}")
-
-    def kill(self, kind: str, rng: random.Random) -> bool:
-        """Tell whether there was such a process to kill."""
-        if kind == "database":
-            self.postgres.kill()
-            self.postgres.start()
-            return True
-        with contextlib.suppress(psutil.Error, IndexError):
-            victim: psutil.Process = self.processes[rng.choice(WORKERS) if kind in ("solver", "worker") else kind]
-            if kind == "solver":
-                victim = rng.choice(
-                    [c for c in victim.children(True) if "sdipt.runners.solver_process.main" in c.cmdline()]
-                )
-            if victim.status() != psutil.STATUS_ZOMBIE:
-                victim.kill()
-                return True
-        return False
-
-    def close(self) -> None:
-        for process in self.processes.values():
-            if process.poll() is None:
-                process.kill()
-                process.wait()
-        self.postgres.remove()
+    if named is None and site.finished() and seconds < 60:
+        raise Absent
+    if named is None or named > 60:
+        raise SystemExit(f"{kind}: the driver did not name it within a minute:\n{site.said_since(place)}")
+    print(f"{kind} for {seconds:.0f} s" + f": named after {named:.0f} s" * bool(NAMED[kind]), flush=True)
 
 
-def disturb(site: Site, kills: list[str], rng: random.Random) -> list[str]:
-    """Run one sweep to its end under these kills. Return those that it ended too soon for."""
-    waiting = list(kills)
+def disturb(site: Site, faults: list[Fault], rng: random.Random) -> list[Fault]:
+    """Run one sweep to its end under these faults. Return those that it ended too soon for."""
+    waiting = list(faults)
     site.begin_sweep()
     while waiting and not site.finished():
-        site.await_runs(max(1, 0.8 * site.runs * (1 - len(waiting) / len(kills))))
+        site.await_runs(max(1, 0.8 * site.runs * (1 - len(waiting) / len(faults))))
         for _ in range(min(len(waiting), rng.randint(1, 7))):
             time.sleep(rng.expovariate(4))
             if site.finished():
                 break
-            if not site.kill(kind := waiting.pop(), rng):
-                waiting.insert(0, kind)
+            try:
+                long_fault(site, fault.kind) if (fault := waiting.pop()).long else short_fault(site, fault.kind, rng)
+            except Absent:
+                waiting.insert(0, fault)
             site.mend()
     site.await_runs(float("inf"))
     return waiting
@@ -122,30 +97,34 @@ def answers(url: str) -> pd.DataFrame:
     return load(url)[["sweep", *KEY, *ANSWER]].sort_values(KEY, ignore_index=True)
 
 
-def soak(runs: int, kills: int, seed: int) -> None:
+def soak(runs: int, faults: int, long: int, seed: int) -> None:
     rng = random.Random(seed)
-    waiting = [*SHARES, *rng.choices(list(SHARES), list(SHARES.values()), k=max(0, kills - len(SHARES)))]
+    kinds = [*SHARES, *rng.choices(list(SHARES), list(SHARES.values()), k=max(0, faults - long - len(SHARES)))]
+    waiting = [*map(Fault, kinds), *(Fault(kind, long=True) for kind in islice(cycle(NAMED), long))]
     rng.shuffle(waiting)
-    with tempfile.TemporaryDirectory() as folder, contextlib.closing(Site(Path(folder), runs)) as site:
+    with tempfile.TemporaryDirectory() as folder, contextlib.closing(Site(Path(folder), runs, rng)) as site:
         disturb(site, [], rng)
         expected = answers(site.url)
         while waiting:
-            started, planned = time.monotonic(), Counter(waiting)
+            started, planned = time.monotonic(), Counter(fault.kind for fault in waiting)
             waiting = disturb(site, waiting, rng)
-            done, seconds, found = planned - Counter(waiting), time.monotonic() - started, answers(site.url)
-            print(f"{done.total():,} kills in {seconds:.0f} s: {dict(done)}")
-            print(
-                f"{len(found):,} rows, {found.duplicated(KEY).sum()} doubled; {found.status.value_counts().to_dict()}"
-            )
+            done = planned - Counter(fault.kind for fault in waiting)
+            seconds, found = time.monotonic() - started, answers(site.url)
+            print(f"{done.total():,} faults in {seconds:.0f} s: {dict(sorted(done.items()))}")
+            statuses = found.status.value_counts().to_dict()
+            print(f"{len(found):,} rows, {found.duplicated(KEY).sum()} doubled; {statuses}", flush=True)
             if len(found) != runs or not found.equals(expected):
                 raise SystemExit("the rows differ from those of the undisturbed sweep")
             if not done:
-                raise SystemExit("the sweep ended before its first kill. Give it more runs")
+                raise SystemExit("the sweep ended before its first fault. Give it more runs")
+        print(f"The longest stall before the driver named a cause was {site.longest_silence:.0f} s.")
+        if site.longest_silence > 60:
+            raise SystemExit("that is more than a minute")
     print("The rows equal those of the undisturbed sweep.")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for flag, default in (("--runs", 1_000_000), ("--kills", 1000), ("--seed", 0)):
+    for flag, default in (("--runs", 300_000), ("--faults", 1000), ("--long", 2 * len(NAMED)), ("--seed", 0)):
         parser.add_argument(flag, type=int, default=default)
     soak(**vars(parser.parse_args()))
