@@ -1,10 +1,16 @@
 # Build from the project's root: docker build -f docker/Dockerfile .
 FROM python:3.12-slim
 
-RUN useradd --create-home --uid 1000 sdipt
-COPY . /opt/source
-RUN pip install --no-cache-dir --constraint /opt/source/constraints.txt "/opt/source[postgres,peers]" \
-    && rm -rf /opt/source
+# The source is mounted, so that no layer keeps it. Then goes what no sweep loads: the libraries' own tests, C headers,
+# Arrow's network service, and the unminified copies of the dashboard's scripts.
+RUN --mount=type=bind,target=/mnt \
+    cp -r /mnt /tmp/source \
+    && pip install --no-cache-dir --constraint /tmp/source/constraints.txt "/tmp/source[postgres,peers,hpc]" \
+    && packages=$(python -c 'import site; print(site.getsitepackages()[0])') \
+    && find "$packages" -type d -name tests -prune -exec rm -r {} + \
+    && find "$packages/bokeh/server/static/js" -name '*.js' ! -name '*.min.js' ! -name compiler.js -delete \
+    && rm -rf /tmp/source "$packages"/pyarrow/include "$packages"/pyarrow/*flight* "$packages"/bokeh/server/static/lib \
+    && useradd --create-home --uid 1000 sdipt
 
 USER 1000
 WORKDIR /home/sdipt

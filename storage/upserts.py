@@ -34,7 +34,7 @@ def upsert(connection: sa.Connection, table: sa.Table, columns: Sequence[str], r
         return
     # One statement takes an array for each column. A statement for each row would be planned each time, since none
     # is prepared. It may not change a row twice, so of rows with one key only the last is sent.
-    keys = zip(*(values[columns.index(name)] for name in key), strict=True)
+    keys = zip(*(values[columns.index(name)] for name in key if name in columns), strict=True)
     if len(last := {same: place for place, same in enumerate(keys)}) < len(values[0]):
         values = [[column[place] for place in last.values()] for column in values]
     arrays = ", ".join(f"%s::{table.c[name].type.compile(dialect)}[]" for name in columns)
