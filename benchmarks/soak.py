@@ -1,6 +1,6 @@
 """Kill, freeze and cut off the parts of a sweep at random, and check that it is unharmed and never stalls in silence.
 
-Run: python benchmarks/soak.py [--runs 300000] [--faults 1000] [--long 18] [--seed 0]
+Run: python benchmarks/soak.py [--runs 1000000] [--faults 1000] [--long 18] [--seed 0]
 
 Faults come in bursts, spread evenly over the sweep's progress, so that many fall while something else is still
 recovering. What has died is started again, the driver by its own command. Of the faults, --long outlast every timeout.
@@ -67,7 +67,7 @@ def long_fault(site: Site, kind: str) -> None:
             if named is None and re.search(NAMED[kind], site.said_since(place)):
                 named = seconds
             time.sleep(0.25)
-    if named is None and site.finished() and seconds < 60:
+    if seconds < LONG_SECONDS:
         raise Absent
     if named is None or named > 60:
         raise SystemExit(f"{kind}: the driver did not name it within a minute:\n{site.said_since(place)}")
@@ -125,6 +125,6 @@ def soak(runs: int, faults: int, long: int, seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for flag, default in (("--runs", 300_000), ("--faults", 1000), ("--long", 2 * len(NAMED)), ("--seed", 0)):
+    for flag, default in (("--runs", 1_000_000), ("--faults", 1000), ("--long", 2 * len(NAMED)), ("--seed", 0)):
         parser.add_argument(flag, type=int, default=default)
     soak(**vars(parser.parse_args()))

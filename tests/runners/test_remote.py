@@ -4,10 +4,10 @@ import re
 import shutil
 import subprocess
 
+import compose
 import pytest
 import yaml
 from processes import finish
-from servers import free_port
 from support import BIN, ROOT, missing, sdipt_command, wait_until
 from unruly_config import ONE_PROBLEM, remote
 
@@ -58,24 +58,16 @@ def test_the_examples_run_on_workers_that_cannot_see_their_files(cluster, tmp_pa
 
 @pytest.mark.long
 def test_the_compose_files_own_commands_run_a_sweep(processes, postgres):
-    """Only hosts and ports are changed, to loopback and free ones."""
-    url, text = postgres.new_url(), (ROOT / "docker/compose.yaml").read_text()
-    published = [port for service in yaml.safe_load(text)["services"].values() for port in service.get("ports", [])]
-    assert {port.split(":")[0] for port in published} == {"127.0.0.1"}
-    changes = {str(port): str(free_port()) for port in (8786, 8787, 8790)}
-    changes |= {"5432/sdipt": f"5432/{url.rpartition('/')[2]}", "5432": str(postgres.port)}
-    changes |= {"0.0.0.0": "127.0.0.1", "//scheduler:": "//127.0.0.1:", "@postgres:": "@127.0.0.1:"}
-    text = re.sub(
-        "|".join(map(re.escape, changes)), lambda m: changes[m[0]].replace("5432/", f"{postgres.port}/"), text
-    )
-    services = yaml.safe_load(re.sub(r"\$\{POSTGRES_PASSWORD.*\}", postgres.password, text))["services"]
+    services = yaml.safe_load(compose.FILE.read_text())["services"]
+    assert {port.split(":")[0] for service in services.values() for port in service.get("ports", [])} == {"127.0.0.1"}
+    services = compose.on_loopback(postgres, url := postgres.new_url(), workers=1)
 
     def wait_until_healthy(name, folder=BIN):
         _, program, *arguments = services[name]["healthcheck"]["test"]
         wait_until(lambda: subprocess.run([folder / program, *arguments], capture_output=True).returncode == 0)
 
     wait_until_healthy("postgres", postgres.bin)
-    for name in ("scheduler", "worker"):
+    for name in ("scheduler", "worker 1"):
         processes.start(*services[name]["command"])
         wait_until_healthy(name)
     driver = services["driver"]
