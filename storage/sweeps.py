@@ -117,13 +117,13 @@ def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) ->
     table = schema.sweeps
 
     def start(connection: sa.Connection) -> int | None:
-        values = {**asdict(launch), "state": "running", "cause": None, "updated_at": now()}
+        values = {**_storable(asdict(launch)), "state": "running", "cause": None, "updated_at": now()}
         if continuing is None:
             number = next_number(connection)
             connection.execute(table.insert().values(id=number, started_at=now(), accepted=False, **values))
         else:
             number = continuing.id
-            values["tag"] = launch.tag or continuing.tag
+            values["tag"] = values["tag"] or continuing.tag
             untouched = table.update().where(table.c.id == number, table.c.updated_at == continuing.updated_at)
             if not connection.execute(untouched.values(**values)).rowcount:
                 return None
@@ -133,6 +133,14 @@ def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) ->
     return database.write(start, alone=True, brief=True)
 
 
+def _storable(values: Mapping[str, Any]) -> dict[str, Any]:
+    """A path, or an error that names one, may hold bytes that are not UTF-8. No database takes those as text."""
+    return {
+        column: value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+        for column, value in values.items()
+    }
+
+
 def next_number(connection: sa.Connection) -> int:
     """Not a sequence, so that a rolled-back start leaves no gap."""
     return int(connection.execute(sa.select(sa.func.coalesce(sa.func.max(schema.sweeps.c.id), 0) + 1)).scalar_one())
@@ -140,7 +148,7 @@ def next_number(connection: sa.Connection) -> int:
 
 def update_sweep(database: Database, sweep: int, only_if: Mapping[str, Any] | None = None, **values: Any) -> bool:
     """Change a sweep if its columns have the values in ``only_if``, and tell whether they had."""
-    change = schema.sweeps.update().filter_by(id=sweep, **only_if or {}).values(**values)
+    change = schema.sweeps.update().filter_by(id=sweep, **only_if or {}).values(**_storable(values))
     return bool(database.write(lambda c: c.execute(change).rowcount, brief=True))
 
 

@@ -19,7 +19,7 @@ from sdipt.storage import load, watchdog
 from sdipt.storage.database import Database, Unusable
 from sdipt.storage.pairings import Finished, PairedRunRecord, Pairing, stored_paired_runs, write_round
 from sdipt.storage.runs import Stored
-from sdipt.storage.sweeps import Heartbeat, find_sweep, start_sweep
+from sdipt.storage.sweeps import Heartbeat, find_sweep, start_sweep, update_sweep
 
 
 @pytest.mark.parametrize("encoding", ["SQL_ASCII", "LATIN1", "WIN1251", "EUC_JP"])
@@ -60,6 +60,14 @@ def test_a_file_whose_name_is_not_utf_8_is_swept_and_replayed(url, cluster, tmp_
     [row] = load(url).itertuples()
     assert (row.instance, row.status) == ("caf\\xe9.csv", "optimal")
     assert "optimal" in sdipt_command("replay", row.run, "--db", url, cwd=tmp_path).stdout
+
+
+def test_a_sweeps_log_and_cause_may_name_a_folder_that_is_not_utf_8(url):
+    store(url, [], log=(folder := os.fsdecode(b"caf\xe9")))
+    with Database(url) as database:
+        update_sweep(database, 1, cause=f"{folder} is gone")
+        found = find_sweep(database, 1)
+    assert (found.log, found.cause) == ("caf\\udce9", "caf\\udce9 is gone")
 
 
 def test_a_sweep_completes_through_pgbouncer_in_transaction_mode(postgres, cluster, tmp_path):
