@@ -44,7 +44,11 @@ class Watchdog(threading.Thread):
 
     def run(self) -> None:
         told = probing = False
+        woke = time.monotonic()
         while not self._over.wait(_STEP_SECONDS):
+            if (slept := time.monotonic() - woke) > _SILENT_SECONDS:  # this process was suspended, not the server
+                self.began, self._answered = self.began + slept, self._answered + slept
+            woke = time.monotonic()
             taken = time.monotonic() - self.began
             silence = time.monotonic() - self._answered if self._server else 0.0
             if self._server and not probing and taken > _PROBE_SECONDS:

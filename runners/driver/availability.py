@@ -57,7 +57,7 @@ class Availability:
         self._looked = self._polled = -math.inf
         self._scheduler_silent_since: float | None = None
         self._alone_since: float | None = None
-        self._said_alone = False
+        self._said_alone = self._said_silent = False
 
     def look(self, busy: bool) -> bool:
         """Learn which workers there are now, and tell whether the scheduler answers. ``busy`` says that some work."""
@@ -98,16 +98,16 @@ class Availability:
             seconds = _REPLY_SECONDS * (1 if since is None else 2)
             reply = self._client.sync(getattr(self._client.scheduler, question), callback_timeout=seconds)
         except (OSError, AttributeError, CancelledError):
-            if since is None and time.monotonic() - asked > _STARTING_SECONDS and self._client.status == "running":
+            self._scheduler_silent_since = since = since or asked
+            time.sleep(LOOK_SECONDS)  # in which a connection that is closing has time to close
+            if not self._said_silent and time.monotonic() - since > _REPLY_SECONDS and self._client.status == "running":
+                self._said_silent = True
                 self._notify(f"the Dask scheduler does not answer; waiting up to {most:g} s.")
-                self._scheduler_silent_since = asked
-            elif time.monotonic() - asked < LOOK_SECONDS:  # it may be about to close
-                self._scheduler_silent_since = since or asked
-                time.sleep(LOOK_SECONDS)
             return None
-        if since is not None:
+        if self._said_silent:
             self._notify("the Dask scheduler answers again.")
-            self._scheduler_silent_since, self._alone_since = None, None
+        if since is not None:  # what it knew of the workers is out of date
+            self._scheduler_silent_since, self._alone_since, self._said_silent = None, None, False
             self._heartbeats = {worker: self._heartbeats[worker] for worker in self._silent}
         return reply
 
