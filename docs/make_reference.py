@@ -128,7 +128,7 @@ def commands_page() -> str:
     blocks.append(_table(["Command", "Summary"], index))
     for name, command in commands().items():
         shown = sorted((p for p in command.params if not p.hidden), key=lambda p: not _is_argument(p))
-        takes_overrides = command.context_settings.get("allow_extra_args", False)
+        takes_overrides = command.context_settings.get("allow_extra_args", False) and name != "worker"
         words = [_usage(p) for p in shown if p.required or _is_argument(p)]
         words += ["[KEY=VALUE ...]"] * takes_overrides
         words += ["[FLAGS]"] * any(not p.required and not _is_argument(p) for p in shown)
