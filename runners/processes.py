@@ -35,7 +35,8 @@ _THREAD_VARIABLES = (
 # With -u, a process that is killed has nothing left in its buffers.
 PYTHON = (sys.executable, "-P", "-u", "-m")
 _CLOSING_SECONDS = 30.0
-_JOB_SIGNAL_BITS = sum(1 << (number - 1) for number in JOB_SIGNALS)
+# A SIGSTOP too is pending until the subreaper next has a core, which on a busy machine may be after the solve.
+_JOB_SIGNAL_BITS = sum(1 << (number - 1) for number in (*JOB_SIGNALS, signal.SIGSTOP))
 _FORKED_WITHOUT_EXEC = 0x40  # PF_FORKNOEXEC among a process's flags
 _TICK_NS = 10**9 // os.sysconf("SC_CLK_TCK")
 

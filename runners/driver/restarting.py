@@ -37,6 +37,8 @@ class _Worker:
 
 def keep_workers(address: str, count: int | None, flags: Sequence[str], notify: Callable[[str], None]) -> None:
     """Run until interrupted or terminated. Later ``flags`` override the usual ones."""
+    if address.startswith("-"):
+        raise InputError(f"put the scheduler's address before {address}")
     try:
         get_address_host_port(address, strict=False)
     except (ValueError, NotImplementedError):

@@ -125,6 +125,7 @@ def test_a_worker_rejoins_by_itself_after_a_cut_of_a_minute(processes, paced):
     ("arguments", "error"),
     [
         (["nonsense://head"], "is not a scheduler's address"),
+        (["--interface", "lo", "tcp://127.0.0.1:1"], "address before --interface"),
         (["tcp://127.0.0.1:1", "--nworkers", 2], "use --workers"),
         (["tcp://127.0.0.1:1", "--workers", 1, "--mistyped"], "refused its flags"),
     ],
