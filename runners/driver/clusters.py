@@ -23,7 +23,7 @@ from distributed.utils import get_mp_context
 from sdipt.errors import InputError
 from sdipt.runners.config import JOB_ENGINES, Cluster
 from sdipt.runners.driver import schedulers
-from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, given_name, job_options
+from sdipt.runners.driver.job_scripts import FORKED, QUIET, following_job, job_options, without_name
 from sdipt.runners.driver.jobs import WORKER_SUFFIX, Jobs
 from sdipt.runners.processes import Subreaper
 from sdipt.runners.worker.machine import usable_cores
@@ -153,7 +153,7 @@ def _queued(
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # that the dashboard's usual port is taken
         cluster = schedulers.cluster_class(config.engine)(security=security, **job_options(config, threads))
     stack.callback(_close, cluster)
-    job_class, options = cluster.new_spec["cls"], cluster.new_spec["options"]
+    job_class, (stem, options) = cluster.new_spec["cls"], without_name(config.engine, cluster.new_spec["options"])
 
     def make(name: str) -> Any:
         named = {**options, "name": name + WORKER_SUFFIX, "job_name": name}
@@ -164,7 +164,7 @@ def _queued(
     if succession:
         succession.address_file.write_text(cluster.scheduler.contact_address or cluster.scheduler_address)
     wanted = math.ceil((config.workers or 1) / (options["cores"] // threads))
-    jobs = Jobs(config.engine, wanted, given_name(options), make, lambda: list(cluster.scheduler.aliases), notify)
+    jobs = Jobs(config.engine, wanted, stem, make, lambda: list(cluster.scheduler.aliases), notify)
     stack.callback(jobs.close)
     jobs.begin(succession.jobs if succession else ())
     return cluster, jobs

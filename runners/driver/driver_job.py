@@ -13,7 +13,7 @@ from typing import Any
 from sdipt.errors import InputError
 from sdipt.runners.config import Cluster
 from sdipt.runners.driver import schedulers, slurm
-from sdipt.runners.driver.job_scripts import given_name
+from sdipt.runners.driver.job_scripts import without_name
 from sdipt.runners.driver.schedulers import Job, Refused
 from sdipt.storage.liveness import slurm_job
 
@@ -50,8 +50,8 @@ class DriverJob:
         ]
         options |= {"cores": 1, "memory": "4GB", "processes": 1}
         options |= {key: value for key, value in self.cluster.driver.items() if value is not None}
-        stem = given_name(options) or f"sdipt-{self.sweep}"
-        return options | {"job_name": schedulers.job_name("slurm", stem, self.ticket)}
+        stem, options = without_name("slurm", options)
+        return options | {"job_name": schedulers.job_name("slurm", stem or f"sdipt-{self.sweep}", self.ticket)}
 
     @property
     def name(self) -> str:
@@ -107,4 +107,5 @@ class DriverJob:
     @staticmethod
     def _find(job: Job, other_than: str | None) -> str | None:
         queue = schedulers.read_queue("slurm", [job])
-        return next((number for number in queue.named(job.name) if number != other_than), None) if queue else None
+        numbers = queue.named(job.name) if queue else []
+        return next((number for number in numbers if slurm_job(number)[0] != slurm_job(other_than or "")[0]), None)

@@ -24,6 +24,7 @@ QUIET = {
 #: Forked workers start at once, and share the memory of their libraries.
 FORKED = {"distributed.worker.multiprocessing-method": "forkserver"}
 
+_NAMING = {"slurm": "-J|--job-name", "pbs": "-N", "sge": "-N", "lsf": "-J"}
 # The file is empty between two drivers, for which a job waits ten minutes, and is gone when the sweep is over.
 _FOLLOW_DRIVERS = """last=
 while :; do
@@ -67,12 +68,18 @@ def job_options(config: Cluster, threads: int) -> dict[str, Any]:
     }
 
 
-def given_name(options: Mapping[str, Any]) -> str | None:
-    """Give the name that the config asks for its jobs, by a key or in one of Slurm's directives."""
-    directives = " ".join(map(str, options.get("job_extra_directives") or options.get("job_extra") or ()))
-    found = re.search(r"(?:^| )(?:-J|--job-name)[= ]?(\S+)", directives)
-    name = found[1] if found else options.get("job_name")
-    return None if name is None else str(name)
+def without_name(engine: str, options: Mapping[str, Any]) -> tuple[str | None, dict[str, Any]]:
+    """Give the name that the config asks for its jobs, and the options without any directive that would set it."""
+    name, rest = options.get("job_name"), dict(options)
+    for key in (key for key in ("job_extra", "job_extra_directives") if options.get(key)):
+        if isinstance(directives := options[key], Mapping):  # as HTCondor has them
+            name = directives.get("batch_name", name)
+            rest[key] = {setting: value for setting, value in directives.items() if setting != "batch_name"}
+        elif engine in _NAMING:
+            found = [re.fullmatch(rf"\s*(?:{_NAMING[engine]})[= ]*(\S+)\s*", str(line)) for line in directives]
+            name = next((match[1].strip("\"'") for match in reversed(found) if match), name)
+            rest[key] = [line for line, match in zip(directives, found, strict=True) if not match]
+    return None if name is None else str(name), rest
 
 
 def following_job(job_class: Any, options: Mapping[str, Any], address_file: Path) -> Any:

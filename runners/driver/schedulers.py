@@ -7,6 +7,7 @@ belongs to a sweep only if the queue shows it under that name.
 import getpass
 import importlib
 import os
+import pwd
 import re
 import secrets
 import shlex
@@ -165,7 +166,7 @@ def read_queue(engine: str, jobs: Iterable[Job]) -> Queue | None:
         clusters |= set(os.environ.get("SBATCH_CLUSTERS", "").split(",")) - {""}
     for asked in sorted(clusters) or [""]:
         try:
-            command = shlex.split(scheduler.queue.format(user=shlex.quote(getpass.getuser())))
+            command = shlex.split(scheduler.queue.format(user=shlex.quote(_user())))
             done = _run(command + [f"--clusters={asked}"] * bool(asked), without_filters())
         except (OSError, KeyError, subprocess.SubprocessError):
             return None
@@ -178,6 +179,13 @@ def read_queue(engine: str, jobs: Iterable[Job]) -> Queue | None:
             elif (number := re.match(r"\d+", line)) and not re.search(scheduler.ending, line):
                 lines[number[0] + f";{cluster}" * bool(cluster)] = line
     return Queue(engine, lines)
+
+
+def _user() -> str:
+    """After ``su``, the environment may name another user, whose queue would not show our jobs."""
+    with suppress(KeyError):
+        return pwd.getpwuid(os.getuid()).pw_name
+    return getpass.getuser()
 
 
 def cancel(engine: str, jobs: Sequence[Job], command: str | None = None) -> list[str]:

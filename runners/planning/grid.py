@@ -129,7 +129,8 @@ def check_size(grid: Grid, config: Config, notify: Callable[[str], None]) -> Non
     workers = config.cluster.workers or os.cpu_count() or 1
     if (days := runs * config.timing.repeats * _QUICK_SOLVE_SECONDS / workers / 86400) > _LONG_DAYS:
         span = f"{days / 365:,.0f} years" if days > 2 * 365 else f"{days:.0f} days"
-        notify(f"{runs:,} runs would take {span} on {workers} workers, even at 1 ms a solve. Lower seeds or trials.")
+        cluster = f"{workers} worker{'s' * (workers > 1)}"
+        notify(f"{runs:,} runs would take {span} on {cluster}, even at 1 ms a solve. Lower seeds or trials.")
 
 
 def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:

@@ -48,7 +48,7 @@ def submit(site):
         sys.exit("error: QOSMaxSubmitJobPerUserLimit")
     with open(sys.argv[-1] if sys.argv[1:] else 0) as file:
         script = file.read()
-    name = flag("job-name") or re.search(r"(?:-J|-N|batch_name =) (\S+)", script)[1]
+    name = flag("job-name") or re.findall(r"(?:-J|-N|batch_name =) (\S+)", script)[-1]
     number, cluster = 100 + len(site["jobs"]), flag("clusters") or os.environ.get("SBATCH_CLUSTERS", "")
     variables = {key: value for key, value in os.environ.items() if key.startswith("SBATCH_")}
     name = "renamed" if fails(site, "renames") else name

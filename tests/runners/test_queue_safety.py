@@ -18,7 +18,7 @@ from unruly_config import ONE_PROBLEM
 from sdipt.runners.config import JOB_ENGINES
 from sdipt.runners.driver import jobs as tending
 from sdipt.runners.driver import schedulers, slurm, submission
-from sdipt.runners.driver.job_scripts import given_name, job_options
+from sdipt.runners.driver.job_scripts import job_options, without_name
 from sdipt.runners.planning.overrides import compose
 
 ANOTHERS = {"number": 7, "name": "thesis", "cluster": "", "alive": True}
@@ -71,12 +71,13 @@ class Site:
         """Keep four jobs in the queue."""
         self.open(engine, **faults)
         [(config, _)] = compose([f"cluster={engine}", *overrides])
-        options, job_class = job_options(config.cluster, 1), schedulers.cluster_class(engine).job_cls
+        stem, options = without_name(engine, job_options(config.cluster, 1))
+        job_class = schedulers.cluster_class(engine).job_cls
 
         def make(name):
             return job_class("tcp://127.0.0.1:1", **options | {"name": name + tending.WORKER_SUFFIX, "job_name": name})
 
-        jobs = tending.Jobs(engine, 4, given_name(options), make, lambda: self.workers, self.notices.append)
+        jobs = tending.Jobs(engine, 4, stem, make, lambda: self.workers, self.notices.append)
         with contextlib.closing(jobs):
             jobs.begin(())
             yield jobs
@@ -208,6 +209,15 @@ def test_the_config_beats_the_profile_and_the_rest_of_the_profile_applies(site, 
     assert site.submitted()[0]["variables"] == {"SBATCH_ACCOUNT": "site"}
     assert site.submitted()[0]["name"].startswith("mine-")
     assert site.said().count("SBATCH_PARTITION=gpu") == 1
+
+
+@pytest.mark.parametrize(
+    ("engine", "directives"), [("pbs", "['-N mine']"), ("lsf", "['-J mine']"), ("htcondor", "{batch_name:mine}")]
+)
+def test_a_name_in_a_directive_does_not_hide_a_job(engine, directives, site):
+    with site.tended(f"+cluster.{engine}.job_extra_directives={directives}", engine=engine):
+        pass
+    assert ("mine" in site.submitted()[0]["name"], site.alive()) == (True, [])
 
 
 @pytest.mark.parametrize("faults", [{"banner": True}, {"times_out": True}, {"false_numbers": True}], ids=str)
