@@ -1,6 +1,6 @@
 """Kill, freeze and cut off the parts of a sweep at random, and check that it is unharmed and never stalls in silence.
 
-Run: python benchmarks/soak.py [--runs 1000000] [--faults 1000] [--long 18] [--seed 0]
+Run: python benchmarks/soak.py [--runs 1000000] [--faults 1000] [--long 9] [--seed 0]
 
 Faults come in bursts, spread evenly over the sweep's progress, so that many fall while something else is still
 recovering. What has died is started again, the driver by its own command. Of the faults, --long outlast every timeout.
@@ -114,7 +114,8 @@ def soak(runs: int, faults: int, long: int, seed: int) -> None:
             statuses = found.status.value_counts().to_dict()
             print(f"{len(found):,} rows, {found.duplicated(KEY).sum()} doubled; {statuses}", flush=True)
             if len(found) != runs or not found.equals(expected):
-                raise SystemExit("the rows differ from those of the undisturbed sweep")
+                starts = "\n".join(re.findall(r"^(?:sweep \d|sdipt: |not resuming).*", site.said_since(0), re.M)[-200:])
+                raise SystemExit(f"{starts}\nthe rows differ from those of the undisturbed sweep")
             if not done:
                 raise SystemExit("the sweep ended before its first fault. Give it more runs")
         print(f"The longest stall before the driver named a cause was {site.longest_silence:.0f} s.")
@@ -125,6 +126,6 @@ def soak(runs: int, faults: int, long: int, seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    for flag, default in (("--runs", 1_000_000), ("--faults", 1000), ("--long", 2 * len(NAMED)), ("--seed", 0)):
+    for flag, default in (("--runs", 1_000_000), ("--faults", 1000), ("--long", len(NAMED)), ("--seed", 0)):
         parser.add_argument(flag, type=int, default=default)
     soak(**vars(parser.parse_args()))

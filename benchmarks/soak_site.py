@@ -14,6 +14,9 @@ import psutil
 from proxy import Proxy
 from servers import Postgres, free_port, frozen
 
+from sdipt.storage.database import Database
+from sdipt.storage.sweeps import list_sweeps
+
 GRID = ["generator=random", "sizes=100", "solver=auto", "timing.repeats=1"]
 RUNS_PER_SEED = 20
 #: A long fault outlasts these timeouts, Dask's for a silent worker, and those that sdipt has built in.
@@ -45,7 +48,7 @@ class Site:
         }
         self.log = folder / "driver.log"
         self.log.touch()
-        self.stored = 0
+        self.stored, self._ended = 0, False
         #: The longest time in which no run was stored and the driver named nothing that it waited for.
         self.longest_silence = 0.0
         self._stalled_since: float | None = None
@@ -57,6 +60,7 @@ class Site:
     def begin_sweep(self) -> None:
         """Let ``mend`` start the sweep from nothing, in a new database."""
         self._processes.pop("driver", None)
+        self._ended = False
         self.url, self.stored, self._stalled_since = self.postgres.new_url(), 0, time.monotonic()
 
     def _command(self, name: str) -> list[str]:
@@ -76,6 +80,9 @@ class Site:
                 name == "workers" and status is not None and name in self._processes
             ):
                 raise SystemExit(f"the {name} failed:\n{(self.folder / f'{name}.log').read_text()[-3000:]}")
+            if name == "driver" and status and name in self._processes:  # as it may be while it prints its summary
+                with Database(self.url, create=True) as database:
+                    self._ended = any(sweep.state == "finished" for sweep in list_sweeps(database))
             if status is not None and not (name == "driver" and self.finished()):
                 with (self.folder / f"{name}.log").open("a") as log:
                     command, env = [sys.executable, "-P", "-m", *self._command(name)], psutil.Process().environ()
@@ -84,7 +91,7 @@ class Site:
                     )
 
     def finished(self) -> bool:
-        return "driver" in self._processes and self._processes["driver"].poll() == 0
+        return self._ended or ("driver" in self._processes and self._processes["driver"].poll() == 0)
 
     def said_since(self, place: int) -> str:
         with self.log.open(errors="replace") as log:

@@ -113,21 +113,26 @@ def choose_sweep(every: Sequence[Sweep], reference: int | str | None, place: str
 
 
 def start_sweep(database: Database, launch: Launch, continuing: Sweep | None) -> int | None:
-    """Record a new sweep, or take an old one over. Gives ``None`` if another driver got to it first."""
-    table = schema.sweeps
+    """Record a new sweep, or take an old one over. Gives ``None`` if that has changed since it was read."""
+    table, launches, began, launched = schema.sweeps, schema.launches, now(), now()
+    ours = (
+        sa.select(table.c.id).join(launches).where(table.c.driver == launch.driver, launches.c.started_at == launched)
+    )
 
     def start(connection: sa.Connection) -> int | None:
+        if number := connection.execute(ours).scalar():  # it was committed, but the connection broke before the reply
+            return int(number)
         values = {**_storable(asdict(launch)), "state": "running", "cause": None, "updated_at": now()}
         if continuing is None:
             number = next_number(connection)
-            connection.execute(table.insert().values(id=number, started_at=now(), accepted=False, **values))
+            connection.execute(table.insert().values(id=number, started_at=began, accepted=False, **values))
         else:
             number = continuing.id
             values["tag"] = values["tag"] or continuing.tag
             untouched = table.update().where(table.c.id == number, table.c.updated_at == continuing.updated_at)
             if not connection.execute(untouched.values(**values)).rowcount:
                 return None
-        connection.execute(schema.launches.insert().values(sweep_id=number, config=launch.config, started_at=now()))
+        connection.execute(launches.insert().values(sweep_id=number, config=launch.config, started_at=launched))
         return number
 
     return database.write(start, alone=True, brief=True)

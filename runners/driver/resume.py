@@ -73,7 +73,7 @@ def claim(database: Database, launch: Launch, config: Config, notify: Callable[[
         old = find_sweep(database, settings.extend) if settings.extend else _to_retry(database, launch)
         if conflict := _conflict(old.identity, launch.identity):
             raise InputError(f"sweep {old.id} cannot be continued: {conflict}")
-        if has_driver(database, old) or start_sweep(database, launch, old) is None:
+        if not _claim_if_free(database, launch, old):
             raise InputError(f"sweep {old.id} is still running ({old.driver})")
         return old.id, True
     if not settings.fresh and (resumed := take_over(database, launch)):
@@ -87,9 +87,18 @@ def claim(database: Database, launch: Launch, config: Config, notify: Callable[[
 def take_over(database: Database, launch: Launch) -> int | None:
     """Claim the newest unfinished sweep like this launch that has no driver, if there is one."""
     for old in reversed(unfinished_like(database, launch)):
-        if not has_driver(database, old) and start_sweep(database, launch, old) is not None:
+        if _claim_if_free(database, launch, old):
             return old.id
     return None
+
+
+def _claim_if_free(database: Database, launch: Launch, old: Sweep) -> bool:
+    """A sweep may change though it has no driver, when the last write of a dead one arrives late."""
+    while not has_driver(database, old):
+        if start_sweep(database, launch, old) is not None:
+            return True
+        old = find_sweep(database, old.id)
+    return False
 
 
 def _to_retry(database: Database, launch: Launch) -> Sweep:

@@ -1,18 +1,27 @@
 """Which runs a second launch repeats, adds or refuses."""
 
+import socket
 from pathlib import Path
 
 import pytest
 from processes import answers, finish
+from samples import launch
 from support import sdipt_command
 from unruly_config import ONE_PROBLEM, own
 
 from sdipt.runners.config import Config
+from sdipt.runners.driver import resume
 from sdipt.runners.driver.backlog import missing_jobs
-from sdipt.runners.driver.resume import describe_launch
+from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.planning.grid import build_grid
 from sdipt.runners.planning.own_code import Places
 from sdipt.storage import load
+from sdipt.storage.database import Database
+from sdipt.storage.liveness import this_driver
+from sdipt.storage.runs import write_runs
+from sdipt.storage.sweeps import Heartbeat, list_sweeps, start_sweep
+
+DEAD = f"{socket.gethostname()} pid 1 start -1"
 
 
 @pytest.mark.long
@@ -79,3 +88,29 @@ def test_the_order_of_solvers_varies_between_instances():
     solvers = dict.fromkeys(["dp", "core", "greedy"])
     _, grid = grid_of(generator={"star": {}}, solver=solvers, problem="sdipt-un", budgets=0.5, seeds=30)
     assert len({tuple(run.solver for run in job.runs) for job in missing_jobs(grid, None)}) == 6
+
+
+@pytest.mark.parametrize("resuming", [False, True])
+def test_a_start_whose_commit_was_not_acknowledged_is_not_made_twice(resuming, url, monkeypatch):
+    with Database(url, create=True) as database:
+        if resuming:
+            start_sweep(database, launch(driver=DEAD), None)
+        write = database.write
+        monkeypatch.setattr(database, "write", lambda work, **how: [write(work, **how) for _ in range(2)][-1])
+        assert claim(database, launch(driver=this_driver()), Config(), print) == (1, resuming)
+        launches = database.read(lambda c: c.exec_driver_sql("SELECT count(*) FROM launches").scalar())
+        assert (len(list_sweeps(database)), launches) == (1, 1 + resuming)
+
+
+def test_a_dead_drivers_last_write_that_arrives_late_does_not_prevent_the_resume(url, monkeypatch):
+    with Database(url, create=True) as database:
+        start_sweep(database, launch(driver=DEAD), None)
+        late = [lambda: write_runs(database, 1, DEAD, [], Heartbeat())]
+
+        def start_after_late_write(*arguments):
+            while late:
+                late.pop()()
+            return start_sweep(*arguments)
+
+        monkeypatch.setattr(resume, "start_sweep", start_after_late_write)
+        assert claim(database, launch(driver=this_driver()), Config(), print) == (1, True)
