@@ -26,7 +26,12 @@ _OF_THE_WORKERS_ALONE = (
     *("--exclusive", "--gres", "--gpus", "-G", "--mem", "--cpus", "-c", "--ntasks", "-n"),
     *("--output", "-o", "--job-name", "-J"),
 )
+_FLAGS = {"walltime": "-t", "queue": "-p", "account": "-A"}
 _LOOKING_PAUSES = (0, 1, 2, 4, 8)
+
+
+def _skips(options: Mapping[str, Any], line: str) -> bool:
+    return any(words in line for words in options.get("job_directives_skip") or options.get("header_skip") or ())
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,9 @@ class DriverJob:
         ]
         options |= {"cores": 1, "memory": "4GB", "processes": 1}
         options |= {key: value for key, value in self.cluster.driver.items() if value is not None}
+        for key, flag in _FLAGS.items():  # what is set for the driver holds, even if the workers skip that directive
+            if (value := self.cluster.driver.get(key)) is not None and _skips(options, f"#SBATCH {flag} {value}"):
+                options["job_extra_directives"] = [*options["job_extra_directives"], f"{flag} {value}"]
         stem, options = without_name("slurm", options)
         return options | {"job_name": schedulers.job_name("slurm", stem or f"sdipt-{self.sweep}", self.ticket)}
 

@@ -57,6 +57,8 @@ def job_options(config: Cluster, threads: int) -> dict[str, Any]:
     processes = min(processes, cores // threads)
     settings = {**QUIET, **(FORKED if processes > 1 else {})}
     exports = " ".join(f"{name}={value}" for name, value in as_variables(settings).items())
+    if given("interface") == "lo":  # Dask would serve the dashboard on every interface all the same
+        options["scheduler_options"] = {"dashboard_address": "127.0.0.1:8787", **(given("scheduler_options") or {})}
     return options | {
         "cores": cores,
         "processes": processes,

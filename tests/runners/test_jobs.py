@@ -85,6 +85,8 @@ def test_jobs_that_die_are_replaced_and_cancel_ends_them_all(slurm, processes):
     grid += ["cluster.workers=2", "cluster.slurm.cores=2", "+cluster.slurm.job_script_prologue=['. ./first.sh']"]
     assert "sweep 1 submitted as job" in finish(processes.start("sdipt", "submit", *grid, **shell))
     wait_until(lambda: stored(folder / "results.db"))
+    listening = [c for p in processes.living() for c in p.net_connections() if c.status == "LISTEN"]
+    assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
     assert "ended before any worker connected, and is replaced" in (folder / "sdipt-logs/sweep-1.log").read_text()
 
     def workers():

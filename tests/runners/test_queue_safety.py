@@ -224,11 +224,12 @@ def test_a_name_in_a_directive_does_not_hide_a_job(engine, directives, site):
 def test_a_submitted_driver_is_tracked_and_cancelled(faults, site, tmp_path):
     site.open(**faults)
     profile = {"SBATCH_CLUSTERS": "far", "SBATCH_PARTITION": "wide", "SQUEUE_STATES": "R", "SBATCH_WAIT": "1"}
-    settings = ["cluster=slurm", "cluster.driver.queue=small", "+cluster.slurm.job_directives_skip=['--mem']"]
+    settings = ["cluster=slurm", "cluster.driver.queue=small", "+cluster.slurm.job_directives_skip=['--mem','-p ']"]
     done = sdipt_command("submit", *ONE_PROBLEM, *settings, cwd=tmp_path, env=profile)
     assert ("as job 101;far" in done.stdout, "ignoring SBATCH_PARTITION=wide" in done.stderr) == (True, True)
     [job] = site.submitted()
     assert ("--mem" in job["script"], "export SBATCH_PARTITION=wide" in job["script"]) == (False, True)
+    assert "#SBATCH -p small" in job["script"]
     assert "waits in the queue" in sdipt_command("status", cwd=tmp_path, env={"SQUEUE_STATES": "R"}).stdout
     sdipt_command("cancel", cwd=tmp_path)
     assert (site.alive(), site["cancelled"]) == ([], [101])
