@@ -57,7 +57,9 @@ def job_options(config: Cluster, threads: int) -> dict[str, Any]:
     processes = min(processes, cores // threads)
     settings = {**QUIET, **(FORKED if processes > 1 else {})}
     exports = " ".join(f"{name}={value}" for name, value in as_variables(settings).items())
-    if given("interface") == "lo":  # Dask would serve the dashboard on every interface all the same
+    flags = "--memory-limit 0 --no-dashboard"  # the memory is the solver's, and is limited by limits.memory_mb
+    if given("interface") == "lo":  # Dask would serve its web pages on every interface all the same
+        flags += " --dashboard-address 127.0.0.1:0"
         options["scheduler_options"] = {"dashboard_address": "127.0.0.1:8787", **(given("scheduler_options") or {})}
     return options | {
         "cores": cores,
@@ -65,8 +67,7 @@ def job_options(config: Cluster, threads: int) -> dict[str, Any]:
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
         "python": given("python") or f"{shlex.quote(sys.executable)} -P",
         "job_script_prologue": [*(given("job_script_prologue") or given("env_extra") or []), f"export {exports}"],
-        # The memory is the solver's, and is limited by limits.memory_mb.
-        "worker_extra_args": ["--memory-limit 0 --no-dashboard", *(given("worker_extra_args") or given("extra") or [])],
+        "worker_extra_args": [flags, *(given("worker_extra_args") or given("extra") or [])],
     }
 
 
