@@ -207,7 +207,9 @@ class Jobs(threading.Thread):
             raise
         job.last_sign, self._refused_since = time.monotonic(), None
         self._look_soon(0)
-        if not job.number:
+        if job.number and any(other.number == job.number for other in self.alive if other is not job):
+            self._contradiction = f"{self.engine} gave two jobs the number {job.number}"
+        elif not job.number:
             self._say_once(f"{command[0]} did not say whether it queued a job. Looking for it in the queue.")
 
     def _cancel_surplus(self) -> None:

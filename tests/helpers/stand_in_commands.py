@@ -61,7 +61,9 @@ def submit(site):
         sys.exit("error: the site's wrapper failed")
     if fails(site, "banner"):
         print("Project 7 has 1500 hours left.")
-    print(_REPLIES[site["engine"]].format(7 if fails(site, "false_numbers") else number), end="")
+    if fails(site, "false_numbers"):  # the first is that of a job which is not the sweep's
+        number = 7 if number == 101 or fails(site, "one_number") else 900 + number
+    print(_REPLIES[site["engine"]].format(number), end="")
     print(f" on cluster {cluster}" * bool(cluster))
 
 

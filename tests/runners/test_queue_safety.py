@@ -144,6 +144,12 @@ def test_false_numbers_stop_submission_and_every_job_is_cancelled_or_listed(engi
     assert [job for job in site.alive() if job["name"].removesuffix("_job") not in site.said()] == []
 
 
+def test_one_number_for_two_jobs_stops_submission_though_the_queue_has_that_number(site):
+    with site.tended(false_numbers=True, one_number=True, renames=True) as jobs:
+        assert "two jobs the number 7" in str(wait_until(lambda: jobs.error, 30))
+    assert (len(site.submitted()), site["cancelled"]) == (2, [])
+
+
 def test_false_refusals_of_hidden_jobs_stop_submission(site, monkeypatch):
     monkeypatch.setattr(tending, "_LONGEST_DELAY_SECONDS", 0.1)
     with site.tended(false_refusals=True, hides=True) as jobs:
