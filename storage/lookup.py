@@ -32,7 +32,8 @@ def find_run(database: Database, run: int) -> StoredRun:
 
 def rivals(database: Database, run: StoredRun) -> list[StoredRun]:
     """Give the other runs that answered the same question."""
-    key, instance = run.record.key, (instances.c.sweep_id == run.sweep) & (instances.c.name == run.instance.name)
+    key, own = run.record.key, runs.alias()
+    instance = runs.c.instance_id == sa.select(own.c.instance_id).where(own.c.id == run.id).scalar_subquery()
     question = (runs.c.problem == key.problem) & (runs.c.budget == key.budget)
     return _whole(database, instance, question, runs.c.id != run.id, runs.c.distance.is_not(None))
 
