@@ -79,7 +79,9 @@ class Grid:
         return sum(map(self._copies, self.sources))
 
     def count_runs(self) -> int:
-        return sum(self._copies(source) * self.runs_on_one(source) for source in self.sources)
+        kinds = {(source.has_budget, source.has_target): source for source in self.sources}
+        runs = {kind: self.runs_on_one(source) for kind, source in kinds.items()}
+        return sum(self._copies(source) * runs[source.has_budget, source.has_target] for source in self.sources)
 
     def runs_on_one(self, source: Source, trials: range = range(MOST_TRIALS)) -> int:
         counts = (min(self.trials[run.solver], trials.stop) - trials.start for run in self.runs(source))
