@@ -56,11 +56,11 @@ def _ids(connection: sa.Connection, table: sa.Table, sweep: int, records: Sequen
     names, query = list(rows), sa.select(table.c.name, table.c.id).where(table.c.sweep_id == sweep)
     ids: dict[str, int] = {}
     for low in range(0, len(names), _NAMES_AT_ONCE):
-        ids |= dict(connection.execute(query.where(named(connection, table, names[low : low + _NAMES_AT_ONCE]))).all())
+        ids |= dict(connection.execute(query.where(_named(connection, table, names[low : low + _NAMES_AT_ONCE]))).all())
     return ids
 
 
-def named(connection: sa.Connection, table: sa.Table, names: Sequence[str]) -> sa.ColumnElement[bool]:
+def _named(connection: sa.Connection, table: sa.Table, names: Sequence[str]) -> sa.ColumnElement[bool]:
     """Select rows by name, in the way that the table's index serves."""
     if connection.dialect.name == "sqlite" or table.name not in LONG_IN_KEYS:
         return table.c.name.in_(names)
@@ -95,7 +95,7 @@ class Stored:
         return dict(self._read(self._select(first, sa.func.count()).group_by(first), names, brief=False))
 
     def _read(self, query: Any, names: Sequence[str], brief: bool) -> Sequence[Any]:
-        return self.database.read(lambda c: c.execute(query.where(named(c, instances, names))).all(), brief=brief)
+        return self.database.read(lambda c: c.execute(query.where(_named(c, instances, names))).all(), brief=brief)
 
     def _select(self, *columns: Any) -> Any:
         query = sa.select(*columns).join_from(instances, runs).where(instances.c.sweep_id == self.sweep)

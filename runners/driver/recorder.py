@@ -63,12 +63,12 @@ def store_left_behind(spool: Spool, stored: Stored, pool: Pool) -> int:
             for entry in part:
                 entry.runs[:] = [run for run in entry.runs if run.key not in done[entry.instance.name]]
             if not write_runs(stored.database, stored.sweep, this_driver(), part, pool.heartbeat()):
-                raise _taken_over(stored.sweep)
+                raise taken_over(stored.sweep)
             count += sum(len(entry.runs) for entry in part)
     return count
 
 
-def _taken_over(sweep: int) -> Stopped:
+def taken_over(sweep: int) -> Stopped:
     return Stopped(f"sweep {sweep} was cancelled, or another driver has taken it over")
 
 
@@ -109,7 +109,7 @@ class Recorder(threading.Thread):
                 if self._waiting or time.monotonic() - written > HEARTBEAT_SECONDS:
                     written = time.monotonic()
                     if not self._write():
-                        raise _taken_over(self._sweep)
+                        raise taken_over(self._sweep)
         except Exception as error:
             self._error = error
 

@@ -26,7 +26,7 @@ from sdipt.runners.config import Config
 from sdipt.runners.driver import schedulers, slurm
 from sdipt.runners.driver.clusters import Pool, Succession, connect
 from sdipt.runners.driver.driver_job import DriverJob
-from sdipt.runners.driver.recorder import LOG_FOLDER
+from sdipt.runners.driver.recorder import LOG_FOLDER, taken_over
 from sdipt.runners.driver.resume import claim, describe_launch
 from sdipt.runners.driver.schedulers import Job
 from sdipt.runners.driver.sweep import Observer, driving, run_missing
@@ -165,7 +165,7 @@ def drive(plan: Plan, database: Database, observer: Observer) -> bool:
     taking = {"state": "running", "driver": this_driver(), "job": job, "cause": None, "updated_at": now()}
     if not update_sweep(database, plan.sweep, {"ticket": plan.ticket}, **taking):
         plan.file.unlink(missing_ok=True)
-        raise Stopped(f"sweep {plan.sweep} was cancelled, or another driver has taken it over")
+        raise taken_over(plan.sweep)
     address_file = plan.file.with_suffix(".address")
     succession = Succession(address_file, _jobs_of(find_sweep(database, plan.sweep).heartbeat)) if job else None
     watch = _WallTime(plan, database, job, observer)

@@ -82,20 +82,22 @@ def in_python(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile as a part of the kernels that call it."""
-    with _jit_enabled():
-        return cast(F, njit(**_STEP)(function))
+    return _step(function)
 
 
 def step_without_refcounts(function: F) -> F:
     """Compile as a step that allocates no array and counts no references, since counting is slow."""
-    with _jit_enabled():
-        return cast(F, njit(_nrt=False, **_STEP)(function))
+    return _step(function, _nrt=False)
 
 
 def simd_step(function: F) -> F:
     """Compile as a step whose sums of floats may be regrouped, so that they run on vector instructions."""
+    return _step(function, fastmath={"reassoc"})
+
+
+def _step(function: F, **options: Any) -> F:
     with _jit_enabled():
-        return cast(F, njit(fastmath={"reassoc"}, **_STEP)(function))
+        return cast(F, njit(**_STEP, **options)(function))
 
 
 @cache

@@ -12,7 +12,7 @@ from sdipt.runners.config import Config
 from sdipt.runners.driver.clusters import Pool
 from sdipt.runners.driver.dispatch import Dispatcher
 from sdipt.runners.driver.paired.schedule import Case, Schedule
-from sdipt.runners.driver.recorder import LogCap
+from sdipt.runners.driver.recorder import LogCap, taken_over
 from sdipt.runners.driver.resume import describe_launch, take_over
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import BrokenRevision, Round, RoundReport, Version
@@ -104,7 +104,7 @@ class PairedSession:
 
     def _write(self, pairing: Pairing, finished: Finished) -> None:
         if not write_round(self.database, pairing, this_driver(), finished, self.pool.heartbeat()):
-            raise Stopped(f"sweep {pairing.sweep_id} was cancelled, or another driver has taken it over")
+            raise taken_over(pairing.sweep_id)
 
     def _close(self, pairing: Pairing, state: str) -> None:
         for sweep in (pairing.base_id, pairing.sweep_id):
