@@ -1,5 +1,6 @@
 """Copying whole sweeps between databases, and deleting them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -44,7 +45,7 @@ def merge(source: Database, target: Database, references: Sequence[str]) -> list
         merged = [_merge_sweep(origin, writing, sweep) for sweep in every if sweep.id in wanted]
         numbers = {entry.sweep.id: entry.number for entry in merged}
         for sweep in (entry.sweep.id for entry in merged if entry.outcome != "already there"):
-            _copy(origin, writing, schema.pairings, sweep, sweep_id=numbers, base_id=numbers)
+            _copy(origin, writing, schema.pairings, sweep, sweep_id=numbers, base_id=numbers, main_id=numbers)
             _copy(origin, writing, schema.bouts, sweep, sweep_id=numbers)
         return merged
 
@@ -84,9 +85,11 @@ def _belongs(table: sa.Table, sweeps: Sequence[int]) -> sa.ColumnElement[bool]:
 
 
 def _with_partners(sweeps: set[int], pairings: Sequence[Any]) -> set[int]:
-    """The two sides of a paired comparison go together."""
-    pairs = ({pairing["sweep_id"], pairing["base_id"]} for pairing in pairings)
-    return sweeps.union(*(pair for pair in pairs if pair & sweeps))
+    """The two sides of a paired comparison go together, and with them those of the comparisons that add to it."""
+    groups: dict[int, set[int]] = defaultdict(set)
+    for pairing in pairings:
+        groups[pairing.get("main_id") or pairing["sweep_id"]] |= {pairing["sweep_id"], pairing["base_id"]}
+    return sweeps.union(*(group for group in groups.values() if group & sweeps))
 
 
 def _merge_sweep(origin: _Origin, writing: sa.Connection, sweep: Sweep) -> Merged:
@@ -131,7 +134,10 @@ def _merge_sweep(origin: _Origin, writing: sa.Connection, sweep: Sweep) -> Merge
 
 
 def _copy(origin: _Origin, writing: sa.Connection, table: sa.Table, sweep: int, **renumbered: dict[int, int]) -> None:
-    rows = (_without_id(row) | {c: new[row[c]] for c, new in renumbered.items()} for row in origin.rows(table, sweep))
+    rows = (
+        _without_id(row) | {column: new[row[column]] for column, new in renumbered.items() if row.get(column)}
+        for row in origin.rows(table, sweep)
+    )
     while chunk := list(islice(rows, _ROWS_AT_ONCE)):
         upsert_mappings(writing, table, chunk)
 

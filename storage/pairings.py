@@ -1,15 +1,16 @@
 """Paired comparisons. Each revision's answers are a sweep of their own, and the paired runs hold the paired times."""
 
-from dataclasses import asdict, dataclass
-from typing import NamedTuple
+from dataclasses import asdict, dataclass, replace
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from sdipt.storage import schema
 from sdipt.storage.database import Database
+from sdipt.storage.profiles import CaseProfile
 from sdipt.storage.records import Measured, RunKey
 from sdipt.storage.runs import insert_runs
-from sdipt.storage.sweeps import UNCOMMITTED, Heartbeat, Sweep, list_sweeps
+from sdipt.storage.sweeps import UNCOMMITTED, Heartbeat, Sweep, find_sweep, list_sweeps
 from sdipt.storage.upserts import upsert, upsert_mappings
 
 
@@ -23,6 +24,12 @@ class Pairing:
     cases: int
     seconds: float
     notes: list[str]
+    #: The criteria besides the minimum effect.
+    criteria: dict[str, Any] | None = None
+    #: A ``CaseProfile`` for each slower case that was profiled, as JSON gives it back.
+    profiles: list[Any] | None = None
+    #: For a comparison with the best revision since the accepted one, the sweep whose verdicts it adds to.
+    main_id: int | None = None
 
 
 class PairedRunRecord(NamedTuple):
@@ -45,6 +52,16 @@ class PairedRunRecord(NamedTuple):
     base_value: float | None = None
     new_value: float | None = None
     varied: bool = False
+    #: The number of timed solves on each side, and their seconds in all.
+    solves: int | None = None
+    base_seconds: float | None = None
+    new_seconds: float | None = None
+    base_memory_mb: float | None = None
+    new_memory_mb: float | None = None
+    #: For a user's solver, the mean of each counter as JSON, and whether either side's solves differed in them.
+    base_counts: str | None = None
+    new_counts: str | None = None
+    counts_varied: bool | None = None
 
     @property
     def key(self) -> RunKey:
@@ -55,11 +72,26 @@ def save_pairing(database: Database, pairing: Pairing) -> None:
     database.write(lambda c: upsert_mappings(c, schema.pairings, [asdict(pairing)]))
 
 
+def add_note(database: Database, sweep: int, note: str) -> None:
+    if (pairing := find_pairing(database, sweep)) and note not in pairing.notes:
+        save_pairing(database, replace(pairing, notes=[*pairing.notes, note]))
+
+
+def save_profiles(database: Database, sweep: int, profiles: list[CaseProfile]) -> None:
+    database.write(lambda c: c.execute(schema.pairings.update().filter_by(sweep_id=sweep).values(profiles=profiles)))
+
+
 def find_pairing(database: Database, sweep: int) -> Pairing | None:
     """Give the pairing in which a sweep is the new side, if there is one."""
     query = sa.select(schema.pairings).where(schema.pairings.c.sweep_id == sweep)
     row = database.read(lambda c: c.execute(query).mappings().first())
     return None if row is None else Pairing(**row)
+
+
+def added_pairings(database: Database, sweep: int) -> list[Pairing]:
+    """Give the comparisons that add to this one's verdicts."""
+    query = sa.select(schema.pairings).where(schema.pairings.c.main_id == sweep).order_by(schema.pairings.c.sweep_id)
+    return [Pairing(**row) for row in database.read(lambda c: c.execute(query).mappings().all())]
 
 
 class Finished(NamedTuple):
@@ -102,6 +134,15 @@ def paired_sweeps(database: Database, name: str, up_to: int) -> list[Sweep]:
     table = schema.sweeps.c
     paired = table.id.in_(sa.select(schema.pairings.c.sweep_id))
     return list_sweeps(database, paired, table.name == name, table.id <= up_to, ~table.auxiliary)
+
+
+def against_same_base(database: Database, sweep: int) -> list[Sweep]:
+    """Give the other comparisons of this one's experiment whose base was the same commit."""
+    pairings, sweeps = schema.pairings.c, schema.sweeps.c
+    query = sa.select(pairings.sweep_id, sweeps.revision).where(sweeps.id == pairings.base_id)
+    base_of = dict(database.read(lambda c: c.execute(query).all()))
+    others = paired_sweeps(database, find_sweep(database, sweep).name, max(base_of))
+    return [other for other in others if other.id != sweep and base_of[other.id] == base_of[sweep]]
 
 
 def accepted_commit(database: Database, name: str) -> str | None:

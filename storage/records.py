@@ -84,6 +84,8 @@ class RunRecord(NamedTuple):
     overhead_seconds: float | None = None
     objective: float | None = None
     sense: Sense | None = None
+    #: The wall times less the time spent waiting for a core, if any repeat had to wait.
+    own_times: str | None = None
 
 
 @dataclass(frozen=True)

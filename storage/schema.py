@@ -131,6 +131,7 @@ runs = sa.Table(
     sa.Column("overhead_seconds", sa.Double),
     sa.Column("objective", Amount),
     sa.Column("sense", sa.Text),
+    sa.Column("own_times", sa.Text),
     sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 )
 pairings = sa.Table(
@@ -142,6 +143,9 @@ pairings = sa.Table(
     sa.Column("cases", sa.Integer, nullable=False),
     sa.Column("seconds", sa.Double, nullable=False),
     sa.Column("notes", sa.JSON, nullable=False),
+    sa.Column("criteria", sa.JSON(none_as_null=True)),
+    sa.Column("profiles", sa.JSON(none_as_null=True)),
+    sa.Column("main_id", sa.Integer),
 )
 bouts = sa.Table(
     "bouts",
@@ -161,6 +165,14 @@ bouts = sa.Table(
     sa.Column("base_value", sa.Double),
     sa.Column("new_value", sa.Double),
     sa.Column("varied", sa.Boolean, nullable=False),
+    sa.Column("solves", sa.Integer),
+    sa.Column("base_seconds", sa.Double),
+    sa.Column("new_seconds", sa.Double),
+    sa.Column("base_memory_mb", sa.Double),
+    sa.Column("new_memory_mb", sa.Double),
+    sa.Column("base_counts", sa.Text),
+    sa.Column("new_counts", sa.Text),
+    sa.Column("counts_varied", sa.Boolean),
 )
 #: A row of a PostgreSQL index holds only 2.7 KB. So there, the keys above are unique indexes with the md5 of these.
 LONG_IN_KEYS = {"instances": ("name",), "runs": ("solver_params",), "bouts": ("instance", "solver_params")}
@@ -168,6 +180,7 @@ LONG_IN_KEYS = {"instances": ("name",), "runs": ("solver_params",), "bouts": ("i
 _NOT_AMONG_THE_FIGURES = (
     *("id", "instance_id", "worker_id", "problem", "budget", "trial"),
     *("output", "traceback", "progress", "solution", "solver_seconds", "overhead_seconds", "objective", "sense"),
+    "own_times",
 )
 #: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.
 results = sa.table(
@@ -187,4 +200,5 @@ results = sa.table(
     sa.column("overhead_seconds", sa.Double),
     sa.column("objective", Amount()),
     sa.column("sense", sa.Text),
+    sa.column("own_times", sa.Text),
 )
