@@ -3,9 +3,9 @@
 May import the library and ``storage``.
 """
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sdipt.errors import InputError
 from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
@@ -65,8 +65,11 @@ def compare(
     *,
     url: str = DEFAULT_URL,
     min_effect: float | None = None,
+    memory_effect: float | None = None,
+    memory_floor: float | None = None,
+    work: str | Sequence[str] | None = None,
 ) -> "Comparison":
-    """Tell whether a sweep is slower than a base, or gives worse answers. docs/nightly.md describes the method.
+    """Tell whether a sweep is slower than a base, or worse in another way. docs/nightly.md describes the method.
 
     Parameters
     ----------
@@ -79,7 +82,13 @@ def compare(
         A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
     min_effect
         The least change in time that counts, as a share. By default 0.1, or for a sweep of ``sdipt versus`` the share
-        with which it was run.
+        with which it was run. The same holds for the next three.
+    memory_effect
+        The least change in peak memory that counts, as a share. By default 0.1.
+    memory_floor
+        The least change in peak memory that counts, in megabytes. By default 5.
+    work
+        The names of your own solvers' counters of which less is better. By default none.
 
     Returns
     -------
@@ -91,17 +100,23 @@ def compare(
           is slower, faster, unchanged or inconclusive. ``ratio`` is the new time over the base's, ``low`` and ``high``
           are the ends of its confidence interval, and ``instances`` counts the instances behind it. ``work_ratio`` is
           the same ratio for the counts of work. ``worse`` says what else got worse, and ``regression`` is true if
-          anything did or the case is slower.
+          anything did or the case is slower. ``mean_verdict``, ``mean_ratio``, ``mean_low`` and ``mean_high`` are of
+          the mean time, which only ``sdipt versus`` measures. ``memory_verdict`` is more, less, unchanged or
+          inconclusive, and ``memory_ratio`` is ``memory_mb`` over ``base_memory_mb``. ``against`` is empty, unless the
+          row's base is the best revision since the accepted one.
         - ``base``: a tuple of the base sweeps' numbers, which is empty if there is no history yet.
         - ``new``: the new sweep's number.
         - ``notes``: a tuple of sentences, such as on what could not be compared.
         - ``revisions``: the base and the new revision if they were measured together, and otherwise ``None``.
+        - ``causes``: a tuple with an entry for each slower case that ``sdipt versus`` profiled. Its ``title`` names the
+          case. Its ``changes`` print as the functions whose time changed most, or else ``missing`` says why there are
+          none.
 
     Raises
     ------
     InputError
-        If the database cannot be opened, a sweep is unknown, the two sweeps share no run, or ``min_effect`` is
-        negative.
+        If the database cannot be opened, a sweep is unknown, the two sweeps share no run, or a threshold is out of
+        range.
     sdipt.errors.Stopped
         If the database fails while it is being read.
 
@@ -113,20 +128,20 @@ def compare(
     (False, (), 1)
     """
     from sdipt.analysis.regressions.comparison import compare_sweeps, compare_with_history
+    from sdipt.analysis.regressions.criteria import Criteria
     from sdipt.analysis.regressions.paired import compare_paired
-    from sdipt.analysis.regressions.verdicts import MIN_EFFECT
     from sdipt.storage.database import Database
     from sdipt.storage.pairings import find_pairing
     from sdipt.storage.sweeps import find_sweep
 
-    effect = MIN_EFFECT if min_effect is None else min_effect
-    if not 0 <= effect < float("inf"):
-        raise InputError(f"the minimum effect must be a share from 0 up, such as 0.1, not {effect}")
+    names = [work] if isinstance(work, str) else work
+    given = {"min_effect": min_effect, "memory_effect": memory_effect, "memory_floor": memory_floor, "work": names}
+    criteria = Criteria().with_given(**given)
     with Database(url) as database:
         ours, theirs = find_sweep(database, new), None if base is None else find_sweep(database, base)
         pairing = find_pairing(database, ours.id)
         if theirs is None and ours.revision is None:
-            return compare_with_history(database, ours, effect)
+            return compare_with_history(database, ours, criteria)
         if theirs is None or (pairing and pairing.base_id == theirs.id):
-            return compare_paired(database, ours, min_effect)
-        return compare_sweeps(database, theirs, ours, effect)
+            return compare_paired(database, ours, True, **given)
+        return compare_sweeps(database, theirs, ours, criteria)

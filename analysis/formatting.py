@@ -10,6 +10,7 @@ from sdipt.formats.saving import one_line
 
 _SHARES = ("solved", "fastest", "share", "scheme_ran", "mean_error", "worst_error")
 _RATIOS = ("guarantee", "achieved", "worst", "mean", "median")
+_FURTHER_RATIOS = ("mean_ratio", "mean_low", "mean_high", "memory_ratio")
 _EXACT = ("distance_before", "distance", "reduction", "cost", "bound", "limit_value", "objective")
 _IDENTIFIERS = ("sweep", "seed", "run")
 _HEADINGS = {
@@ -83,7 +84,7 @@ def _cell(column: str, value: object, places: int) -> str:
         return "unsolved" if column.endswith("seconds") else "∞"
     if column.endswith("seconds"):
         return duration(number)
-    if column in ("exponent", "low", "high", "ratio", "work_ratio", "slowdown"):
+    if column in ("exponent", "low", "high", "ratio", "work_ratio", "slowdown", *_FURTHER_RATIOS):
         return f"{number:,.{places}f}" if not 0 < number < 0.095 or column == "exponent" else f"{number:.2g}"
     if column == "lead":
         return f"{ratio(number)} times"

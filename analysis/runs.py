@@ -44,8 +44,8 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
       What holds for most of a solver's timed runs is taken to hold for all its runs. ``unfair`` is either;
     - ``solver_kind``, which is empty for a built-in solver, and ``takes_tree``.
     """
-    others = ["work", "work_counts", "run", "trial", "cut_off", "message"]
-    runs = results_frame(database, [sweep.id], [*_NAMES, *_FIGURES, *others, *more])
+    others = dict.fromkeys(["work", "work_counts", "run", "trial", "cut_off", "message", *more])
+    runs = results_frame(database, [sweep.id], [*_NAMES, *_FIGURES, *others])
     runs = runs.astype(dict.fromkeys(_NAMES, "category"))
     instances = instances_frame(database, sweep.id, [*_SOURCE, "n"]).reindex(runs["instance"].cat.categories)
     instances = instances.astype(dict.fromkeys(_SOURCE, "category"))
@@ -78,7 +78,8 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
     outcome = runs["status"].cat.set_categories(OUTCOMES).mask(runs["solved"], "solved")
     runs["outcome"] = outcome.mask(unproved, "unproved").mask(runs["cut_off"], "cut off")
-    runs["greedy_sufficed"] = runs.pop("work_counts").str.contains('"cells": 0,', regex=False, na=False)
+    counts = runs["work_counts"] if "work_counts" in more else runs.pop("work_counts")
+    runs["greedy_sufficed"] = counts.str.contains('"cells": 0,', regex=False, na=False)
     runs["remembered"], runs["over_share"] = _noticed(runs, REMEMBERS), _noticed(runs, OVER_SHARE)
     runs["unfair"] = runs["remembered"] | runs["over_share"]
     runs["solver_kind"] = derive(runs, ["method"], lambda name: (sweep.own_solver(name) or [""])[0])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
+from scipy.special import bdtrc, stdtrit
 
 TRIMMED = 0.2
 ALPHA = 0.05
@@ -98,6 +98,11 @@ def signed_rank(differences: ArrayLike) -> RankTest:
     for rank in ranks[ranks < len(ways)]:
         ways[rank:] += ways[:-rank].copy()
     return RankTest(min(1.0, 2 * float(ways.sum()) / 2 ** len(sample)), side)
+
+
+def mostly_rose(rises: int, falls: int, alpha: float) -> bool:
+    """Tell whether paired values rose. If none fell they count as free of noise. Otherwise a sign test decides."""
+    return rises > 0 and (falls == 0 or bool(bdtrc(rises - 1, rises + falls, 0.5) < alpha))
 
 
 def least_sample(alpha: float) -> int:

@@ -261,7 +261,9 @@ TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
     "failures": lambda study: failures(study.database, study.sweep.id),
     "paper": lambda study: paper.paper_table(study.runs),
     "crossover": lambda study: paper.crossover(study.runs),
-    "versus": lambda study: worst_first(study.versus) if study.versus else pd.DataFrame(columns=COLUMNS),
+    "versus": lambda study: (
+        worst_first(study.versus) if study.versus else pd.DataFrame(columns=COLUMNS).drop(columns="regression")
+    ),
     "history": lambda study: history(study.database, study.sweep),
     "changes": lambda study: changes(study["history"]),
 }

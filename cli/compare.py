@@ -30,6 +30,16 @@ Repo = Annotated[Path, typer.Option(metavar="DIR", help="A folder in the git rep
 ConfigDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Your own config folder.")]
 MinEffect = Annotated[float, typer.Option(metavar="SHARE", help="The least change in time that counts.")]
 Seconds = Annotated[float, typer.Option(metavar="S", help="The most time for one comparison, once compiled.")]
+MemoryEffect = Annotated[
+    float | None, typer.Option(metavar="SHARE", help="The least change in peak memory that counts. Default: 0.1.")
+]
+MemoryFloor = Annotated[
+    float | None, typer.Option(metavar="MB", help="The least change in peak memory that counts, in MB. Default: 5.")
+]
+Work = Annotated[
+    list[str] | None, typer.Option(metavar="COUNTER", help="A counter of yours of which less is better. Repeatable.")
+]
+NoProfile = Annotated[bool, typer.Option("--no-profile", help="Do not look for the cause of a slowdown.")]
 
 
 def versus(
@@ -43,11 +53,17 @@ def versus(
     bisect: Annotated[bool, typer.Option("--bisect", help="Also find the commit behind a regression.")] = False,
     as_json: options.Json = False,
     out: options.Verdicts = None,
+    memory_effect: MemoryEffect = None,
+    memory_floor: MemoryFloor = None,
+    work: Work = None,
+    no_profile: NoProfile = False,
 ) -> None:
     """Measure two git revisions together, and say what changed. Exits 1 on a regression."""
+    from sdipt.analysis.regressions.criteria import Criteria
     from sdipt.runners.driver.paired.versus import Request
 
-    request = Request(base, new, overrides or [], repo, config_dir, min_effect, seconds, bisect)
+    criteria = Criteria(min_effect).with_given(memory_effect=memory_effect, memory_floor=memory_floor, work=work)
+    request = Request(base, new, overrides or [], repo, config_dir, criteria, seconds, bisect, not no_profile)
     found, _ = _measure(request, as_json, out)
     raise typer.Exit(int(found.regression))
 
@@ -62,11 +78,17 @@ def bisect(
     seconds: Seconds = _SECONDS,
     as_json: options.Json = False,
     out: options.Verdicts = None,
+    memory_effect: MemoryEffect = None,
+    memory_floor: MemoryFloor = None,
+    work: Work = None,
+    no_profile: NoProfile = False,
 ) -> None:
-    """Name the first commit that made it slower, wrong or failing. Exits 1 if it cannot tell."""
+    """Name the first commit that made it slower, larger, wrong or failing. Exits 1 if it cannot tell."""
+    from sdipt.analysis.regressions.criteria import Criteria
     from sdipt.runners.driver.paired.versus import Request
 
-    request = Request(good, bad, overrides or [], repo, config_dir, min_effect, seconds, bisect=True)
+    criteria = Criteria(min_effect).with_given(memory_effect=memory_effect, memory_floor=memory_floor, work=work)
+    request = Request(good, bad, overrides or [], repo, config_dir, criteria, seconds, True, not no_profile)
     _, blame = _measure(request, as_json, out)
     raise typer.Exit(0 if blame and blame.answered else 1)
 
@@ -74,8 +96,6 @@ def bisect(
 def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple["Comparison", "Blame | None"]:
     from sdipt.runners.driver.paired.versus import Versus
 
-    if not 0 <= request.min_effect < math.inf:
-        raise InputError(f"--min-effect must be a share from 0 up, such as 0.03, not {request.min_effect}")
     if not 0 < request.seconds < math.inf:
         raise InputError(f"--seconds must be a finite number above 0, not {request.seconds}")
     show = verdict_printer(as_json, out)
@@ -104,6 +124,9 @@ def compare(
     ] = None,
     as_json: options.Json = False,
     out: options.Verdicts = None,
+    memory_effect: MemoryEffect = None,
+    memory_floor: MemoryFloor = None,
+    work: Work = None,
 ) -> None:
     """Say what got slower, faster or worse. Exits 1 on a regression."""
     given = sweeps or []
@@ -113,7 +136,10 @@ def compare(
     from sdipt import analysis
 
     show = verdict_printer(as_json, out)
-    found = analysis.compare(None if history else given[0], given[-1] if given else None, url=db, min_effect=min_effect)
+    base, new = None if history else given[0], given[-1] if given else None
+    found = analysis.compare(
+        base, new, url=db, min_effect=min_effect, memory_effect=memory_effect, memory_floor=memory_floor, work=work
+    )
     show(found, None)
     raise typer.Exit(int(found.regression))
 
@@ -133,12 +159,14 @@ def verdict_printer(as_json: bool, out: list[Path] | None) -> Callable[["Compari
         if as_json:
             print(summaries.as_json(found, blame), end="")
             return
-        if len(table := summaries.worst_first(found)):
+        if len(table := summaries.for_reading(found)):
             text = formatting.as_text(table)
             right = [name for name, numeric in zip(text.columns, formatting.numeric(table), strict=True) if numeric]
             print_table(list(text.columns), text.to_numpy().tolist(), right)
             print()
-        print(printable("\n".join([*found.notes, summaries.headline(found), *([blame.sentence] if blame else [])])))
+        lines = [*found.notes, *summaries.cause_lines(found.causes), summaries.headline(found)]
+        lines += [blame.sentence, *summaries.cause_lines(blame.causes, " at that commit")] if blame else []
+        print(printable("\n".join(lines)))
 
     return show
 

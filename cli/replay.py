@@ -26,10 +26,12 @@ if TYPE_CHECKING:
     from sdipt.runners.replay.replayer import Replayer
     from sdipt.runners.replay.shrinking import Attempt
     from sdipt.runners.replay.stored_run import RunLoader
+    from sdipt.storage.records import RunRecord
     from sdipt.storage.sweeps import Sweep
     from sdipt.trees.tree import Tree
 
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_FUNCTIONS = 40, 15
+_LONG_SECONDS = 3.0
 _ConfigDirs = Annotated[
     list[Path] | None, typer.Option("--config-dir", metavar="DIR", help="Also look for your code in and beside it.")
 ]
@@ -45,6 +47,7 @@ def replay(
     function: Annotated[str | None, typer.Option(metavar="FILE.py:NAME", help="Where the solver now is.")] = None,
     config_dirs: _ConfigDirs = None,
     limits: Annotated[bool, typer.Option("--limits", help="Apply the sweep's limits on time and memory.")] = False,
+    profile: Annotated[bool, typer.Option("--profile", help="Say which functions its time goes to.")] = False,
 ) -> None:
     """Make a run's instance again, and solve it here. Exits 1 if the solver fails again."""
     from sdipt.runners.processes import thread_variables
@@ -52,7 +55,9 @@ def replay(
     from sdipt.storage.lookup import find_run
     from sdipt.storage.sweeps import find_sweep
 
-    if (debugged := not shrink and (pdb or _has_debugger())) and limits:
+    if profile and (shrink or pdb):
+        raise InputError("--profile goes with neither --shrink nor --pdb")
+    if (debugged := not (shrink or profile) and (pdb or _has_debugger())) and limits:
         raise InputError("--limits cannot go with a debugger, under which the solver runs in this very process")
     with Database(db) as database:
         stored = find_run(database, run)
@@ -77,7 +82,23 @@ def replay(
             applied = replace(applied, memory_mb=None)
         elif not limits:
             applied = replace(applied, seconds=None, memory_mb=None, setup_seconds=math.inf)
+        if profile:
+            return _profile(replayer, applied, stored.record)
         _watch(replayer, applied, debugged, pdb)
+
+
+def _profile(replayer: "Replayer", limits: "Limits", record: "RunRecord") -> None:
+    """A run that failed or took long is solved only once, so it is sampled from its start."""
+    from sdipt.analysis.regressions.causes import function_samples
+
+    print("\nProfiling it:", flush=True)
+    found = replayer.profile(limits, from_start=record.seconds is None or record.seconds > _LONG_SECONDS)
+    if found.missing:
+        raise InputError(f"there is no profile: {found.missing}")
+    most = function_samples(found).most_common(_MOST_FUNCTIONS)
+    rows = [(f"{count / found.samples:.1%}", frame.name, frame.place) for frame, count in most]
+    print_table(["time", "function", "place"], rows, ["time"])
+    print(f"From {found.samples:,} samples. Time in an installed package counts for the function that called it.")
 
 
 def _has_debugger() -> bool:

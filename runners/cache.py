@@ -14,7 +14,7 @@ from sdipt.folders import private_folder
 _KEPT_SECONDS = 30 * 24 * 3600
 
 
-def cached(kind: str, name: str, fill: Callable[[Path], None]) -> Path:
+def cached(kind: str, name: str, fill: Callable[[Path], object]) -> Path:
     """Give a folder, which ``fill`` makes if no process has yet. One that was left half made is made again.
 
     It is filled where it stays, because a build may record its own path.

@@ -22,7 +22,7 @@ import time
 
 JOB_SIGNALS = [getattr(signal, f"SIG{name}") for name in "HUP INT QUIT TERM USR1 USR2 XCPU TSTP CONT".split()]  # noqa: SIM905
 LENGTH_BYTES = 4
-PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
+PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER, PR_SET_PTRACER = 1, 36, 0x59616D61
 _DEFAULT_SIGNALS = [*JOB_SIGNALS, signal.SIGPIPE, signal.SIGXFSZ]
 _LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
 _KILLING_SECONDS = 20.0  # a process of another user, or one that waits for a dead disk, cannot be killed

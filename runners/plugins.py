@@ -5,12 +5,14 @@ import importlib
 import inspect
 import pickle
 import sys
-from collections.abc import Callable, Mapping, Sequence
+import sysconfig
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from sdipt.errors import InputError
 
@@ -28,10 +30,13 @@ class Plugin:
     pickled: bytes = b""
     #: The driver's folder that holds the files. It is no part of the digest.
     home: Path | None = None
+    #: The packages that may come only from these files, wherever else they can be found.
+    packages: tuple[str, ...] = ()
 
     @cached_property
     def digest(self) -> str:
         digest = hashlib.sha256(repr((self.function, self.command, self.installed)).encode() + self.pickled)
+        digest.update(" ".join(self.packages).encode())
         for name, content in sorted(self.files.items()):
             digest.update(name.encode() + hashlib.sha256(content).digest())
         return digest.hexdigest()[:16]
@@ -59,6 +64,12 @@ class Plugin:
         # Two plugins may each have a helper of one name, so neither may find the other's.
         forget_modules(scratch)
         sys.path.insert(0, folder)
+        # Other parts of a namespace package may be installed, so that is left to the order of the path.
+        namespaces = {Path(file).parts[0] for file in self.files if "/" in file}
+        namespaces -= {file.removesuffix("/__init__.py") for file in self.files}
+        _PackageFinder.folders |= {package: folder for package in self.packages if package not in namespaces}
+        if self.packages and _PackageFinder not in sys.meta_path:
+            sys.meta_path.insert(0, _PackageFinder)
         importlib.invalidate_caches()
         function: Callable[..., Any] = getattr(importlib.import_module(module), name)
         return function
@@ -83,6 +94,39 @@ class Plugin:
         except (TypeError, ValueError):
             return False
         return parameter is not None and (parameter.default is None or parameter.default is parameter.empty)
+
+
+class _PackageFinder:
+    """Goes before ``sys.path`` and an editable install, which would supply what a revision has changed or lacks."""
+
+    folders: ClassVar[dict[str, str]] = {}
+
+    @classmethod
+    def find_spec(cls, name: str, path: Sequence[str] | None, _: object = None, /) -> ModuleSpec | None:
+        if (folder := cls.folders.get(name.partition(".")[0])) is None:
+            return None
+        if (spec := PathFinder.find_spec(name, path or [folder])) is None:
+            raise ModuleNotFoundError(f"No module named {name!r}", name=name)
+        return spec
+
+
+def is_installed(path: Path) -> bool:
+    """Tell whether a path is in a Python environment, which may itself lie in a repository."""
+    in_packages = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return in_packages or path.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
+
+
+def imported_from(folder: Path, modules: Iterable[str], scratch: Path) -> dict[str, str]:
+    """Give the files of those modules that came from a folder, and are neither installed nor a plugin's copy."""
+    files = {name: getattr(sys.modules.get(name), "__dict__", {}).get("__file__") for name in modules}
+    # A relative path is that of no file, as in a module that a library has made up.
+    paths = {name: Path(str(file)).resolve() for name, file in files.items() if str(file).startswith("/")}
+    return {
+        name: str(path)
+        for name, path in paths.items()
+        if path.is_relative_to(folder) and name.partition(".")[0] not in ("sdipt", "__mp_main__")
+        if not (is_installed(path) or path.is_relative_to(scratch.resolve()))
+    }
 
 
 def forget_modules(scratch: Path) -> None:

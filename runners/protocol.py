@@ -14,6 +14,8 @@ import threading
 from typing import Any, Literal, NamedTuple, cast
 
 _LENGTH_BYTES = 8
+#: In a solver process's environment: the process that may profile it, and the folder from which it must not import.
+PROFILED_BY, WORKING_COPY = "_SDIPT_PROFILED_BY", "_SDIPT_WORKING_COPY"
 
 Doing = Literal[
     "starting",
@@ -177,6 +179,18 @@ class Unverified(NamedTuple):
 
 class Debugging(NamedTuple):
     """The solver has opened a debugger, so no limit applies any more."""
+
+
+class Imported(NamedTuple):
+    """Modules have been imported from the working copy of a repository. These are their files."""
+
+    files: dict[str, str]
+
+
+class Kernels(NamedTuple):
+    """Numba has compiled or loaded functions in a process that is profiled. Each has an address, a name and a file."""
+
+    functions: list[tuple[int, str, str]]
 
 
 class Reply(NamedTuple):

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import os
 import platform
 import subprocess
 from functools import cache
@@ -15,6 +16,15 @@ _PACKAGES = "numpy numba llvmlite scipy pandas pyarrow dask distributed hydra-co
 _CORE = Path(sdipt.__file__).parent
 # These lie inside the library's folder once installed, and next to it in a checkout.
 _BESIDE_THE_LIBRARY = ("analysis", "cli", "conf", "generators", "runners", "storage")
+# Git sets these for its hooks. They would point any git command at the hook's repository, index and work tree.
+_GIT_PLACES = "DIR WORK_TREE IMPLICIT_WORK_TREE COMMON_DIR INDEX_FILE PREFIX SHALLOW_FILE GRAFT_FILE NAMESPACE"
+_GIT_PLACES += " OBJECT_DIRECTORY ALTERNATE_OBJECT_DIRECTORIES QUARANTINE_PATH INTERNAL_SUPER_PREFIX"
+
+
+def without_git_places() -> dict[str, str]:
+    """Give an environment in which git finds its repository from the folder in which it runs."""
+    places = {f"GIT_{name}" for name in _GIT_PLACES.split()}
+    return {name: value for name, value in os.environ.items() if name not in places}
 
 
 def _digest_code() -> str:
@@ -35,9 +45,9 @@ def code_version() -> str:
     """Give the version, the git commit where there is one, and the digest."""
     commit = ""
     with contextlib.suppress(OSError, subprocess.SubprocessError):
-        git = ["git", "-C", str(_CORE)]
-        subprocess.run([*git, "ls-files", "--error-unmatch", "errors.py"], check=True, capture_output=True)
-        commit = subprocess.check_output([*git, "describe", "--always", "--dirty"], text=True).strip()
+        git, env = ["git", "-C", str(_CORE)], without_git_places()
+        subprocess.run([*git, "ls-files", "--error-unmatch", "errors.py"], check=True, capture_output=True, env=env)
+        commit = subprocess.check_output([*git, "describe", "--always", "--dirty"], text=True, env=env).strip()
     with contextlib.suppress(metadata.PackageNotFoundError, KeyError):
         origin = json.loads(metadata.distribution("sdipt").read_text("direct_url.json") or "{}")
         commit = commit or origin["vcs_info"]["commit_id"][:7]

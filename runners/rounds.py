@@ -4,13 +4,15 @@ A *paired run* is one run, done by both revisions in turn. Each revision is an *
 paired runs, for which a worker starts a new solver process for each arm.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sdipt.errors import InputError
 from sdipt.runners.config import Limits
 from sdipt.runners.messages import Instance, OwnSolver
 from sdipt.runners.plugins import Plugin
+from sdipt.storage.profiles import Profile
 from sdipt.storage.records import InstanceRecord, RunKey, RunRecord, WorkerRecord
 
 
@@ -29,6 +31,10 @@ class Version:
     own_solvers: dict[str, OwnSolver]
     #: The user's solvers that this revision does not have, each with the reason.
     lacking: dict[str, str]
+    #: For a commit, the repository's folder, from which its solvers must import nothing.
+    working_copy: str = ""
+    #: What a reader of its verdicts should know of it.
+    notes: tuple[str, ...] = ()
 
     def digests(self) -> dict[str, str]:
         """Identify all that can make this version differ from another."""
@@ -39,8 +45,9 @@ class Version:
 class PairedRun(NamedTuple):
     instance: Instance
     key: RunKey
-    #: How long to go on alternating. There is always one pair of samples.
+    #: How long to go on alternating, and the fewest solves to time on each side.
     seconds: float
+    solves: int = 1
 
 
 @dataclass(frozen=True)
@@ -55,21 +62,28 @@ class Round:
     seed: int
     #: After this long no further paired run is begun.
     seconds: float
+    #: Whether to profile each version on the paired runs, which are those of one case, and time nothing.
+    profiles: bool = False
 
 
 class ArmResult(NamedTuple):
-    """One version's run, the seconds of a solve in each pair of samples, and its mean cost or distance."""
+    """One version's run, the seconds of a solve in each of its turns, and its mean cost or distance."""
 
     record: RunRecord
     times: tuple[float, ...] = ()
     value: float | None = None
     varied: bool = False
+    counts: Mapping[str, float] | None = None
+    counts_varied: bool = False
 
 
 class PairedResult(NamedTuple):
     instance: InstanceRecord
     base: ArmResult
     new: ArmResult
+    #: The number of solves in each turn, which is the same for both.
+    solves: tuple[int, ...] = ()
+    base_first: bool = True
 
 
 @dataclass(frozen=True)
@@ -79,3 +93,6 @@ class RoundReport:
     worker: WorkerRecord
     results: list[PairedResult]
     broken: str | None = None
+    #: The files of the modules that a commit's solvers have imported from the working copy.
+    imported: dict[str, str] = field(default_factory=dict)
+    profiles: tuple[Profile, ...] = ()

@@ -1,17 +1,23 @@
 """One sweep against another, or against the recent history of its experiment."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 
-from sdipt.analysis.regressions.verdicts import Side, beside, clock_for, judge, load_side, remembering_notes
+from sdipt.analysis.formatting import counted
+from sdipt.analysis.regressions import counters, unpaired
+from sdipt.analysis.regressions.causes import Cause
+from sdipt.analysis.regressions.criteria import Criteria
+from sdipt.analysis.regressions.sides import GROUP, Side, beside, load_side, remembering_notes
+from sdipt.analysis.regressions.verdicts import answer_changes, case_table
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import Sweep, earlier_sweeps
 
 _BASELINE_SWEEPS = 5
-_REMEMBERED_SWEEPS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,54 +30,121 @@ class Comparison:
     notes: tuple[str, ...]
     #: The base and the new revision, where they were measured together.
     revisions: tuple[str, str] | None = None
+    #: For the slower cases that were profiled, the worst first.
+    causes: tuple[Cause, ...] = ()
 
     @property
     def regression(self) -> bool:
         return bool(self.cases["regression"].any())
 
 
-def compare_sweeps(database: Database, base: Sweep, new: Sweep, min_effect: float) -> Comparison:
+def compare_sweeps(database: Database, base: Sweep, new: Sweep, criteria: Criteria) -> Comparison:
     ours, theirs = load_side(database, new), load_side(database, base)
     if not _overlap(ours, theirs):
         raise InputError(
             f"sweeps {base.id} and {new.id} share no run: they need the same instances, problems, budgets and solvers"
         )
-    return _compare(ours, [theirs], min_effect, [])
+    return _compare(ours, [theirs], criteria, [])
 
 
-def compare_with_history(database: Database, new: Sweep, min_effect: float) -> Comparison:
-    """The baseline is the last five sweeps that did not themselves regress, going back to the last accepted one.
-
-    So a regression is reported night after night, until it is mended or accepted, or all good sweeps are over
-    30 sweeps old.
-    """
+def compare_with_history(database: Database, new: Sweep, criteria: Criteria) -> Comparison:
+    """Go through the sweeps since the last accepted one. So a regression is reported until it is mended or accepted."""
     ours = load_side(database, new)
     if ours.runs.empty:
         raise InputError(f"sweep {new.id} has no runs yet")
-    sweeps = [] if new.accepted else earlier_sweeps(database, new)[-_REMEMBERED_SWEEPS:]
+    sweeps = [] if new.accepted else earlier_sweeps(database, new)
     start = max((at for at, sweep in enumerate(sweeps) if sweep.accepted), default=0)
-    good: list[Side] = []
-    passed_over = []
+    baseline = _Baseline(criteria)
     for sweep in sweeps[start:]:
-        if not _overlap(ours, side := load_side(database, sweep)):
-            continue
-        if good and judge(side, good, min_effect)["regression"].any():
-            passed_over.append(str(sweep.id))
-        else:
-            good = [*good, side][-_BASELINE_SWEEPS:]
-    if not good:
+        if _overlap(ours, side := load_side(database, sweep)):
+            baseline.add(side)
+    if not (bases := baseline.sides()):
         why = "was accepted" if new.accepted else f"is the first of experiment {new.name} on this hardware and grid"
-        empty = judge(ours, [ours], min_effect).iloc[:0]
-        return Comparison((), new.id, empty, (f"Sweep {new.id} {why}, so it is the baseline.",))
-    notes = [f"Left out of the baseline for their own regressions: sweeps {', '.join(passed_over)}."]
-    return _compare(ours, good, min_effect, notes if passed_over else [])
+        return Comparison((), new.id, case_table({}, [], [], []), (f"Sweep {new.id} {why}, so it is the baseline.",))
+    return _compare(ours, bases, criteria, list(baseline.notes()))
+
+
+class _Baseline:
+    """For each case, the last five sweeps that did not regress. A gain starts it anew, and a slowdown never joins."""
+
+    def __init__(self, criteria: Criteria) -> None:
+        self._criteria = criteria
+        self._members: dict[tuple[Any, ...], list[Side]] = defaultdict(list)
+        self._gains: dict[tuple[Any, ...], int] = {}
+        self._passed_over: list[int] = []
+
+    def add(self, side: Side) -> None:
+        bases = self.sides()
+        table = _judge(side, bases, self._criteria)[0] if bases else case_table({}, [], [], [])
+        if regressed := bool(table["regression"].any()):
+            self._passed_over.append(side.sweep.id)
+        judged = dict(zip(table.set_index(GROUP).index, table.to_dict("records"), strict=True))
+        for case in _cases(side).unique():
+            members, row = self._members[case], judged.get(case)
+            if row is None:  # the grid has gained it
+                members.append(side)
+            elif self._may_be_worse(row):
+                continue
+            elif row["verdict"] == "faster" or row["memory_verdict"] == "less":
+                members[:], self._gains[case] = [side], side.sweep.id
+            elif not regressed:
+                members.append(side)
+            del members[:-_BASELINE_SWEEPS]
+
+    def _may_be_worse(self, row: dict[Any, Any]) -> bool:
+        """Nights of a slowdown that is not yet proved would otherwise become the baseline, and hide it."""
+        criteria = self._criteria
+        memory = 1 + criteria.memory_effect < row["memory_ratio"] and row["memory_verdict"] == "inconclusive"
+        memory &= row["memory_mb"] - row["base_memory_mb"] > criteria.memory_floor
+        return bool(row["regression"] or row["ratio"] > 1 + criteria.min_effect or memory)
+
+    def sides(self) -> list[Side]:
+        cases = defaultdict(list)
+        for case, members in self._members.items():
+            for side in members:
+                cases[side].append(case)
+        return [
+            replace(side, runs=side.runs.assign(in_baseline=_cases(side).isin(cases[side])))
+            for side in sorted(cases, key=lambda side: side.sweep.id)
+        ]
+
+    def notes(self) -> Iterator[str]:
+        if sweeps := ", ".join(map(str, self._passed_over)):
+            yield f"Left out of the baseline for their own regressions: sweeps {sweeps}."
+        for sweep in sorted(set(self._gains.values())):
+            cases = counted(sum(gain == sweep for gain in self._gains.values()), "case")
+            yield f"Sweep {sweep} gained in {cases}, so the baseline of each starts there."
+
+
+def _cases(side: Side) -> pd.MultiIndex:
+    return pd.MultiIndex.from_frame(side.runs["n"].reset_index()[GROUP])
 
 
 def _overlap(new: Side, base: Side) -> bool:
     return bool(beside(new, base)["status"].notna().any())
 
 
-def _compare(new: Side, bases: Sequence[Side], min_effect: float, notes: list[str]) -> Comparison:
+def _judge(new: Side, bases: Sequence[Side], criteria: Criteria) -> tuple[pd.DataFrame, list[str]]:
+    """Set time and memory against the median of the bases, and all that is free of noise against the last of them."""
+    latest = pd.concat([runs[runs["in_baseline"].eq(True)] for runs in (beside(new, base) for base in bases)])
+    shared = new.runs[new.runs.index.isin(latest.index)]
+    old = latest[~latest.index.duplicated(keep="last")].reindex(shared.index)
+    answers = answer_changes(shared, old)
+    timings = list(unpaired.timings(new, bases, len(answers), criteria.min_effect))
+    counts = list(counters.of_runs(shared, old, len(answers)))
+    work = [counter for counter in counts if counter.name in criteria.work]
+    notes = list(counters.counter_notes(counts, criteria.work, new.runs))
+    if doubtful := sum(timing.may_be_drift for timing in timings):
+        recorded = all(unpaired.has_speeds(new, base) for base in bases)
+        why = "the machine's speed changed too" if recorded else "the solvers moved together"
+        notes.append(
+            f"The time changed in {counted(doubtful, 'case')}, but {why}. That cannot be told from the machine's "
+            "drift, so the verdict is inconclusive. Run the sweep again, or use 'sdipt versus'."
+        )
+    return case_table(answers, timings, unpaired.peaks(new, bases, len(answers), criteria), work), notes
+
+
+def _compare(new: Side, bases: Sequence[Side], criteria: Criteria, notes: list[str]) -> Comparison:
     last, sides = bases[-1], [new, *bases]
     old = beside(new, last)
     shared = old["status"].notna()
@@ -83,6 +156,8 @@ def _compare(new: Side, bases: Sequence[Side], min_effect: float, notes: list[st
         for name, now in new.sweep.packages.items()
         if (was := last.sweep.packages.get(name, now)) != now
     ]
+    unlike = ", ".join(str(base.sweep.id) for base in bases if not unpaired.measured_alike(new, base))
+    unknown = ", ".join(str(base.sweep.id) for base in bases if not unpaired.has_speeds(new, base))
     possible = {
         f"Sweep {new.sweep.id} is unfinished.": new.sweep.state != "finished",
         f"{changed:,} runs are not compared: their instances have the same name but other content.": changed,
@@ -91,14 +166,15 @@ def _compare(new: Side, bases: Sequence[Side], min_effect: float, notes: list[st
         f"No time is compared: limits.threads went from {last.sweep.threads} to {new.sweep.threads}.": (
             last.sweep.threads != new.sweep.threads
         ),
-        "Solvers had to wait for a core, so CPU time is compared, not wall time.": clock_for(sides) == "cpu",
-        "Machine drift is not cancelled: run every sweep with timing.reference=true.": any(
-            side.runs["reference_seconds"].isna().all() for side in sides
-        ),
+        "Solvers had to wait for a core, so CPU time is compared, not wall time.": unpaired.clock_for(sides) == "cpu",
+        f"The machine's drift since sweep {unknown} is unknown: a sweep did not record its speed, or "
+        "timing.reference differs.": unknown,
+        f"Memory is not compared with sweep {unlike}, which may have measured it in another way.": unlike,
         f"The code went from {last.sweep.code_version} to {new.sweep.code_version}.": (
             last.sweep.code_version != new.sweep.code_version
         ),
         f"Packages changed: {', '.join(packages)}.": packages,
     }
-    notes = [*notes, *(note for note, holds in possible.items() if holds), *remembering_notes(sides)]
-    return Comparison(tuple(base.sweep.id for base in bases), new.sweep.id, judge(new, bases, min_effect), tuple(notes))
+    cases, findings = _judge(new, bases, criteria)
+    notes = [*notes, *(note for note, holds in possible.items() if holds), *remembering_notes(sides), *findings]
+    return Comparison(tuple(base.sweep.id for base in bases), new.sweep.id, cases, tuple(notes))

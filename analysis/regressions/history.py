@@ -8,19 +8,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.regressions.paired import load_paired_runs
-from sdipt.analysis.regressions.verdicts import (
-    GROUP,
-    MIN_EFFECT,
-    clock_for,
-    estimate,
-    load_side,
-    log_ratios,
-    per_instance,
-)
+from sdipt.analysis.regressions.criteria import Criteria
+from sdipt.analysis.regressions.paired import paired_frame
+from sdipt.analysis.regressions.sides import GROUP, load_side
+from sdipt.analysis.regressions.unpaired import clock_for, estimate, has_speeds, log_ratios
 from sdipt.analysis.statistics import change_points
 from sdipt.storage.database import Database
-from sdipt.storage.pairings import find_pairing, paired_sweeps
+from sdipt.storage.pairings import find_pairing, paired_sweeps, stored_paired_runs
 from sdipt.storage.sweeps import UNCOMMITTED, Sweep, earlier_sweeps, list_sweeps
 
 _MOST_SWEEPS = 60
@@ -41,7 +35,7 @@ class _Link(NamedTuple):
 
 
 def history(database: Database, sweep: Sweep) -> pd.DataFrame:
-    """Give each case's time in earlier sweeps as a ratio to its time in this one, with drift cancelled.
+    """Give each case's time in earlier sweeps as a ratio to its time in this one.
 
     ``change`` marks the first sweep at a new level. It goes back 60 sweeps, or less far for a large grid.
     """
@@ -54,13 +48,15 @@ def history(database: Database, sweep: Sweep) -> pd.DataFrame:
     latest, rows = load_side(database, sweep), []
     for old in earlier:
         side = load_side(database, old)
-        for keys, group in per_instance(log_ratios(side, [latest], clock_for([side, latest]))).groupby(GROUP):
+        logs = log_ratios(side, [latest], clock_for([side, latest]))
+        # A change point is no verdict. Where the machine's speed is unknown, it marks a change in the machine too.
+        for keys, group in (logs if has_speeds(side, latest) else logs.assign(drift=0.0)).groupby(GROUP):
             found = estimate(group, _ONE_ERROR)
-            rows.append((*keys, old.id, found.estimate, found.high - found.estimate))
+            rows.append((*keys, old.id, found.estimate, (found.high - found.low) / 2))
         if len(rows) > _MOST_POINTS:
             break
     rows += [(*case, sweep.id, 0.0, math.nan) for case in {row[:3] for row in rows}]
-    return _with_changes(rows, [*earlier, sweep], MIN_EFFECT)
+    return _with_changes(rows, [*earlier, sweep], Criteria().min_effect)
 
 
 def _paired_history(database: Database, sweep: Sweep) -> pd.DataFrame:
@@ -75,7 +71,7 @@ def _paired_history(database: Database, sweep: Sweep) -> pd.DataFrame:
     pairings = [pairing for s in sweeps if (pairing := find_pairing(database, s.id))]
     links = defaultdict(list)
     for pairing in pairings:
-        paired_runs = load_paired_runs(database, pairing.sweep_id).dropna(subset="log_ratio")
+        paired_runs = paired_frame(stored_paired_runs(database, pairing.sweep_id)).dropna(subset="log_ratio")
         rounds = paired_runs.groupby([*GROUP, "round"])["log_ratio"].mean().groupby(GROUP).agg(["mean", "sem"])
         base, new = str(revisions[pairing.base_id]), str(revisions[pairing.sweep_id])
         for *keys, log, error in rounds.reset_index().itertuples(index=False):

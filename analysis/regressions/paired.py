@@ -1,77 +1,110 @@
 """Verdicts on two revisions that were measured together, from their stored paired runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sdipt.analysis.formatting import counted
+from sdipt.analysis.regressions import counters
+from sdipt.analysis.regressions.causes import cause_of
 from sdipt.analysis.regressions.comparison import Comparison
-from sdipt.analysis.regressions.verdicts import (
-    GROUP,
-    RUN,
-    Side,
-    answer_changes,
-    beside,
-    load_side,
-    remembering_notes,
-    with_timings,
-)
+from sdipt.analysis.regressions.criteria import MEMORY_VERDICTS, Criteria
+from sdipt.analysis.regressions.sequential import CaseRounds, Measure
+from sdipt.analysis.regressions.sides import GROUP, RUN, Side, beside, load_side, remembering_notes
+from sdipt.analysis.regressions.verdicts import Memory, Timing, answer_changes, case_table
 from sdipt.analysis.runs import OWN_BUDGET, floats, gap
-from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, decide, running_mean
+from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, running_mean
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
-from sdipt.storage.pairings import PairedRunRecord, Pairing, find_pairing, stored_paired_runs
+from sdipt.storage.pairings import PairedRunRecord, Pairing, added_pairings, find_pairing, stored_paired_runs
+from sdipt.storage.profiles import read_case_profile
 from sdipt.storage.records import FAILED, OWN_LIMIT, solver_title
 from sdipt.storage.sweeps import Sweep, find_sweep
 
 _OF_QUESTION = ["distance_before", "sense", "bound_sign"]
+_FIGURES = ["log_ratio", "base_value", "new_value", "base_memory_mb", "new_memory_mb"]
 
 
-def compare_paired(database: Database, sweep: Sweep, min_effect: float | None = None) -> Comparison:
-    """By default the minimum effect is that for which the sweep was sampled."""
+def compare_paired(database: Database, sweep: Sweep, with_best: bool = True, **given: Any) -> Comparison:
+    """Criteria that are not ``given`` are those for which the sweep was sampled.
+
+    ``with_best``, a case that regressed only against the best revision since the accepted one has that row.
+    """
     if not (pairing := find_pairing(database, sweep.id)):
         raise InputError(f"sweep {sweep.id} is the base of a paired comparison. Name its new side.")
-    if min_effect is not None:
-        pairing = replace(pairing, min_effect=min_effect)
-    paired_runs = load_paired_runs(database, sweep.id)
+    criteria = Criteria(pairing.min_effect, **pairing.criteria or {}).with_given(**given)
+    found = _compare(database, sweep, pairing, criteria)
+    for added in added_pairings(database, sweep.id) if with_best else ():
+        found = _with_best(found, _compare(database, find_sweep(database, added.sweep_id), added, criteria))
+    return found
+
+
+def _compare(database: Database, sweep: Sweep, pairing: Pairing, criteria: Criteria) -> Comparison:
+    paired_runs = paired_frame(records := stored_paired_runs(database, sweep.id))
     new, base = load_side(database, sweep), load_side(database, find_sweep(database, pairing.base_id))
     old = beside(new, base)
     shared = old["status"].notna()
     # A random solver's one stored answer says nothing. Its answers are judged over the rounds instead.
     values = paired_runs.groupby(RUN)[["base_value", "new_value"]].nunique().max(axis=1)
     varied = (paired_runs.groupby(RUN)["varied"].any() | (values > 1)).reindex(new.runs.index, fill_value=False)
-    runs = new.runs.assign(steady=new.runs["steady"] & ~varied.astype(bool), n=_sizes(new, paired_runs))
-    # A user's counters are stored, but nothing says that less of them is better.
-    own = [name for name in runs["method"].unique() if sweep.own_solver(name)]
-    runs["work"] = runs["work"].mask(runs["method"].isin(own))
-    changed = answer_changes(runs[shared], old[shared])
+    runs = new.runs.assign(n=_sizes(new, paired_runs))
+    counts = list(counters.of_rounds(paired_runs, pairing.cases))
+    varying = {count.case for count in counts}
+    counts += [c for c in counters.of_runs(runs[shared], old[shared], pairing.cases) if c.case not in varying]
+    runs["steady"] &= ~varied.astype(bool)
+    answers = answer_changes(runs[shared], old[shared])
     unsteady = paired_runs[paired_runs.set_index(RUN).index.isin(runs.index[~runs["steady"]])]
     for case, complaint in _worse_on_average(unsteady.join(runs[_OF_QUESTION], on=RUN), pairing.cases):
-        row = (changed[GROUP] == case).all(axis=1)
-        changed.loc[row, "worse"] = (changed.loc[row, "worse"] + ", " + complaint).str.removeprefix(", ")
+        answers[case].complaints.append(complaint)
     remembered = runs.index[runs["remembered"] | old["remembered"].eq(True)]
-    timed = paired_runs[~paired_runs.set_index(RUN).index.isin(remembered)]
-    cases = with_timings(changed, list(timings(timed, pairing)))
-    notes = (*pairing.notes, *remembering_notes([new, base]), *_notes(new, base, pairing, paired_runs, cases))
-    return Comparison((base.sweep.id,), sweep.id, cases, notes, (base.sweep.code_version, sweep.code_version))
+    timed = paired_runs[~paired_runs.set_index(RUN).index.isin(remembered)].dropna(subset="log_ratio")
+    timings, means, peaks = [], [], []
+    for case, group in timed.groupby(GROUP):
+        rounds = CaseRounds(criteria, pairing.cases)
+        for _, round in group.groupby("round"):
+            rounds.add([records[at] for at in round.index])
+        timings.append(_timing(case, rounds, "time")._replace(instances=group["instance"].nunique()))
+        means.append(_timing(case, rounds, "mean"))
+        verdict = MEMORY_VERDICTS[rounds.verdict("memory")]
+        peaks.append(Memory(case, verdict, *group[["base_memory_mb", "new_memory_mb"]].mean()))
+    cases = case_table(answers, timings, peaks, [count for count in counts if count.name in criteria.work], means)
+    notes = [*pairing.notes, *remembering_notes([new, base]), *counters.counter_notes(counts, criteria.work, runs)]
+    notes += _notes(new, base, replace(pairing, min_effect=criteria.min_effect), paired_runs, cases)
+    causes = tuple(cause_of(read_case_profile(stored)) for stored in pairing.profiles or ())
+    revisions = base.sweep.code_version, sweep.code_version
+    return Comparison((base.sweep.id,), sweep.id, cases, tuple(notes), revisions, causes)
 
 
-def load_paired_runs(database: Database, sweep: int) -> pd.DataFrame:
+def paired_frame(records: Sequence[PairedRunRecord]) -> pd.DataFrame:
     """Name the runs as ``load_runs`` does."""
-    paired_runs = pd.DataFrame(stored_paired_runs(database, sweep), columns=PairedRunRecord._fields)
+    paired_runs = pd.DataFrame(records, columns=PairedRunRecord._fields)
     titles = [solver_title(*pair) for pair in zip(paired_runs["solver"], paired_runs["solver_params"], strict=True)]
     budgets = [OWN_BUDGET if budget == OWN_LIMIT else float(budget) for budget in paired_runs["budget"]]
     paired_runs = paired_runs.assign(solver=titles, budget=budgets, trial=0).rename(columns={"size": "n"})
-    return paired_runs.astype({"varied": bool, **dict.fromkeys(["log_ratio", "base_value", "new_value"], float)})
+    return paired_runs.astype({"varied": bool, **dict.fromkeys(_FIGURES, float)})
 
 
-def timings(paired_runs: pd.DataFrame, pairing: Pairing) -> Iterator[tuple[object, ...]]:
-    """Give each case with its verdict, ratio, interval and number of instances. A round is one observation."""
-    for case, group in paired_runs.dropna(subset="log_ratio").groupby(GROUP):
-        found = decide(group.groupby("round")["log_ratio"].mean().tolist(), pairing.min_effect, pairing.cases)
-        with np.errstate(over="ignore"):
-            yield (*case, found.verdict, *np.exp(found.interval), group["instance"].nunique())
+def _timing(case: tuple[Any, ...], rounds: CaseRounds, measure: Measure) -> Timing:
+    found = rounds.decisions.get(measure)
+    return Timing(case, found.verdict, found.interval) if found else Timing(case)
+
+
+def _with_best(main: Comparison, added: Comparison) -> Comparison:
+    assert added.revisions is not None
+    best, cases = added.revisions[0], main.cases.set_index(GROUP)
+    worse = added.cases[added.cases["regression"]].assign(against=best).set_index(GROUP)
+    worse = worse[worse.index.isin(cases.index[~cases["regression"]])]
+    cases.loc[worse.index] = worse
+    note = (
+        f"{best} was the best revision since the accepted one in {counted(len(added.cases), 'case')}, so it was "
+        f"measured too, as sweeps {added.base[0]} and {added.new}. Against it, {len(worse) or 'none'} regressed."
+    )
+    if undecided := int((added.cases["verdict"] == "inconclusive").sum()):
+        note += f" The time is inconclusive in {undecided}."
+    return replace(main, cases=cases.reset_index(), notes=(*main.notes, note), causes=main.causes + added.causes)
 
 
 def _sizes(side: Side, paired_runs: pd.DataFrame) -> "pd.Series[int]":
@@ -80,7 +113,7 @@ def _sizes(side: Side, paired_runs: pd.DataFrame) -> "pd.Series[int]":
     return pd.Series(sizes.to_numpy(), side.runs.index).fillna(side.runs["n"]).astype("int64")
 
 
-def _worse_on_average(paired_runs: pd.DataFrame, cases: int) -> Iterator[tuple[list[object], str]]:
+def _worse_on_average(paired_runs: pd.DataFrame, cases: int) -> Iterator[tuple[tuple[Any, ...], str]]:
     """The values are costs or signed distances. A round's rise is the gap between its two answers, with a sign."""
     before = (floats(paired_runs["distance_before"]) * paired_runs["bound_sign"]).where(paired_runs["sense"] == "max")
     objectives = paired_runs[["base_value", "new_value"]].sub(before.fillna(0.0), axis=0)
@@ -89,7 +122,7 @@ def _worse_on_average(paired_runs: pd.DataFrame, cases: int) -> Iterator[tuple[l
     for case, group in rises.dropna(subset="rise").groupby(GROUP):
         per_round = group.groupby("round")["rise"].mean().tolist()
         if len(per_round) >= LEAST_ROUNDS and (found := running_mean(per_round, ALPHA / cases)).low > 0:
-            yield list(case), f"worse answers: {found.estimate:.2%} on average"
+            yield case, f"worse answers: {found.estimate:.2%} on average"
 
 
 def _notes(new: Side, base: Side, pairing: Pairing, paired_runs: pd.DataFrame, cases: pd.DataFrame) -> Iterator[str]:
@@ -103,6 +136,8 @@ def _notes(new: Side, base: Side, pairing: Pairing, paired_runs: pd.DataFrame, c
         yield f"Time ran out before {missing:,} of the {new.sweep.planned:,} runs were tried. Raise --seconds."
     elif ((cases["verdict"] == "inconclusive") & (cases["instances"] > 0)).any():
         yield "More --seconds, or a larger --min-effect, may settle the inconclusive cases."
+    if few := int(((cases["instances"] > 0) & cases["mean_ratio"].isna() & (cases["verdict"] != "slower")).sum()):
+        yield f"No round of {counted(few, 'case')} had enough solves for a verdict on the mean."
     for side in (base, new):
         failed = side.runs[side.runs["status"].isin(FAILED)].reset_index()
         for (solver, status), group in failed.groupby(["solver", "status"]):

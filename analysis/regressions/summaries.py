@@ -2,15 +2,21 @@
 
 import json
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sdipt.analysis.formatting import as_text, numeric
+from sdipt.analysis.regressions.causes import Cause
 from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.sides import GROUP
 
 _VERDICTS = ("slower", "faster", "unchanged", "inconclusive")
+_WORST_CASES, _FUNCTIONS_IN_A_LINE = 5, 3
+_SHOWN = ["problem", "solver", "n", "verdict", "ratio", "low", "high", "instances", "work_ratio"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,8 @@ class Blame:
     suspects: tuple[str, ...] = ()
     #: Each commit tried, as good, bad or broken.
     steps: tuple[tuple[str, str], ...] = ()
+    #: From the profiles of the commit and of its parent.
+    causes: tuple[Cause, ...] = ()
 
 
 def headline(comparison: Comparison) -> str:
@@ -41,33 +49,84 @@ def headline(comparison: Comparison) -> str:
 
 
 def worst_first(comparison: Comparison) -> pd.DataFrame:
-    """Give the cases with regressions first, then by verdict."""
+    """Give the cases with regressions first, the greatest change at the top, and the others by verdict."""
     cases = comparison.cases
-    order = np.lexsort((cases["verdict"].map(_VERDICTS.index), ~cases["regression"]))
+    ratios = [cases["ratio"].where(cases["verdict"] == "slower")]
+    ratios += [cases["mean_ratio"].where(cases["mean_verdict"] == "slower")]
+    ratios += [cases["memory_ratio"].where(cases["memory_verdict"] == "more")]
+    # A failure or a changed answer is worse than any slowdown.
+    change = pd.concat(ratios, axis=1).max(axis=1).fillna(np.inf).where(cases["regression"], 0)
+    order = np.lexsort((cases["verdict"].map(_VERDICTS.index), -change))
     return cases.iloc[order].drop(columns="regression")
 
 
+def for_reading(comparison: Comparison) -> pd.DataFrame:
+    """Give the cases with one column for the mean and one for memory. One that is empty throughout is left out."""
+    cases = worst_first(comparison)
+    rows = cases.to_dict("records")
+    further = {
+        "mean": [f"{row['mean_verdict']} {row['mean_ratio']:.2f}" * (row["mean_ratio"] > 0) for row in rows],
+        "memory": [row["memory_verdict"] * (row["memory_mb"] >= 0) for row in rows],
+        "against": cases["against"].tolist(),
+    }
+    return cases[_SHOWN].assign(**{name: cells for name, cells in further.items() if any(cells)}, worse=cases["worse"])
+
+
+def cause_lines(causes: Sequence[Cause], where: str = "") -> Iterator[str]:
+    for cause in causes:
+        if cause.missing:
+            yield f"No cause is given for {cause.title}{where}: {cause.missing}."
+        else:
+            yield f"Why {cause.title} is slower{where}, as shares of the time that it took before:"
+            yield from (f"  {change}" for change in cause.changes)
+
+
 def markdown(comparison: Comparison, blame: Blame | None = None) -> str:
-    table = worst_first(comparison)
+    """Open with what a reviewer of a pull request needs: the verdict, the worst cases and their causes."""
+    table, regressed = for_reading(comparison), int(comparison.cases["regression"].sum())
     lines = [f"**{_escaped(headline(comparison))}**", ""]
+    causes = {cause.profile.case: cause for cause in (*comparison.causes, *(blame.causes if blame else ()))}
+    for row in worst_first(comparison).head(min(regressed, _WORST_CASES)).to_dict("records"):
+        lines.append(f"- {_escaped(_complaint(row))}")
+        if cause := causes.get((row["problem"], row["solver"], row["n"])):
+            named = ", ".join(map(str, cause.changes[:_FUNCTIONS_IN_A_LINE]))
+            lines.append("  " + _escaped(f"Cause: {named}." if named else f"No cause is given: {cause.missing}."))
+    lines += [f"- The table has {regressed - _WORST_CASES} more."] * (regressed > _WORST_CASES) + [""] * bool(regressed)
     lines += [_escaped(blame.sentence), ""] if blame else []
-    lines += [*(f"- {_escaped(note)}" for note in comparison.notes), ""]
     if len(table):
         text = as_text(table)
         header, *rows = ([_escaped(cell) for cell in row] for row in [list(text.columns), *text.to_numpy()])
         rule = ["--:" if right else "---" for right in numeric(table)]
-        lines += [f"| {' | '.join(row)} |" for row in [header, rule, *rows]]
-    return "\n".join(lines) + "\n"
+        lines += [*(f"| {' | '.join(row)} |" for row in [header, rule, *rows]), ""]
+    return "\n".join([*lines, *(f"- {_escaped(note)}" for note in comparison.notes)]) + "\n"
+
+
+def _complaint(row: dict[Any, Any]) -> str:
+    slower = f"{row['ratio'] - 1:.1%} slower" if row["verdict"] == "slower" else ""
+    against = f", against {row['against']}" if row["against"] else ""
+    what = ", ".join(filter(None, [slower, row["worse"]]))
+    return f"{row['solver']} on {row['problem']} at {row['n']:,} edges: {what}{against}."
 
 
 def as_json(comparison: Comparison, blame: Blame | None = None) -> str:
     """An unbounded end of an interval is null."""
     cases = json.loads(comparison.cases.replace([np.inf, -np.inf], np.nan).to_json(orient="records"))
     facts = {name: getattr(comparison, name) for name in ("base", "new", "regression", "notes")}
+    facts["causes"] = [_cause_facts(cause) for cause in comparison.causes]
     if blame:
         facts |= {"commit": blame.commit, "suspects": blame.suspects, "steps": dict(blame.steps)}
+        facts["commit_causes"] = [_cause_facts(cause) for cause in blame.causes]
         facts["notes"] = [*comparison.notes, blame.sentence]
     return json.dumps({**facts, "cases": cases}) + "\n"
+
+
+def _cause_facts(cause: Cause) -> dict[str, Any]:
+    functions = [
+        {"name": frame.name, "file": frame.file or None, "line": frame.line or None, "base": base, "new": new}
+        for frame, base, new in cause.changes
+    ]
+    case = dict(zip(GROUP, cause.profile.case, strict=True))
+    return case | {"functions": functions, "missing": cause.missing}
 
 
 def _escaped(text: str) -> str:

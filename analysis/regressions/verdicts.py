@@ -1,158 +1,93 @@
-"""For each problem, solver and size: whether it got slower, and whether anything else got worse.
+"""The table of cases: for each problem, solver and size, whether its time, memory, work or answers got worse."""
 
-The runs of one sweep are first set beside the same runs of the others.
-"""
-
-import json
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc
 
-from sdipt.analysis.runs import floats, load_runs, minimised
-from sdipt.analysis.statistics import ALPHA, Interval, trimmed_mean
-from sdipt.storage.database import Database
+from sdipt.analysis.regressions.counters import WORK_GROWTH, Counter
+from sdipt.analysis.regressions.sides import GROUP
+from sdipt.analysis.statistics import ALPHA, Interval, mostly_rose
 from sdipt.storage.records import FAILED
-from sdipt.storage.sweeps import Sweep
 
-#: What a verdict is given for.
-GROUP = ["problem", "solver", "n"]
+COLUMNS = [*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse", "regression"]
+COLUMNS += ["mean_verdict", "mean_ratio", "mean_low", "mean_high"]
+COLUMNS += ["memory_verdict", "memory_ratio", "base_memory_mb", "memory_mb", "against"]
+#: How the column ``worse`` begins its complaints of the mean time and of memory.
+SLOWER_ON_AVERAGE, MORE_MEMORY = "slower on average", "more memory"
 
-RUN = ["instance", "problem", "budget", "solver", "trial"]
-_CONTENDED = 1.15
-MIN_EFFECT = 0.1
-COLUMNS = [*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse"]
-_WORK_GROWTH = 1.01
-_DRIFT_SHARE = 0.25
-
-
-@dataclass(frozen=True, eq=False)
-class Side:
-    """A sweep's runs by identity. ``contended`` says that most of its solvers had to wait for a core."""
-
-    sweep: Sweep
-    runs: pd.DataFrame
-    contended: bool
+_TEXT = ("problem", "solver", "verdict", "worse", "mean_verdict", "memory_verdict", "against")
+_TYPES = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(_TEXT, "str")
+_TYPES |= {"n": "int64", "instances": "int64", "regression": "bool"}
+_NOTHING = Interval(math.nan, math.nan, math.nan)
 
 
-def load_side(database: Database, sweep: Sweep) -> Side:
-    runs = load_runs(database, sweep, ["digest", "distance_before", "reference_seconds", "wall_times", "cpu_times"])
-    for clock in ("wall", "cpu"):
-        runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
-    totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()
-    waiting = (totals["wall"] > _CONTENDED * totals["cpu"])[totals["cpu"] > 0]
-    runs = runs.assign(
-        minimised=minimised(runs["objective"], runs["sense"]).astype(object),
-        work=floats(runs["work"]),
-        # Where a solver stops at a time limit, its answer and its work depend on the machine.
-        steady=(runs["status"] != "feasible") | ~runs["solver_params"].astype(str).str.contains('"time_limit"'),
-    )
-    text = runs.select_dtypes("category").columns
-    return Side(sweep, runs.astype(dict.fromkeys(text, object)).set_index(RUN), bool(waiting.mean() > 0.5))
+class Timing(NamedTuple):
+    """A case's verdict on a time, with the log of its ratio."""
+
+    case: tuple[Any, ...]
+    verdict: str = "inconclusive"
+    log: Interval = _NOTHING
+    instances: int = 0
+    #: Whether it would be slower or faster, if the machine's speed were known not to have changed.
+    may_be_drift: bool = False
 
 
-def remembering_notes(sides: Sequence[Side]) -> list[str]:
-    solvers = {title for side in sides for title in side.runs.index[side.runs["remembered"]].unique("solver")}
-    return [
-        f"{title} may remember its answers, so the times of such runs are not compared." for title in sorted(solvers)
-    ]
+class Memory(NamedTuple):
+    case: tuple[Any, ...]
+    verdict: str = "inconclusive"
+    base_mb: float = math.nan
+    new_mb: float = math.nan
 
 
-def beside(new: Side, base: Side) -> pd.DataFrame:
-    """Give the base's runs in the order of the new ones, blank where it lacks one or had another instance."""
-    runs = base.runs.reindex(new.runs.index)
-    unknown = runs["digest"].isna() | new.runs["digest"].isna()  # the instance could not be made
-    return runs[(unknown & runs["status"].notna()) | (runs["digest"] == new.runs["digest"])].reindex(new.runs.index)
+class Answers(NamedTuple):
+    """What is free of noise in a case: its complaints, and the work of a built-in solver."""
+
+    complaints: list[str]
+    work_ratio: float
 
 
-def clock_for(sides: Sequence[Side]) -> str:
-    """Wall time also sees a solver that waits. But where cores were shared, it mostly sees the neighbours."""
-    return "cpu" if any(side.contended for side in sides) else "wall"
-
-
-def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
-    """Give per run the log of its time over its median in the bases, and the same for the reference workload.
-
-    A run's time is its fastest repeat, since noise only adds, of as many repeats on both sides.
-    Only solved and fairly timed runs on the same hardware and threads are paired. ``drift`` is 0 where a side has no
-    reference.
-    """
-    times, drifts = [], []
-    for base in bases:
-        old = beside(new, base)
-        paired = new.runs["solved"] & old["solved"].eq(True) & (old["hardware"] == new.runs["hardware"])
-        paired &= ~new.runs["remembered"] & old["remembered"].eq(False) & (new.sweep.threads == base.sweep.threads)
-        ours, theirs = new.runs[paired], old[paired]
-        ratios = [_ratio(a, b) for a, b in zip(ours[clock], theirs[clock], strict=True)]
-        drifts.append(np.log((ours["reference_seconds"] / theirs["reference_seconds"]).fillna(1).astype(float)))
-        times.append(np.log(pd.Series(ratios, ours.index, float)) - drifts[-1])
-    medians = {name: pd.concat(logs).groupby(RUN).median() for name, logs in (("log", times), ("drift", drifts))}
-    return pd.DataFrame(medians).dropna().join(new.runs["n"]).reset_index()
-
-
-def _ratio(ours: list[float], theirs: list[float]) -> float:
-    fastest = min(ours[: len(theirs)], default=0), min(theirs[: len(ours)], default=0)
-    return fastest[0] / fastest[1] if all(fastest) else np.nan
-
-
-def per_instance(logs: pd.DataFrame) -> pd.DataFrame:
-    """Average over budgets: runs on one instance are timed together, so they are one observation."""
-    return logs.groupby([*GROUP, "instance"], as_index=False)[["log", "drift"]].mean()
-
-
-def judge(new: Side, bases: Sequence[Side], min_effect: float) -> pd.DataFrame:
-    """Set times against the median of the bases, and all that is free of noise against the last of them."""
-    old = beside(new, bases[-1])
-    for base in reversed(bases[:-1]):
-        lacking = old["status"].isna()
-        if lacking.any():
-            old = pd.concat([old[~lacking], beside(new, base)[lacking]]).reindex(old.index)
-    shared = old["status"].notna()
-    changed = answer_changes(new.runs[shared], old[shared])
-    return with_timings(changed, _timings(new, bases, len(changed), min_effect))
-
-
-def with_timings(changed: pd.DataFrame, timings: Sequence[tuple[object, ...]]) -> pd.DataFrame:
-    """Give the table of cases. A timing is a case, its verdict, ratio and interval, and its number of instances."""
-    times = pd.DataFrame(timings, columns=[*GROUP, "verdict", "ratio", "low", "high", "instances"])
-    times = times.astype({"n": "int64", **dict.fromkeys(["ratio", "low", "high", "instances"], float)})
-    table = changed.merge(times, on=GROUP, how="left")
-    table["instances"] = table["instances"].fillna(0).astype(int)
-    table["verdict"] = table["verdict"].fillna("inconclusive")
-    table["regression"] = (table["verdict"] == "slower") | (table["worse"] != "")
-    return table[[*COLUMNS, "regression"]]
-
-
-def _timings(new: Side, bases: Sequence[Side], cases: int, min_effect: float) -> list[tuple[object, ...]]:
-    rows: list[tuple[object, ...]] = []
-    for keys, group in per_instance(log_ratios(new, bases, clock_for([new, *bases]))).groupby(GROUP):
-        found = estimate(group, ALPHA / cases)  # Bonferroni: all intervals hold at once
+def case_table(
+    answers: Mapping[tuple[Any, ...], Answers],
+    timings: Iterable[Timing],
+    peaks: Iterable[Memory],
+    work: Iterable[Counter],
+    means: Iterable[Timing] | None = None,
+) -> pd.DataFrame:
+    """``work`` has the counters that are judged. Without ``means``, the mean gets no verdict at all."""
+    timing_of, mean_of = ({timing.case: timing for timing in given} for given in (timings, means or ()))
+    memory_of, work_of = {memory.case: memory for memory in peaks}, defaultdict(list)
+    for counter in work:
+        work_of[counter.case].append(counter)
+    rows = []
+    for case, (complaints, work_ratio) in answers.items():
+        timing, memory = timing_of.get(case, Timing(case)), memory_of.get(case, Memory(case))
+        mean = mean_of.get(case, Timing(case, "" if means is None else "inconclusive"))
+        if base_work := sum(counter.base for counter in work_of[case]):
+            work_ratio = sum(counter.new for counter in work_of[case]) / base_work
+        worse = ", ".join([*complaints, *_complaints(timing, mean, memory, work_of[case])])
+        memory_ratio = memory.new_mb / memory.base_mb if memory.base_mb else math.nan
         with np.errstate(over="ignore"):
-            rows.append((*keys, _verdict(found, math.log1p(min_effect)), *np.exp(found), len(group)))
-    return rows
+            row = [*case, timing.verdict, *np.exp(timing.log), timing.instances, work_ratio, worse]
+            row += [timing.verdict == "slower" or bool(worse), mean.verdict, *np.exp(mean.log)]
+        rows.append([*row, memory.verdict, memory_ratio, memory.base_mb, memory.new_mb, ""])
+    return pd.DataFrame(rows, columns=COLUMNS).astype(_TYPES)
 
 
-def estimate(instances: pd.DataFrame, alpha: float) -> Interval:
-    """Give a case's log ratio. Solvers feel a changed machine more or less than the reference does, so a quarter
-    of the drift that was cancelled is added to each side of the interval.
-    """
-    mean, low, high = trimmed_mean(instances["log"], alpha)
-    margin = _DRIFT_SHARE * abs(float(instances["drift"].median()))
-    return Interval(mean, low - margin, high + margin)
+def _complaints(timing: Timing, mean: Timing, memory: Memory, work: Sequence[Counter]) -> list[str]:
+    found = [f"more work: {counter.growth} in {counter.name}" for counter in work if counter.grew]
+    if mean.verdict == "slower" and timing.verdict != "slower":
+        found.append(f"{SLOWER_ON_AVERAGE}: {math.exp(mean.log.estimate):.2f}x")
+    if memory.verdict == "more":
+        found.append(f"{MORE_MEMORY}: {memory.base_mb:.1f} to {memory.new_mb:.1f} MB")
+    return found
 
 
-def _verdict(found: Interval, effect: float) -> str:
-    """A change must be estimated at the minimum effect or more, and be surely half of it."""
-    if abs(found.estimate) > effect and max(found.low, -found.high) > effect / 2:
-        return "slower" if found.estimate > 0 else "faster"
-    return "unchanged" if -effect <= found.low and found.high <= effect else "inconclusive"
-
-
-def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
-    """Count the runs whose optimum changed, that newly fail, or whose answer or work count got worse."""
+def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> dict[tuple[Any, ...], Answers]:
+    """Count the runs whose optimum changed, that newly fail, or whose answer or built-in work count got worse."""
     # How far a run had got when it was cut off depends on the machine, so its answer is not compared.
     answered = new["objective"].notna() & old["objective"].notna()
     answered &= ~new["status"].isin(FAILED) & ~old["status"].isin(FAILED)
@@ -163,7 +98,8 @@ def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
     moved = new["distance"].astype(object).where(answered, 0) - old["distance"].astype(object).where(answered, 0)
     moved = moved.where(new["sense"] == "max", 0) * new["bound_sign"].astype(object)
     rise = (ours - theirs).where(ours != theirs, moved)
-    counted = steady & new["work"].notna() & old["work"].notna()
+    built_in = new["solver_kind"].eq("") & old["solver_kind"].eq("")
+    counted = steady & built_in & new["work"].notna() & old["work"].notna()
     flags = pd.DataFrame(
         {
             "optima": proved & ((rise != 0) | (new["status"] != old["status"])),
@@ -177,20 +113,17 @@ def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> pd.DataFrame:
             "n": new["n"],
         }
     )
-    table = flags.groupby(GROUP).sum().reset_index()
+    table = flags.groupby(GROUP).sum()
     table["work_ratio"] = table["work"] / table["old_work"]
-    table["worse"] = [", ".join(_complaints(row, len(table))) for _, row in table.iterrows()]
-    return table
+    rows = zip(table.index, table.to_dict("records"), strict=True)
+    return {case: Answers(_answer_complaints(row, len(table)), row["work_ratio"]) for case, row in rows}
 
 
-def _complaints(row: "pd.Series[float]", cases: int) -> list[str]:
-    worse, better = int(row["answers"]), int(row["better"])
-    # A random solver is sometimes better and sometimes worse. Then a sign test decides.
-    declined = worse > 0 and (better == 0 or bdtrc(worse - 1, worse + better, 0.5) < ALPHA / cases)
+def _answer_complaints(row: Mapping[Any, Any], cases: int) -> list[str]:
     found = {
         f"changed optima: {row['optima']}": row["optima"] > 0,
         f"new failures: {row['failures']}": row["failures"] > 0,
-        f"worse answers: {worse}": declined,
-        f"more work: {row['work_ratio']:.2f}x": row["work_ratio"] > _WORK_GROWTH,
+        f"worse answers: {row['answers']}": mostly_rose(row["answers"], row["better"], ALPHA / cases),
+        f"more work: {row['work_ratio']:.2f}x": row["work_ratio"] > WORK_GROWTH,
     }
     return [text for text, holds in found.items() if holds]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.clocks import OWN_CALL, WHOLE_SOLVE
+from sdipt.analysis.regressions.causes import flame_boxes
 from sdipt.analysis.report import contest_charts
 from sdipt.analysis.report import sweep_charts as charts
 from sdipt.analysis.report.chart_parts import Look, palette
@@ -111,6 +112,8 @@ class _Figures:
         study = self._study
         verdicts = study["versus"].dropna(subset="ratio")
         self._draw("versus", "Time of the new revision over the base's", verdicts, charts.versus)
+        boxes = flame_boxes(study.versus.causes if study.versus else ())
+        self._draw("flame-graph", "Where the new revision's time goes, and how that changed", boxes, charts.flame_graph)
         history, paired = study["history"], study.sweep.revision is not None
         code = history["code_version"].astype(str)
         # After sdipt's version comes the commit, or else the digest. A paired sweep has its revision alone.

@@ -12,6 +12,7 @@ import vl_convert
 import yaml
 
 from sdipt.analysis.formatting import as_text, duration, in_words, numeric
+from sdipt.analysis.regressions.summaries import for_reading
 from sdipt.analysis.report.alarms import alarms, summary, warnings
 from sdipt.analysis.report.figures import draw_figures
 from sdipt.analysis.report.findings import findings
@@ -72,11 +73,9 @@ class _Tables:
         return " ".join(str(self._places[title]) for title in pair)
 
     def plain(self, name: str, grouped: int = 0, without: tuple[str, ...] = ("method",)) -> Shown:
-        table = (
-            self._study[name]
-            if name in ("changes", "versus", "worst")
-            else self._study.without_doubles(self._study[name])
-        )
+        study = self._study
+        table = for_reading(study.versus) if name == "versus" and study.versus else study[name]
+        table = table if name in ("changes", "versus", "worst") else study.without_doubles(table)
         return self._shown(name, table.drop(columns=list(without), errors="ignore"), grouped, _MOST_ROWS)
 
     def paired(self, name: str, table: pd.DataFrame, grouped: int = 0) -> Shown:

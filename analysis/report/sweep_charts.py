@@ -191,6 +191,30 @@ def versus(rows: pd.DataFrame) -> Chart:
     return alt.layer(points, bars, even, data=ROWS).properties(width=520, height=alt.Step(16))
 
 
+def flame_graph(rows: pd.DataFrame) -> Chart:
+    """One panel to a case. A box is as wide as its function's time with all that it calls, and lies on its caller."""
+    width, reach = 640, float(rows["change"].abs().max()) or 1.0
+    colours = alt.Scale(domain=[-reach, 0, reach], range=["#6a9fd8", "#f2f2f2", "#f0705a"], interpolate="rgb")
+    base = alt.Chart().transform_joinaggregate(whole="max(end)", groupby=["case"])
+    # A label is cut to the letters that its box has room for.
+    base = base.transform_calculate(
+        label=f"slice(datum.function, 0, max(0, floor({width} * datum.time / datum.whole / 6.5) - 1))"
+    ).encode(
+        x=alt.X("start:Q", scale=alt.Scale(nice=False), title="time, as a share of the base's").axis(
+            format="%", grid=False
+        ),
+        y=alt.Y("depth:O", sort="descending", axis=None),
+        tooltip=tips("function", "place", time=".1%", base_time=".1%", change="+.1%"),
+    )
+    change = alt.Color("change:Q", scale=colours, title="change in its own time").legend(format="+.0%")
+    boxes = base.mark_bar(stroke="#999", strokeWidth=0.5, height=17).encode(x2="end:Q", color=change)
+    labels = base.mark_text(align="left", dx=3, fontSize=11).encode(text="label:N")
+    panel = alt.layer(boxes, labels, data=ROWS).properties(width=width, height=alt.Step(18))
+    header = alt.Header(labelAngle=0, labelOrient="top", labelAnchor="start", labelLimit=0)
+    by_case = alt.Row("case:N", title=None, sort=list(rows["case"].unique()), header=header)
+    return panel.facet(row=by_case).resolve_scale(x="independent", y="independent")
+
+
 def history(rows: pd.DataFrame, colours: Palette, against: str) -> Chart:
     base, picked, opacity = filtered(rows, colours)
     sweeps = alt.Scale(domain=[int(rows["sweep"].min()), int(rows["sweep"].max())], nice=False, padding=8)

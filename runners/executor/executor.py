@@ -22,6 +22,8 @@ from sdipt.runners.protocol import (
     Done,
     Evaluate,
     Fault,
+    Imported,
+    Kernels,
     Message,
     Phase,
     Repeat,
@@ -66,15 +68,24 @@ class Executor:
     """
 
     def __init__(self, setup: Setup | None = None, verifier: "Executor | None" = None) -> None:
-        self._setup, self._verifier = setup or Setup(), verifier
+        self.setup, self._verifier = setup or Setup(), verifier
         #: By the name and digest of the solver that has it to itself. All others share the one under ``None``.
         self._trees: dict[tuple[str, str] | None, ProcessTree] = {}
-        self._paced: ProcessTree | None = None
+        self._latest: ProcessTree | None = None
         self._crowded = self._took_turns = False
         #: The CPUs to which its processes are held, if any.
         self.cores: list[int] | None = None
         #: Whether the solver has opened a debugger on the terminal.
         self.debugging = False
+        #: What its processes have said in ``Imported`` and in ``Kernels``.
+        self.imported: dict[str, str] = {}
+        self.kernels: list[tuple[int, str, str]] = []
+
+    @property
+    def latest(self) -> ProcessTree:
+        """Give the tree that was last started or sent a request."""
+        assert self._latest is not None
+        return self._latest
 
     def start(self, limits: Limits, owner: tuple[str, str] | None = None) -> None:
         """Start the shared solver process, or that of the solver with this name and digest, unless it is running."""
@@ -112,8 +123,7 @@ class Executor:
 
     def repeat(self, solves: int) -> None:
         """Let the paced run that is waiting time this many more solves together, or with 0 end it."""
-        assert self._paced is not None
-        self._paced.send(Repeat(solves))
+        self.latest.send(Repeat(solves))
 
     def call(self, request: Message, limits: Limits) -> Any:
         """Give the reply to a request that solves nothing, under ``limits.setup_seconds``. Raises ``Lost``."""
@@ -158,7 +168,7 @@ class Executor:
         while True:
             if (known := self._trees.get(owner)) and not (known.reusable() and known.threads == limits.threads):
                 self._trees.pop(owner).close()
-            tree = self._trees[owner] = self._trees.get(owner) or ProcessTree(self._setup, limits.threads)
+            tree = self._trees[owner] = self._trees.get(owner) or ProcessTree(self.setup, limits.threads)
             try:
                 if not tree.running():
                     with turn_to_start():
@@ -169,10 +179,11 @@ class Executor:
                 if not _deserves_another_try(lost, tries):
                     raise Stopped(f"on starting, {lost.fault.cause}") from None
                 continue
-            if (digest := tree.digest) != CODE_DIGEST and self._setup.library is None:
+            if (digest := tree.digest) != CODE_DIGEST and self.setup.library is None:
                 tree.kill()
                 raise CodeChanged(digest)
             tree.log.clear()
+            self._latest = tree
             return tree
 
     def _end(self, owner: tuple[str, str] | None, lost: Lost) -> None:
@@ -194,7 +205,7 @@ class Executor:
 
         If the process is lost, also give what is known of the run that it was at.
         """
-        tree = self._paced = self._started(owner, batch.limits)
+        tree = self._started(owner, batch.limits)
         tree.pin(self.cores)
         tree.send(self._request(tree, batch, waiting, count))
         outcomes = [_begun(batch, *waiting[0])]  # of the run in progress, while there is one
@@ -253,7 +264,7 @@ class Executor:
                 tree.given = given.tree
             whole = len(keys) == len(job.runs)
             jobs.append(job if whole else replace(job, runs=list(keys), has_more=keys[-1] != job.runs[-1]))
-        if self._setup.library is None:
+        if self.setup.library is None:
             needed = {key.solver for job in jobs for key in job.runs} & batch.own_solvers.keys()
             return Run(replace(batch, jobs=jobs, own_solvers={name: batch.own_solvers[name] for name in needed}))
         [job] = jobs
@@ -308,6 +319,10 @@ class Executor:
                             yield (breach := found)
                     elif isinstance(message, Done):
                         phase, breach = Phase("loading the solver", time.monotonic()), None
+                    elif isinstance(message, Imported):
+                        self.imported |= message.files
+                    elif isinstance(message, Kernels):
+                        self.kernels += message.functions
                 if ended:
                     raise tree.death()
                 if breach and phase.doing in _SOLVING:

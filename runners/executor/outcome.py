@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ TAIL_BYTES = 8000
 # A solve is over its share if its CPU time passes that of its cores by this factor, and by these seconds. The second
 # figure is for processes that outlive a solve, since Linux counts some of their time in ticks.
 _OVER_SHARE, _LEAST_EXCESS, _LEAST_EXCESS_IN_TICKS = 1.25, 0.001, 0.02
+# A solve has waited for its core if its wall time passes its own time by this factor.
+_WAITED = 1.01
 
 
 class Printed(NamedTuple):
@@ -47,6 +50,9 @@ class Result:
     #: The mean cost or distance of its solves, signed so that less is better, and whether they differed.
     mean_value: float | None = None
     varied: bool = False
+    #: The mean of each counter over its solves, and whether they differed in any.
+    mean_counts: Mapping[str, float] | None = None
+    counts_varied: bool = False
 
 
 class Outcome:
@@ -136,7 +142,12 @@ class Outcome:
         problem = PROBLEMS[self.key.problem]
         total = sum(getattr(answer, problem.bounded) * answer.solves for answer in answers)
         total = -total if problem.has_upper_bound else total
-        return Result(job, instance, record, worst, total / sum(answer.solves for answer in answers), varied)
+        solves = sum(answer.solves for answer in answers)
+        if not (self._kind and worst.work):
+            return Result(job, instance, record, worst, total / solves, varied)
+        counts = {name: sum(a.work.get(name, 0) * a.solves for a in answers) / solves for name in worst.work}
+        counts_varied = any(answer.work != worst.work for answer in answers)
+        return Result(job, instance, record, worst, total / solves, varied, counts, counts_varied)
 
     def _timed(self, answer: Answer) -> RunRecord:
         kept = [sample for sample in self.samples if not sample.warm_up] or self.samples
@@ -158,6 +169,7 @@ class Outcome:
             reference_seconds=self._done.reference_seconds,
             wall_times=repr(wall),
             cpu_times=repr(cpu),
+            own_times=repr([s.own for s in kept]) if any(s.wall > _WAITED * s.own for s in kept) else None,
             peak_memory_mb=self._peak_mb(),
             solver_seconds=called and min(called, self._done.looped_seconds or called),  # noise only adds
             overhead_seconds=_median([sample.overhead for sample in kept]),

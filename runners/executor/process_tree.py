@@ -115,6 +115,8 @@ class ProcessTree:
     def __init__(self, setup: Setup, threads: int) -> None:
         self._setup, self.threads, self._scratch = setup, threads, Path(tempfile.mkdtemp(prefix="sdipt-"))
         self._folder = self._scratch / "tmp"
+        #: The folder into which the solver process unpacks a user's files.
+        self.code = self._scratch / "code"
         self.log = Log(self._scratch / "log")
         env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **thread_variables(threads), **setup.env}
         env |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self._folder))
@@ -129,6 +131,10 @@ class ProcessTree:
         self.given: bytes | None = None
         self.digest = ""
 
+    @property
+    def pid(self) -> int:
+        return self._subreaper.program
+
     def running(self) -> bool:
         """Tell whether there is a solver process that can take a request."""
         self._subreaper.update()
@@ -141,8 +147,7 @@ class ProcessTree:
 
     def start(self) -> None:
         self.kill()
-        code = self._scratch / "code"
-        for folder in (self._folder, code):
+        for folder in (self._folder, code := self.code):
             folder.mkdir()
             self._open.callback(remove_folder, str(folder))
         self._requests, their_requests = socket.socketpair()

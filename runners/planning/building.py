@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sdipt.errors import InputError
 from sdipt.runners.plugins import Plugin
+from sdipt.runners.provenance import without_git_places
 
 #: The folder of ``sdipt.h``.
 INCLUDE_DIR = Path(__file__).resolve().parents[1] / "include"
@@ -37,7 +38,7 @@ def run_build(command: str, folder: Path, seconds: float) -> None:
 
     C and C++ compilers find ``sdipt.h`` through ``CPATH``.
     """
-    env = {**os.environ, "CPATH": os.pathsep.join(filter(None, [os.environ.get("CPATH"), str(INCLUDE_DIR)]))}
+    env = without_git_places() | {"CPATH": os.pathsep.join(filter(None, [os.environ.get("CPATH"), str(INCLUDE_DIR)]))}
     with tempfile.TemporaryFile() as log:
         build = subprocess.Popen(
             command, shell=True, cwd=folder, env=env, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0

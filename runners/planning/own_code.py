@@ -5,13 +5,12 @@ import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.machinery import EXTENSION_SUFFIXES
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError
 from sdipt.runners.planning.building import check_library
-from sdipt.runners.plugins import Plugin, files_digest, installed_digest, package_files
+from sdipt.runners.plugins import Plugin, files_digest, installed_digest
 from sdipt.storage.records import SolverKind, kind_of
 
 #: In a stored config, it stands for the file of a function that had none, as in a notebook.
@@ -126,13 +125,6 @@ def _function(described: Described, files: dict[str, bytes], places: Places) -> 
         return Plugin(files | _with_helpers(root, module), f"{module}:{name}", home=root.absolute())
     if is_file or not (installed := installed_digest(module)):
         raise InputError(f"{key}.function: {where} is not in {', '.join(map(str, places.folders(key)))}")
-    # An editable install of the repository would give the working files to every revision.
-    spec = find_spec(module.partition(".")[0])
-    assert spec is not None
-    home = Path(next(iter(spec.submodule_search_locations or [str(spec.origin)])))
-    if (theirs := places.relocate(home)) != home and theirs.exists():
-        sources = package_files(theirs) if theirs.is_dir() else _with_helpers(theirs.parent, module)
-        return Plugin(files | sources, f"{module}:{name}")
     return Plugin(files, f"{module}:{name}", installed=installed)
 
 
@@ -174,13 +166,13 @@ def _with_helpers(root: Path, module: str) -> dict[str, bytes]:
             content = (root / name).read_bytes()
             if name.endswith(".py"):
                 files[name] = content
-                wanted += _imports(root / name, content, name.split("/")[:-1])
+                wanted += imports_of(root / name, content, name.split("/")[:-1])
             elif b"PyInit_" in content:  # any other library of that name would hide the module
                 files[name] = content
     return files
 
 
-def _imports(path: Path, source: bytes, package: list[str]) -> Iterator[str]:
+def imports_of(path: Path, source: bytes, package: list[str]) -> Iterator[str]:
     try:
         nodes = ast.walk(ast.parse(source))
     except (SyntaxError, ValueError) as error:

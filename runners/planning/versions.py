@@ -13,10 +13,12 @@ from sdipt.runners.cache import cached
 from sdipt.runners.config import Config
 from sdipt.runners.messages import OwnSolver
 from sdipt.runners.planning.building import run_build
+from sdipt.runners.planning.checkouts import Checkout, checkout, is_lfs_pointer
 from sdipt.runners.planning.entries import Entry, read_entry
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.planning.overrides import compose
 from sdipt.runners.planning.own_code import Places, Unparsable
+from sdipt.runners.planning.own_packages import OwnPackages
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.plugins import Plugin, package_files
 from sdipt.runners.rounds import BrokenRevision, Version
@@ -39,23 +41,36 @@ class Versions:
         self._repository, self._places, self._overrides = repository, places, overrides
         self._entries = {variant.solver: grid.entries.get(variant.solver) for variant in grid.variants}
         self._build_seconds = config.limits.setup_seconds
+        self.packages = OwnPackages(repository)
 
     def of(self, revision: Revision, solvers: Sequence[str] | None = None) -> Version:
         """Gather the named solvers, or all. Raises ``BrokenRevision`` for one that does not build or parse."""
-        repository, names = self._repository, solvers or list(self._entries)
-        folder = repository.root
-        if not revision.working:
-            folder = cached("checkouts", revision.commit, partial(repository.export, revision.commit))
+        files = Checkout(self._repository.root) if revision.working else checkout(self._repository, revision.commit)
+        notes = (_lacks(revision, files.missing),) if files.missing else ()
+        try:
+            version = self._gathered(revision, files.folder, solvers or list(self._entries))
+        except BrokenRevision as error:
+            raise BrokenRevision("\n".join([str(error), *notes])) from None
+        return replace(version, working_copy="" if revision.working else str(self._repository.root), notes=notes)
+
+    def _gathered(self, revision: Revision, folder: Path, names: Sequence[str]) -> Version:
         entries = self._entries_in(folder, {name: entry for name in names if (entry := self._entries[name])})
         own: dict[str, OwnSolver] = {}
         lacking = {}
         for name, entry in entries.items():
             home = self._built(revision, folder, entry.build) if entry.build else folder
             try:
-                own[name] = entry.gathered(replace(self._places, relocate=partial(self._relocate, home)))
+                solver = entry.gathered(replace(self._places, relocate=partial(self._relocate, home)))
+                if pointers := [file for file, content in solver.plugin.files.items() if is_lfs_pointer(content)]:
+                    raise BrokenRevision(
+                        f"in {revision.title}, {name} needs {pointers[0]}, which is only an LFS pointer."
+                    )
+                own[name] = replace(solver, plugin=self.packages.added_to(solver.plugin, home, bool(entry.build)))
             except Unparsable as error:
                 cause = str(error).replace(f"{home}/", "")
                 raise BrokenRevision(f"{revision.title} cannot be imported:\n{cause}") from None
+            except BrokenRevision:
+                raise
             except InputError as error:
                 lacking[name] = str(error)
         library = self._library(revision, folder) if len(entries) < len(names) else None
@@ -110,4 +125,16 @@ class Versions:
                     f"{revision.title} {'do' if revision.working else 'does'} not build: {error}"
                 ) from None
 
-        return cached("builds", f"{'working' if revision.working else revision.commit}-{digest.hexdigest()[:16]}", fill)
+        return cached("builds", f"{'working' if revision.working else source.name}-{digest.hexdigest()[:16]}", fill)
+
+
+def _lacks(revision: Revision, missing: Sequence[str]) -> str:
+    remedies = {
+        "submodule": "git submodule update --init --recursive",
+        "LFS file": f"git lfs fetch origin {revision.commit}",
+    }
+    commands = " and ".join(f"'{run}'" for kind, run in remedies.items() if any(kind in part for part in missing))
+    more = f" and {len(missing) - 3} more" * (len(missing) > 3)
+    return (
+        f"This clone lacks {', '.join(missing[:3])}{more} of {revision.title}. If a solver needs that, run {commands}."
+    )

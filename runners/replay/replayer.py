@@ -15,13 +15,17 @@ from sdipt.runners.config import Limits, Timing
 from sdipt.runners.executor.executor import Executor
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Setup
+from sdipt.runners.executor.profiler import profile, profiled
 from sdipt.runners.messages import Batch, Given, Instance, Job, OwnSolver
 from sdipt.runners.protocol import Message, Run
 from sdipt.runners.solver_process import installed
 from sdipt.runners.solver_process.meter import Meter
 from sdipt.runners.solver_process.usage import Usage
+from sdipt.storage.profiles import Profile
 from sdipt.storage.records import RunKey
 from sdipt.trees.tree import Tree
+
+_PROFILE_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,15 @@ class Replayer:
         [result] = executor.run(self._batch(limits))
         assert isinstance(result, Result)
         return result
+
+    def profile(self, limits: Limits, from_start: bool) -> Profile:
+        """The user's files are copied, as in a sweep, so that nothing compiled for the profile is kept beside them."""
+        executor = Executor(profiled(Setup()))
+        try:
+            batch = replace(self._batch(limits), paced=True, in_place=False, solutions=False)
+            return profile(executor, [batch], _PROFILE_SECONDS, from_start)
+        finally:
+            executor.stop()
 
     def executor_for_search(self) -> Executor:
         """Give an executor that starts again within milliseconds after a crash."""

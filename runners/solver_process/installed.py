@@ -2,7 +2,9 @@
 
 import gc
 import math
+import os
 import pickle
+import sys
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +22,8 @@ from sdipt.problems.solution import PartWay, Solution
 from sdipt.runners.config import WARM_ENOUGH_SECONDS
 from sdipt.runners.instances import InstanceCache
 from sdipt.runners.messages import Batch, Job, OwnSolver
-from sdipt.runners.protocol import Answer, Evaluate, Export, Load, Made, Message, Run
+from sdipt.runners.plugins import imported_from
+from sdipt.runners.protocol import WORKING_COPY, Answer, Evaluate, Export, Imported, Load, Made, Message, Run
 from sdipt.runners.solver_process.adapters import Context, load_adapter
 from sdipt.runners.solver_process.evaluation import Evaluator
 from sdipt.runners.solver_process.meter import Adapter, Measurement, Meter, Question, import_error
@@ -38,11 +41,13 @@ class RequestHandler:
         self._adapters: dict[tuple[object, ...], Adapter] = {}
         self._warm: set[tuple[Adapter, str]] = set()
         self._given: Tree | None = None
+        self._working_copy, self._modules = os.environ.get(WORKING_COPY), set(sys.modules)
 
     def serve(self, request: Message) -> object:
         match request:
             case Run(batch):
                 self._run_batch(batch)
+                self._tell_origins()
             case Load():
                 return self._load(request)
             case Export():
@@ -50,6 +55,12 @@ class RequestHandler:
             case Evaluate():
                 return tuple(self._evaluate(request))
         return None
+
+    def _tell_origins(self) -> None:
+        if self._working_copy and (new := sys.modules.keys() - self._modules):
+            self._modules |= new
+            if files := imported_from(Path(self._working_copy), new, self._context.scratch):
+                self._meter.send(Imported(files))
 
     def _run_batch(self, batch: Batch) -> None:
         """Do the runs in order, until the slice is over or a solver leaves processes that no other may meet."""
@@ -137,6 +148,8 @@ class RequestHandler:
                 self._adapter(name, request.own_solvers.get(name), problem)
         except (Exception, SystemExit) as error:
             return import_error(error, str(self._context.scratch))
+        finally:
+            self._tell_origins()
         return None
 
     def _export(self, request: Export) -> tuple[Any, ...]:

@@ -11,8 +11,8 @@ from importlib import import_module
 from pathlib import Path
 
 from sdipt.importing import uncollected
-from sdipt.runners.child_subreaper import PR_SET_PDEATHSIG, prctl
-from sdipt.runners.protocol import Channel, Debugging, Reply
+from sdipt.runners.child_subreaper import PR_SET_PDEATHSIG, PR_SET_PTRACER, prctl
+from sdipt.runners.protocol import PROFILED_BY, Channel, Debugging, Reply
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.solver_process.meter import Meter
 from sdipt.runners.solver_process.usage import Usage, settle_allocator
@@ -37,6 +37,11 @@ def main(arguments: list[str]) -> None:
     # The log is opened again, since a solver may close or replace its own output.
     meter = Meter(channel.send, channel.receive, Usage(os.getppid()), None if output == "terminal" else os.dup(1))
     with uncollected():
+        if profiler := os.environ.get(PROFILED_BY):
+            from sdipt.runners.solver_process.kernels import report_kernels
+
+            prctl(PR_SET_PTRACER, int(profiler))  # else Yama lets only an ancestor trace this process
+            report_kernels(channel.send, Path(scratch))
         module = import_module(f"sdipt.runners.solver_process.{'revision' if library else 'installed'}")
         gc.freeze()
     handler = module.RequestHandler(meter, Path(library or scratch))

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 from sdipt.runners.child_subreaper import children_cpu_ns
 from sdipt.runners.protocol import Answer, Doing, Done, Fault, Message, Phase, Sample
-from sdipt.runners.solver_process.reference import time_reference
+from sdipt.runners.solver_process.reference import Speedometer, time_reference
 from sdipt.runners.solver_process.usage import Times, Usage
 
 # By name, since the errors may be the classes of another revision.
@@ -143,7 +143,7 @@ class Meter:
         self._send, self.usage, self._receive, self._log = send, usage, receive, log
         #: The samples and answers of short solves, which wait for the next message that is not the start of a solve.
         self._unsent: list[Message] = []
-        self._pid = os.getpid()
+        self._pid, self._speed = os.getpid(), Speedometer()
         #: For each solver that was found to remember its answers, the questions that it has had since.
         self._remembered: dict[Adapter, set[object]] = {}
         self._cleared: Counter[tuple[Adapter, int]] = Counter()
@@ -193,8 +193,8 @@ class Meter:
                 time.sleep(_SIGNAL_SECONDS)  # the error may come of a signal that has ended a child
             self.send(fault, Done(self._printed(), peak_mb, keeps_processes=keeps))
             return False
+        reference = min(references) if references else self._speed.reading() if run.repeats else None
         remembers = own and self._remembers(run)
-        reference = min(references, default=None)
         self.send(Done(self._printed(), None, reference, remembers, self._keeps_processes(run), looped))
         return True
 
@@ -271,11 +271,9 @@ class Meter:
 
     def _time(self, run: Measurement, solves: list[Solve], doing: Doing) -> tuple[Times, list[Any]]:
         own, usage, returned = run.adapter.own, self.usage, []
-        # A sweep needs the time in the queue only to tell remembered answers, so it is not read around short repeats.
+        # A short repeat seldom waits for its core, and reading the time in the queue would cool its caches.
         is_short = bool(run.own_seconds) and run.own_seconds[-1] < _SHORT_SECONDS
-        with_queue = (
-            run.repeats is None or doing == "probing" or (own and not is_short and (run.cold or run.repeats > 1))
-        )
+        with_queue = run.repeats is None or doing == "probing" or not is_short
         if not run.own_seconds:
             run.held_bytes = usage.memory.reset(own)
         elif own or not is_short:  # else the last solve can have left but little behind

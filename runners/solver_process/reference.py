@@ -1,4 +1,4 @@
-"""A fixed workload, timed before each solve, by which comparisons cancel changes in the machine's speed.
+"""A fixed workload, timed beside the solves, by which comparisons see changes in the machine's speed.
 
 It shares no code with the solvers, so no change to them can move it. It is small, so that it leaves their data
 in the cache, and mixed as they are, so that a busy neighbour slows it as much. Changing it breaks every history.
@@ -12,6 +12,20 @@ import numpy as np
 _KEYS = np.random.RandomState(0).randint(1, 1000, 1000, dtype=np.int64)
 _ROW = np.arange(8192, dtype=np.int32)
 _NEXT_ROW = _ROW.copy()
+_TRIES, _TIME_BETWEEN = 3, 100
+
+
+class Speedometer:
+    """Gives the workload's time. A reading is used again until a hundred times its own cost has passed."""
+
+    def __init__(self) -> None:
+        self._seconds, self._stale_at = 0.0, 0.0
+
+    def reading(self) -> float:
+        if time.monotonic() > self._stale_at:
+            self._seconds = min(time_reference() for _ in range(_TRIES))
+            self._stale_at = time.monotonic() + _TIME_BETWEEN * _TRIES * self._seconds
+        return self._seconds
 
 
 def time_reference() -> float:

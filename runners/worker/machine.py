@@ -16,6 +16,9 @@ from dask.system import CPU_COUNT
 from sdipt.runners.provenance import package_versions
 from sdipt.storage.records import WorkerRecord
 
+# Raise it with any change to how peak memory is measured, so that no comparison mixes the two ways.
+_MEMORY_VERSION = 1
+
 
 def usable_cores() -> int:
     """Count physical cores, or fewer where affinity or a container's quota allows fewer."""
@@ -33,6 +36,8 @@ def this_worker(address: str) -> WorkerRecord:
         "memory_gb": memory,
         "system": platform.platform(),
         "packages": package_versions(),
+        "measures_queue": os.path.exists("/proc/thread-self/schedstat"),
+        "memory_method": f"{'peak' if os.path.exists('/proc/self/clear_refs') else 'samples'} {_MEMORY_VERSION}",
     }
     hardware = f"{cpu}, {psutil.cpu_count()} CPUs, {memory} GB"
     return WorkerRecord(f"{address} pid {os.getpid()}", socket.gethostname(), hardware, json.dumps(details))

@@ -4,43 +4,64 @@ The design is that of randomised interleaved trials (Abedi and Brecht, ICPE 2017
 they are the top level of repetition at which times vary (Kalibera and Jones, ISMM 2013).
 """
 
+import math
 import random
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
 
 from sdipt.runners.config import WARM_ENOUGH_SECONDS, Timing
 from sdipt.runners.executor.cores import any_cores, claimed_cores, running_on
 from sdipt.runners.executor.executor import Executor, plain_solver
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, Setup
+from sdipt.runners.executor.profiler import profile, profiled
 from sdipt.runners.messages import Batch, Given, Job
-from sdipt.runners.protocol import Export, Fault, Load, Sample
+from sdipt.runners.protocol import WORKING_COPY, Export, Fault, Load, Sample
 from sdipt.runners.rounds import ArmResult, BrokenRevision, PairedResult, PairedRun, Round, RoundReport, Version
 from sdipt.runners.worker.libraries import library_folder
+from sdipt.storage.profiles import Profile
 from sdipt.storage.records import InstanceRecord, RunKey, WorkerRecord
 
 # Shorter solves are timed in batches of about this length. A shared core changes speed within milliseconds, so
 # longer batches would part the two samples of a pair, and add more noise than they average away.
 _SAMPLE_SECONDS = 0.0002
+# A hypervisor stalls a machine for tens of milliseconds, unseen. If that ended a run, the median of its few pairs could
+# be far out, and widen the case's interval for good. So a run gets this many, or as many as fill half its time.
+_ENOUGH_PAIRS = 25
 
 
 def measure_round(round: Round, verifier: Executor, worker: WorkerRecord) -> RoundReport:
     """``verifier`` makes the instances, and verifies the answers of another revision's library."""
+    if round.profiles:
+        return RoundReport(worker, [], profiles=_profiles(round, verifier))
     results: list[PairedResult] = []
+    with ExitStack() as stack:
+        arms = _Arms(round, verifier, stack)
+        try:
+            arms.load(stack)
+        except BrokenRevision as broken:
+            return RoundReport(worker, [], str(broken), arms.imported())
+        started = time.monotonic()
+        for paired_run in round.paired_runs:
+            results.append(arms.measure(paired_run))
+            if time.monotonic() - started > round.seconds:
+                break
+        return RoundReport(worker, results, imported=arms.imported())
+
+
+def _profiles(round: Round, verifier: Executor) -> tuple[Profile, ...]:
+    """The verdict is already known, and no failure here may take it from the user."""
     try:
         with ExitStack() as stack:
-            arms = _Arms(round, verifier, stack)
-            started = time.monotonic()
-            for paired_run in round.paired_runs:
-                results.append(arms.measure(paired_run))
-                if time.monotonic() - started > round.seconds:
-                    break
-    except BrokenRevision as broken:
-        return RoundReport(worker, [], str(broken))
-    return RoundReport(worker, results)
+            (arms := _Arms(round, verifier, stack)).load(stack)
+            return arms.profile(0), arms.profile(1)
+    except Exception as error:
+        cause = error.fault.cause if isinstance(error, Lost) else str(error)
+        return (Profile([], f"profiling failed: {' '.join(cause.split())[-300:]}"),) * 2
 
 
 class _Process(NamedTuple):
@@ -74,10 +95,11 @@ class _Turns:
                 return
             self.result = event
 
-    def finish(self, times: list[float]) -> ArmResult:
+    def finish(self, times: tuple[float, ...]) -> ArmResult:
         while self.result is None:
             self.take(0)
-        return ArmResult(self.result.record, tuple(times), self.result.mean_value, self.result.varied)
+        ended = self.result
+        return ArmResult(ended.record, times, ended.mean_value, ended.varied, ended.mean_counts, ended.counts_varied)
 
 
 class _Arms:
@@ -87,28 +109,42 @@ class _Arms:
         self._round, self._verifier, self._rng = round, verifier, random.Random(round.seed)
         self._trees: dict[tuple[str, str], bytes] = {}
         self._processes: dict[tuple[int, str], _Process] = {}
-        verifier.start(round.limits)
-        cores = stack.enter_context(claimed_cores(round.limits.threads)) or any_cores(round.limits.threads)
+        self._started: list[_Process] = []
         # Both get one hash seed: it is a draw of luck that they can share, unlike the layout of their memory.
-        env, processes = {"PYTHONHASHSEED": str(self._rng.randrange(1, 2**32))}, []
+        env = {"PYTHONHASHSEED": str(self._rng.randrange(1, 2**32))}
+        env[WORKING_COPY] = max(version.working_copy for version in round.versions)
+        setup = profiled(Setup(env=env)) if round.profiles else Setup(env=env)
         for arm in self._rng.sample(range(2), 2):
             version = round.versions[arm]
             keys = [key for key in round.load if key.solver not in version.lacking]
             theirs = [key for key in keys if version.library and key.solver not in version.own_solvers]
+            processes = []
             if ours := [key for key in keys if key not in theirs]:
-                processes.append(_Process(Executor(Setup(env=env)), version, ours, "tree"))
+                processes.append(_Process(Executor(setup), version, ours, "tree"))
             if theirs and version.library:
-                executor = Executor(Setup(library_folder(version.library), env), verifier)
+                executor = Executor(replace(setup, library=library_folder(version.library)), verifier)
                 processes.append(_Process(executor, version, theirs, "arguments"))
-            self._processes |= {(arm, key.solver): p for p in processes if p.version is version for key in p.keys}
-        for process in processes:
+            self._processes |= {(arm, key.solver): process for process in processes for key in process.keys}
+            self._started += processes
+        for process in self._started:
             stack.callback(process.executor.stop)
+
+    def load(self, stack: ExitStack) -> None:
+        """A profile times nothing, and its processes need a core beside the profiler's, so they are held to none."""
+        limits = self._round.limits
+        self._verifier.start(limits)
+        cores = stack.enter_context(claimed_cores(limits.threads)) or any_cores(limits.threads)
         with ThreadPoolExecutor(4) as threads:
-            list(threads.map(self._load, processes))
-        for process in processes:
-            process.executor.cores = cores
-        # Waking a process on another core takes longer than a short solve, and would part the two of a pair.
-        stack.enter_context(running_on(cores))
+            list(threads.map(self._load, self._started))
+        if not self._round.profiles:
+            for process in self._started:
+                process.executor.cores = cores
+            # Waking a process on another core takes longer than a short solve, and would part the two of a pair.
+            stack.enter_context(running_on(cores))
+
+    def imported(self) -> dict[str, str]:
+        of_commits = (process.executor.imported for process in self._started if process.version.working_copy)
+        return {name: file for imported in of_commits for name, file in imported.items()}
 
     def _load(self, process: _Process) -> None:
         """Import and compile all that the round needs, so that a version which cannot be imported is found now."""
@@ -135,50 +171,66 @@ class _Arms:
         except Lost as lost:
             fault = lost.fault._replace(cause=f"making the instance: {lost.fault.cause}")
             instance, base, new = None, _not_run(paired_run, fault), _not_run(paired_run, fault)
-        times = self._alternate([base, new], paired_run)
-        instance = instance or paired_run.instance.record()
-        return PairedResult(instance, base.finish([pair[0] for pair in times]), new.finish([pair[1] for pair in times]))
+        base_first = self._rng.random() < 0.5
+        turns = self._alternate([base, new] if base_first else [new, base], paired_run)
+        solves, first, second = zip(*turns, strict=True) if turns else ((), (), ())
+        arms = base.finish(first if base_first else second), new.finish(second if base_first else first)
+        return PairedResult(instance or paired_run.instance.record(), *arms, solves, base_first)
+
+    def profile(self, arm: int) -> Profile:
+        paired_runs = self._round.paired_runs
+        process = self._processes[arm, paired_runs[0].key.solver]
+        batches = [self._batch(process, paired_run)[1] for paired_run in paired_runs]
+        return profile(process.executor, batches, sum(paired_run.seconds for paired_run in paired_runs))
 
     def _turns(self, arm: int, paired_run: PairedRun) -> tuple[InstanceRecord | None, _Turns]:
-        round, (instance, key, _) = self._round, paired_run
-        process = self._processes.get((arm, key.solver))
-        held = (instance.name, process.form if process else "none")
-        generator = round.own_generators.get(instance.source.config_key)
-        form = process.form if process and held not in self._trees else "none"
-        record, limit, tree = self._verifier.call(Export(instance, generator, key, form), round.limits)
-        if process is None:
-            return record, _not_run(paired_run, Fault("skipped", round.versions[arm].lacking[key.solver]))
+        if process := self._processes.get((arm, paired_run.key.solver)):
+            record, batch = self._batch(process, paired_run)
+            return record, _Turns(process.executor.run(batch), process.executor)
+        lacking = self._round.versions[arm].lacking[paired_run.key.solver]
+        return self._export(paired_run, "none")[0], _not_run(paired_run, Fault("skipped", lacking))
+
+    def _export(self, paired_run: PairedRun, form: Literal["tree", "arguments", "none"]) -> Any:
+        generator = self._round.own_generators.get(paired_run.instance.source.config_key)
+        return self._verifier.call(Export(paired_run.instance, generator, paired_run.key, form), self._round.limits)
+
+    def _batch(self, process: _Process, paired_run: PairedRun) -> tuple[InstanceRecord, Batch]:
+        round, instance = self._round, paired_run.instance
+        held = (instance.name, process.form)
+        record, limit, tree = self._export(paired_run, "none" if held in self._trees else process.form)
         if tree:
             self._trees = {name: kept for name, kept in self._trees.items() if name[0] == instance.name} | {held: tree}
         # The comparison is of means over many solves, so a randomised solver gets a new seed for each.
-        job = Job(
-            instance if process.form == "arguments" else instance.described(), [key], Given(self._trees[held], limit)
-        )
-        batch = Batch([job], Timing(), round.limits, process.version.own_solvers, round.own_generators, paced=True)
-        return record, _Turns(process.executor.run(batch), process.executor)
+        given = Given(self._trees[held], limit)
+        job = Job(instance if process.form == "arguments" else instance.described(), [paired_run.key], given)
+        own_solvers = process.version.own_solvers
+        return record, Batch([job], Timing(), round.limits, own_solvers, round.own_generators, paced=True)
 
-    def _alternate(self, arms: list[_Turns], paired_run: PairedRun) -> list[list[float]]:
-        """Take pairs of samples, each pair in random order, and give their own seconds.
+    def _alternate(self, arms: list[_Turns], paired_run: PairedRun) -> list[tuple[int, float, float]]:
+        """Let the two take strict turns, and give for each pair the number of solves and the own seconds of one.
 
+        So each always follows the other. One that followed itself would find warm caches, and be a fifth quicker.
         A pair with a warm-up in it is left out. That is the first, and the next after a process was started again.
         """
-        pairs: list[list[float]] = []
-        solves, end = 1, None
+        pairs: list[tuple[int, float, float]] = []
+        solves, timed, quickest, end = 1, 0, math.inf, None
         built_in = paired_run.key.solver not in self._round.versions[1].own_solvers
         while True:
-            for arm in self._rng.sample(arms, 2):
+            for arm in arms:
                 arm.take(solves)
             if len(samples := [arm.sample for arm in arms if arm.sample]) < 2:
                 return []
-            seconds = [sample.own for sample in samples]
-            if end is None and built_in and min(seconds) > WARM_ENOUGH_SECONDS:
-                return [seconds]
+            first, second = (sample.own for sample in samples)
+            if end is None and built_in and min(first, second) > WARM_ENOUGH_SECONDS:
+                return [(solves, first, second)]
             if not any(sample.warm_up for sample in samples):
-                pairs.append(seconds)
+                pairs.append((solves, first, second))
+                timed, quickest = timed + solves, min(quickest, solves * (first + second))
             end = end or time.monotonic() + paired_run.seconds
-            if pairs and time.monotonic() > end:
+            has_enough = len(pairs) >= min(_ENOUGH_PAIRS, paired_run.seconds / 2 / quickest)
+            if has_enough and timed >= paired_run.solves and time.monotonic() > end:
                 return pairs
-            solves = max(1, round(_SAMPLE_SECONDS / max(seconds)))
+            solves = max(1, round(_SAMPLE_SECONDS / max(first, second)))
 
 
 def _not_run(paired_run: PairedRun, fault: Fault) -> _Turns:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.sequential import Measure
 from sdipt.analysis.regressions.summaries import Blame
+from sdipt.analysis.regressions.verdicts import MORE_MEMORY, SLOWER_ON_AVERAGE
 from sdipt.errors import InputError
-from sdipt.runners.driver.paired.schedule import Case
+from sdipt.runners.driver.paired.schedule import Case, solvers_of
 from sdipt.runners.driver.paired.session import PairedSession
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.planning.versions import Versions
@@ -16,6 +18,9 @@ from sdipt.storage.sweeps import UNCOMMITTED
 
 State = Literal["good", "bad", "broken"]
 _SLOWER = "slower"
+#: What to sample for each fault. A random solver's answers and counters, like a slowdown, take rounds to judge.
+_MEASURES: dict[str, list[Measure]] = {_SLOWER: ["time", "mean"], MORE_MEMORY: ["memory"]}
+_MEASURES |= {"worse answers": ["time"], "more work": ["time"]}
 
 
 class History:
@@ -55,9 +60,14 @@ class History:
 def commits_between(repository: Repository, good: Revision, bad: Revision) -> dict[str, list[str]]:
     """Give each candidate's parents, oldest first. Edited working files are the last candidate."""
     tip = repository.revision("HEAD").commit if bad.commit == UNCOMMITTED else bad.commit
-    if good.commit == UNCOMMITTED or not repository.is_ancestor(good.commit, tip):
+    is_ancestor = good.commit != UNCOMMITTED and repository.is_ancestor(good.commit, tip)
+    if is_ancestor is False:
         raise InputError(f"{good.title} is not an ancestor of {bad.title}, so there is no history to bisect")
-    parents = repository.parents_between(good.commit, tip)
+    if not is_ancestor or (parents := repository.parents_between(good.commit, tip)) is None:
+        raise InputError(
+            f"this clone is shallow, and lacks the history between {good.title} and {bad.title}. "
+            "Run 'git fetch --unshallow' first."
+        )
     return parents | {UNCOMMITTED: [tip]} if bad.commit == UNCOMMITTED else parents
 
 
@@ -79,10 +89,11 @@ class Bisection:
         for faults in self._faults.values():
             # A false optimum fails only beside a solver that beats it. Alone, it is an answer that has changed.
             faults |= {"changed optima"} if "new failures" in faults else set()
-        # A random solver's worse answers, like a slowdown, take rounds to show.
-        self._only = {case: not faults.isdisjoint({_SLOWER, "worse answers"}) for case, faults in self._faults.items()}
-        titles = {case.solver for case in self._faults}
-        self._solvers = sorted({variant.solver for variant in self.session.grid.variants if variant.title in titles})
+        self._only = {
+            case: sorted({measure for fault in faults for measure in _MEASURES.get(fault, ())})
+            for case, faults in self._faults.items()
+        }
+        self._solvers = solvers_of(self.session.grid, self._faults)
 
     def blame(self) -> Blame:
         if not self._faults:
@@ -107,7 +118,8 @@ class Bisection:
         try:
             version = self._version(commit)
             if _identity(version) not in self._judged:  # the same code need not be measured again
-                self._judged[_identity(version)] = self._state(self.session.compare(base, version, self._only))
+                found = self.session.compare(base, version, self._only, is_step=True)
+                self._judged[_identity(version)] = self._state(found)
         except BrokenRevision as error:
             self.session.notify(str(error))
             return "broken"
@@ -120,7 +132,7 @@ class Bisection:
         if any("new failures" in faults for faults in _faults(found).values()):
             return "broken"
         # Where time ran out, take the nearer end. The confirmation catches a wrong turn.
-        undecided = _ratios(found, "inconclusive")
+        undecided = _ratios(found, undecided=True)
         slower = (case for case in undecided if _SLOWER in self._faults.get(case, ()))
         return "bad" if any(undecided[case] ** 2 > self._ratios[case] for case in slower) else "good"
 
@@ -136,10 +148,10 @@ class Bisection:
     def _confirm(self, culprit: str, before: str, broken: list[str]) -> Blame:
         steps, named = tuple(self._steps.items()), self._named(culprit)
         try:
-            shown = self._shows(self.session.compare(self._version(before), self._version(culprit), self._only))
+            found = self.session.compare(self._version(before), self._version(culprit), self._only)
         except BrokenRevision as error:
             return Blame(None, False, f"{named} could not be confirmed: {error}", (*broken, culprit), steps)
-        if not shown:
+        if not (shown := self._shows(found)):
             sentence = (
                 f"The regression first shows at {named}, but that commit alone is not measurably worse than "
                 f"{before[:7]}. It may have crept in over several commits; try a smaller --min-effect."
@@ -148,7 +160,7 @@ class Bisection:
         sentence = f"The first bad commit is {named}. Confirmed against {before[:7]}: {_first_few(shown)}."
         if broken:
             sentence += f" The broken commits just before it may hold the cause: {_first_few(c[:7] for c in broken)}."
-        return Blame(culprit, True, sentence, (*broken, culprit), steps)
+        return Blame(culprit, True, sentence, (*broken, culprit), steps, found.causes)
 
     def _version(self, commit: str) -> Version:
         revision = self.bad if commit == self.bad.commit else self.repository.revision(commit)
@@ -163,13 +175,20 @@ def _faults(comparison: Comparison) -> dict[Case, set[str]]:
     faults = {}
     for row in comparison.cases[comparison.cases["regression"]].to_dict("records"):
         kinds = {complaint.partition(":")[0] for complaint in row["worse"].split(", ") if complaint}
-        faults[Case(row["problem"], row["solver"], row["n"])] = kinds | ({row["verdict"]} & {_SLOWER})
+        slower = {row["verdict"], row["mean_verdict"]} & {_SLOWER}
+        faults[Case(row["problem"], row["solver"], row["n"])] = kinds - {SLOWER_ON_AVERAGE} | slower
     return faults
 
 
-def _ratios(comparison: Comparison, verdict: str | None = None) -> dict[Case, float]:
-    rows = (row for row in comparison.cases.to_dict("records") if verdict in (None, row["verdict"]))
-    return {Case(row["problem"], row["solver"], row["n"]): row["ratio"] for row in rows}
+def _ratios(comparison: Comparison, undecided: bool = False) -> dict[Case, float]:
+    """Give the ratio of each case's typical solve, or of its mean where only that is slower, or is ``undecided``."""
+    ratios = {}
+    for row in comparison.cases.to_dict("records"):
+        wanted = "inconclusive" if undecided else _SLOWER
+        found = [row[f"{of}ratio"] for of in ("", "mean_") if row[f"{of}verdict"] == wanted]
+        if found or not undecided:
+            ratios[Case(row["problem"], row["solver"], row["n"])] = next(iter(found), row["ratio"])
+    return ratios
 
 
 def _identity(version: Version) -> str:

@@ -1,24 +1,37 @@
 """Measuring two revisions together, as a pair of sweeps that the same command resumes."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
+from sdipt.analysis.formatting import counted
 from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.criteria import Criteria
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.errors import Stopped
 from sdipt.runners.config import Config
 from sdipt.runners.driver.clusters import Pool
-from sdipt.runners.driver.dispatch import Dispatcher
-from sdipt.runners.driver.paired.schedule import Case, Schedule
+from sdipt.runners.driver.dispatch import Dispatcher, Work
+from sdipt.runners.driver.paired.profiling import Profiling
+from sdipt.runners.driver.paired.schedule import Schedule, Sought
 from sdipt.runners.driver.recorder import LogCap, taken_over
 from sdipt.runners.driver.resume import describe_launch, take_over
 from sdipt.runners.planning.grid import Grid
+from sdipt.runners.planning.own_packages import OwnPackages
 from sdipt.runners.rounds import BrokenRevision, Round, RoundReport, Version
 from sdipt.storage.database import Database
 from sdipt.storage.liveness import HEARTBEAT_SECONDS, this_driver
-from sdipt.storage.pairings import Finished, Pairing, find_pairing, save_pairing, stored_paired_runs, write_round
+from sdipt.storage.pairings import (
+    Finished,
+    Pairing,
+    add_note,
+    find_pairing,
+    save_pairing,
+    save_profiles,
+    stored_paired_runs,
+    write_round,
+)
 from sdipt.storage.runs import flag_disagreements
 from sdipt.storage.sweeps import find_sweep, now, start_sweep, update_sweep
 
@@ -34,17 +47,26 @@ class PairedSession:
     pool: Pool
     database: Database
     notify: Callable[[str], None]
-    min_effect: float
+    packages: OwnPackages
+    criteria: Criteria
     seconds: float
+    #: Whether to profile the slower cases.
+    profiles: bool
 
-    def compare(self, base: Version, new: Version, only: Mapping[Case, bool] | None = None) -> Comparison:
-        """Measure all cases, or for a step of a bisection ``only`` some, until the first that is slower."""
+    def compare(
+        self, base: Version, new: Version, only: Sought | None = None, main: int | None = None, is_step: bool = False
+    ) -> Comparison:
+        """Measure all cases, or ``only`` some. Those add to the verdicts of the sweep ``main``, if there is one.
+
+        Otherwise they are a bisection's, and the first that regresses ends it. A step of one is not profiled.
+        """
         check_complete(base, new, self.grid)
         blank = Round((base, new), [], [], self.config.limits, self.grid.own_generators, 0, 0)
-        schedule = Schedule(self.grid, blank, self.min_effect, only, stop_if_slower=only is not None)
-        for _ in self._reports(_Loading(schedule.loading_round())):
-            pass
-        pairing = self._claim(base, new, schedule, only)
+        schedule = Schedule(self.grid, blank, self.criteria, only, stop_if_slower=only is not None and main is None)
+        for report in self._reports(_Loading(schedule.loading_round())):
+            if report and report.broken:
+                raise BrokenRevision("\n".join([report.broken, *base.notes, *new.notes]))
+        pairing = replace(self._claim(base, new, schedule, only), main_id=main)
         if only is None:
             verb = "resuming" if pairing.seconds else "starting"
             self.notify(
@@ -59,16 +81,32 @@ class PairedSession:
                 self._close(pairing, "stopped")
             raise
         self._close(pairing, "finished")
-        return compare_paired(self.database, find_sweep(self.database, pairing.sweep_id))
+        for name in sorted(self.packages.shared):
+            add_note(self.database, pairing.sweep_id, f"Git ignores {name}, so both revisions use today's copy of it.")
+        found = compare_paired(self.database, sweep := find_sweep(self.database, pairing.sweep_id))
+        if is_step or not self.profiles or (profiling := Profiling(schedule, found)).empty():
+            return found
+        self.notify(f"profiling both revisions on {counted(len(profiling.cases), 'slower case')}")
+        with suppress(Stopped):  # the verdict stands without a cause
+            for _ in self._reports(profiling):
+                pass
+        save_profiles(self.database, sweep.id, profiling.profiles())
+        for note in profiling.notes():
+            add_note(self.database, sweep.id, note)
+        return compare_paired(self.database, sweep)
 
-    def _reports(self, work: "Schedule | _Loading") -> Iterator[RoundReport | None]:
-        return Dispatcher(self.pool, work, self.notify).results()
+    def _reports(self, work: Work[Round, RoundReport]) -> Iterator[RoundReport | None]:
+        """Nothing is stored of a round in which a commit's solver ran code of the working copy."""
+        for report in Dispatcher(self.pool, work, self.notify).results():
+            self.packages.check_origins(report.imported if report else {})
+            yield report
 
-    def _claim(self, base: Version, new: Version, schedule: Schedule, only: Mapping[Case, bool] | None) -> Pairing:
+    def _claim(self, base: Version, new: Version, schedule: Schedule, only: Sought | None) -> Pairing:
+        criteria = asdict(self.criteria)
         versus = {
             "base": [base.revision, base.digests()],
             "new": [new.revision, new.digests()],
-            "min_effect": self.min_effect,
+            **criteria,
             "cases": only and sorted(only.items()),
         }
         launch = replace(describe_launch(self.config, self.grid, versus), planned=schedule.runs)
@@ -80,7 +118,8 @@ class PairedSession:
             return pairing
         base_id = start_sweep(self.database, theirs, None) or 0
         sweep = resumed or start_sweep(self.database, ours, None) or 0
-        pairing = Pairing(sweep, base_id, self.min_effect, len(schedule.cases), 0.0, list(_notes(base, new, self.grid)))
+        notes = [*base.notes, *new.notes, *_notes(base, new, self.grid)]
+        pairing = Pairing(sweep, base_id, criteria.pop("min_effect"), len(schedule.cases), 0.0, notes, criteria)
         save_pairing(self.database, pairing)
         return pairing
 
@@ -132,8 +171,6 @@ class _Loading:
     def settle(self, task: Round, report: RoundReport | None) -> None:
         if report is None:
             self.waiting = task
-        elif report.broken:
-            raise BrokenRevision(report.broken)
 
 
 def check_complete(base: Version, new: Version, grid: Grid) -> None:
@@ -141,13 +178,16 @@ def check_complete(base: Version, new: Version, grid: Grid) -> None:
     solvers = {variant.solver for variant in grid.variants}
     for version in [new, base] if solvers <= set(base.lacking) else [new]:
         if version.lacking:
-            raise BrokenRevision(f"{version.title} cannot be loaded:\n" + "\n".join(version.lacking.values()))
+            raise BrokenRevision(
+                f"{version.title} cannot be loaded:\n" + "\n".join([*version.lacking.values(), *version.notes])
+            )
 
 
 def _notes(base: Version, new: Version, grid: Grid) -> Iterator[str]:
     for name, cause in base.lacking.items():
         yield f"Solver {name} is not compared, since {base.title} lacks it: {cause}"
-    same = [name for name, solver in new.own_solvers.items() if base.own_solvers.get(name) == solver]
+    theirs = {name: solver.digest for name, solver in base.own_solvers.items()}
+    same = [name for name, solver in new.own_solvers.items() if theirs.get(name) == solver.digest]
     if base.library == new.library:
         same += {variant.solver for variant in grid.variants} - set(grid.entries)
     if same:

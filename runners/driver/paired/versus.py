@@ -1,25 +1,32 @@
 """``sdipt versus`` and ``sdipt bisect``, from the names of two revisions to a comparison and a culprit."""
 
 import signal
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.criteria import Criteria
+from sdipt.analysis.regressions.paired import compare_paired
+from sdipt.analysis.regressions.sequential import MEASURES
 from sdipt.analysis.regressions.summaries import Blame
 from sdipt.errors import InputError
 from sdipt.runners.config import check
 from sdipt.runners.driver.clusters import connect
+from sdipt.runners.driver.paired.best import best_revisions
 from sdipt.runners.driver.paired.bisection import Bisection, commits_between
+from sdipt.runners.driver.paired.schedule import Sought, solvers_of
 from sdipt.runners.driver.paired.session import PairedSession, check_complete
 from sdipt.runners.driver.sweep import open_database
 from sdipt.runners.planning.grid import bare_grid, check_size
 from sdipt.runners.planning.overrides import compose
+from sdipt.runners.planning.own_packages import ImportsMore
 from sdipt.runners.planning.repository import Repository, Revision
 from sdipt.runners.planning.versions import Versions, places_for
+from sdipt.runners.rounds import BrokenRevision
 from sdipt.storage.database import Database
-from sdipt.storage.pairings import accepted_commit
-from sdipt.storage.sweeps import UNCOMMITTED, update_sweep
+from sdipt.storage.pairings import accepted_commit, add_note
+from sdipt.storage.sweeps import UNCOMMITTED, find_sweep, update_sweep
 
 ACCEPTED = "accepted"
 
@@ -31,9 +38,10 @@ class Request:
     overrides: Sequence[str]
     repo: Path
     config_dir: Path | None
-    min_effect: float
+    criteria: Criteria
     seconds: float
     bisect: bool
+    profiles: bool
 
 
 class Versus:
@@ -69,19 +77,52 @@ class Versus:
             base, first = (self._base, False) if self._base else self._accepted(database)
             if request.bisect:
                 commits_between(self._repository, base, new)
-            versions = self._versions.of(base), self._versions.of(new)
-            check_complete(*versions, self.grid)
+            check_complete(self._versions.of(base), self._versions.of(new), self.grid)
             with connect(config.cluster, config.limits.threads, self._notify) as pool:
-                session = PairedSession(
-                    config, self.grid, pool, database, self._notify, request.min_effect, request.seconds
-                )
-                found = session.compare(*versions)
+                settings = self._versions.packages, request.criteria, request.seconds, request.profiles
+                session = PairedSession(config, self.grid, pool, database, self._notify, *settings)
+                found = self._compare(session, base)
                 if first:
                     update_sweep(database, found.base[0], accepted=True)
                     self._notify(f"Nothing was accepted yet, so {base.title} is now the accepted revision.")
+                ends = [(base, found), *(self._with_best(session, found) if request.base == ACCEPTED else ())]
+                found = compare_paired(database, find_sweep(database, found.new))
                 if not request.bisect:
                     return found, None
-                return found, Bisection(session, self._repository, self._versions, base, new, found).blame()
+                good, compared = next((end for end in ends if end[1].regression), ends[0])
+                return found, Bisection(session, self._repository, self._versions, good, new, compared).blame()
+
+    def _compare(
+        self, session: PairedSession, base: Revision, only: Sought | None = None, main: int | None = None
+    ) -> Comparison:
+        solvers = solvers_of(self.grid, only) if only else None
+        while True:
+            versions = self._versions.of(base, solvers), self._versions.of(self._new, solvers)
+            try:
+                return session.compare(*versions, only, main)
+            except ImportsMore as more:
+                self._notify(f"{more}. Beginning again, with each revision's own copy.")
+
+    def _with_best(self, session: PairedSession, found: Comparison) -> Iterator[tuple[Revision, Comparison]]:
+        """Measure the new revision beside the best of those that lead to it. One on another branch does not count."""
+        repository, new = self._repository, self._new.commit
+        tip = repository.revision("HEAD").commit if new == UNCOMMITTED else new
+
+        def is_earlier(commit: str) -> bool:
+            return (
+                commit != new and bool(repository.commit(commit)) and repository.is_ancestor(commit, tip) is not False
+            )
+
+        for commit, cases in best_revisions(session.database, found, session.criteria, is_earlier).items():
+            best = repository.revision(commit)
+            self._notify(f"measuring against {best.title} too, the best revision since the accepted one")
+            try:
+                yield best, self._compare(session, best, dict.fromkeys(cases, MEASURES), found.new)
+            except BrokenRevision as error:
+                note = (
+                    f"A slowdown since {best.title}, the best revision since the accepted one, cannot be seen: {error}"
+                )
+                add_note(session.database, found.new, note)
 
     def _accepted(self, database: Database) -> tuple[Revision, bool]:
         """Give the experiment's accepted revision, and whether it has none yet and starts from today's."""
