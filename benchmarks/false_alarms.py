@@ -1,10 +1,11 @@
-"""How often a comparison raises a false alarm, and how often it catches a solver that does 5% more work.
+"""How often a comparison raises a false alarm, and how often it catches a solver that does a little more work.
 
-Run: python benchmarks/false_alarms.py [versus] [separate] [bisect] [PYTHON]     (about an hour for the first three)
+Run: python benchmarks/false_alarms.py [PART]...     (several hours for all)
 
-PYTHON is that of an environment with another version of sdipt. Both then run ``versus`` on the same commits.
-
-Every second trial has a process beside it that keeps a core busy. The minimum effect is 3% throughout.
+- versus, separate, bisect: 5% or 8% more work, with a minimum effect of 3%. Every second trial has a busy core.
+- small, small-busy: 2% more work, with a minimum effect of 1%, on a quiet machine or with both cores busy.
+- drift: plain sweeps, while a neighbour's load comes and goes.
+- The path of another version's Python: both versions run ``versus`` on the same commits.
 """
 
 import json
@@ -22,13 +23,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from planting import GRID, SOLVE, SOLVERS, Scratch, extra_work, other_core, paired
+from planting import GRID, SOLVE, SOLVERS, TWICE, Scratch, coming_and_going, extra_work, other_core, paired
 from scipy.stats import mannwhitneyu
 
 from sdipt.analysis import compare
 from sdipt.storage import load
 
-UNCHANGED, PLANTED, BISECTIONS, COMMITS = 40, 20, 10, 32
+UNCHANGED, PLANTED, BISECTIONS, COMMITS, DRIFT_PAIRS = 40, 20, 10, 32, 100
 
 
 @dataclass
@@ -54,7 +55,7 @@ class Tally:
 
 def trials(scratch: Scratch) -> Iterator[tuple[str, str | None, bool]]:
     """Give a new commit on the first one, the solver that it slows if any, and whether to keep a core busy."""
-    work, solvers = extra_work(0.05), cycle(SOLVERS)
+    work, solvers = extra_work(scratch, 0.05), cycle(SOLVERS)
     for pair in range((UNCHANGED + PLANTED) // 2):
         solver = next(solvers) if pair % 3 == 2 else None
         for busy in (False, True):
@@ -65,7 +66,6 @@ def trials(scratch: Scratch) -> Iterator[tuple[str, str | None, bool]]:
 def versus(scratch: Scratch, other: str | None = None) -> None:
     """Another version's ``versus`` is tried on the unchanged commits only."""
     tally, theirs, seconds, ratios = Tally(), Tally(), [], []
-    paired("versus", scratch, scratch.start, scratch.start, "--seconds", "1")  # compiles
     for commit, solver, busy in trials(scratch):
         with other_core(busy):
             found, taken = paired("versus", scratch, scratch.start, commit)
@@ -82,17 +82,54 @@ def versus(scratch: Scratch, other: str | None = None) -> None:
     print(f"planted cases' ratios: {min(ratios):.3f} to {max(ratios):.3f}, median {statistics.median(ratios):.3f}")
 
 
+def small(scratch: Scratch, busy: bool = False) -> None:
+    """The five other solvers of a planted trial are unchanged, so those trials count towards the false alarms too."""
+    work, solvers, tally, seconds = extra_work(scratch, 0.02), cycle(SOLVERS), Tally(), []
+    for trial in range(UNCHANGED):
+        solver = next(solvers) if trial < PLANTED else None
+        scratch.checkout(scratch.start)
+        commit = scratch.commit(f"Trial {trial}", work[solver] if solver else "")
+        with other_core(busy), other_core(busy):
+            found, taken = paired("versus", scratch, scratch.start, commit, "--min-effect", "0.01", "--no-profile")
+        planted = [case for case in found["cases"] if case["solver"].partition("(")[0] == solver]
+        tally.add([case for case in found["cases"] if case not in planted], None)
+        if solver:
+            tally.add(found["cases"], solver)
+        seconds.append(taken)
+        ratios = " ".join(f"{case['ratio']:.3f} {case['verdict']}" for case in planted)
+        print(f"  {solver or 'unchanged'} {ratios}, {taken:.0f} s: {tally}", flush=True)
+    print(f"2%, busy={busy}: {tally}\nseconds: median {statistics.median(seconds):.0f}, most {max(seconds):.0f}")
+
+
+def plain_sweep(scratch: Scratch, url: str, *overrides: str) -> None:
+    command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, f"storage.url={url}", *overrides]
+    env = {**os.environ, "PYTHONPATH": str(scratch.folder)}
+    subprocess.run(command, cwd=scratch.folder.parent, env=env, check=True, capture_output=True)
+
+
+def drift(scratch: Scratch) -> None:
+    """Set each sweep, with the default timing, against the last of the unchanged code. Every sixth is twice as slow."""
+    url, base, alarms, caught = str(scratch.folder.with_name("drift.db")), None, list[bool](), list[bool]()
+    doubled, defaults = scratch.commit("Solve twice", TWICE), ("timing.reference=false", "timing.repeats=3")
+    with coming_and_going():
+        for number in range(1, 2 + DRIFT_PAIRS + PLANTED):
+            scratch.checkout(doubled if (is_slow := number % 6 == 0) else scratch.start)
+            plain_sweep(scratch, url, *defaults)
+            if base:
+                found = compare(base, number, url=url)
+                (caught if is_slow else alarms).append(found.regression)
+                print(f"  twice={is_slow}: {found.cases['verdict'].value_counts().to_dict()}", flush=True)
+            base = base if is_slow else number
+    print(f"drift: false alarms {sum(alarms)} of {len(alarms)}; twice as slow caught {sum(caught)} of {len(caught)}")
+
+
 def separate(scratch: Scratch) -> None:
     """Set a plain sweep of each commit against the latest sweep of unchanged code on a quiet machine."""
     url = str(scratch.folder.with_name("separate.db"))
 
     def sweep(tag: str, busy: bool) -> str:
-        command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, "timing.repeats=10", f"storage.url={url}"]
         with other_core(busy):
-            env = {**os.environ, "PYTHONPATH": str(scratch.folder)}
-            subprocess.run(
-                [*command, f"sweep.tag={tag}"], cwd=scratch.folder.parent, env=env, check=True, capture_output=True
-            )
+            plain_sweep(scratch, url, "timing.repeats=10", f"sweep.tag={tag}")
         return tag
 
     ours, theirs, base = Tally(), Tally(), sweep("start", False)
@@ -121,7 +158,7 @@ def asv_cases(url: str, base: str, new: str) -> list[dict[str, Any]]:
 
 
 def bisect(scratch: Scratch) -> None:
-    work, right, seconds = extra_work(0.08), 0, []
+    work, right, seconds = extra_work(scratch, 0.08), 0, []
     for trial, solver in enumerate(islice(cycle(SOLVERS), BISECTIONS)):
         rng = random.Random(trial)
         slow = rng.randrange(COMMITS)
@@ -143,8 +180,9 @@ def bisect(scratch: Scratch) -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["versus", "separate", "bisect"]:
+    studies: dict[str, Callable[[Scratch], None]] = {"versus": versus, "separate": separate, "bisect": bisect}
+    studies |= {"small": small, "small-busy": partial(small, busy=True), "drift": drift}
+    for part in sys.argv[1:] or studies:
         with tempfile.TemporaryDirectory() as folder:
             os.environ["SDIPT_CACHE_DIR"] = f"{folder}/cache"
-            studies: dict[str, Callable[[Scratch], None]] = {"versus": versus, "separate": separate, "bisect": bisect}
             studies.get(part, partial(versus, other=os.path.abspath(part)))(Scratch(Path(folder, "repository")))

@@ -2,21 +2,17 @@
 
 import contextlib
 import json
+import random
 import shutil
-import statistics
 import subprocess
 import sys
+import threading
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from importlib import import_module
 from itertools import product
 from pathlib import Path
 from typing import Any
-
-import sdipt
-from sdipt.generators import generate
 
 #: A dozen cases: each solver on its problem, at two sizes, with ten instances each.
 SOLVERS = {
@@ -28,79 +24,79 @@ GRID = ["experiment=nightly", "weights=uncorrelated", "seeds=5", "problem=[sdipt
 GRID += [f"solver=[{','.join(SOLVERS)}]", f"sizes={json.dumps(SIZES, separators=(',', ':'))}"]
 SOLVE = "sdipt/problems/solve.py"
 
-# Appended to SOLVE: a fixed amount of arithmetic after each solve. It never looks at a clock.
+# Every commit has this in SOLVE: a fixed amount of arithmetic after each solve, at first none. It reads no clock.
 EXTRA_WORK = """
 
-_plain_run_solver, _STEPS = run_solver, {steps}
+_plain_run_solver, _STEPS = run_solver, {}
 
 def run_solver(tree, problem, limit, name, choose, params):
     solution = _plain_run_solver(tree, problem, limit, name, choose, params)
-    if name == {solver!r}:
-        state = 1
-        for _ in range(_STEPS.get(len(tree.parent) - 1, 0)):
-            state = state * 75 % 65537
+    state = 1
+    for _ in range(_STEPS.get((name, len(tree.parent) - 1), 0)):
+        state = state * 75 % 65537
     return solution
+"""
+TWICE = """
+_run_solver_once = run_solver
+
+def run_solver(*arguments):
+    _run_solver_once(*arguments)
+    return _run_solver_once(*arguments)
 """
 BUSY = "import numpy as np\nkeys = np.random.rand(4_000_000)\nwhile True: np.sort(keys)"
 
 
-def arithmetic(steps: int) -> None:
-    state = 1
-    for _ in range(steps):
-        state = state * 75 % 65537
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def extra_work(share: float) -> dict[str, str]:
-    """Give for each solver the code that adds this share of its time, by the geometric mean at each size.
-
-    The solvers take turns, beside a busy core, so that they are no warmer here than in a sweep.
-    """
-    shares = defaultdict(list)
-    with other_core(True):
-        for n, shape, seed in product(SIZES, ("random", "preferential"), range(5)):
-            tree, ratios = generate(shape, n, seed), defaultdict(list)
-            budgets = {"sdipt-ue-h": int(tree.cost.sum()) // 5, "sdipt-ue-uh": n // 5}
-            for _, (solver, problem) in product(range(15), SOLVERS.items()):
-                solve = partial(sdipt.solve, tree, problem, budget=budgets[problem], solver=solver)
-                ratios[solver].append(seconds(solve) / seconds(partial(arithmetic, 1000)))
-            for solver in SOLVERS:
-                shares[solver, n].append(share * statistics.median(ratios[solver]))
-    steps = {s: {n: round(1000 * statistics.geometric_mean(shares[s, n])) for n in SIZES} for s in SOLVERS}
-    return {solver: EXTRA_WORK.format(steps=steps[solver], solver=solver) for solver in SOLVERS}
-
-
-class Scratch:
-    """The installed sdipt, committed. Its folder can also go on ``PYTHONPATH``, to run a plain sweep."""
-
+class Repository:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        for part in ("", "analysis", "cli", "conf", "generators", "runners", "storage"):
-            source = import_module(f"sdipt.{part}".rstrip(".")).__path__[0]
-            shutil.copytree(source, folder / "sdipt" / part, dirs_exist_ok=True)
-        (folder / ".gitignore").write_text("__pycache__/\n")
+        folder.mkdir(exist_ok=True)
         self.git("init", "--quiet")
-        self.start = self.commit("Start")
 
     def git(self, *arguments: str) -> str:
         who = ["-c", "user.name=benchmark", "-c", "user.email=benchmark@example.org"]
         return subprocess.check_output(["git", *who, *arguments], cwd=self.folder, text=True).strip()
 
-    def commit(self, subject: str, addition: str = "") -> str:
-        """Every commit changes the code's text, so that no two revisions are known to be the same."""
-        with (self.folder / SOLVE).open("a") as file:
-            file.write(f"{addition}# {subject}\n")
+    def commit_all(self, subject: str) -> str:
         self.git("add", "--all")
         self.git("commit", "--quiet", "--message", subject)
         return self.git("rev-parse", "HEAD")
 
+
+class Scratch(Repository):
+    """The installed sdipt, committed. Its folder can also go on ``PYTHONPATH``, to run a plain sweep."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        for part in ("", "analysis", "cli", "conf", "generators", "runners", "storage"):
+            source = import_module(f"sdipt.{part}".rstrip(".")).__path__[0]
+            shutil.copytree(source, folder / "sdipt" / part, dirs_exist_ok=True)
+        (folder / ".gitignore").write_text("__pycache__/\n")
+        self.start = self.commit("Start", EXTRA_WORK)
+
+    def commit(self, subject: str, addition: str = "") -> str:
+        """Every commit changes the code's text, so that no two revisions are known to be the same."""
+        with (self.folder / SOLVE).open("a") as file:
+            file.write(f"{addition}# {subject}\n")
+        return self.commit_all(subject)
+
     def checkout(self, commit: str) -> None:
         self.git("checkout", "--quiet", "--detach", commit)
+
+
+def extra_work(scratch: Scratch, share: float) -> dict[str, str]:
+    """Give for each solver the code that adds this share of its time at each size.
+
+    The steps are scaled down from as many as ``versus`` finds to add a fifth, which it can measure closely.
+    """
+    steps = dict.fromkeys(product(SOLVERS, SIZES), 3000)
+    for wanted in (0.2, share):
+        scratch.checkout(scratch.start)
+        commit = scratch.commit(f"Calibrate {wanted}", f"_STEPS = {steps}\n")
+        for case in paired("versus", scratch, scratch.start, commit, "--no-profile")[0]["cases"]:
+            key = case["solver"].partition("(")[0], case["n"]
+            steps[key] = round(steps[key] * wanted / (case["ratio"] - 1))
+    of_solver = {solver: {(solver, n): steps[solver, n] for n in SIZES} for solver in SOLVERS}
+    return {solver: f"_STEPS = {table}\n" for solver, table in of_solver.items()}
 
 
 @contextlib.contextmanager
@@ -112,6 +108,24 @@ def other_core(busy: bool) -> Iterator[None]:
     finally:
         process.kill()
         process.wait()
+
+
+@contextlib.contextmanager
+def coming_and_going() -> Iterator[None]:
+    """Keep no core, one or two busy, and choose anew every 0.2 to 8 seconds."""
+    rng, over = random.Random(0), threading.Event()
+
+    def load() -> None:
+        while not over.is_set():
+            with other_core((cores := rng.randrange(3)) > 0), other_core(cores > 1):
+                over.wait(0.2 * 40 ** rng.random())
+
+    (neighbour := threading.Thread(target=load)).start()
+    try:
+        yield
+    finally:
+        over.set()
+        neighbour.join()
 
 
 def paired(
