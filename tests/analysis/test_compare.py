@@ -102,6 +102,108 @@ def test_a_regression_is_reported_every_night_until_it_is_accepted(db, cli):
     cli("compare", "--history", expect=1)
 
 
+def test_a_gain_starts_a_new_baseline_for_its_case_alone(db):
+    for seed, (dp, core) in enumerate([(4, 1), (4, 1), (4, 1), (1, 3), (2, 1)]):  # the gain comes with a regression
+        night(db, seed, {"dp": dp, "core": core})
+    found = compare(url=db)
+    assert dict(zip(found.cases.solver, found.cases.verdict, strict=True)) == {
+        "core": "unchanged",
+        "dp": "slower",
+        "greedy": "unchanged",
+    }
+    assert "Sweep 4 gained in 2 cases, so the baseline of each starts there." in found.notes
+
+
+@pytest.mark.long
+def test_a_slowdown_never_becomes_the_baseline_by_age_or_by_being_unproved(db):
+    night(db, 0)
+    for seed in range(1, 35):
+        night(db, seed, {"dp": 1.5}, instances=2 if seed < 5 else 12)
+    assert accused(compare(url=db)) == {"dp"}
+
+
+def plain(db, seed, slow=None, machine=1.0, **changes):
+    """Store a night without timing.reference."""
+
+    def edit(run, n, i):
+        return run._replace(**{name: change(run) if callable(change) else change for name, change in changes.items()})
+
+    return night(db, seed, slow, machine, edit=edit, identity={"timing": {"reference": False}})
+
+
+ALL = ("core", "dp", "greedy")
+
+
+@pytest.mark.parametrize(
+    ("slow", "machine", "recorded", "verdicts"),
+    [
+        (None, 1.5, True, {"inconclusive"}),
+        (dict.fromkeys(ALL, 1.5), 1 / 1.5, True, {"inconclusive"}),  # as do solvers that watch a clock
+        (dict.fromkeys(ALL, 2), 1.3, True, {"slower"}),
+        (dict.fromkeys(ALL, 2), 1, False, {"inconclusive"}),
+        (dict.fromkeys(ALL, 20), 1, False, {"slower"}),
+        ({"dp": 2}, 1.5, False, {"slower", "inconclusive"}),
+    ],
+)
+def test_a_common_shift_counts_only_where_drift_cannot_explain_it(db, slow, machine, recorded, verdicts):
+    found = compare(
+        plain(db, 0, **{} if recorded else {"reference_seconds": None}), plain(db, 1, slow, machine), url=db
+    )
+    assert set(found.cases.verdict) == verdicts
+    said = any("cannot be told from the machine's drift" in note for note in found.notes)
+    assert said == ("inconclusive" in verdicts and machine >= 1)
+
+
+def test_time_spent_waiting_for_a_core_is_no_slowdown(db):
+    waited = {"own_times": lambda run: run.wall_times}
+    waited["wall_times"] = lambda run: f"[{run.seconds * (2 if run.key.solver == 'dp' else 1)}]"
+    assert not compare(plain(db, 0), plain(db, 1, **waited), url=db).regression
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "flags", "verdict"),
+    [
+        (50, 60, [], "more"),
+        (60, 50, [], "less"),
+        (500, 520, [], "unchanged"),
+        (500, 520, ["--memory-effect", 0.02], "more"),
+        (0, 4, [], "unchanged"),
+        (0, 4, ["--memory-floor", 1], "more"),
+    ],
+)
+def test_memory_must_pass_both_its_threshold_and_its_floor(db, cli, before, after, flags, verdict):
+    sweeps = [plain(db, 0, peak_memory_mb=megabytes) for megabytes in (before, after)]
+    found = json.loads(cli("compare", *sweeps, "--json", *flags, expect=int(verdict == "more")).out)
+    assert {case["memory_verdict"] for case in found["cases"]} == {verdict}
+
+
+def test_memory_that_another_version_measured_is_not_compared(db):
+    for code, megabytes in (("old", 50), ("new", 500)):
+        night(
+            db,
+            0,
+            edit=lambda run, n, i, mb=megabytes: run._replace(peak_memory_mb=mb),
+            identity={"code": {"sdipt": code}},
+        )
+    found = compare(1, 2, url=db)
+    assert (set(found.cases.memory_verdict), found.regression) == ({"inconclusive"}, False)
+    assert any("Memory is not compared with sweep 1" in note for note in found.notes)
+
+
+def test_a_users_counter_is_judged_only_if_it_is_named(db, cli):
+    for found in (1, 50):
+        run = record(
+            "mine", distance=1, seconds=1, work=100 + found, work_counts=json.dumps({"nodes": 100, "found": found})
+        )
+        store(db, [measured("a", [run])], config={"solver": {"mine": {"function": "mine.py:solve"}}})
+    assert (
+        "The counter found of mine grew (50.00x). If less of it is better, pass --work found."
+        in cli("compare", 1, 2).out
+    )
+    assert "more work" not in cli("compare", 1, 2, "--work", "nodes").out
+    assert "more work: 50.00x in found" in cli("compare", 1, 2, "--work", "nodes", "--work", "found", expect=1).out
+
+
 def test_names_stay_text_in_markdown(db, cli, tmp_path):
     for _ in range(2):
         store(db, [measured("a", [record("a|<b>*c*", distance=1, seconds=1)])])
@@ -121,6 +223,8 @@ def test_what_cannot_be_compared_is_refused(db, cli):
         ((1, 9), "no sweep 9"),
         ((1,), "BASE NEW"),
         ((1, 1, "--min-effect", -1), "minimum effect"),
+        ((1, 1, "--memory-floor", 0), "--memory-floor"),
+        ((1, 1, "--memory-effect", "nan"), "--memory-effect"),
         ((1, 1, "--out", "results.db"), "unknown file type"),
     ]:
         assert message in cli("compare", *arguments, expect=2).err

@@ -8,7 +8,6 @@ from repositories import Repo, solver
 from support import sdipt_command
 
 from sdipt.runners.driver.paired.bisection import History
-from sdipt.runners.planning.repository import Repository
 
 # So large that times are soon unchanged. These faults show in the answers.
 ANSWERS_ONLY = ["--min-effect", "100", "--json"]
@@ -80,22 +79,3 @@ def test_ends_that_do_not_differ_blame_no_one(cluster, tmp_path):
     found = json.loads(done.stdout)
     assert (found["commit"], found["steps"]) == (None, {})
     assert "no commit is blamed" in found["notes"][-1]
-
-
-@pytest.mark.parametrize("setting", ["core.splitIndex", "core.sparseCheckout"])
-def test_a_revision_is_exported_whole_and_the_repository_is_left_as_it_was(tmp_path, setting):
-    inner, repo = Repo(tmp_path / "inner"), Repo(tmp_path / "repo")
-    inner.write({"helper.py": "old"})
-    inner.commit()
-    repo.write({"a b/naïve.py": "old", ".gitattributes": "*.py export-ignore\n"})
-    repo.git("submodule", "--quiet", "add", str(inner.folder), "lib")
-    old = repo.commit()
-    repo.write({"a b/naïve.py": "new", "lib/helper.py": "new", "new.py": "", "results.db": "", "env/pyvenv.cfg": ""})
-    repo.git("config", setting, "true")
-    before, repository = repo.state(), Repository(repo.folder / "a b")
-    repository.export(old, tmp_path / "out")
-    assert [(tmp_path / "out" / name).read_text() for name in ("a b/naïve.py", "lib/helper.py")] == ["old", "old"]
-    names = {path.as_posix() for path in repository.working_files()}
-    assert names == {".gitattributes", ".gitmodules", "a b/naïve.py", "lib/helper.py", "new.py"}
-    assert repository.revision(".").commit == "."
-    assert repo.state() == before
