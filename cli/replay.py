@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from sdipt.trees.tree import Tree
 
 _MOST_ROWS, _MOST_FUNCTIONS = 40, 15
-_LONG_SECONDS = 3.0
+_LONG_SECONDS = 5.0
 _ConfigDirs = Annotated[
     list[Path] | None, typer.Option("--config-dir", metavar="DIR", help="Also look for your code in and beside it.")
 ]

@@ -25,6 +25,8 @@ class Profile(NamedTuple):
 
     stacks: list[tuple[tuple[Frame, ...], int]]
     missing: str | None = None
+    #: How many samples are worth one. A solver that waits for a core is seen again and again at the same place.
+    clustering: float = 1.0
 
     @property
     def samples(self) -> int:
@@ -43,7 +45,7 @@ class CaseProfile(NamedTuple):
 def read_case_profile(stored: list[Any]) -> CaseProfile:
     case, ratio, *sides = stored
     base, new = (
-        Profile([(tuple(Frame(*frame) for frame in stack), count) for stack, count in stacks], missing)
-        for stacks, missing in sides
+        Profile([(tuple(Frame(*frame) for frame in stack), count) for stack, count in stacks], *rest)
+        for stacks, *rest in sides
     )
     return CaseProfile(tuple(case), ratio, base, new)

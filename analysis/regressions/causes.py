@@ -61,7 +61,7 @@ def cause_of(profile: CaseProfile) -> Cause:
     changes = []
     for key in base.keys() | new.keys():
         change = Change(functions[key], base[key] / base.total(), profile.ratio * new[key] / new.total())
-        error = math.hypot(_error(base[key], base.total()), profile.ratio * _error(new[key], new.total()))
+        error = math.hypot(_error(base[key], profile.base), profile.ratio * _error(new[key], profile.new))
         changes += [change] * (abs(change.new - change.base) > _LEAST_ERRORS * error)
     changes.sort(key=lambda change: change.base - change.new)
     if not changes or (greatest := changes[0].new - changes[0].base) < 0:
@@ -70,10 +70,11 @@ def cause_of(profile: CaseProfile) -> Cause:
     return Cause(profile, tuple(named[:_MOST_NAMED]), None)
 
 
-def _error(count: int, total: int) -> float:
+def _error(count: int, profile: Profile) -> float:
     """Give the standard error of a share, with Agresti and Coull's correction for one near 0 or 1."""
-    share = (count + 2) / (total + 4)
-    return math.sqrt(share * (1 - share) / (total + 4))
+    independent = profile.samples / profile.clustering + 4
+    share = (count / profile.clustering + 2) / independent
+    return math.sqrt(share * (1 - share) / independent)
 
 
 def _matched(profile: CaseProfile) -> dict[Frame, _Key]:

@@ -1,6 +1,7 @@
 """Running batches in a solver process, under limits that are enforced from outside it."""
 
 import contextlib
+import threading
 import time
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -72,6 +73,8 @@ class Executor:
         #: By the name and digest of the solver that has it to itself. All others share the one under ``None``.
         self._trees: dict[tuple[str, str] | None, ProcessTree] = {}
         self._latest: ProcessTree | None = None
+        #: Two executors that are profiled at once share their verifier.
+        self.verifying = threading.Lock()
         self._crowded = self._took_turns = False
         #: The CPUs to which its processes are held, if any.
         self.cores: list[int] | None = None
@@ -276,9 +279,9 @@ class Executor:
         instance = outcome.job.instance
         generator = batch.own_generators.get(instance.source.config_key)
         try:
-            return Answer(
-                *self._verifier.call(Evaluate(instance, generator, outcome.key, unverified.solution), batch.limits)
-            )
+            with self._verifier.verifying:
+                request = Evaluate(instance, generator, outcome.key, unverified.solution)
+                return Answer(*self._verifier.call(request, batch.limits))
         except Lost as lost:
             lost.how, lost.doing = "failed", "verifying"
             raise

@@ -15,7 +15,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import sdipt
-from sdipt.runners.config import Limits
 from sdipt.runners.executor.executor import Executor
 from sdipt.runners.executor.outcome import Result
 from sdipt.runners.executor.process_tree import Setup
@@ -24,9 +23,10 @@ from sdipt.runners.messages import Batch, OwnSolver
 from sdipt.runners.protocol import PROFILED_BY, Sample
 from sdipt.storage.profiles import Profile
 
-# A sample stops the solver for about 2 ms. At a higher rate it would hardly move between two of them.
-_SAMPLES_PER_SECOND = 300
-_SLOWED = 4  # the most by which that slows a solve
+# A sample stops the solver for about 2 ms. At a higher rate, on a busy machine, it would hardly move between two of
+# them, and hundreds would be of one moment.
+_SAMPLES_PER_SECOND = 100
+_SLOWED = 4  # the most by which sampling slows a solve, and by which waiting for a core draws a profile out
 _TURN_SECONDS, _MOST_SOLVES_IN_A_TURN = 0.02, 200
 _ANSWER_SECONDS = 60.0
 _FEWEST_SAMPLES = 20
@@ -41,7 +41,7 @@ def profiled(setup: Setup) -> Setup:
     return replace(setup, env={**setup.env, PROFILED_BY: str(os.getpid())})
 
 
-def cannot_profile(own: OwnSolver | None) -> str | None:
+def _cannot_profile(own: OwnSolver | None) -> str | None:
     if own and own.kind in ("command", "server"):
         return f"a {own.kind} runs in a process of its own, and only functions and libraries are profiled"
     return None if _py_spy() else "py-spy is not installed where the solver runs (pip install py-spy)"
@@ -52,54 +52,69 @@ def profile(executor: Executor, batches: Sequence[Batch], seconds: float, from_s
 
     The first solve may compile, so it is sampled only if ``from_start``. A solve that fails ends the profile.
     """
-    name = batches[0].jobs[0].runs[0].solver
-    own, limits = batches[0].own_solvers.get(name), _slowed(batches[0].limits, from_start)
-    if reason := cannot_profile(own):
+    own = batches[0].own_solvers.get(batches[0].jobs[0].runs[0].solver)
+    if reason := _cannot_profile(own):
         return Profile([], reason)
     with tempfile.TemporaryDirectory(prefix="sdipt-") as scratch:
-        samples, failure, code = Path(scratch, "samples"), None, Path(scratch)
+        output = Path(scratch, "samples")
         try:
-            with ExitStack() as stack:
-                if sampling := from_start:
-                    executor.start(limits, (name, own.digest) if own and own.is_isolated else None)
-                    stack.enter_context(_sampling(executor.latest.pid, samples))
-                for batch in batches:
-                    for step in _turns(executor, replace(batch, limits=limits), seconds / len(batches), from_start):
-                        code = executor.latest.code
-                        if isinstance(step, Result):
-                            failure = failure or (step.record.message if step.mean_value is None else None)
-                        elif not sampling:
-                            stack.enter_context(_sampling(executor.latest.pid, samples))
-                            sampling = True
+            samples, failure = _solve_sampled(executor, batches, seconds, from_start, output)
         except _NoProfile as error:
             executor.stop()
             return Profile([], str(error))
-        reader = StackReader(_roots(executor, own, code), own.plugin.files if own else {}, executor.kernels)
-        found = Profile(reader.stacks(samples.read_text(errors="replace").splitlines()) if samples.exists() else [])
-    if found.samples >= _FEWEST_SAMPLES:
-        return found
-    return Profile([], f"py-spy caught only {found.samples} samples of a solve" + f" ({failure})" * bool(failure))
+        reader = StackReader(_roots(executor, own), own.plugin.files if own else {}, executor.kernels)
+        found = Profile(reader.stacks(output.read_text(errors="replace").splitlines()) if output.exists() else [])
+    if found.samples < _FEWEST_SAMPLES:
+        return Profile([], f"py-spy caught only {found.samples} samples of a solve" + f" ({failure})" * bool(failure))
+    return found._replace(clustering=sum(s.wall for s in samples) / sum(s.own for s in samples) if samples else 1.0)
 
 
-def _slowed(limits: Limits, from_start: bool) -> Limits:
-    """A run that is profiled from its start may never end, so its limit stays."""
-    return limits if from_start else replace(limits, seconds=limits.seconds and limits.seconds * _SLOWED)
+def _solve_sampled(
+    executor: Executor, batches: Sequence[Batch], seconds: float, from_start: bool, output: Path
+) -> tuple[list[Sample], str | None]:
+    """Give the times of the solves that py-spy saw, and the cause of the failure that ended them, if one did."""
+    limits, samples = batches[0].limits, list[Sample]()
+    with ExitStack() as stack:
+        if sampling := from_start:  # the run may never end, so its limit stays
+            own = batches[0].own_solvers.get(name := batches[0].jobs[0].runs[0].solver)
+            executor.start(limits, (name, own.digest) if own and own.is_isolated else None)
+            stack.enter_context(_sampling(executor.latest.pid, output))
+        else:
+            limits = replace(limits, seconds=limits.seconds and limits.seconds * _SLOWED)
+        for batch in batches:
+            for step in _turns(executor, replace(batch, limits=limits), seconds / len(batches), from_start):
+                if isinstance(step, Result):
+                    failure = step.record.message if step.mean_value is None else None
+                elif sampling:
+                    samples.append(step)
+                else:
+                    stack.enter_context(_sampling(executor.latest.pid, output))
+                    sampling = True
+            if failure:
+                break
+    return samples, failure
 
 
 def _turns(executor: Executor, batch: Batch, seconds: float, from_start: bool) -> Iterator[Result | Sample]:
-    """Unless ``from_start``, the clock starts after the first solve, and at least one more follows."""
-    end = time.monotonic() + seconds if from_start else None
+    """Unless ``from_start``, the clock starts after the first solve, and at least one more follows.
+
+    Time that the solver spends waiting for a core is made up for.
+    """
+    start, solves, waited = time.monotonic() if from_start else None, 1, 0.0
     for step in executor.run(batch):
         yield step
         if isinstance(step, Sample):
-            is_first, end = end is None, end or time.monotonic() + seconds
-            solves = min(max(1, round(_TURN_SECONDS / max(step.wall, 1e-9))), _MOST_SOLVES_IN_A_TURN)
-            executor.repeat(solves if is_first or time.monotonic() < end else 0)
+            is_first, start = start is None, start or time.monotonic()
+            waited += 0 if is_first else solves * (step.wall - step.own)
+            solves = min(max(1, round(_TURN_SECONDS / max(step.own, 1e-9))), _MOST_SOLVES_IN_A_TURN)
+            is_over = time.monotonic() - start > min(seconds + waited, _SLOWED * seconds)
+            executor.repeat(solves if is_first or not is_over else 0)
 
 
-def _roots(executor: Executor, own: OwnSolver | None, code: Path) -> list[Path]:
+def _roots(executor: Executor, own: OwnSolver | None) -> list[Path]:
     if own is None:
         return [executor.setup.library or Path(sdipt.__file__).parents[1]]
+    code = executor.latest.code
     roots = [code / own.plugin.digest, *code.glob("*")]  # a package may come from the folder of another solver
     if own.plugin.installed and (spec := find_spec(str(own.plugin.function).partition(":")[0].partition(".")[0])):
         roots += map(Path, spec.submodule_search_locations or ())

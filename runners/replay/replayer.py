@@ -25,7 +25,7 @@ from sdipt.storage.profiles import Profile
 from sdipt.storage.records import RunKey
 from sdipt.trees.tree import Tree
 
-_PROFILE_SECONDS = 3.0
+_PROFILE_SECONDS = 5.0
 
 
 @dataclass(frozen=True)

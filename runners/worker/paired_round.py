@@ -58,7 +58,7 @@ def _profiles(round: Round, verifier: Executor) -> tuple[Profile, ...]:
     try:
         with ExitStack() as stack:
             (arms := _Arms(round, verifier, stack)).load(stack)
-            return arms.profile(0), arms.profile(1)
+            return arms.profiles()
     except Exception as error:
         cause = error.fault.cause if isinstance(error, Lost) else str(error)
         return (Profile([], f"profiling failed: {' '.join(cause.split())[-300:]}"),) * 2
@@ -177,11 +177,13 @@ class _Arms:
         arms = base.finish(first if base_first else second), new.finish(second if base_first else first)
         return PairedResult(instance or paired_run.instance.record(), *arms, solves, base_first)
 
-    def profile(self, arm: int) -> Profile:
+    def profiles(self) -> tuple[Profile, ...]:
         paired_runs = self._round.paired_runs
-        process = self._processes[arm, paired_runs[0].key.solver]
-        batches = [self._batch(process, paired_run)[1] for paired_run in paired_runs]
-        return profile(process.executor, batches, sum(paired_run.seconds for paired_run in paired_runs))
+        processes = [self._processes[arm, paired_runs[0].key.solver] for arm in range(2)]
+        batches = [[self._batch(process, paired_run)[1] for paired_run in paired_runs] for process in processes]
+        seconds = sum(paired_run.seconds for paired_run in paired_runs)
+        with ThreadPoolExecutor(2) as threads:
+            return tuple(threads.map(profile, [process.executor for process in processes], batches, [seconds] * 2))
 
     def _turns(self, arm: int, paired_run: PairedRun) -> tuple[InstanceRecord | None, _Turns]:
         if process := self._processes.get((arm, paired_run.key.solver)):

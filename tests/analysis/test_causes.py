@@ -34,6 +34,9 @@ def test_a_slowdown_that_all_functions_share_shows_in_each():
 def test_no_function_is_named_from_noise_or_without_a_profile():
     noisy = cause(profile({"a": 50, "b": 50}), profile({"a": 56, "b": 44}), 1.03)
     assert (noisy.changes, noisy.missing) == ((), "no function's time rose beyond the noise of 200 samples")
+    base, new = profile({"a": 500, "b": 500}), profile({"a": 600, "b": 400})
+    assert cause(base, new, 1.1).changes
+    assert not cause(base._replace(clustering=10), new._replace(clustering=10), 1.1).changes
     assert cause(profile({"a": 50}), Profile([], "ptrace is denied"), 2).missing == "ptrace is denied"
 
 

@@ -9,8 +9,8 @@ from sdipt.runners.rounds import Round, RoundReport
 from sdipt.storage.profiles import CaseProfile, Profile
 
 _MOST_CASES = 6
-# The samples that tell a change from noise grow with the inverse square of its size. At 15% they take the least time.
-_LEAST_SECONDS, _MOST_SECONDS, _PLAIN_CHANGE = 3.0, 10.0, 0.15
+# The samples that tell a change from noise grow with the inverse square of its size. From 22% they take the least time.
+_LEAST_SECONDS, _MOST_SECONDS, _PLAIN_CHANGE = 4.0, 20.0, 0.22
 
 
 class Profiling:
