@@ -1,6 +1,6 @@
 """How often ``versus`` names the cause of a slowdown, and sees a rare cost or more memory, in a user's own solvers.
 
-Run: python benchmarks/causes.py [functions] [rare] [memory]     (about twenty minutes for all three)
+Run: python benchmarks/causes.py [functions] [rare] [memory]     (about a quarter of an hour for all three)
 """
 
 import json
@@ -15,7 +15,7 @@ from typing import Any
 
 from planting import Repository
 
-GRID = ["--config-dir", "conf", "solver=mine", "problem=sdipt-ue-h", "generator=random", "weights=uncorrelated"]
+GRID = ["--config-dir", "conf", "problem=sdipt-ue-h", "generator=random", "weights=uncorrelated"]
 GRID += ["sizes=200", "seeds=4", "budgets=0.3"]
 FUNCTION = {"conf/solver/mine.yaml": "mine:\n  function: mine.py:solve\n"}
 LIBRARY = {
@@ -44,6 +44,8 @@ def solve(knapsack):
         state = state * 75 % 65537
     return []
 """
+#: About as many steps as take the time of the reduction and the scoring, which are part of a solve.
+AROUND = 1500
 MEMORY = """import numpy as np
 
 def solve(knapsack):
@@ -76,7 +78,20 @@ def versus(base: Mapping[str, str], new: Mapping[str, str], *flags: str) -> dict
                 Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
                 Path(folder, name).write_text(text + "\n" * (subject == "New"))
             repository.commit_all(subject)
-        words = [sys.executable, "-P", "-m", "sdipt.cli", "versus", "HEAD~", "HEAD", *GRID, "--json", *flags]
+        solvers = ",".join(file.stem for file in Path(folder, "conf/solver").iterdir())
+        words = [
+            sys.executable,
+            "-P",
+            "-m",
+            "sdipt.cli",
+            "versus",
+            "HEAD~",
+            "HEAD",
+            *GRID,
+            f"solver=[{solvers}]",
+            "--json",
+            *flags,
+        ]
         env = {**os.environ, "SDIPT_CACHE_DIR": f"{folder}/.git/cache"}
         done = subprocess.run(words, cwd=folder, env=env, capture_output=True, text=True, check=False)
     if done.returncode > 1:
@@ -95,23 +110,36 @@ def functions() -> Iterator[tuple[str, bool, str]]:
         yield "planted function named first", named[:1] == [planted], f"{language}, {share:.0%} in {planted}: {named}"
 
 
+def of_functions(sources: Mapping[str, str]) -> dict[str, str]:
+    entries = {f"conf/solver/{name}.yaml": f"{name}:\n  function: {name}.py:solve\n" for name in sources}
+    return entries | {f"{name}.py": source for name, source in sources.items()}
+
+
 def rare() -> Iterator[tuple[str, bool, str]]:
-    """A solve takes from a few microseconds to about 30 ms. Every tenth takes three times as long."""
-    for trial in range(20):
-        steps = round(200 * 4000 ** (trial / 19))
-        sides = (FUNCTION | {"mine.py": RARE.format(steps=steps, times=times)} for times in (1, 3))
-        [case] = versus(next(sides), next(sides), "--no-profile")["cases"]
-        said = f"{steps:,} steps: ratio {case['ratio']:.3f}, mean {case['mean_verdict']} {case['mean_ratio']}"
-        yield "rare cost caught", case["regression"], said
+    """A solve takes from about 50 microseconds to 30 ms. Every tenth takes three times as long."""
+    for first in range(4):
+        steps = {f"rare{trial}": round(500 * 2000 ** (trial / 19)) for trial in range(first, 20, 4)}
+        base, new = (
+            {name: RARE.format(steps=n, times=1 + extra * (n + AROUND) // n) for name, n in steps.items()}
+            for extra in (0, 2)
+        )
+        for case in versus(of_functions(base), of_functions(new), "--no-profile")["cases"]:
+            said = f"{case['solver']}: ratio {case['ratio']}, mean {case['mean_verdict']} {case['mean_ratio']}"
+            yield "rare cost caught", case["regression"], said
 
 
 def memory() -> Iterator[tuple[str, bool, str]]:
     """The minimum effect on time is so large that only memory is judged."""
-    for megabytes in (50, 50, 60) * 10:
-        sides = (FUNCTION | {"mine.py": MEMORY.format(megabytes=size)} for size in (50, megabytes))
-        [case] = versus(next(sides), next(sides), "--min-effect", "1")["cases"]
-        said = f"{case['base_memory_mb']:.1f} to {case['memory_mb']:.1f} MB: {case['memory_verdict']}"
-        yield "more memory caught" if megabytes > 50 else "false alarms on memory", case["regression"], said
+    sizes = {"same": 50, "also_same": 50, "larger": 60}
+    base, new = ({name: MEMORY.format(megabytes=min(size, most)) for name, size in sizes.items()} for most in (50, 60))
+    for _ in range(10):
+        for case in versus(of_functions(base), of_functions(new), "--min-effect", "1")["cases"]:
+            said = f"{case['base_memory_mb']:.1f} to {case['memory_mb']:.1f} MB: {case['memory_verdict']}"
+            yield (
+                "more memory caught" if case["solver"] == "larger" else "false alarms on memory",
+                case["regression"],
+                said,
+            )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Profiling a solver with py-spy, which samples the solver process from outside through ptrace."""
 
+import json
+import math
 import os
 import select
 import shutil
@@ -63,7 +65,9 @@ def profile(executor: Executor, batches: Sequence[Batch], seconds: float, from_s
             executor.stop()
             return Profile([], str(error))
         reader = StackReader(_roots(executor, own), own.plugin.files if own else {}, executor.kernels)
-        found = Profile(reader.stacks(output.read_text(errors="replace").splitlines()) if output.exists() else [])
+        longest = max((sample.own for sample in samples), default=math.inf)
+        recorded = output.read_text(errors="replace") if output.exists() else ""
+        found = Profile(reader.stacks(json.loads(recorded), longest * _SAMPLES_PER_SECOND) if recorded else [])
     if found.samples < _FEWEST_SAMPLES:
         return Profile([], f"py-spy caught only {found.samples} samples of a solve" + f" ({failure})" * bool(failure))
     return found._replace(clustering=sum(s.wall for s in samples) / sum(s.own for s in samples) if samples else 1.0)
@@ -129,7 +133,7 @@ def _py_spy() -> str | None:
 def _sampling(pid: int, output: Path) -> Iterator[None]:
     """Sample a process, asleep or not, from when py-spy says that it has begun."""
     words = [str(_py_spy()), "record", "--pid", str(pid), "--rate", str(_SAMPLES_PER_SECOND), "--output", str(output)]
-    words += ["--format", "raw", "--native", "--idle", "--function", "--full-filenames"]
+    words += ["--format", "speedscope", "--native", "--idle", "--function", "--full-filenames"]
     try:
         spy = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     except OSError as error:

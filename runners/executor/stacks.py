@@ -1,25 +1,27 @@
 """From py-spy's samples to the stacks of a solve, with each function named as it is in the source."""
 
+import math
 import re
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import sdipt
 from sdipt.storage.profiles import Frame
 
-_FRAME = re.compile(r"(?P<name>.*?) \((?P<file>(?:[^()]|\([^()]*\))*?)(?::(?P<line>\d+))?\)")
-# A semicolon parts two frames, but may also stand in the name of one.
-_BETWEEN_FRAMES = re.compile(r"(?<=\));")
 _COMPILERS_SUFFIX = re.compile(r"(\.(isra|part|constprop|cold|lto_priv|llvm|localalias)(\.\d+)?)+$|::h[0-9a-f]{16}$")
 _HARNESS, _LIBRARY = f"{Path(__file__).parents[1]}/", f"{Path(sdipt.__file__).parent}/"
-_TIMED_CALL = f"_time ({_HARNESS}solver_process/meter.py:"
+_TIMING_FUNCTION, _TIMING_FILE = ("Meter._time", "_time"), f"{_HARNESS}solver_process/meter.py"
 _COMPREHENSIONS = ("<listcomp>", "<genexpr>", "<dictcomp>", "<setcomp>")
 _SYSTEM_SOURCES = ("/usr/include/", "/usr/lib/", "/rustc/")
 _LONGEST_KERNEL, _DEEPEST = 1 << 20, 48
+_BURST_CHANCE = 0.1
+
+_Stack = tuple[Frame, ...]
 
 
 class StackReader:
@@ -33,35 +35,19 @@ class StackReader:
     ) -> None:
         self._roots, self._files, self._kernels = roots, files, sorted(kernels)
         self._binaries = [content for content in files.values() if content.startswith(b"\x7fELF")]
-        self._frames: dict[str, Frame | None] = {}
 
-    def stacks(self, lines: Iterable[str]) -> list[tuple[tuple[Frame, ...], int]]:
-        """Keep the samples of timed solves. Native code comes with its current line, so a function gets the first."""
-        found = [(stack, count) for stack, count in self._samples(lines) if stack]
+    def stacks(self, speedscope: Mapping[str, Any], per_solve: float) -> list[tuple[_Stack, int]]:
+        """Count the samples of timed solves, of which one solve may have had so many."""
+        given = speedscope["shared"]["frames"]
+        frames = [self._named(frame["name"], frame["file"] or "", frame["line"] or 0) for frame in given]
+        # Native code comes with its current line, so a function gets the first.
         first: dict[tuple[str, str], Frame] = {}
-        for frame in sorted({frame for stack, _ in found for frame in stack}, key=lambda f: (not f.line, f.line)):
+        for frame in sorted(filter(None, frames), key=lambda frame: (not frame.line, frame.line)):
             first.setdefault(frame[:2], frame)
-        counts: Counter[tuple[Frame, ...]] = Counter()
-        for stack, count in found:
-            unrecursed = [frame for frame, _ in groupby(first[frame[:2]] for frame in stack)]
-            counts[tuple(unrecursed[-_DEEPEST:])] += count
-        return counts.most_common()
-
-    def _samples(self, lines: Iterable[str]) -> Iterator[tuple[list[Frame], int]]:
-        for line in lines:
-            text, _, count = line.rstrip().rpartition(" ")
-            parts = _BETWEEN_FRAMES.split(text.partition(_TIMED_CALL)[2])[1:]
-            if _HARNESS in next((part for part in parts if ".py:" in part), _HARNESS):
-                continue  # it is in no solve, or reads the clocks around one
-            frames = [frame for part in parts if (frame := self._frame(part))]
-            # Of other packages' native code, only the function that was running says anything.
-            yield [frame for frame in frames[:-1] if frame.own or frame.file.endswith(".py")] + frames[-1:], int(count)
-
-    def _frame(self, text: str) -> Frame | None:
-        if text not in self._frames:
-            found = _FRAME.fullmatch(text)
-            self._frames[text] = found and self._named(found["name"], found["file"], int(found["line"] or 0))
-        return self._frames[text]
+        functions = [frame and first[frame[:2]] for frame in frames]
+        samples = (sample for thread in speedscope["profiles"] for sample in thread["samples"])
+        stacks = [_stack([functions[at] for at in _within_solve(sample, given)]) for sample in samples]
+        return _without_bursts(list(filter(None, stacks)), per_solve).most_common()
 
     def _named(self, name: str, file: str, line: int) -> Frame | None:
         is_kernel = file == "?" and name.startswith("0x")
@@ -94,3 +80,33 @@ class StackReader:
             if found := re.search(rb"^[ \t]*def %s\(" % re.escape(name.encode()), source, re.MULTILINE):
                 return source.count(b"\n", 0, found.start()) + 1
         return 0
+
+
+def _within_solve(sample: list[int], frames: Sequence[Mapping[str, Any]]) -> list[int]:
+    """Give nothing for a sample that is in no solve, or in the reading of the clocks around one."""
+    for depth, at in enumerate(sample):
+        if frames[at]["name"] in _TIMING_FUNCTION and frames[at]["file"] == _TIMING_FILE:
+            files = (str(frames[at]["file"]) for at in sample[depth + 1 :])
+            called = next((file for file in files if file.endswith(".py")), _HARNESS)
+            return [] if called.startswith(_HARNESS) else sample[depth + 1 :]
+    return []
+
+
+def _stack(given: Sequence[Frame | None]) -> _Stack:
+    """Of other packages' native code, only the function that was running says anything. A recursion counts once."""
+    frames = list(filter(None, given))
+    frames = [frame for frame in frames[:-1] if frame.own or frame.file.endswith(".py")] + frames[-1:]
+    return tuple(frame for frame, _ in groupby(frames))[-_DEEPEST:]
+
+
+def _without_bursts(stacks: Sequence[_Stack], per_solve: float) -> Counter[_Stack]:
+    """When py-spy falls behind, it catches up with samples between which the solver does not move.
+
+    So a stretch of equal samples that chance would hardly give counts only as one of the usual length.
+    """
+    seen, counts = Counter(stacks), Counter[_Stack]()
+    for stack, same in groupby(stacks):
+        share, length = seen[stack] / (len(stacks) + 1), sum(1 for _ in same)
+        is_burst = length > 2 * per_solve + math.log(_BURST_CHANCE / len(stacks), share)
+        counts[stack] += round(per_solve + 1 / (1 - share)) if is_burst else length
+    return counts
