@@ -110,7 +110,7 @@ def plain_sweep(scratch: Scratch, url: str, *overrides: str) -> None:
 def drift(scratch: Scratch) -> None:
     """Set each sweep, with the default timing, against the last of the unchanged code. Every sixth is twice as slow."""
     url, base, alarms, caught = str(scratch.folder.with_name("drift.db")), None, list[bool](), list[bool]()
-    doubled, defaults = scratch.commit("Solve twice", TWICE), ("timing.reference=false", "timing.repeats=3")
+    doubled, defaults = scratch.commit("Take twice as long", TWICE), ("timing.reference=false", "timing.repeats=3")
     with coming_and_going():
         for number in range(1, 2 + DRIFT_PAIRS + PLANTED):
             scratch.checkout(doubled if (is_slow := number % 6 == 0) else scratch.start)

@@ -36,12 +36,19 @@ def run_solver(tree, problem, limit, name, choose, params):
         state = state * 75 % 65537
     return solution
 """
+# A second solve would find warm caches, and take only half as long as the first.
 TWICE = """
+from time import thread_time
+
 _run_solver_once = run_solver
 
 def run_solver(*arguments):
-    _run_solver_once(*arguments)
-    return _run_solver_once(*arguments)
+    start = thread_time()
+    solution = _run_solver_once(*arguments)
+    end = 2 * thread_time() - start
+    while thread_time() < end:
+        pass
+    return solution
 """
 BUSY = "import numpy as np\nkeys = np.random.rand(4_000_000)\nwhile True: np.sort(keys)"
 

@@ -107,7 +107,15 @@ def _plan(record: "RunRecord") -> dict[str, Any]:
 
 def _whole(run: "StoredRun") -> dict[str, Any]:
     fields = {**vars(run.instance), **run.record.key._asdict(), **run.record._asdict()}
-    for name in ("generator_params", "solver_params", "wall_times", "cpu_times", "work_counts", "progress"):
+    for name in (
+        "generator_params",
+        "solver_params",
+        "wall_times",
+        "cpu_times",
+        "own_times",
+        "work_counts",
+        "progress",
+    ):
         fields[name] = json.loads(fields[name] or "null")
     del fields["key"], fields["solution"]
     whose = {"run": run.id, "sweep": run.sweep, "instance": fields.pop("name")}

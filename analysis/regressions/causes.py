@@ -10,8 +10,9 @@ import pandas as pd
 
 from sdipt.storage.profiles import CaseProfile, Frame, Profile
 
-# A change is named once it passes this many standard errors of the sampling, and this share of the greatest change.
-_LEAST_ERRORS, _LEAST_SHARE = 3.0, 0.1
+# A change is named once it passes this many standard errors of the sampling. Sampling also slows short calls more than
+# long ones, which shifts all shares a little. So a change must be this share of the greatest too.
+_LEAST_ERRORS, _LEAST_SHARE = 3.0, 0.3
 _MOST_NAMED = 5
 _NARROWEST_BOX = 0.003
 

@@ -9,7 +9,7 @@ import pandas as pd
 from sdipt.analysis.regressions.criteria import MEMORY_VERDICTS, Criteria
 from sdipt.analysis.regressions.sides import GROUP, RUN, Side, beside
 from sdipt.analysis.regressions.verdicts import Memory, Timing
-from sdipt.analysis.statistics import ALPHA, Interval, trimmed_mean
+from sdipt.analysis.statistics import ALPHA, Interval, common_slope, trimmed_mean
 
 # A solver feels a change in the machine's speed anywhere from not at all, as one that watches a clock does, to this
 # many times as much as the reference workload does.
@@ -30,10 +30,10 @@ def has_speeds(new: Side, base: Side) -> bool:
 
 
 def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
-    """Give per instance and case the ``log`` of its time over its median in the bases.
+    """Give per instance and case the ``log`` of its time over its median in the bases, and the machine's ``drift``.
 
-    ``drift`` is the same for the reference workload, and ``cancelled`` is the part of it that was taken off ``log``.
-    Without a reference, what the solvers of an instance have in common stands for the drift.
+    The drift is the same for the reference workload, or without that, what the solvers of an instance have in common.
+    ``felt`` is the share of it to take off the solver's time, and ``least_felt`` the least that it may have felt.
     A run's time is its fastest repeat, since noise only adds, of as many repeats on both sides.
     """
     parts = []
@@ -44,13 +44,25 @@ def log_ratios(new: Side, bases: Sequence[Side], clock: str) -> pd.DataFrame:
         ratios = [_ratio(a, b) for a, b in zip(ours[clock], theirs[clock], strict=True)]
         logs = pd.Series(np.log(ratios), ours.index, float)
         drift = logs.groupby("instance").transform("median").clip(-_MOST_DRIFT, _MOST_DRIFT)
-        if recorded := has_speeds(new, base):
+        if has_speeds(new, base):
             speeds = (ours["reference_seconds"] / theirs["reference_seconds"]).to_numpy(float)
             drift = pd.Series(np.log(speeds), ours.index).fillna(drift)
-        cancelled = drift * (recorded and new.reference_in_repeats)
-        part = pd.DataFrame({"log": logs - cancelled, "drift": drift, "cancelled": cancelled})
-        parts.append(part[theirs["in_baseline"].astype(bool)])
-    return _per_instance(new, parts)
+        parts.append(pd.DataFrame({"log": logs, "drift": drift})[theirs["in_baseline"].astype(bool)])
+    instances = _per_instance(new, parts).assign(felt=0.0, least_felt=0.0)
+    if all(has_speeds(new, base) for base in bases):
+        for _, group in instances.groupby("solver"):
+            instances.loc[group.index, ["felt", "least_felt"]] = _sensitivity(group)
+        instances["felt"] = 1.0 if new.reference_in_repeats else instances["felt"]
+    return instances
+
+
+def _sensitivity(instances: pd.DataFrame) -> tuple[float, float]:
+    """Give the slope of a solver's time against the drift, and its lower end, if the instances show one.
+
+    Noise in the drift flattens the slope, so it is evidence only of the least that the solver feels.
+    """
+    slope, low, _ = common_slope(instances["drift"], instances["log"], instances.groupby(GROUP).ngroup())
+    return (min(slope, 1.0), min(low, 1 / _MOST_SENSITIVE)) if low > 0 else (0.0, 0.0)
 
 
 def _comparable(new: Side, base: Side, old: pd.DataFrame) -> "pd.Series[bool]":
@@ -72,9 +84,9 @@ def _per_instance(new: Side, parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def estimate(instances: pd.DataFrame, alpha: float) -> Interval:
     """Give a case's log ratio, with an interval that holds however much its solver feels the drift."""
-    mean, low, high = trimmed_mean(instances["log"], alpha)
-    drift, cancelled = (float(instances[name].median()) for name in ("drift", "cancelled"))
-    shifts = (0.0, cancelled, cancelled - _MOST_SENSITIVE * drift)
+    drift, felt, least = (float(instances[name].mean()) for name in ("drift", "felt", "least_felt"))
+    mean, low, high = trimmed_mean(instances["log"] - felt * instances["drift"], alpha)
+    shifts = ((felt - least) * drift, (felt - _MOST_SENSITIVE) * drift)
     return Interval(mean, low + min(shifts), high + max(shifts))
 
 

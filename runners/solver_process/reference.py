@@ -12,19 +12,22 @@ import numpy as np
 _KEYS = np.random.RandomState(0).randint(1, 1000, 1000, dtype=np.int64)
 _ROW = np.arange(8192, dtype=np.int32)
 _NEXT_ROW = _ROW.copy()
-_TRIES, _TIME_BETWEEN = 3, 100
+# A shared core changes speed within milliseconds. So every run gets a reading of its own until the readings have taken
+# these seconds and this share of the process's life.
+_FREE_SECONDS, _SHARE = 0.1, 0.01
+_TRIES = 3
 
 
 class Speedometer:
-    """Gives the workload's time. A reading is used again until a hundred times its own cost has passed."""
+    """Gives the workload's time, or the last reading again where a new one would cost too much."""
 
     def __init__(self) -> None:
-        self._seconds, self._stale_at = 0.0, 0.0
+        self._seconds, self._spent, self._started = 0.0, 0.0, time.monotonic()
 
     def reading(self) -> float:
-        if time.monotonic() > self._stale_at:
-            self._seconds = min(time_reference() for _ in range(_TRIES))
-            self._stale_at = time.monotonic() + _TIME_BETWEEN * _TRIES * self._seconds
+        if self._spent < _FREE_SECONDS + _SHARE * (time.monotonic() - self._started):
+            times = [time_reference() for _ in range(_TRIES)]
+            self._seconds, self._spent = min(times), self._spent + sum(times)
         return self._seconds
 
 

@@ -138,7 +138,7 @@ ALL = ("core", "dp", "greedy")
     ("slow", "machine", "recorded", "verdicts"),
     [
         (None, 1.5, True, {"inconclusive"}),
-        (dict.fromkeys(ALL, 1.5), 1 / 1.5, True, {"inconclusive"}),  # as do solvers that watch a clock
+        (dict.fromkeys(ALL, 1.5), 1 / 1.5, True, {"slower"}),  # which only a faster machine hides
         (dict.fromkeys(ALL, 2), 1.3, True, {"slower"}),
         (dict.fromkeys(ALL, 2), 1, False, {"inconclusive"}),
         (dict.fromkeys(ALL, 20), 1, False, {"slower"}),
@@ -152,6 +152,12 @@ def test_a_common_shift_counts_only_where_drift_cannot_explain_it(db, slow, mach
     assert set(found.cases.verdict) == verdicts
     said = any("cannot be told from the machine's drift" in note for note in found.notes)
     assert said == ("inconclusive" in verdicts and machine >= 1)
+
+
+def test_a_solver_that_watches_a_clock_is_not_slower_on_a_faster_machine(db):
+    fixed = {"wall_times": "[0.01]", "cpu_times": "[0.01]"}
+    found = compare(plain(db, 0, **fixed), plain(db, 1, machine=1 / 1.5, **fixed), url=db)
+    assert (found.regression, set(found.cases.ratio)) == (False, {1})
 
 
 def test_time_spent_waiting_for_a_core_is_no_slowdown(db):

@@ -32,10 +32,10 @@ from sdipt.storage.records import Measured, RunKey, remembers, solver_title
 # bounds, then stays the same in every round, so that its observations are alike.
 _ROUND_SECONDS, _LEAST_CASE_SECONDS, _MOST_CASE_SECONDS = 2.4, 0.1, 0.4
 _RUNS_PER_ROUND, _MOST_RUNS_PER_ROUND = 4, 1000  # of one case
-# A case gets the solves that its mean needs if they take at most so long in a round. The first figure holds while its
-# typical solve is undecided, so that slow solvers get that verdict first.
+# A case gets the solves that its mean needs if they take at most so long in a round. The first figure holds in the
+# early rounds, until its typical solve is decided, so that slow solvers get that verdict first.
 _EARLY_MEAN_SECONDS, _LATE_MEAN_SECONDS = 1.0, 10.0
-_PROFILED_RUNS = 4
+_EARLY_ROUNDS, _PROFILED_RUNS = 2 * LEAST_ROUNDS, 4
 
 Run = tuple[str, RunKey]
 
@@ -90,7 +90,8 @@ class _CaseProgress:
 
     def least_solves(self, runs: int, rng: random.Random) -> int:
         """Give the fewest solves for one of a round's runs. They vary, so that no cost always falls on a warm-up."""
-        early = self.rounds.verdict("time") == "inconclusive"
+        typical = self.rounds.decisions.get("time")
+        early = typical is None or (typical.verdict == "inconclusive" and typical.rounds < _EARLY_ROUNDS)
         if "mean" in self.measures and self._awaits("mean") and (not early or self._fits(_EARLY_MEAN_SECONDS)):
             return -(-LEAST_SOLVES // runs) + rng.randrange(1 + LEAST_SOLVES // 2 // runs)
         return 1
