@@ -98,7 +98,8 @@ def _profile(replayer: "Replayer", limits: "Limits", record: "RunRecord") -> Non
     most = function_samples(found).most_common(_MOST_FUNCTIONS)
     rows = [(f"{count / found.samples:.1%}", frame.name, frame.place) for frame, count in most]
     print_table(["time", "function", "place"], rows, ["time"])
-    print(f"From {found.samples:,} samples. Time in an installed package counts for the function that called it.")
+    print(f"From {found.samples:,} samples of whole solves, which include sdipt's reduction and scoring.")
+    print("Time in a package that the solver calls counts for the function that called it.")
 
 
 def _has_debugger() -> bool:

@@ -90,7 +90,8 @@ def markdown(comparison: Comparison, blame: Blame | None = None) -> str:
         lines.append(f"- {_escaped(_complaint(row))}")
         if cause := causes.get((row["problem"], row["solver"], row["n"])):
             named = ", ".join(map(str, cause.changes[:_FUNCTIONS_IN_A_LINE]))
-            lines.append("  " + _escaped(f"Cause: {named}." if named else f"No cause is given: {cause.missing}."))
+            said = f"Cause, as shares of the whole solve's time before: {named}"
+            lines.append("  " + _escaped(f"{said}." if named else f"No cause is given: {cause.missing}."))
     lines += [f"- The table has {regressed - _WORST_CASES} more."] * (regressed > _WORST_CASES) + [""] * bool(regressed)
     lines += [_escaped(blame.sentence), ""] if blame else []
     if len(table):

@@ -90,7 +90,9 @@ class RunLoader:
             notify(f"building: {entry.build}")
             run_build(entry.build, Path.cwd(), self.limits.setup_seconds)
         own = entry.gathered(self._places)
-        if not function and own.digest != then.get(f"solver {name}"):
+        if not function and self._sweep.revision:
+            notify(f"The sweep ran {name} as of {self._sweep.code_version}. This is today's code, from your files.")
+        elif not function and own.digest != then.get(f"solver {name}"):
             notify(f"The code of {name} may have changed since the sweep. This is today's.")
         return own
 

@@ -70,8 +70,8 @@ class PairedSession:
         if only is None:
             verb = "resuming" if pairing.seconds else "starting"
             self.notify(
-                f"sweep {pairing.sweep_id}: {verb} {new.title} against {base.title}, {len(schedule.cases)} cases "
-                f"for up to {self.seconds:g} s, into {self.database.shown}"
+                f"sweep {pairing.sweep_id}: {verb} {new.title} against {base.title}, "
+                f"{counted(len(schedule.cases), 'case')} for up to {self.seconds:g} s, into {self.database.shown}"
             )
         try:
             self._measure_rounds(schedule, pairing)
