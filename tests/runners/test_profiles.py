@@ -69,6 +69,7 @@ def stored(cluster, tmp_path_factory):
     return folder, load(str(folder / "results.db")).set_index("solver")["run"]
 
 
+@pytest.mark.long
 def test_a_replay_profiles_a_built_in_kernel_by_its_name_in_the_source(stored):
     folder, runs = stored
     _, name, place = sdipt_command("replay", runs["dp"], "--profile", cwd=folder).stdout.split("─\n")[-1].split()[:3]
