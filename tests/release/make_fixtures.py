@@ -1,4 +1,4 @@
-"""Write small databases with a released sdipt, and record what that version reads from them.
+"""Write small databases and a bundle with a released sdipt, and record what that version reads from them.
 
 Run it once for each new schema, with the code of that schema installed, and never edit what it wrote:
     python tests/release/make_fixtures.py tests/release/v5
@@ -31,6 +31,29 @@ def sleeps(knapsack): time.sleep(60)
 def overspends(knapsack): return range(len(knapsack.cost))
 def nothing(knapsack): time.sleep(0.01); return []
 def cut_off(knapsack, rng, report): report([int(knapsack.cost.argmin())], moves=7); time.sleep(60)
+"""
+STUDY = """
+def numbers(n, rng): return {"numbers": rng.randint(1, 1000, n)}
+def evaluate(instance, question, chosen): return int(instance["numbers"][chosen].sum()) * question.params / 8
+def first(instance, question, **params): return list(range(sum(params.values())))
+def named(instance, question, guarantee, rng, report, params): return [guarantee, rng, report + params]
+"""
+#: Its parameters have names that are keys of an entry, or that later became keys.
+EXPERIMENT = """# @package _global_
+defaults:
+  - override /generator: []
+  - override /solver: []
+generator:
+  numbers: {function: "study.py:numbers"}
+problem:
+  largest: {evaluate: "study.py:evaluate", sense: max, params: [1, 3]}
+solver:
+  first: {function: "study.py:first", build: [1, 2], guarantee: 2, library: 1, server: 1, warm_up_seconds: 1}
+  named: {function: "study.py:named", guarantee: 2, rng: 3, report: 4, params: 1, build: "true"}
+  command: {command: [sh, -c, "echo [{build}] >{output}"], build: 5}
+sizes: 12
+seeds: 2
+storage: {solutions: true}
 """
 GRID = ["generator=star", "sizes=40", "seeds=1", "budgets=0.5"]
 
@@ -82,12 +105,21 @@ def write_sweeps(url, schema):
         command("cancel", "cancelled", "--db", url)
     if schema >= 4:
         sweep("explained", *GRID, "problem=[sdipt-ue-l1,mspit-ue-l1]", "solver=[auto]", "storage.solutions=true")
+    if schema >= 9:
+        sweep("reused", *files, "sweep.reuse=second")
+        sweep("study", "--config-dir", "conf", "experiment=study")
     shorten_paths(url)
 
 
 def shorten_paths(url):
     """A fixture holds no path of the machine that wrote it."""
     with engine_for(url).begin() as connection:
+        for table, column in (("files", "path"), ("sweeps", "provenance")):
+            if sa.inspect(connection).has_table("files"):
+                moved = f"replace(CAST({column} AS TEXT), '{Path.cwd()}', '/study')"
+                if column == "provenance" and connection.dialect.name == "postgresql":
+                    moved += "::json"
+                connection.exec_driver_sql(f"UPDATE {table} SET {column} = {moved}")
         for table, column in (("sweeps", "log"), ("runs", "traceback")):
             if column in {found["name"] for found in sa.inspect(connection).get_columns(table)}:
                 for (text,) in connection.execute(sa.text(f"SELECT {column} FROM {table} WHERE {column} != ''")).all():
@@ -111,6 +143,9 @@ def main(folder, server):
         record(instance.with_suffix(".expected"), instance_contents(instance))
     write_instances(Path.cwd())
     Path("own.py").write_text(SOLVERS)
+    Path("study.py").write_text(STUDY)
+    Path("conf/experiment").mkdir(parents=True)
+    Path("conf/experiment/study.yaml").write_text(EXPERIMENT)
     for words in (["init"], ["add", "."], ["-c", "user.name=A", "-c", "user.email=a@example.org", "commit", "-m", "A"]):
         subprocess.run(["git", *words], check=True, capture_output=True)
     if file.exists():
@@ -121,6 +156,9 @@ def main(folder, server):
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         shutil.copy("results.db", file)
     record_database("sqlite:///results.db", folder / "sqlite.expected", schema)
+    if schema >= 9 and not (folder / "bundle").exists():
+        command("bundle", "study", "--out", folder / "bundle")
+        (folder / "bundle/report.html").unlink()  # which is large, and which nothing reads
     write_sweeps(url := server.new_url(), schema)
     record_database(url, folder / "postgresql.expected", schema)
     dump = subprocess.check_output([server.bin / "pg_dump", "--inserts", "--no-owner", url], text=True)

@@ -16,6 +16,8 @@ ORDER = {
     **dict.fromkeys(("sweeps", "launches", "workers", "instances", "runs"), "id"),
     "pairings": "sweep_id",
     "bouts": "sweep_id, round, instance, problem, budget, solver, solver_params",
+    "files": "sweep_id, path",
+    "contents": "digest",
 }
 LONGEST_KEPT = 300
 
