@@ -5,7 +5,6 @@ Run: python benchmarks/false_alarms.py [PART]...     (several hours for all)
 - versus, separate, bisect: 5% or 8% more work, with a minimum effect of 3%. Every second trial has a busy core.
 - small, small-busy: 2% more work, with a minimum effect of 1%, on a quiet machine or with both cores busy.
 - drift: plain sweeps, while a neighbour's load comes and goes.
-- The path of another version's Python: both versions run ``versus`` on the same commits.
 """
 
 import json
@@ -63,17 +62,11 @@ def trials(scratch: Scratch) -> Iterator[tuple[str, str | None, bool]]:
             yield scratch.commit(f"Trial {pair} {busy}", work[solver] if solver else ""), solver, busy
 
 
-def versus(scratch: Scratch, other: str | None = None) -> None:
-    """Another version's ``versus`` is tried on the unchanged commits only."""
-    tally, theirs, seconds, ratios = Tally(), Tally(), [], []
+def versus(scratch: Scratch) -> None:
+    tally, seconds, ratios = Tally(), [], []
     for commit, solver, busy in trials(scratch):
         with other_core(busy):
             found, taken = paired("versus", scratch, scratch.start, commit)
-            if other and not solver:
-                elsewhere = "storage.url=sqlite:///other.db"
-                their_found, their_seconds = paired("versus", scratch, scratch.start, commit, elsewhere, python=other)
-                theirs.add(their_found["cases"], None)
-                print(f"  the other version, {their_seconds:.0f} s: {theirs}")
         tally.add(found["cases"], solver)
         seconds.append(taken)
         ratios += [case["ratio"] for case in found["cases"] if case["solver"].partition("(")[0] == solver]
@@ -102,7 +95,7 @@ def small(scratch: Scratch, busy: bool = False) -> None:
 
 
 def plain_sweep(scratch: Scratch, url: str, *overrides: str) -> None:
-    command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, f"storage.url={url}", *overrides]
+    command = [sys.executable, "-m", "sdipt", "run", *GRID, f"storage.url={url}", *overrides]
     env = {**os.environ, "PYTHONPATH": str(scratch.folder)}
     subprocess.run(command, cwd=scratch.folder.parent, env=env, check=True, capture_output=True)
 
@@ -185,4 +178,4 @@ if __name__ == "__main__":
     for part in sys.argv[1:] or studies:
         with tempfile.TemporaryDirectory() as folder:
             os.environ["SDIPT_CACHE_DIR"] = f"{folder}/cache"
-            studies.get(part, partial(versus, other=os.path.abspath(part)))(Scratch(Path(folder, "repository")))
+            studies[part](Scratch(Path(folder, "repository")))

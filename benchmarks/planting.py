@@ -135,11 +135,9 @@ def coming_and_going() -> Iterator[None]:
         neighbour.join()
 
 
-def paired(
-    command: str, scratch: Scratch, base: str, new: str, *flags: str, python: str = sys.executable
-) -> tuple[dict[str, Any], float]:
+def paired(command: str, scratch: Scratch, base: str, new: str, *flags: str) -> tuple[dict[str, Any], float]:
     """Run ``versus`` or ``bisect`` with its defaults. Gives the JSON, and the whole command's seconds."""
-    words = [python, "-m", "sdipt.cli", command, base, new, *GRID, "--repo", str(scratch.folder), "--json"]
+    words = [sys.executable, "-m", "sdipt", command, base, new, *GRID, "--repo", str(scratch.folder), "--json"]
     start = time.perf_counter()
     done = subprocess.run([*words, *flags], cwd=scratch.folder.parent, capture_output=True, text=True, check=False)
     if done.returncode > 1:

@@ -46,7 +46,9 @@ def watch(command: list[str], folder: str) -> Usage:
 
 def sweep(runs: int, python: str = sys.executable) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
-        usage = watch([python, "-m", "sdipt.cli", "run", *GRID, f"seeds={runs // RUNS_PER_SEED}"], folder)
+        usage = watch(
+            [os.path.join(os.path.dirname(python), "sdipt"), "run", *GRID, f"seeds={runs // RUNS_PER_SEED}"], folder
+        )
         with contextlib.closing(sqlite3.connect(f"{folder}/results.db")) as database:
             if database.execute("SELECT count(*) FROM results WHERE status = 'optimal'").fetchone() != (runs,):
                 raise SystemExit("the sweep is incomplete")
@@ -78,7 +80,7 @@ def scale() -> None:
 
 def reuse(runs: int = 100_000) -> None:
     """Time a sweep, and then the same command with nothing to run."""
-    command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, f"seeds={runs // RUNS_PER_SEED}"]
+    command = [sys.executable, "-m", "sdipt", "run", *GRID, f"seeds={runs // RUNS_PER_SEED}"]
     with tempfile.TemporaryDirectory() as folder:
         first, second = (watch([*command, *more], folder).seconds for more in ([], ["sweep.reuse=1"]))
         with contextlib.closing(sqlite3.connect(f"{folder}/results.db")) as database:
