@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sdipt.errors import InputError
-from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +22,7 @@ def table(
     name: str,
     sweep: int | str | Sequence[int | str] | None = None,
     *,
-    url: str = DEFAULT_URL,
+    url: str | None = None,
     pair: tuple[str, str] | None = None,
     where: str | Sequence[str] | None = None,
 ) -> "pd.DataFrame":
@@ -36,7 +35,7 @@ def table(
     sweep
         A sweep's number, tag or name, or a list of several. By default the latest.
     url
-        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+        A SQLAlchemy URL, or the path of a SQLite file. By default ``SDIPT_DB``, or else ``results.db``.
     pair
         The names of two solvers. The head-to-head tables then compare only those.
     where
@@ -78,7 +77,7 @@ def write_report(
     out: str | os.PathLike[str],
     sweep: int | str | Sequence[int | str] | None = None,
     *,
-    url: str = DEFAULT_URL,
+    url: str | None = None,
     pair: tuple[str, str] | None = None,
     where: str | Sequence[str] | None = None,
     figures: str | os.PathLike[str] | None = None,
@@ -93,7 +92,7 @@ def write_report(
     sweep
         A sweep's number, tag or name, or a list of several. By default the latest.
     url
-        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+        A SQLAlchemy URL, or the path of a SQLite file. By default ``SDIPT_DB``, or else ``results.db``.
     pair
         The names of the two solvers to set head to head first.
     where
@@ -127,14 +126,17 @@ def write_report(
     from sdipt.formats.saving import check_report_name
     from sdipt.storage.conditions import read_conditions
     from sdipt.storage.database import Database
+    from sdipt.storage.files import check_outputs
     from sdipt.storage.sweeps import find_sweeps
 
     check_format(f"figure.{format}")
     check_report_name(out)
     conditions = read_conditions(where)
     with Database(url) as database:
+        check_outputs(database, [out])
         drawn = page.write_report(Study(database, find_sweeps(database, sweep), pair, conditions), out)
-    saved = {Path(figures, f"{figure.name}.{format}"): figure for figure in drawn} if figures else {}
+        saved = {Path(figures, f"{figure.name}.{format}"): figure for figure in drawn} if figures else {}
+        check_outputs(database, saved)
     for path, figure in saved.items():
         save_figure(figure, path)
     return list(saved)
@@ -144,7 +146,7 @@ def compare(
     base: int | str | None = None,
     new: int | str | None = None,
     *,
-    url: str = DEFAULT_URL,
+    url: str | None = None,
     min_effect: float | None = None,
     memory_effect: float | None = None,
     memory_floor: float | None = None,
@@ -160,7 +162,7 @@ def compare(
     new
         The new sweep's number, tag or name. By default the latest.
     url
-        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+        A SQLAlchemy URL, or the path of a SQLite file. By default ``SDIPT_DB``, or else ``results.db``.
     min_effect
         The least change in time that counts, as a share. By default 0.1, or for a sweep of ``sdipt versus`` the share
         with which it was run. The same holds for the next three.

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
+from sdipt.database_files import is_plain_file
 from sdipt.errors import InputError
 from sdipt.trees.tree import Tree, scaled
 
@@ -19,7 +20,7 @@ def find_files(patterns: Sequence[str]) -> dict[str, Path]:
         matches = (
             [given] if given.is_file() else glob.glob(str(given / "*" if given.is_dir() else given), recursive=True)
         )
-        if not (files := sorted(Path(match).absolute() for match in matches if Path(match).is_file())):
+        if not (files := sorted(Path(match).absolute() for match in matches if is_plain_file(match))):
             raise InputError(f"generator.file.path: no file matches {pattern}")
         found.update(dict.fromkeys(files))
     depth = dict.fromkeys(found, 1)

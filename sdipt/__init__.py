@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from sdipt.runners.notebook.sharing import bundle, generate, repeat
     from sdipt.trees.tree import Tree
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Frontier",
     "InputError",

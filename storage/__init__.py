@@ -17,7 +17,7 @@ __all__ = ["DEFAULT_URL", "load", "merge"]
 
 
 def load(
-    url: str = DEFAULT_URL,
+    url: str | None = None,
     sweep: int | str | Sequence[int | str] | None = None,
     *,
     where: str | Sequence[str] | None = None,
@@ -27,7 +27,7 @@ def load(
     Parameters
     ----------
     url
-        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+        A SQLAlchemy URL, or the path of a SQLite file. By default ``SDIPT_DB``, or else ``results.db``.
     sweep
         A sweep's number, tag or name, ``"latest"``, or a list of several. By default all sweeps.
     where
@@ -67,7 +67,7 @@ def load(
 
 def merge(
     source: str,
-    url: str = DEFAULT_URL,
+    url: str | None = None,
     sweep: int | str | Sequence[int | str] | None = None,
     *,
     with_source: bool = True,
@@ -79,7 +79,7 @@ def merge(
     source
         The database to copy from, as a SQLAlchemy URL or the path of a SQLite file. It is only read.
     url
-        The database to copy into, which is made if it is not there. The default is ``sdipt.storage.DEFAULT_URL``.
+        The database to copy into, which is made if it is not there. By default ``SDIPT_DB``, or else ``results.db``.
     sweep
         A sweep's number, tag or name, or a list of several. By default all sweeps.
     with_source

@@ -13,7 +13,8 @@ import pandas as pd
 
 from sdipt.errors import InputError, unknown
 
-_FORM = re.compile(r"\s*([^=!<>]*?)\s*(==|!=|<=|>=|=|<|>)\s*((?![=<>]).*?)\s*", re.DOTALL)
+# Only after == or != may a value begin with a sign, so that a slip such as n=>5 is refused.
+_FORM = re.compile(r"\s*([^=!<>]*?)\s*(==|!=|<=|>=|=|<|>)\s*((?:(?<=[=!]=)|(?![=<>])).*?)\s*", re.DOTALL)
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _MOST_SHOWN = 8
 # A mistyped name in these columns would change what is compared. Elsewhere, as in status!=wrong, absence is usual.

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import sqlite3
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -15,19 +16,23 @@ from typing import Self, TypeVar
 import sqlalchemy as sa
 
 from sdipt.errors import InputError, Stopped
+from sdipt.logs import log
 from sdipt.storage import sqlite_files
 from sdipt.storage.postgresql import Server
-from sdipt.storage.urls import HIDDEN, hide_passwords
+from sdipt.storage.urls import HIDDEN, default_url, hide_passwords
 from sdipt.storage.watchdog import Watchdog
+from sdipt.timeouts import scaled
 
 T = TypeVar("T")
 
-HEAD = "9"
+HEAD = "10"
+#: From this schema on, a database has all that a reader asks for.
+_OLDEST_READ_IN_PLACE = 9
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
 # How long a silent server is waited for: at the least, and by a command that has set no patience.
-_LEAST_SILENCE, _USUAL_SILENCE = 8.0, 60.0
+_LEAST_SILENCE, _USUAL_SILENCE = scaled(8.0), scaled(60.0)
 # A brief transaction is begun again after so long. By then the server has ended the old one, and freed its locks.
-_BRIEF_SECONDS = 30.0
+_BRIEF_SECONDS = scaled(30.0)
 _ABANDONED = "SET LOCAL idle_in_transaction_session_timeout = '20s'"
 _QUERY = re.compile(r"\?\w+=.*", re.DOTALL)
 
@@ -36,45 +41,111 @@ class Unusable(Stopped):
     """The database is away, or has refused a transaction."""
 
 
-class Database:
-    """A SQLite or PostgreSQL database at the current schema. A bare path means a SQLite file.
+class Unprepared(InputError):
+    """The database cannot be read until a sweep, or an upgrade, has given it today's tables."""
 
-    With ``shared``, other machines will open the file. With ``untouched``, it is only read, at the schema that it has.
+
+class Database:
+    """A SQLite or PostgreSQL database. A bare path means a SQLite file, and no URL means the default one.
+
+    Reading never changes its schema. The first write upgrades it. With ``create``, it is made if it is not there, and a
+    server that is too old to read is upgraded at once. With ``shared``, other machines will open the file. With
+    ``untouched``, it is only read, at the schema that it has.
     """
 
-    def __init__(self, url: str, *, create: bool = False, shared: bool = False, untouched: bool = False) -> None:
-        self.shown = hide_passwords(str(url))
-        #: How long a transaction waits for an absent database, and who is told of the wait.
+    def __init__(self, url: str | None, *, create: bool = False, shared: bool = False, untouched: bool = False) -> None:
+        url = str(url or default_url())
+        self.shown = hide_passwords(url)
+        #: How long a transaction waits for an absent database.
         self.patience: float | None = None
-        self.notify: Callable[[str], None] = lambda _: None
-        parsed = _parse(str(url), self.shown)
+        parsed = _parse(url, self.shown)
         self._passwords = [word for word in (parsed.password, *parsed.normalized_query.get("password", ())) if word]
         self._read_only = untouched
-        file = sqlite_files.locate(parsed, create) if parsed.get_backend_name() == "sqlite" else None
+        self._file = file_of(url)
         self._server: Server | None = None
-        if file is None:
+        self._copy: tempfile.TemporaryDirectory[str] | None = None
+        if self._file is None:
             self._server = Server(parsed, self.shown)
             self._engine = self._server.engine
         else:
-            # A write-ahead log lets readers and the writer work at once, but needs memory that they all share.
-            journal = None if not create else "DELETE" if shared or sqlite_files.is_shared(file) else "WAL"
-            self._engine = sqlite_files.open_file(file, journal, read_only=untouched)
+            self._engine = self._open_file(self._file, create, shared)
         try:
-            if file and not create and not all(os.access(path, os.W_OK) for path in (file, file.parent)):
-                self._open_read_only(file)
-            elif self._schema(create) != HEAD and not untouched:
-                self.write(_upgrade, alone=True)
+            self._prepare(create, untouched)
         except BaseException as error:
-            self._engine.dispose()
+            self._release()
             if isinstance(error, Stopped):
                 raise InputError(str(error)) from None
             raise
+
+    def _open_file(self, file: Path, create: bool, shared: bool) -> sa.Engine:
+        if create:
+            sqlite_files.check_can_create(file)
+            file.parent.mkdir(parents=True, exist_ok=True)
+            # A write-ahead log lets readers and the writer work at once, but needs memory that they all share.
+            return sqlite_files.open_file(file, "DELETE" if shared or sqlite_files.is_shared(file) else "WAL")
+        if not os.path.exists(file):
+            raise Unprepared(f"there is no database at {self.shown}. Run a sweep first, or pass --db.")
+        self._read_only |= not (os.access(file, os.W_OK) and os.access(file.parent, os.W_OK))
+        return sqlite_files.open_file(file, read_only=self._read_only)
+
+    def _prepare(self, create: bool, untouched: bool) -> None:
+        try:
+            self._revision = self._schema(create)
+        except Unusable:
+            if not (self._file and self._read_only):
+                raise
+            self._read_through_copy(self._file)  # in which SQLite can recover what a dead writer has left
+            return
+        if int(self._revision or 0) >= _OLDEST_READ_IN_PLACE or untouched:
+            return
+        if self._file and self._revision:
+            self._read_through_copy(self._file)
+        elif create:
+            self.upgrade()
+        else:
+            raise Unprepared(
+                f"{self.shown} has the older schema {self._revision}. Back it up, and then upgrade it with "
+                "'sdipt upgrade --db URL'. To leave it as it is, read a copy: 'sdipt merge URL --db copy.db'."
+            )
+
+    def _release(self) -> None:
+        self._engine.dispose()
+        if self._copy:
+            self._copy.cleanup()
+            self._copy = None
+
+    def check_writable(self) -> None:
+        if self._read_only:
+            raise Unusable(f"cannot use the database {self.shown}: it is read-only")
+
+    def upgrade(self) -> None:
+        """Bring the database itself to today's schema."""
+        self.check_writable()
+        if self._revision == HEAD:
+            return
+        if self._copy and self._file:
+            self._release()
+            self._engine = sqlite_files.open_file(self._file)
+
+        def back_up_and_migrate(connection: sa.Connection) -> tuple[str | None, Path | None]:
+            revision = _revision(connection)  # now under the lock, since another process may have come first
+            if revision == HEAD:
+                return None, None
+            backup = sqlite_files.back_up(self._file, revision) if self._file and revision else None
+            _migrate(connection)
+            return revision, backup
+
+        older, backup = self._transact(back_up_and_migrate, writing=True, alone=True, brief=False)
+        self._revision = HEAD
+        if older:
+            kept = f" A backup of it as it was is {backup}" if backup else ""
+            log.warning(f"{self.shown} is upgraded from schema {older} to {HEAD}, which an older sdipt refuses.{kept}")
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, _: type | None, __: BaseException | None, ___: TracebackType | None) -> None:
-        self._engine.dispose()
+        self._release()
 
     def read(self, work: Callable[[sa.Connection], T], *, brief: bool = False) -> T:
         return self._transact(work, writing=False, alone=False, brief=brief)
@@ -85,8 +156,7 @@ class Database:
         With ``alone``, no other such transaction runs at the same time. A ``brief`` one is never slow by itself, so
         it is begun again if it stalls, even while the server answers others.
         """
-        if self._read_only:
-            raise Unusable(f"cannot use the database {self.shown}: it is read-only")
+        self.upgrade()
         return self._transact(work, writing=True, alone=alone, brief=brief)
 
     def _transact(self, work: Callable[[sa.Connection], T], writing: bool, alone: bool, brief: bool) -> T:
@@ -101,7 +171,7 @@ class Database:
             nonlocal told
             if self.patience and not told:
                 told = True
-                self.notify(f"{self.shown} is unavailable or busy; waiting up to {self.patience:g} s. ({cause})")
+                log.warning(f"{self.shown} is unavailable or busy; waiting up to {self.patience:g} s. ({cause})")
 
         while True:
             try:
@@ -121,7 +191,7 @@ class Database:
                 time.sleep(0.5)
                 continue
             if told:
-                self.notify(f"{self.shown} answers again.")
+                log.warning(f"{self.shown} answers again.")
             return result
 
     def _begin(self, connection: sa.Connection, writing: bool, alone: bool, brief: bool) -> None:
@@ -146,28 +216,28 @@ class Database:
     def _schema(self, create: bool) -> str | None:
         revision = self.read(_revision)
         if revision is None and not create:
-            raise InputError(f"{self.shown} holds no sdipt results. Run a sweep first, or pass --db.")
+            raise Unprepared(f"{self.shown} holds no sdipt results. Run a sweep first, or pass --db.")
         if revision is not None and not (revision.isdigit() and int(revision) <= int(HEAD)):
             raise InputError(f"{self.shown} has schema {revision}: it belongs to a later sdipt or another program")
         return revision
 
-    def _open_read_only(self, file: Path) -> None:
-        """A file that cannot be read as it is, nor migrated or recovered where it lies, is read through a copy."""
-        self._engine = sqlite_files.open_file(file, read_only=True)
-        with suppress(Stopped):
-            if self._schema(create=False) == HEAD:
-                self._read_only = True
-                return
+    def _read_through_copy(self, file: Path) -> None:
+        """Read a private copy of the file, which has today's schema."""
         self._engine.dispose()
         self._copy = tempfile.TemporaryDirectory(prefix="sdipt-")
         try:
             sqlite_files.copy_file(file, copy := Path(self._copy.name, file.name))
-        except (OSError, sqlite3.Error, sa.exc.DBAPIError) as error:
+        except (OSError, subprocess.SubprocessError, sqlite3.Error, sa.exc.DBAPIError) as error:
             raise InputError(f"cannot read {self.shown}: {getattr(error, 'orig', error)}") from None
-        self._engine, self._read_only = sqlite_files.open_file(copy), False
-        self._schema(create=False)
-        self.write(_upgrade)
-        self._read_only = True
+        self._engine = sqlite_files.open_file(copy)
+        self._revision = self._schema(create=False)
+        self._transact(_migrate, writing=True, alone=True, brief=False)
+
+
+def file_of(url: str) -> Path | None:
+    """Give the file of a SQLite database, and ``None`` for a server."""
+    parsed = _parse(url, hide_passwords(url))
+    return sqlite_files.locate(parsed) if parsed.get_backend_name() == "sqlite" else None
 
 
 def _may_pass(error: sa.exc.DBAPIError) -> bool:
@@ -182,17 +252,17 @@ def _may_pass(error: sa.exc.DBAPIError) -> bool:
 
 
 def _revision(connection: sa.Connection) -> str | None:
+    if connection.dialect.name == "sqlite":  # an old SQLite would not notice that another process has just migrated
+        connection.exec_driver_sql("SELECT count(*) FROM sqlite_master").all()
     if not sa.inspect(connection).has_table("alembic_version"):
         return None
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
-def _upgrade(connection: sa.Connection) -> None:
+def _migrate(connection: sa.Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
-    if connection.dialect.name == "sqlite":  # an old SQLite would not notice that another process has just migrated
-        connection.exec_driver_sql("SELECT count(*) FROM sqlite_master").all()
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     command.upgrade(config, "head")
@@ -200,12 +270,14 @@ def _upgrade(connection: sa.Connection) -> None:
 
 def _parse(text: str, shown: str) -> sa.URL:
     """SQLAlchemy takes any "@" for the end of a password, so those in the query are escaped first."""
+    if "://" not in text:  # in a path, no character has a meaning
+        return sa.URL.create("sqlite", database=text)
     if query := _QUERY.search(text):
         with suppress(sa.exc.ArgumentError, ValueError):  # else the "?" is a part of a password
             sa.make_url(text[: query.start()])
             text = text[: query.start()] + query[0].replace("@", "%40")
     try:
-        url = sa.make_url(text if "://" in text else f"sqlite:///{text}")
+        url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         raise InputError(f"{shown} is not a database URL, such as sqlite:///results.db") from None
     if "@" in (url.host or "") or (url.password and "@" in (url.database or "")):

@@ -11,6 +11,7 @@ from sdipt.storage import schema
 from sdipt.storage.credentials import Credentials
 from sdipt.storage.database import Database
 from sdipt.storage.files import insert_files
+from sdipt.storage.ids import take_ids
 from sdipt.storage.provenance import SweepFile
 from sdipt.storage.records import RunKey
 from sdipt.storage.urls import DEFAULT_URL
@@ -67,6 +68,8 @@ def write_excerpt(
             for chunk in _chunks(part, _ROWS_AT_ONCE):
                 writing.execute(table.insert(), [_cleared(row, credentials.hide_in) for row in chunk])
         insert_files(writing, sweep, files)
+        for table in (schema.sweeps, schema.runs):
+            take_ids(writing, table, 0)  # which records those that were copied
 
     source.read(lambda reading: target.write(lambda writing: copy(reading, writing)))
 

@@ -1,15 +1,19 @@
 """The files that a sweep keeps. Equal contents are stored once, however many sweeps have them."""
 
+import glob
+import os
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 from urllib.parse import quote, unquote
 
 import sqlalchemy as sa
 
+from sdipt.formats.saving import check_not_an_input
 from sdipt.storage.database import Database
 from sdipt.storage.provenance import SweepFile
-from sdipt.storage.schema import contents, files
+from sdipt.storage.schema import contents, files, sweeps
 
 
 def insert_files(connection: sa.Connection, sweep: int, given: Sequence[SweepFile]) -> None:
@@ -51,3 +55,34 @@ def kept_source(database: Database, sweep: int) -> list[SweepFile]:
 def _as_text(path: str) -> str:
     """No database takes bytes that are not UTF-8 as text, so they are written as in a URL."""
     return re.sub("[%\udc80-\udcff]", lambda odd: quote(odd[0], errors="surrogateescape"), path)
+
+
+def check_outputs(database: Database, outputs: Iterable[str | os.PathLike[str]]) -> None:
+    """Refuse an output that would replace an instance or a source file of any sweep in the database."""
+    if present := [out for out in outputs if os.path.exists(out)]:
+        inputs = set(_input_paths(database))
+        for out in present:
+            check_not_an_input(out, inputs)
+
+
+def _input_paths(database: Database) -> Iterator[str]:
+    """Give each where it lay, and where it would lie from this folder, in case the study has moved."""
+    query = sa.select(files.c.path, sweeps.c.id).join(sweeps)
+    described = sa.select(sweeps.c.id, sweeps.c.provenance, sweeps.c.config)
+    recorded, folders = database.read(lambda c: c.execute(query).all()), {}
+    for sweep, provenance, config in database.read(lambda c: c.execute(described).all()):
+        if provenance:
+            folders[sweep] = provenance["folder"]
+        else:  # a paired comparison, or a sweep of an early version, has only its config
+            yield from _named_in(config)
+    for text, sweep in recorded:
+        yield (path := unquote(text, errors="surrogateescape"))
+        yield os.path.relpath(path, folders.get(sweep))
+
+
+def _named_in(config: Mapping[str, Any]) -> Iterator[str]:
+    entries = [entry for group in ("generator", "solver") for entry in config.get(group, {}).values() if entry]
+    for named in filter(None, (entry.get(key) for entry in entries for key in ("path", "files"))):
+        for pattern in map(os.path.expanduser, map(str, named if isinstance(named, list) else [named])):
+            yield pattern
+            yield from glob.glob(os.path.join(pattern, "*") if os.path.isdir(pattern) else pattern, recursive=True)

@@ -11,9 +11,15 @@ import psutil
 
 from sdipt.storage.database import Database
 from sdipt.storage.sweeps import Sweep, find_sweep, now
+from sdipt.timeouts import scaled
 
-HEARTBEAT_SECONDS = 3.0
-_SILENT_SECONDS = 20.0
+HEARTBEAT_SECONDS = scaled(3.0)
+_SILENT_SECONDS = scaled(20.0)
+#: In a line of squeue that ends with ``|%T|%r``, the states and reasons of a job that never starts by itself.
+SLURM_STUCK = (
+    r"\|((?:SPECIAL_EXIT|\w+_HOLD)\b.*|PENDING\|(?:JobHeld\w+|JobHoldMaxRequeue|.*requeued.*held.*|BadConstraints"
+    r"|DependencyNeverSatisfied|Partition(?:TimeLimit|NodeLimit|Config)|(?:QOS|Assoc)Max\w*Per(?:Job|Node)\w*))$"
+)
 
 
 def driver_name(process: psutil.Process) -> str:
@@ -38,7 +44,8 @@ def local_driver(sweep: Sweep) -> psutil.Process | None:
 def _driver_is_alive(sweep: Sweep) -> bool | None:
     """Give ``None`` for a driver on another host that was heard from lately."""
     if sweep.state == "queued":
-        return _is_in_queue(str(sweep.job))
+        line = _line_in_queue(str(sweep.job))
+        return line is not None and not re.search(SLURM_STUCK, line)
     if sweep.driver.rsplit(" ", 4)[0] == socket.gethostname():
         return local_driver(sweep) is not None
     return None if (now() - sweep.updated_at).total_seconds() < _SILENT_SECONDS else False
@@ -55,17 +62,23 @@ def slurm_job(job: str) -> tuple[str, tuple[str, ...]]:
     return number, (f"--clusters={cluster}",) if cluster else ()
 
 
-def _is_in_queue(job: str) -> bool:
-    """Where Slurm cannot be asked, the job is taken to be there."""
+def _line_in_queue(job: str) -> str | None:
+    """Give ``None`` if it has left the queue. Where Slurm cannot be asked, the job is taken to be there."""
     number, flags = slurm_job(job)
-    command = ["squeue", "-h", "-o", "%i", "-j", number, *flags]
+    command = ["squeue", "-h", "-o", "%i|%T|%r", "-j", number, *flags]
     try:
         asked = subprocess.run(command, env=without_filters(), capture_output=True, errors="replace", timeout=20)
     except (OSError, subprocess.TimeoutExpired):
-        return True
+        return number
     if asked.returncode:
-        return "Invalid job id" not in asked.stderr
-    return bool(re.search(rf"^\s*{re.escape(number)}\s*$", asked.stdout, re.MULTILINE))
+        return None if "Invalid job id" in asked.stderr else number
+    return next((line for line in map(str.strip, asked.stdout.splitlines()) if line.partition("|")[0] == number), None)
+
+
+def why_driver_is_stuck(sweep: Sweep) -> str | None:
+    """Give the state and the reason of a driver's job that will never start by itself."""
+    stuck = sweep.state == "queued" and re.search(SLURM_STUCK, _line_in_queue(str(sweep.job)) or "")
+    return stuck[1].replace("|", ", ") if stuck else None
 
 
 def has_driver(database: Database, sweep: Sweep) -> bool:

@@ -12,9 +12,10 @@ from sdipt.errors import InputError, Stopped
 from sdipt.storage import schema
 from sdipt.storage.database import Database
 from sdipt.storage.files import delete_unused_contents, insert_content
+from sdipt.storage.ids import take_ids
 from sdipt.storage.liveness import has_driver
 from sdipt.storage.runs import by_problem
-from sdipt.storage.sweeps import Sweep, choose_sweep, next_number, read_sweeps
+from sdipt.storage.sweeps import Sweep, choose_sweep, read_sweeps
 from sdipt.storage.upserts import upsert_mappings
 
 _ROWS_AT_ONCE = 5_000
@@ -30,7 +31,7 @@ class Merged(NamedTuple):
     source_files: int = 0
 
 
-def merge_databases(source: str, target: str, references: Sequence[str], with_source: bool) -> list[Merged]:
+def merge_databases(source: str, target: str | None, references: Sequence[str], with_source: bool) -> list[Merged]:
     """A mistyped sweep is refused before a target is made for it."""
     with Database(source, untouched=True) as origin:
         every = origin.read(lambda connection: read_sweeps(_Origin(connection).rows(schema.sweeps)))
@@ -122,7 +123,7 @@ def _merge_sweep(origin: _Origin, writing: sa.Connection, sweep: Sweep) -> Merge
         merged, launches = Merged(sweep, twin.id, "brought up to date"), launches[len(ours) :]
         break
     else:
-        merged = Merged(sweep, next_number(writing), "copied")
+        merged = Merged(sweep, take_ids(writing, table, 1)[0], "copied")
         writing.execute(table.insert().values(values | {"id": merged.number}))
     for launch in launches:
         writing.execute(schema.launches.insert().values(_without_id(launch) | {"sweep_id": merged.number}))
@@ -175,6 +176,9 @@ def deletable(database: Database, reference: str) -> list[Sweep]:
     """Give a sweep with its partner, if it has one. Neither may be running."""
     every, pairings = database.read(lambda c: [list(_Origin(c).rows(t)) for t in (schema.sweeps, schema.pairings)])
     sweeps = read_sweeps(every)
+    named = [sweep.id for sweep in sweeps if not sweep.auxiliary and reference in (sweep.tag, sweep.name)]
+    if len(named) > 1 and reference not in (str(sweep.id) for sweep in sweeps):
+        raise InputError(f"{reference} fits the sweeps {', '.join(map(str, named))}. Give the number of one.")
     doomed = _with_partners({choose_sweep(sweeps, reference, database.shown).id}, pairings)
     for sweep in (sweeps := [sweep for sweep in sweeps if sweep.id in doomed]):
         if has_driver(database, sweep):
@@ -191,7 +195,7 @@ def delete(database: Database, sweeps: Sequence[Sweep]) -> None:
             if not connection.execute(same).rowcount:
                 raise InputError(f"sweep {sweep.id} has changed meanwhile. Nothing was deleted.")
         for table in reversed(schema.metadata.sorted_tables):
-            if table is not schema.contents:
+            if table not in (schema.contents, schema.last_ids):
                 connection.execute(table.delete().where(_belongs(table, [sweep.id for sweep in sweeps])))
         delete_unused_contents(connection)
 

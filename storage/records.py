@@ -5,6 +5,7 @@ import math
 import re
 import zlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -27,10 +28,7 @@ SolverKind = Literal["function", "command", "library", "server"]
 
 
 def kind_of(entry: Mapping[str, Any] | None) -> SolverKind | None:
-    """Give the kind of a user's solver, or ``None`` for a built-in one.
-
-    Beside ``function`` or ``command``, the keys ``library`` and ``server`` are parameters.
-    """
+    """Give the kind of a user's solver, or ``None`` for a built-in one."""
     return next((kind for kind in get_args(SolverKind) if entry and entry.get(kind) is not None), None)
 
 
@@ -108,10 +106,15 @@ class RunKey(NamedTuple):
     @classmethod
     def from_words(cls, words: str) -> "RunKey":
         """Read the first four fields, joined by spaces, as a sweep's identity lists them."""
+        words = re.sub(r" trial \d+\Z", "", words)  # which ends some of them in schema 4
         name, rest = re.split(r"(?=[ {])", words, maxsplit=1)
         end = json.JSONDecoder().raw_decode(rest)[1] if rest[0] == "{" else 0
-        budget, solver, params = rest[end + 1 :].split(" ", 2)
-        return cls(name + rest[:end], budget, solver, params)
+        budget, titled = rest[end + 1 :].split(" ", 1)
+        for space in re.finditer(r" (?=\{)", titled):  # a solver's name may hold any text
+            with suppress(ValueError):
+                json.loads(params := titled[space.end() :])
+                return cls(name + rest[:end], budget, titled[: space.start()], params)
+        raise ValueError(f"{words!r} does not end with a solver's parameters")
 
     def seed(self, instance: str) -> int:
         """Every randomised solver gets the same seed on one question and trial. Other questions get others."""

@@ -195,6 +195,13 @@ contents = sa.Table(
     sa.Column("digest", sa.Text, primary_key=True),
     sa.Column("compressed", sa.LargeBinary, nullable=False),
 )
+#: By table. On PostgreSQL a sequence numbers the runs, so their row is not kept up.
+last_ids = sa.Table(
+    "last_ids",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("id", sa.BigInteger, nullable=False),
+)
 #: A row of a PostgreSQL index holds only 2.7 KB. So there, the keys above are unique indexes with the md5 of these.
 LONG_IN_KEYS = {"instances": ("name",), "runs": ("solver_params",), "bouts": ("instance", "solver_params")}
 

@@ -1,8 +1,9 @@
 """SQLite files on local, shared and read-only disks."""
 
 import contextlib
-import shutil
+import os
 import sqlite3
+import subprocess
 import time
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import psutil
 import sqlalchemy as sa
 
 from sdipt.errors import InputError
+from sdipt.formats.saving import check_writable, reserve_name
 
 _OLDEST = (3, 24)  # the first with ON CONFLICT DO UPDATE
 # Any other kind of file system is taken to be shared, since clusters have so many.
@@ -18,19 +20,16 @@ _LOCAL = "apfs bcachefs btrfs ext2 ext3 ext4 f2fs hfs jfs overlay ramfs tmpfs uf
 _EXPORTS = Path("/var/lib/nfs/etab")
 
 
-def locate(url: sa.URL, create: bool) -> Path:
+def locate(url: sa.URL) -> Path:
     if url.database in (None, "", ":memory:"):
         raise InputError("an in-memory database would lose the results. Name a file: sqlite:///results.db")
-    if create and sqlite3.sqlite_version_info < _OLDEST:
+    return Path(str(url.database)).expanduser().resolve()
+
+
+def check_can_create(file: Path) -> None:
+    if sqlite3.sqlite_version_info < _OLDEST:
         raise InputError(f"a sweep needs SQLite 3.24, and this Python has {sqlite3.sqlite_version}. Use PostgreSQL.")
-    file = Path(str(url.database)).expanduser()
-    if not create and not file.exists():
-        raise InputError(f"there is no database at {file}. Run a sweep first, or pass --db.")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder of {file}: {error.strerror}") from None
-    return file.resolve()
+    check_writable(file)
 
 
 def open_file(file: Path, journal: str | None = None, read_only: bool = False) -> sa.Engine:
@@ -74,16 +73,30 @@ def is_shared(file: Path) -> bool:
 
 
 def copy_file(file: Path, copy: Path) -> None:
-    """Copy a database that cannot be written, with what its log or journal holds."""
+    """Copy a database, with what its log or journal holds. The original may be on a disk that cannot be written."""
     try:
         with open_file(file, read_only=True).connect() as original, contextlib.closing(sqlite3.connect(copy)) as new:
             source: Any = original.connection.driver_connection
             source.backup(new)
             original.invalidate()
-    except (sqlite3.OperationalError, sa.exc.OperationalError):  # a writer died, and only a writer can recover
-        for suffix in ("", "-wal", "-journal"):
-            with contextlib.suppress(FileNotFoundError):
-                shutil.copyfile(f"{file}{suffix}", f"{copy}{suffix}")
+    except (sqlite3.OperationalError, sa.exc.OperationalError):
+        if os.access(file, os.W_OK):
+            raise
+        # A writer died, and only a writer can recover. Another process copies, so that this one keeps its locks.
+        for suffix in (suffix for suffix in ("", "-wal", "-journal") if os.path.exists(f"{file}{suffix}")):
+            subprocess.run(["cp", f"{file}{suffix}", f"{copy}{suffix}"], check=True, capture_output=True)
+            os.chmod(f"{copy}{suffix}", 0o600)
+
+
+def back_up(file: Path, revision: str) -> Path:
+    """Copy it to a new file beside it, which is no more open to others than it is."""
+    backup = reserve_name(file.with_name(f"{file.name}.schema-{revision}.bak"), file.stat().st_mode & 0o666)
+    try:
+        copy_file(file, backup)
+    except (sqlite3.Error, sa.exc.DBAPIError) as error:
+        backup.unlink()
+        raise InputError(f"{file} is not upgraded, since its backup failed: {getattr(error, 'orig', error)}") from None
+    return backup
 
 
 def _log(file: Path) -> Path:
@@ -91,6 +104,10 @@ def _log(file: Path) -> Path:
 
 
 def _is_wal(file: Path) -> bool:
-    with contextlib.suppress(OSError), file.open("rb") as content:
-        return content.read(19)[18:] == b"\2"
+    """SQLite refuses to read a file in WAL mode without locks, and does so before it makes any file."""
+    try:
+        with contextlib.closing(sqlite3.connect(f"{file.as_uri()}?mode=ro&nolock=1", uri=True)) as connection:
+            connection.execute("PRAGMA schema_version")
+    except sqlite3.Error as error:
+        return error.sqlite_errorname == "SQLITE_CANTOPEN"
     return False

@@ -10,7 +10,9 @@ import sqlalchemy as sa
 from sdipt.errors import InputError
 from sdipt.storage import schema
 from sdipt.storage.database import Database
+from sdipt.storage.entries import with_todays_keys
 from sdipt.storage.files import insert_files
+from sdipt.storage.ids import take_ids
 from sdipt.storage.provenance import Provenance, SweepFile
 from sdipt.storage.records import FAILED, OVER_SHARE, REMEMBERS, TOOK_TURNS, UNJUDGED, SolverKind, kind_of
 
@@ -113,6 +115,7 @@ def list_sweeps(database: Database, *where: sa.ColumnElement[bool]) -> list[Swee
 
 def read_sweeps(rows: Iterable[Any]) -> list[Sweep]:
     def read(pulse: Any = None, provenance: Any = None, **row: Any) -> Sweep:
+        row["config"] = with_todays_keys(row["config"], row["identity"].get("runs", ()), row["code_version"])
         return Sweep(heartbeat=Heartbeat(**pulse or {}), provenance=provenance and Provenance.read(provenance), **row)
 
     return [read(**row) for row in rows]
@@ -162,7 +165,7 @@ def start_sweep(
             return int(number)
         values = {**_storable(asdict(launch)), "state": "running", "cause": None, "updated_at": now()}
         if continuing is None:
-            number = next_number(connection)
+            number = take_ids(connection, table, 1)[0]
             connection.execute(table.insert().values(id=number, started_at=began, accepted=False, **values))
         else:
             number = continuing.id
@@ -185,11 +188,6 @@ def _storable(values: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def next_number(connection: sa.Connection) -> int:
-    """Not a sequence, so that a rolled-back start leaves no gap."""
-    return int(connection.execute(sa.select(sa.func.coalesce(sa.func.max(schema.sweeps.c.id), 0) + 1)).scalar_one())
-
-
 def update_sweep(database: Database, sweep: int, only_if: Mapping[str, Any] | None = None, **values: Any) -> bool:
     """Change a sweep if its columns have the values in ``only_if``, and tell whether they had."""
     change = schema.sweeps.update().filter_by(id=sweep, **only_if or {}).values(**_storable(values))
@@ -200,6 +198,14 @@ def status_counts(database: Database, sweep: int) -> dict[str, int]:
     view = schema.results.c
     query = sa.select(view.status, sa.func.count()).where(view.sweep == sweep).group_by(view.status)
     return dict(database.read(lambda c: c.execute(query).all()))
+
+
+def outcome_counts(database: Database, sweep: int) -> Sequence[Any]:
+    """Give the number of runs by solver, parameters and status."""
+    view = schema.results.c
+    keys = (view.solver, view.solver_params, view.status)
+    query = sa.select(*keys, sa.func.count()).where(view.sweep == sweep).group_by(*keys)
+    return database.read(lambda c: c.execute(query).all())
 
 
 def solver_summary(database: Database, sweep: int) -> Sequence[Any]:

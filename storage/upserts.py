@@ -5,7 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from sdipt.storage.schema import LONG_IN_KEYS
+from sdipt.storage.ids import take_ids
+from sdipt.storage.schema import LONG_IN_KEYS, runs
 
 _KEYS = {
     "workers": ("sweep_id", "name"),
@@ -27,6 +28,8 @@ def upsert(connection: sa.Connection, table: sa.Table, columns: Sequence[str], r
     if "digest" in changes:  # unknown where making the instance failed
         changes["digest"] = f"coalesce(excluded.digest, {table.name}.digest)"
     settings = ", ".join(f'"{name}" = {value}' for name, value in changes.items())
+    if dialect.name == "sqlite" and table is runs:  # SQLite itself would give the id of a deleted run again
+        columns, values = ["id", *columns], [list(take_ids(connection, runs, len(values[0]))), *values]
     into = f"INSERT INTO {table.name} ({_column_list(columns)})"
     if dialect.name == "sqlite":
         statement = f"{into} VALUES ({', '.join('?' * len(columns))}) ON CONFLICT ({_column_list(key)})"

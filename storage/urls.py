@@ -1,5 +1,6 @@
 """The default database, and keeping passwords out of everything that is printed or stored."""
 
+import os
 import re
 from typing import Any
 
@@ -8,6 +9,10 @@ HIDDEN = "***"
 # A user's name may hold an "@". Greedy up to the last, so that a password with an "@" or a "/" is hidden whole.
 _IN_AUTHORITY = re.compile(r"(://[^:/\s]*:)[^\n]*(@)")
 _IN_QUERY = re.compile(r"((?:password|pwd|passphrase)=)[^&\s'\"]*()", re.IGNORECASE)
+
+
+def default_url() -> str:
+    return os.environ.get("SDIPT_DB") or DEFAULT_URL
 
 
 def hide_passwords(text: str) -> str:

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Self
 
 from sdipt.storage.postgresql import Server
+from sdipt.timeouts import scaled
 
-_STEP_SECONDS = 0.5
-_PROBE_SECONDS = 2.0
+_STEP_SECONDS = scaled(0.5)
+_PROBE_SECONDS = scaled(2.0)
 # A notice is given once the server has been silent so long, or once a transaction has taken so long for any cause.
-_SILENT_SECONDS, _SLOW_SECONDS = 5.0, 20.0
+_SILENT_SECONDS, _SLOW_SECONDS = scaled(5.0), scaled(20.0)
 
 
 class Watchdog(threading.Thread):

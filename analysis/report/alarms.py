@@ -28,7 +28,7 @@ _OVERHEADS = {
 
 def alarms(study: Study) -> Iterator[Sentence]:
     """Give what makes the results wrong or incomplete."""
-    broken, failures, spoken = study["broken"], study["failures"], study.spoken
+    failures, spoken = study["failures"], study.spoken
     if len(wrong := failures[failures["status"] == "wrong"]):
         names = in_words(wrong["solver"].map(spoken).unique())
         yield Sentence(f"{counted(wrong['runs'].sum(), 'answer')} from {names} proved wrong.", "failures")
@@ -38,17 +38,21 @@ def alarms(study: Study) -> Iterator[Sentence]:
             f"{counted(len(unjudged), 'run')}. No solver is blamed, and they are left out of every comparison.",
             "failures",
         )
-    if len(broken):
-        runs = counted(study.judged["run"][study.judged["broken"]].nunique(), "run")
-        yield Sentence(
-            f"A guarantee is broken: {in_words(broken['solver'].map(spoken).unique())}, in {runs}.", "broken"
-        )
+    if broken := broken_guarantee(study):
+        yield Sentence(broken, "broken")
     for sweep in (sweep for sweep in study.sweeps if sweep.state != "finished"):
         who = "The sweep" if len(study.sweeps) == 1 else f"Sweep {sweep.id}"
         done = sum(status_counts(study.database, sweep.id).values())
         yield Sentence(f"{who} is unfinished: it has {done:,} of its {counted(sweep.planned, 'run')}.")
     if study.versus and study.versus.regression:
         yield Sentence(headline(study.versus), "versus")
+
+
+def broken_guarantee(study: Study) -> str | None:
+    if not len(broken := study["broken"]):
+        return None
+    runs = counted(study.judged["run"][study.judged["broken"]].nunique(), "run")
+    return f"A guarantee is broken: {in_words(broken['solver'].map(study.spoken).unique())}, in {runs}."
 
 
 def warnings(study: Study) -> Iterator[str]:

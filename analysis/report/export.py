@@ -7,7 +7,8 @@ import pandas as pd
 
 from sdipt.analysis.formatting import as_text, numeric
 from sdipt.analysis.report.latex_text import to_latex
-from sdipt.formats.saving import as_cell, file_type, save
+from sdipt.formats.csv_files import csv_text
+from sdipt.formats.saving import file_type, save
 
 
 def check_type(path: str | os.PathLike[str]) -> str:
@@ -19,9 +20,8 @@ def export(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
 
 
 def _csv(table: pd.DataFrame) -> bytes:
-    texts = [str(name) for name in table if pd.api.types.infer_dtype(table[name]) == "string"]
-    safe = {name: table[name].map(as_cell, na_action="ignore") for name in texts}
-    return table.assign(**safe).to_csv(index=False).encode()
+    columns = [column.astype(object).where(column.notna(), None) for _, column in table.items()]
+    return csv_text(list(map(str, table.columns)), zip(*columns, strict=True)).encode()
 
 
 def _parquet(table: pd.DataFrame) -> bytes:

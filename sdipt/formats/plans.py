@@ -1,13 +1,11 @@
 """Saving a plan or a frontier as CSV or JSON."""
 
-import csv
-import io
 import json
 import os
-from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from sdipt.formats.saving import as_cell, file_type, save
+from sdipt.formats.csv_files import csv_text
+from sdipt.formats.saving import file_type, save
 from sdipt.problems.ranking import plan_table, summary
 from sdipt.problems.solution import Solution
 from sdipt.trees.tree import Tree
@@ -24,7 +22,7 @@ def save_plan(tree: Tree, solution: Solution, path: str | os.PathLike[str]) -> N
     """Write the upgrades by falling effect. JSON also has the solution's figures."""
     header, rows = plan_table(tree, solution)
     if check_type(path) == ".csv":
-        save(path, _csv(header, rows))
+        save(path, csv_text(header, rows))
     else:
         plan = [dict(zip(header, row, strict=True)) for row in rows]
         save(path, json.dumps({**summary(tree, solution), "plan": plan}, ensure_ascii=False) + "\n")
@@ -37,14 +35,6 @@ def frontier_json(found: "Frontier") -> str:
 
 def save_frontier(found: "Frontier", path: str | os.PathLike[str]) -> None:
     if check_type(path) == ".csv":
-        save(path, _csv(["cost", "distance"], zip(found.cost.tolist(), found.distance.tolist(), strict=True)))
+        save(path, csv_text(["cost", "distance"], zip(found.cost.tolist(), found.distance.tolist(), strict=True)))
     else:
         save(path, frontier_json(found))
-
-
-def _csv(header: list[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows([as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return text.getvalue()

@@ -2,10 +2,11 @@
 
 import os
 import shutil
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from sdipt.database_files import is_database_file
 from sdipt.errors import InputError, unknown
 
 
@@ -22,10 +23,45 @@ def check_report_name(out: str | os.PathLike[str]) -> None:
         raise InputError(f"the report is a web page, so its name must end in .html, not {out}")
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse, before any work, a file that could not be made or replaced."""
+    target = Path(os.path.realpath(path))
+    nearest = next(folder for folder in target.parents if os.path.exists(folder))
+    if os.path.isdir(target):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not nearest.is_dir():
+        raise InputError(f"cannot write {path}: {nearest} is no folder")
+    if not os.access(nearest, os.W_OK) and not (os.path.exists(target) and not target.is_file()):
+        raise InputError(f"cannot write {path}: the folder {nearest} is read-only")
+
+
+def check_not_an_input(out: str | os.PathLike[str], inputs: Iterable[str | os.PathLike[str]]) -> None:
+    """Refuse an output that is one of the inputs, by whatever path or link."""
+    for path in inputs if os.path.exists(out) else ():
+        if os.path.exists(path) and os.path.samefile(out, path):
+            raise InputError(f"writing {out} would replace the input {path}. Choose another name.")
+
+
+def reserve_name(path: Path, mode: int = 0o666) -> Path:
+    """Make an empty file of this name, or if that is taken, of the first free one with ``-2``, ``-3`` and so on."""
+    free, number = path, 1
+    while True:
+        try:
+            free.touch(mode, exist_ok=False)
+            return free
+        except FileExistsError:
+            number += 1
+            free = path.with_stem(f"{path.stem}-{number}")
+        except OSError as error:
+            raise InputError(f"cannot write {free}: {error.strerror}") from None
+
+
 def save(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file in one step, so that a failed write leaves what was there."""
     data = content.encode() if isinstance(content, str) else content
     target = Path(path)
+    if is_database_file(target):
+        raise InputError(f"writing {path} would replace a database of results. Choose another name.")
     try:
         if target.exists() and not target.is_file():
             target.write_bytes(data)  # a device or a pipe cannot be replaced
@@ -42,11 +78,17 @@ def save(path: str | os.PathLike[str], content: str | bytes) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def check_new_folder(path: Path) -> None:
+    if os.path.lexists(path) and not (path.is_dir() and not any(path.iterdir())):
+        raise InputError(f"{path} is there already, and is not an empty folder. Remove it, or choose another name.")
+    check_writable(path / "file")
+
+
 @contextmanager
 def new_folder(path: Path) -> Iterator[None]:
     """Make a folder, or take an empty one. If filling it fails, it is left as it was."""
-    if (was_there := os.path.lexists(path)) and not (path.is_dir() and not any(path.iterdir())):
-        raise InputError(f"{path} is there already, and is not an empty folder. Remove it, or choose another name.")
+    check_new_folder(path)
+    was_there = path.exists()
     try:
         path.mkdir(parents=True, exist_ok=True)
         yield
@@ -63,8 +105,3 @@ def new_folder(path: Path) -> Iterator[None]:
 def one_line(text: str) -> str:
     """Put a space for each control character."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
-
-
-def as_cell(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text

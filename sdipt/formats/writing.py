@@ -1,6 +1,5 @@
 """``sdipt.write``: save an instance in the format that the file's suffix names."""
 
-import csv
 import io
 import os
 from collections import Counter
@@ -8,6 +7,7 @@ from collections.abc import Iterator
 
 from sdipt.errors import InputError
 from sdipt.formats.assembly import written_columns
+from sdipt.formats.csv_files import csv_text
 from sdipt.formats.files.content import normalise_text
 from sdipt.formats.instance_json import write_json
 from sdipt.formats.phylogenies.newick import NEWICK_SUFFIXES, write_newick
@@ -55,9 +55,8 @@ def write(tree: Tree, path: str | os.PathLike[str]) -> None:
         return save(path, write_newick(tree))
     if suffix == ".xlsx":
         return save(path, _workbook(tree))
-    text = io.StringIO()
-    csv.writer(text, delimiter="," if suffix == ".csv" else "\t", lineterminator="\n").writerows(_rows(tree))
-    return save(path, text.getvalue())
+    rows = _rows(tree)
+    return save(path, csv_text(next(rows), rows, "," if suffix == ".csv" else "\t"))
 
 
 def _rows(tree: Tree) -> Iterator[list[str]]:

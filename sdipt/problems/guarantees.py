@@ -46,8 +46,8 @@ def check_guarantee(key: str, stated: object, params: Mapping[str, Any]) -> None
 
 
 def guarantee_of(entry: Mapping[str, Any] | None, params: Mapping[str, Any], solver: Solver | None) -> Guarantee | None:
-    """Give that of a config entry, or else that of the built-in ``solver``. A parameter of that name is none."""
-    stated = None if KEY in params else (entry or {}).get(KEY)
+    """Give that of a config entry, or else that of the built-in ``solver``."""
+    stated = (entry or {}).get(KEY)
     if stated is None and solver:
         stated = solver.guarantee
     if isinstance(stated, str):

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from sdipt.database_files import is_database_file
 from sdipt.errors import InputError
 
 MOST_BYTES = 4 << 30
@@ -30,6 +31,8 @@ _PACKINGS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
 
 
 def load(path: Path) -> bytes:
+    if is_database_file(path):
+        raise InputError(f"{path} is a SQLite database of results, and no instance. 'sdipt export' reads it.")
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size

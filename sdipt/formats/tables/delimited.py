@@ -118,7 +118,8 @@ def body(content: Content, start: int, line: int, separator: str, header: list[s
     """Give the table whose rows start at an offset, on a line, after a row of header if ``skip`` is 1."""
     remaining = rows(content, start, separator, line, skip)
     columns = partial(_columns, content, start, separator, len(header), skip)
-    return Table(header, remaining, line + skip, SEPARATORS[separator], columns, content.release)
+    mark, has_apostrophe = SEPARATORS[separator], b"'" in content.data
+    return Table(header, remaining, line + skip, mark, columns, content.release, may_be_guarded=has_apostrophe)
 
 
 def _columns(content: Content, start: int, separator: str, width: int, skip: int, at: list[int]) -> list[Cells] | None:

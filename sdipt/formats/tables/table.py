@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from sdipt.errors import InputError
 from sdipt.formats.assembly import join_first_few
 from sdipt.formats.cells import Cells, to_cells, trimmed
+from sdipt.formats.csv_files import FORMULA
 from sdipt.formats.plausibility import Facts
 from sdipt.numbers.arrays import Nodes
 from sdipt.trees.tree import check_size
@@ -34,6 +35,8 @@ class Table:
     release: Callable[[], None] = lambda: None
     #: For a workbook, by row and then by column, the text of each cell that is merged with the one above it.
     merged: dict[int, dict[int, str]] | None = None
+    #: Whether a cell may have the apostrophe with which a CSV file keeps text from being a formula.
+    may_be_guarded: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,8 @@ def sheet_of(table: Table, columns: dict[str, int], notices: list[str]) -> Sheet
     table.release()
     if not len(rows):
         raise InputError("the table has a header but no rows")
+    if table.may_be_guarded:
+        cells = {role: pc.replace_substring_regex(column, f"^'({FORMULA})", r"\1") for role, column in cells.items()}
     return Sheet(cells, {role: header[at] for role, at in columns.items()}, rows, table.usual_mark, facts)
 
 
