@@ -83,7 +83,7 @@ def versus(base: Mapping[str, str], new: Mapping[str, str], *flags: str) -> dict
             sys.executable,
             "-P",
             "-m",
-            "sdipt.cli",
+            "sdipt",
             "versus",
             "HEAD~",
             "HEAD",

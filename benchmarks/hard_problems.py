@@ -18,7 +18,7 @@ from sdipt.storage import load
 
 def sweep(experiment: str, *overrides: str) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "sdipt.cli", "run", f"experiment={experiment}", "cluster.workers=1"]
+        command = [sys.executable, "-m", "sdipt", "run", f"experiment={experiment}", "cluster.workers=1"]
         subprocess.run([*command, *overrides], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         return load(f"{folder}/results.db")
 

@@ -23,6 +23,7 @@ from servers import Postgres
 
 from sdipt.storage import load
 
+_USER = 1000  # as in the Dockerfile
 # The workers that the page's charts have data for.
 _CHARTED = """() => window.Bokeh ? Bokeh.documents.flatMap(document => [...document.all_models])
     .flatMap(model => model.type == "ColumnDataSource" ? [...model.data.worker ?? []] : []) : []"""
@@ -32,6 +33,9 @@ class Containers:
     def __init__(self, archive: Path, folder: Path) -> None:
         self._folder, self._started = folder, list[psutil.Popen]()
         self._buildah = ["buildah", f"--root={folder}/storage", f"--runroot={folder}/run", "--storage-driver=vfs"]
+        self.keys = folder / "keys"
+        self.keys.mkdir(0o700)
+        shutil.chown(self.keys, _USER)
         self._image = self._ask("pull", "--quiet", f"oci-archive:{archive}")
 
     def _ask(self, *words: str) -> str:
@@ -39,6 +43,7 @@ class Containers:
 
     def _run(self, name: str, service: Any, command: Sequence[str]) -> list[str]:
         variables = [f"--env={key}={value}" for key, value in service.get("environment", {}).items()]
+        variables.append(f"--volume={self.keys}:/keys")
         return [*self._buildah, "run", "--isolation=chroot", *variables, name.replace(" ", "-"), "--", *command]
 
     def log(self, name: str) -> str:
@@ -81,7 +86,7 @@ def charted_workers(dashboard: str, workers: set[str]) -> set[str]:
 
 def trial(containers: Containers, postgres: Postgres) -> None:
     url = postgres.new_url()
-    services = on_loopback(postgres, url, workers=2)
+    services = on_loopback(postgres, url, "/keys", workers=2)
     for name in ("scheduler", "worker 1", "worker 2"):
         containers.start(name, services[name])
     if containers.start("driver", driver := services["driver"]).wait():
@@ -97,7 +102,7 @@ def trial(containers: Containers, postgres: Postgres) -> None:
         raise SystemExit("a solver of the peers extra failed")
 
     started = {re.findall(r"Start worker at: +(\S+)", containers.log(f"worker {number}"))[0] for number in (1, 2)}
-    dashboard = re.findall(r"dashboard: (\S+/status)", containers.log("driver"))[0]
+    dashboard = f"http://{services['scheduler']['command'][-1]}/status"
     shown = charted_workers(dashboard, started)
     print(f"{dashboard} shows {', '.join(sorted(shown))}")
     if shown != started:

@@ -39,7 +39,7 @@ def race(library: str, numbers: list[int], sizes: list[int]) -> pd.DataFrame:
         entries = {"rival": {"library": f"{Path(file).resolve()}:{function}", "exact": True}}
         for name, entry in (entries | {"whole": {"function": "whole.py:whole", "takes": "tree"}}).items():
             Path(folder, f"conf/solver/{name}.yaml").write_text(json.dumps({name: entry}))
-        command = [sys.executable, "-m", "sdipt.cli", "run", "--config-dir", "conf", "experiment=pisinger"]
+        command = [sys.executable, "-m", "sdipt", "run", "--config-dir", "conf", "experiment=pisinger"]
         command += ["solver=[auto,rival,whole]", f"seeds={numbers}", f"sizes={sizes}", "cluster.workers=1"]
         command += [f"limits.seconds={LIMIT_SECONDS}", "timing.repeats=5"]
         for top, types in TYPES_BY_RANGE.items():

@@ -4,7 +4,7 @@ Run, as root: python benchmarks/slurm.py
 
 The driver's job has a wall time of one minute, which the sweep outlasts. One node is drained and its job cancelled,
 as before a repair. sbatch prints a banner with numbers in it, and the user's profile has variables that would hide the
-jobs, or override the config.
+jobs, or override the config. Each driver's scheduler must refuse a client that lacks the sweep's key.
 """
 
 import contextlib
@@ -20,6 +20,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from keyless import takes_only
 from slurm_site import Slurm
 
 from sdipt.storage import load
@@ -29,7 +30,7 @@ SOLVER = "import time\n\ndef sleep(knapsack):\n    time.sleep(0.2)\n    return [
 SWEEP = f"""generator=star sizes=20 seeds={RUNS} problem=sdipt-ue-h budgets=0.5 timing.repeats=1 solver=[]
 +solver.sleep.function=sleeper.py:sleep cluster=slurm cluster.workers=4 cluster.slurm.cores=2
 cluster.slurm.interface=lo cluster.driver.walltime=00:01:00"""
-SDIPT = [sys.executable, "-m", "sdipt.cli"]
+SDIPT = [sys.executable, "-m", "sdipt"]
 BANNER = '#!/bin/sh\necho "Project 7: 1500 hours left"\necho 12\nexec {sbatch} "$@"\n'
 PROFILE = {
     **dict.fromkeys(("SQUEUE_PARTITION", "SQUEUE_ACCOUNT", "SCANCEL_PARTITION"), "other"),
@@ -39,6 +40,11 @@ PROFILE = {
     "SBATCH_MEM_PER_CPU": "900G",
     "SBATCH_ACCOUNT": "site",
 }
+
+
+def address_of(folder: Path) -> str:
+    """Give that of the present driver's scheduler. It is empty between two drivers."""
+    return "".join(file.read_text() for file in folder.glob("sdipt-logs/.*.address"))
 
 
 def trial(slurm: Slurm, folder: Path) -> None:
@@ -71,13 +77,26 @@ def trial(slurm: Slurm, folder: Path) -> None:
         os.killpg(shell.pid, signal.SIGHUP)  # as when a terminal closes
     say(f"the shell is closed. {wait_for(lambda status: re.search('4 workers.* left', status))}")
 
+    [key] = folder.glob("sdipt-logs/.*/cluster.key")
+    first_key = key.read_bytes()
+    if key.stat().st_mode & 0o777 != 0o600 or not takes_only(int(address_of(folder).rpartition(":")[2]), key):
+        raise SystemExit("the scheduler takes a client without the sweep's key, or the key is not private")
+    say("a client without the key is refused")
+
     job, node = next((job, node) for job, (name, _, node) in slurm.jobs().items() if not name.startswith("sdipt-1-"))
     slurm.ask("scontrol", "update", f"NodeName={node}", "State=DRAIN", "Reason=repair")
     slurm.ask("scancel", job)
     wait_for(lambda _: slurm.ask("sinfo", "-h", "-n", node, "-o", "%T").strip() == "drained")
     say(f"{node} is drained")
+    first = address_of(folder)
+    wait_for(lambda _: address_of(folder) not in ("", first))
+    if key.read_bytes() != first_key or not takes_only(int(address_of(folder).rpartition(":")[2]), key):
+        raise SystemExit("the next driver does not keep to the sweep's key")
+    say("so it is by the next driver")
     say(wait_for(lambda status: "finished" in status))
     wait_for(lambda _: not slurm.jobs())
+    if key.exists():
+        raise SystemExit("the key outlasts the sweep")
 
     ended = re.findall(r" Name=(\S+) JobState=(\S+) .* NodeList=(\S+)", (slurm.folder / "ended").read_text())
     drivers, nodes = [state for name, state, _ in ended if name.startswith("sdipt-1-")], {node for *_, node in ended}

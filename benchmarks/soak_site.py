@@ -68,10 +68,10 @@ class Site:
             return ["distributed.cli.dask_scheduler", "--port", str(self._port), "--no-dashboard", *_LOOPBACK]
         address = f"tcp://127.0.0.1:{self.proxies[name].port}"
         if name == "workers":
-            return ["sdipt.cli", "worker", address, "--workers", "2", "--no-nanny", *_LOOPBACK]
+            return ["sdipt", "worker", address, "--workers", "2", "--no-nanny", *_LOOPBACK]
         url = self.url.replace(f":{self.postgres.port}/", f":{self.proxies['database'].port}/")
         where = ["cluster=remote", f"cluster.address={address}", f"storage.url={url}"]
-        return ["sdipt.cli", "run", *GRID, *TIMEOUTS, f"seeds={self.runs // RUNS_PER_SEED}", *where]
+        return ["sdipt", "run", *GRID, *TIMEOUTS, f"seeds={self.runs // RUNS_PER_SEED}", *where]
 
     def mend(self) -> None:
         for name in ("scheduler", "workers", "driver"):

@@ -52,7 +52,7 @@ def sweep(workers: int, runs: int, seconds: float, slow: bool) -> Watched:
             "log": f"{folder}/log",
             "slow_from": 0 if slow else 1e18,
         }
-        command = [sys.executable, "-m", "sdipt.cli", "run", *GRID, f"seeds={runs}", f"cluster.workers={workers}"]
+        command = [sys.executable, "-m", "sdipt", "run", *GRID, f"seeds={runs}", f"cluster.workers={workers}"]
         command += [f"+solver.sleep.{key}={value}" for key, value in own.items()]
         watched = Watched(time.monotonic())
         driver = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)

@@ -7,6 +7,7 @@ import atexit
 import gc
 import io
 import os
+import signal
 import sys
 
 from sdipt.errors import InputError, OutOfTime, Stopped, WrongAnswer
@@ -23,12 +24,16 @@ def main() -> None:
 
 def run_command() -> None:
     from sdipt.cli.app import app
+    from sdipt.cli.printing import print_record
+    from sdipt.logs import written_by
     from sdipt.storage.urls import hide_passwords
 
     try:
-        app(prog_name="sdipt")
+        with written_by(print_record):
+            app(prog_name="sdipt")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
     except (InputError, OutOfTime, Stopped, WrongAnswer, MemoryError) as error:
         print(f"sdipt: {hide_passwords(str(error) or 'out of memory')}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1 if isinstance(error, WrongAnswer) else 3)

@@ -1,61 +1,56 @@
 """The commands, in the order in which ``--help`` lists them."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Any
 
 import typer
 
-from sdipt import __version__
-from sdipt.cli import check, compare, listing, replay, report, run, sharing, show, solve, sweeps, worst_case
+from sdipt.cli import check, compare, listing, remote, replay, report, run, sharing, show, solve, sweeps, worst_case
+from sdipt.cli.options import with_common_flags
 
 app = typer.Typer(
     help="Which edges or nodes of a rooted tree to upgrade, and benchmarks of the algorithms that decide it.",
     no_args_is_help=True,
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        print(f"sdipt {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
-) -> None:
-    pass
-
-
-app.command()(solve.solve)
-app.command()(solve.frontier)
-for _command in (run.run, run.submit):  # Hydra reads their arguments
-    app.command(add_help_option=False, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
-        _command
-    )
-app.command(hidden=True)(run.drive)
-app.command()(run.cancel)
-app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(run.worker)
-app.command()(report.report)
-app.command()(report.export)
 # Unknown options pass, so that --dry-run reaches the config as it does for run.
-app.command(context_settings={"ignore_unknown_options": True})(compare.versus)
-app.command(context_settings={"ignore_unknown_options": True})(compare.bisect)
-app.command()(compare.compare)
-app.command()(compare.accept)
-app.command()(sweeps.sweeps)
-app.command()(sweeps.status)
-app.command()(check.check)
-app.command()(worst_case.worst_case)
-app.command()(show.show)
-app.command()(replay.replay)
-app.command()(replay.verify)
-app.command(context_settings={"ignore_unknown_options": True})(sharing.generate)
-app.command()(sharing.bundle)
-app.command(context_settings={"ignore_unknown_options": True})(sharing.repeat)
-app.command()(sweeps.merge)
-app.command()(sweeps.delete)
-app.command("list")(listing.list_all)
-app.command()(listing.include_dir)
+_OVERRIDES = {"ignore_unknown_options": True}
+_PASSED_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
+
+
+def _add(command: Callable[..., None], **settings: Any) -> None:
+    app.command(**settings)(with_common_flags(command))
+
+
+app.callback()(with_common_flags(lambda: None))
+_add(solve.solve)
+_add(solve.frontier)
+_add(run.run, add_help_option=False, context_settings=_PASSED_ON)  # Hydra reads the arguments, and gives the help
+_add(run.submit, add_help_option=False, context_settings=_PASSED_ON)
+_add(run.drive, hidden=True)
+_add(run.cancel)
+_add(remote.scheduler)
+_add(remote.worker, context_settings=_PASSED_ON)
+_add(report.report)
+_add(report.export)
+_add(compare.versus, context_settings=_OVERRIDES)
+_add(compare.bisect, context_settings=_OVERRIDES)
+_add(compare.compare)
+_add(compare.accept)
+_add(sweeps.sweeps)
+_add(sweeps.status)
+_add(check.check)
+_add(worst_case.worst_case)
+_add(show.show)
+_add(replay.replay)
+_add(replay.verify)
+_add(sharing.generate, context_settings=_OVERRIDES)
+_add(sharing.bundle)
+_add(sharing.repeat, context_settings=_OVERRIDES)
+_add(sweeps.merge)
+_add(sweeps.delete)
+_add(sweeps.upgrade)
+_add(listing.list_all, name="list")
+_add(listing.include_dir)

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sdipt.cli.printing import notify, print_table, printable
+from sdipt.cli.printing import print_table, printable
 from sdipt.cli.show import print_fields
 from sdipt.errors import InputError
+from sdipt.logs import log, muted
 
 if TYPE_CHECKING:
     from sdipt.runners.replay.checking import Cell, Checked
@@ -28,7 +29,7 @@ def check(
 ) -> None:
     """Try a new solver on edge cases, against enumeration. Exits 1 and prints the smallest case that fails."""
     from sdipt.cli.shrinking import write_question
-    from sdipt.formats.saving import file_type
+    from sdipt.formats.saving import check_not_an_input, check_writable, file_type
     from sdipt.formats.writing import SUFFIXES
     from sdipt.runners.config import check as check_config
     from sdipt.runners.planning.grid import build_grid
@@ -40,19 +41,23 @@ def check(
         file_type(out, SUFFIXES)
     words = [*_DEFAULTS, solver if "=" in solver else f"solver={solver}", *(overrides or [])]
     failures = []
-    for config, folders in compose(words + ["--config-dir", str(config_dir)] * bool(config_dir), notify):
+    for config, folders in compose(words + ["--config-dir", str(config_dir)] * bool(config_dir)):
         check_config(config)
-        grid = build_grid(config, Places([Path.cwd()], folders), lambda _: None)
+        with muted("sdipt"):  # since few solvers support all problems
+            grid = build_grid(config, Places([Path.cwd()], folders))
+        if out is not None:
+            check_writable(out)
+            check_not_an_input(out, (file.path for file in grid.files))
         for name in grid.own_problems:
             raise InputError(
                 f"check has edge cases only for the built-in problems. To test a solver of {name}, run it beside an "
                 "exact one on small instances, and shrink a failure with 'sdipt replay RUN --shrink'."
             )
         for notice in (notice for entry in grid.entries.values() for notice in entry.notices()):
-            notify(notice)
+            log.warning(notice)
         for variant in grid.variants:
-            notify(f"checking {variant.title}")
-            found = check_solver(variant, grid.own_solvers.get(variant.solver), config.limits, seconds, notify)
+            log.info(f"checking {variant.title}")
+            found = check_solver(variant, grid.own_solvers.get(variant.solver), config.limits, seconds)
             _print_summary(variant.title, found)
             _print_failures(found)
             failures += found.smallest

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import notify, print_table, printable
+from sdipt.cli.printing import print_table, printable
 from sdipt.cli.report import report
 from sdipt.cli.run import resumable
 from sdipt.errors import InputError
+from sdipt.formats.saving import check_not_an_input, check_writable
+from sdipt.logs import log
 from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
@@ -64,8 +66,8 @@ def versus(
 
     criteria = Criteria(min_effect).with_given(memory_effect=memory_effect, memory_floor=memory_floor, work=work)
     request = Request(base, new, overrides or [], repo, config_dir, criteria, seconds, bisect, not no_profile)
-    found, _ = _measure(request, as_json, out)
-    raise typer.Exit(int(found.regression))
+    found, _, only_crashes = _measure(request, as_json, out)
+    raise typer.Exit(int(found.regression or only_crashes))
 
 
 def bisect(
@@ -89,20 +91,25 @@ def bisect(
 
     criteria = Criteria(min_effect).with_given(memory_effect=memory_effect, memory_floor=memory_floor, work=work)
     request = Request(good, bad, overrides or [], repo, config_dir, criteria, seconds, True, not no_profile)
-    _, blame = _measure(request, as_json, out)
+    _, blame, _ = _measure(request, as_json, out)
     raise typer.Exit(0 if blame and blame.answered else 1)
 
 
-def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple["Comparison", "Blame | None"]:
+def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple["Comparison", "Blame | None", bool]:
+    """Also tell whether a solver of the new revision only crashed, which is a failure even where the base did too."""
     from sdipt.runners.driver.paired.versus import Versus
 
     if not 0 < request.seconds < math.inf:
         raise InputError(f"--seconds must be a finite number above 0, not {request.seconds}")
     show = verdict_printer(as_json, out)
     with resumable():
-        planned = Versus(request, notify)
+        planned = Versus(request)
         config = planned.config
+        for path in [*(out or ()), *filter(None, [config.report])]:
+            check_writable(path)
+            check_not_an_input(path, planned.grid.input_files(planned.places))
         if config.sweep.dry_run:
+            planned.rehearse()
             print(f"{planned.grid.count_runs()} runs on {planned.grid.count_instances()} instances, for each revision")
             raise typer.Exit
         found, blame = planned.run()
@@ -110,7 +117,10 @@ def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple
     if config.report is not None:
         with contextlib.redirect_stdout(sys.stderr):  # standard output may be JSON
             report([str(found.new)], config.storage.url, Path(config.report))
-    return found, blame
+    crashing = planned.only_crashing(found)
+    for sentence in crashing:
+        log.error(sentence)
+    return found, blame, bool(crashing)
 
 
 def compare(
@@ -136,6 +146,7 @@ def compare(
     from sdipt import analysis
 
     show = verdict_printer(as_json, out)
+    options.check_outputs_of_sweeps(db, out or [])
     base, new = None if history else given[0], given[-1] if given else None
     found = analysis.compare(
         base, new, url=db, min_effect=min_effect, memory_effect=memory_effect, memory_floor=memory_floor, work=work

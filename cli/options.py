@@ -1,18 +1,22 @@
 """Options that several commands share."""
 
 import inspect
+import logging
+import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sdipt.cli.printing import notify
+from sdipt.database_files import is_plain_file
 from sdipt.errors import InputError, Notice
+from sdipt.formats.saving import check_not_an_input, check_writable
+from sdipt.logs import log
 
 if TYPE_CHECKING:
     from sdipt.trees.tree import Tree
@@ -21,6 +25,7 @@ File = Annotated[
     Path, typer.Argument(metavar="FILE", help="A table, phylogeny, graph or knapsack file, or - for standard input.")
 ]
 Problem = Annotated[str, typer.Option(help="'sdipt list' shows the problems.", metavar="P")]
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask first.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Db = Annotated[str, typer.Option("--db", envvar="SDIPT_DB", metavar="URL", help="A database URL or a SQLite file.")]
 Sweep = Annotated[str | None, typer.Argument(metavar="[SWEEP]", help="A number, tag or name. Default: the latest.")]
@@ -60,6 +65,41 @@ _READING: dict[str, tuple[type, str | None, str]] = {
 }
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        from sdipt.runners.provenance import code_version
+
+        print(f"sdipt {code_version()}")
+        raise typer.Exit
+
+
+def _be_quiet(asked: bool) -> None:
+    if asked:
+        log.setLevel(logging.WARNING)
+
+
+COMMON_FLAGS = {
+    "quiet": typer.Option("--quiet", "-q", callback=_be_quiet, help="Print no progress. Warnings are still printed."),
+    "version": typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and commit."),
+}
+
+
+def with_common_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags that every command has. Their callbacks do the work."""
+
+    @wraps(command)
+    def call(**arguments: Any) -> None:
+        command(**{name: value for name, value in arguments.items() if name not in COMMON_FLAGS})
+
+    signature = inspect.signature(command)
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Annotated[bool, option])
+        for name, option in COMMON_FLAGS.items()
+    ]
+    vars(call)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), *flags])
+    return call
+
+
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the reading flags in place of the command's ``**reading``."""
     signature = inspect.signature(command)
@@ -77,10 +117,10 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_tree(
-    file: Path, reading: dict[str, Any], unused: tuple[str, ...], exclude_column: str | None
+    file: Path, reading: dict[str, Any], unused: tuple[str, ...], exclude_column: str | None, outputs: Sequence[Path]
 ) -> tuple["Tree", list[str]]:
     """Read with the reading flags, and print the format and the notices. Also gives the cases that are marked."""
-    from sdipt.formats.files.unpacking import drain, start_loading
+    from sdipt.formats.files.unpacking import start_loading
     from sdipt.formats.options import ReadOptions
 
     warnings.simplefilter("ignore", Notice)
@@ -89,25 +129,53 @@ def read_tree(
     if piped and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("- stands for standard input, but nothing is piped to it")
     name = "standard input" if piped else str(file)
-    fetch = partial(drain, sys.stdin.buffer, name) if piped else start_loading(file)
+    fetch = partial(_read_piped, outputs) if piped else start_loading(file)
     from sdipt.formats.opening import File  # while a large file is being loaded
 
     opened = File(fetch, name, options)
     read = opened.read(options.tree)
-    for notice in (f"format: {opened.format}.", *read.tree.notices):
-        notify(f"{name if piped else file.name}: {notice}")
+    shown = name if piped else file.name
+    log.info(f"{shown}: format: {opened.format}.")
+    for notice in read.tree.notices:
+        log.warning(f"{shown}: {notice}")
     return read.tree, read.marked
 
 
-def check_outputs(file: Path, out: Path | None, plot: Path | None) -> None:
+def checked_outputs(file: Path, out: Path | None, plot: Path | None) -> list[Path]:
     """Refuse before any work a name that cannot be written, or that would replace the input."""
     if out is not None:
         from sdipt.formats.plans import check_type
 
         check_type(out)
-        if out.exists() and file.exists() and out.samefile(file):
-            raise InputError(f"--out would replace {file}. Choose another name.")
     if plot is not None:
         from sdipt.analysis.report.rendering import check_format
 
         check_format(plot)
+    outputs = [path for path in (out, plot) if path is not None]
+    for path in outputs:
+        check_writable(path)
+        check_not_an_input(path, [file])
+    return outputs
+
+
+def check_outputs_of_sweeps(db: str, outputs: Sequence[Path]) -> None:
+    """Refuse before any work a name that cannot be written, or that would replace an input of a stored sweep."""
+    from sdipt.storage.database import Database
+    from sdipt.storage.files import check_outputs
+
+    for path in outputs:
+        check_writable(path)
+    if any(map(os.path.exists, outputs)):
+        with Database(db) as database:
+            check_outputs(database, outputs)
+
+
+def _read_piped(outputs: Sequence[Path]) -> bytes:
+    """A pipe does not say which file it comes from, so an output that has the same bytes is taken to be that file."""
+    from sdipt.formats.files.unpacking import drain
+
+    content = drain(sys.stdin.buffer, "standard input")
+    for path in filter(is_plain_file, outputs):
+        if path.stat().st_size == len(content) and path.read_bytes() == content:
+            raise InputError(f"writing {path} would replace the input. Choose another name.")
+    return content

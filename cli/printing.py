@@ -1,8 +1,12 @@
 """Tables for standard output, and notices for standard error."""
 
+import logging
 import sys
 from collections.abc import Iterable, Sequence
 
+import typer
+
+from sdipt.errors import InputError
 from sdipt.formats.saving import one_line
 
 
@@ -11,8 +15,16 @@ def printable(text: object) -> str:
     return "\n".join(map(one_line, str(text).split("\n")))
 
 
-def notify(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+def print_record(record: logging.LogRecord) -> None:
+    print(printable(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def agrees(question: str, otherwise: str) -> bool:
+    """Ask on standard error. With nobody to answer, raise an error that ends with ``otherwise``."""
+    try:
+        return typer.confirm(printable(question), err=True)
+    except typer.Abort:
+        raise InputError(f"there was no answer, so {otherwise}. Pass --yes to skip the question.") from None
 
 
 def number(value: object) -> str:

@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import notify, print_table, printable
+from sdipt.cli.printing import agrees, print_table, printable
 from sdipt.cli.show import answer_of, print_fields, question_of
 from sdipt.errors import InputError, WrongAnswer
+from sdipt.logs import log
 from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ def replay(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the instance; .json keeps its limit.")] = None,
     pdb: Annotated[bool, typer.Option("--pdb", help="Open the debugger where the solver raises.")] = False,
     seconds: Annotated[float, typer.Option(min=0, metavar="S", help="The longest that shrinking may take.")] = 120,
+    attempts: Annotated[int | None, typer.Option(min=1, metavar="N", help="The most solves for shrinking.")] = None,
     function: Annotated[str | None, typer.Option(metavar="FILE.py:NAME", help="Where the solver now is.")] = None,
     config_dirs: _ConfigDirs = None,
     limits: Annotated[bool, typer.Option("--limits", help="Apply the sweep's limits on time and memory.")] = False,
@@ -47,6 +49,7 @@ def replay(
     stored_source: Annotated[
         bool, typer.Option("--stored-source", help="Run the source that the sweep kept, and not today's files.")
     ] = False,
+    yes: options.Yes = False,
 ) -> None:
     """Make a run's instance again, and solve it here. Exits 1 if the solver fails again."""
     from sdipt.runners.processes import thread_variables
@@ -70,24 +73,29 @@ def replay(
     if debugged:
         os.environ.update(thread_variables(sweep.threads))  # before NumPy is imported, as in a solver process
 
-    from sdipt.cli.shrinking import shrink_run, write_question
+    from sdipt.cli.shrinking import answers_file, shrink_run, write_question
     from sdipt.formats.saving import file_type
     from sdipt.formats.writing import SUFFIXES
 
+    if shrink:
+        out = out or Path(f"run-{run}-shrunk.json")
     if out is not None:
         file_type(out, SUFFIXES)
+        options.check_outputs_of_sweeps(db, [out, answers_file(out)] if shrink else [out])
+    if not yes:
+        solvers = list(sweep.config["solver"]) if shrink else [stored.record.key.solver]
+        _ask_before_running(sweep, solvers, config_dirs, files, stored.record.key.solver if function else None)
     with _loading(sweep, config_dirs, files) as loader:
         question = loader.question(stored)
         print_fields([*question_of(stored), *answer_of(stored.record)])
         for notice in loader.changed_problems():
-            notify(notice)
+            log.warning(notice)
             others = []
         if out is not None and not shrink:
             write_question(question, out)
-        replayer, applied = loader.replayer(stored, function, notify), loader.limits
-        if shrink:
-            out = out or Path(f"run-{run}-shrunk.json")
-            return shrink_run(replayer, loader.reference(replayer), applied, seconds, out)
+        replayer, applied = loader.replayer(stored, function), loader.limits
+        if shrink and out:
+            return shrink_run(replayer, loader.reference(replayer), applied, seconds, attempts or math.inf, out)
         if not limits and stored.record.status == "timeout":
             applied = replace(applied, memory_mb=None)
         elif not limits:
@@ -95,6 +103,22 @@ def replay(
         if profile:
             return _profile(replayer, applied, stored.record)
         _watch(replayer, applied, others, debugged, pdb)
+
+
+def _ask_before_running(
+    sweep: "Sweep",
+    solvers: list[str],
+    folders: list[Path] | None,
+    files: "list[SweepFile] | None" = None,
+    replaced: str | None = None,
+) -> None:
+    from sdipt.runners.replay.stored_code import code_from_elsewhere
+
+    if shown := code_from_elsewhere(sweep, solvers, folders or [], files or [], replaced):
+        heading = f"There is no record that you began sweep {sweep.id} in this folder. It would run this:"
+        print(printable("\n\n".join([heading, *shown, ""])), end="", file=sys.stderr)
+        if not agrees("Run it here?", "nothing was run"):
+            raise InputError("nothing was run")
 
 
 def _profile(replayer: "Replayer", limits: "Limits", record: "RunRecord") -> None:
@@ -155,7 +179,7 @@ def _watch(
         raise
     record = against_rivals(result.record, others)
     if str(record.message).startswith("BdbQuit"):
-        notify("The debugger was quit, so the solve has no result.")
+        log.warning("The debugger was quit, so the solve has no result.")
         raise typer.Exit(1)
     print_fields(list(answer_of(record)))
     if record.traceback:
@@ -172,16 +196,20 @@ def _debug(error: BaseException) -> None:
     pdb.post_mortem(error.__traceback__)
 
 
-def verify(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL, config_dirs: _ConfigDirs = None) -> None:
-    """Check a sweep's stored solutions against their instances, without running any solver."""
+def verify(
+    sweep: options.Sweep = None, db: options.Db = DEFAULT_URL, config_dirs: _ConfigDirs = None, yes: options.Yes = False
+) -> None:
+    """Check a sweep's stored solutions, without running any solver. Exits 1 if any run is wrong."""
     from sdipt.storage.database import Database
     from sdipt.storage.lookup import runs_with_solutions
     from sdipt.storage.sweeps import find_sweep, status_counts
 
     checked = wrong = 0
     with Database(db) as database, _loading(found := find_sweep(database, sweep), config_dirs) as loader:
+        if not yes:
+            _ask_before_running(found, [], config_dirs)
         for notice in loader.changed_problems():
-            notify(notice)
+            log.warning(notice)
         for run in runs_with_solutions(database, found.id):
             checked += 1
             try:
@@ -198,5 +226,5 @@ def verify(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL, config_dir
     )
     if stored_wrong := counts.get("wrong"):
         print(f"That does not clear the {stored_wrong:,} runs stored as wrong: a valid answer can have a false claim.")
-    if wrong:
+    if wrong or stored_wrong:
         raise typer.Exit(1)

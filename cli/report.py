@@ -54,6 +54,7 @@ def export(
     from sdipt.analysis.report.export import check_type, export
 
     check_type(out)
+    options.check_outputs_of_sweeps(db, [out])
     frame = analysis.table(table, sweep, url=db, pair=pair, where=where)
     names = [name.strip() for name in columns.split(",")] if columns is not None else list(frame.columns)
     for name in names:

@@ -1,20 +1,23 @@
-"""The commands that start and stop a sweep: ``run``, ``submit`` and ``cancel``, and ``worker``, which serves one."""
+"""The commands that start and stop a sweep: ``run``, ``submit`` and ``cancel``."""
 
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import notify, printable
+from sdipt.cli.printing import printable
 from sdipt.cli.report import report
 from sdipt.cli.sweeps import print_status
 from sdipt.errors import Stopped
+from sdipt.logs import log
 from sdipt.storage import DEFAULT_URL
+from sdipt.storage.urls import default_url
 
 if TYPE_CHECKING:
     from sdipt.runners.config import Config
@@ -29,8 +32,7 @@ def run(context: typer.Context) -> None:
     """Run a sweep. Takes Hydra's overrides and flags."""
     with resumable():
         ran = [run_composed(*composed) for composed in _composed(context.args)]
-    if complaint := next((one.complaint for one in ran if one and one.complaint), None):
-        notify(complaint)
+    if any(one and one.has_failed for one in ran):
         raise typer.Exit(1)
 
 
@@ -40,7 +42,7 @@ def resumable() -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        notify(f"Interrupted. {_RESUME}")
+        log.warning(f"Interrupted. {_RESUME}")
         raise typer.Exit(130) from None
     except Stopped as error:
         raise Stopped(f"{error}. {_RESUME}") from None
@@ -50,13 +52,12 @@ def _composed(arguments: list[str]) -> "list[tuple[Config, Places]]":
     from sdipt.runners.planning.overrides import compose
     from sdipt.runners.planning.own_code import Places
 
-    return [(config, Places([Path.cwd()], folders)) for config, folders in compose(arguments, notify)]
+    return [(config, Places([Path.cwd()], folders)) for config, folders in compose(arguments)]
 
 
 class Ran(NamedTuple):
     sweep: int
-    #: Why the command must exit with status 1, if it must.
-    complaint: str | None
+    has_failed: bool
 
 
 def run_composed(config: "Config", places: "Places") -> Ran | None:
@@ -64,11 +65,11 @@ def run_composed(config: "Config", places: "Places") -> Ran | None:
     if (grid := planned_grid(config, places)) is None:
         return None
 
-    from sdipt.runners.driver.sweep import Observer, open_database, run_sweep
+    from sdipt.runners.driver.sweep import open_database, run_sweep
 
-    with open_database(config, notify) as database:
+    with open_database(config) as database:
         with progress_bar(grid.count_runs()) as progress:
-            sweep = run_sweep(config, grid, database, Observer(notify, progress))
+            sweep = run_sweep(config, grid, database, progress)
         return Ran(sweep, sum_up(config, database, sweep))
 
 
@@ -78,9 +79,12 @@ def planned_grid(config: "Config", places: "Places") -> "Grid | None":
     from sdipt.runners.planning.grid import build_grid
 
     check(config)
-    grid = build_grid(config, places, notify)
+    grid = build_grid(config, places)
     if not config.sweep.dry_run:
         return grid
+    from sdipt.runners.driver.sweep import rehearse
+
+    rehearse(config, grid)
     runs = grid.count_runs()
     print(f"{runs} runs on {grid.count_instances()} instances: {runs * config.timing.repeats} timed solves")
     if config.sweep.reuse is not None:
@@ -90,27 +94,21 @@ def planned_grid(config: "Config", places: "Places") -> "Grid | None":
     return None
 
 
-def sum_up(config: "Config", database: "Database", sweep: int) -> str | None:
-    """Print a finished sweep's summary, write its report, and complain of any wrong or unjudged answer."""
-    from sdipt.storage.records import UNJUDGED
-    from sdipt.storage.sweeps import find_sweep, list_sweeps
+def sum_up(config: "Config", database: "Database", sweep: int) -> bool:
+    """Print a finished sweep's summary and its failures, write its report, and tell whether it has failed."""
+    from sdipt.runners.driver.failures import failures
+    from sdipt.storage.sweeps import find_sweep
     from sdipt.storage.trivial import trivial_warning
 
-    counts = print_status(database, found := find_sweep(database, sweep))
+    print_status(database, found := find_sweep(database, sweep))
     if warning := trivial_warning(database, sweep):
-        notify(warning)
+        log.warning(warning)
     if config.report is not None:
         report([str(sweep)], config.storage.url, Path(config.report))
-    if UNJUDGED in counts:
-        return "The sweep has unjudged runs, in which the problem's own code failed. 'sdipt show RUN' says where."
-    if "wrong" in counts:
-        return "The sweep has wrong answers."
-    if any(map(found.own_solver, config.solver)) and len(list_sweeps(database)) > 1:
-        from sdipt.analysis.selection import refuted_by_other_sweeps
-
-        if refuted := refuted_by_other_sweeps(database, found):
-            return f"Answers of other sweeps refute the claims of {refuted:,} runs. 'sdipt report {sweep}' lists them."
-    return None
+    failed = list(failures(database, found))
+    for failure in failed:
+        log.error(failure)
+    return bool(failed)
 
 
 @contextmanager
@@ -121,14 +119,15 @@ def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
     logged = time.monotonic()
-    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2, redirect_stdout=False) as bar:
+    console = Console(stderr=True, quiet=not log.isEnabledFor(logging.INFO))
+    with Progress(*columns, console=console, refresh_per_second=2, redirect_stdout=False, disable=console.quiet) as bar:
         task = bar.add_task("runs", total=total)
 
         def advance(done: int) -> None:
             nonlocal logged
             bar.update(task, completed=done)
             if not sys.stderr.isatty() and time.monotonic() - logged > 30:
-                notify(f"{done:,} of {total:,} runs")
+                log.info(f"{done:,} of {total:,} runs")
                 logged = time.monotonic()
 
         yield advance
@@ -142,23 +141,23 @@ def submit(context: typer.Context) -> None:
         from sdipt.runners.driver import submission
         from sdipt.runners.driver.sweep import open_database
 
-        with open_database(config, notify) as database:
-            sweep = submission.submit(config, grid, database, notify)
+        with open_database(config) as database:
+            sweep = submission.submit(config, grid, database)
         print(f"sweep {sweep.id} submitted" + (f" as job {sweep.job}" if sweep.job else "") + f"\nlog: {sweep.log}")
-        where = "" if config.storage.url == DEFAULT_URL else f" --db {database.shown}"
-        notify(f"Follow it with 'sdipt status {sweep.id}{where}', and stop it with 'sdipt cancel {sweep.id}{where}'.")
+        where = "" if config.storage.url == default_url() else f" --db {database.shown}"
+        log.info(f"Follow it with 'sdipt status {sweep.id}{where}', and stop it with 'sdipt cancel {sweep.id}{where}'.")
 
 
 def drive(plan_file: Path) -> None:
     """Be the driver of a submitted sweep."""
     from sdipt.runners.driver import submission
     from sdipt.runners.driver.submission import load_plan
-    from sdipt.runners.driver.sweep import Observer, open_database
+    from sdipt.runners.driver.sweep import open_database
 
     plan = load_plan(plan_file)
-    with resumable(), open_database(plan.config, notify) as database:
+    with resumable(), open_database(plan.config) as database:
         with progress_bar(plan.grid.count_runs()) as progress:
-            finished = submission.drive(plan, database, Observer(notify, progress))
+            finished = submission.drive(plan, database, progress)
         if finished and sum_up(plan.config, database, plan.sweep):
             raise typer.Exit(1)
 
@@ -171,19 +170,9 @@ def cancel(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL) -> None:
 
     with Database(db) as database:
         found = find_sweep(database, sweep)
-        for note in submission.cancel(database, found):
-            notify(note)
+        notes = submission.cancel(database, found)
+    for note in notes:
+        log.warning(note)
     print(f"sweep {found.id} is stopped. What is stored is kept, and the command that began it resumes it.")
-
-
-def worker(
-    context: typer.Context,
-    address: Annotated[str, typer.Argument(help="The Dask scheduler, such as tcp://head:8786.")],
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="How many to start. By default, one for each core.")
-    ] = None,
-) -> None:
-    """Start workers for cluster=remote that restart themselves. Other flags go to dask worker."""
-    from sdipt.runners.driver.restarting import keep_workers
-
-    keep_workers(address, workers, context.args, notify)
+    if notes:
+        raise Stopped("not every job is known to have been cancelled")

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import notify, printable
+from sdipt.cli.printing import printable
 from sdipt.cli.run import resumable, run_composed
 from sdipt.errors import InputError
+from sdipt.logs import log
 from sdipt.storage import DEFAULT_URL
 
 _Folder = Annotated[Path, typer.Option(metavar="FOLDER", help="A folder that is new or empty.")]
@@ -26,11 +27,11 @@ def generate(
     from sdipt.runners.planning.own_code import Places
     from sdipt.runners.sharing.instance_files import MANIFEST, write_instances
 
-    composed = compose([*(overrides or []), *["--config-dir", str(config_dir)] * bool(config_dir)], notify)
+    composed = compose([*(overrides or []), *["--config-dir", str(config_dir)] * bool(config_dir)])
     if len(composed) > 1:
         raise InputError("one folder holds one grid, so --multirun does not apply. A list in brackets is an axis.")
     for config, folders in composed:
-        if rows := write_instances(config, Places([Path.cwd()], folders), out, kind, notify):
+        if rows := write_instances(config, Places([Path.cwd()], folders), out, kind):
             files = len({row["file"] for row in rows})
             print(printable(f"{len(rows):,} questions in {files:,} files: {out.absolute() / MANIFEST}"))
 
@@ -44,7 +45,7 @@ def bundle(out: _Folder, sweep: options.Sweep = None, db: options.Db = DEFAULT_U
         printable("\n  ".join(["These files were copied:", *found.copied]) if found.copied else "No file was copied.")
     )
     for note in found.notes:
-        notify(note)
+        log.warning(note)
     print(printable(f"bundle of sweep {found.sweep}: {out.absolute()}"))
 
 
@@ -52,15 +53,15 @@ def repeat(
     folder: Annotated[Path, typer.Argument(metavar="BUNDLE", help="A folder that sdipt bundle wrote.")],
     overrides: _Overrides = None,
 ) -> None:
-    """Run a bundle's code and study again. Exits 1 if any answer differs from the bundle's."""
-    from sdipt.runners.sharing.repeating import DIFFERENT, Repeat, verdict
+    """Run a bundle's code and study again. Exits 1 if an answer differs, or none is reproduced."""
+    from sdipt.runners.sharing.repeating import DIFFERENT, Repeat, failures_of, verdict
 
     study = Repeat(folder)
-    with resumable(), study.prepared(overrides or [], notify) as (config, places):
+    with resumable(), study.prepared(overrides or []) as (config, places):
         if (ran := run_composed(config, places)) is None:
             return
     if (compared := study.compared(config.storage.url, ran.sweep)).empty:
         raise InputError("the new sweep shares no run with the bundle, so no answer could be compared")
     print(printable(verdict(compared)))
-    if (compared["answer"] == DIFFERENT).any():
+    if (compared["answer"] == DIFFERENT).any() or any(failures_of(compared)):
         raise typer.Exit(1)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from sdipt.cli.printing import notify, number, print_table, printable
+from sdipt.cli.printing import number, print_table, printable
 from sdipt.cli.show import print_fields
 from sdipt.errors import InputError
 from sdipt.formats.saving import file_type, save
@@ -25,15 +25,17 @@ from sdipt.trees.tree import Tree
 _MOST_ROWS = 40
 
 
-def shrink_run(question: Replayer, reference: Reference, limits: Limits, seconds: float, out: Path) -> None:
+def shrink_run(
+    question: Replayer, reference: Reference, limits: Limits, seconds: float, attempts: float, out: Path
+) -> None:
     if not isinstance(question.tree, Tree):
         kind = type(question.tree).__name__
         raise InputError(f"only a tree can be shrunk, and this instance is a {kind}. Try a sweep with smaller sizes.")
     executor, ended = question.executor_for_search(), False
     try:
-        shrinker = Shrinker(question, executor, limits, notify, reference)
+        shrinker = Shrinker(question, executor, limits, reference)
         with suppress(KeyboardInterrupt):
-            ended = shrinker.smallest.fault is not None and shrinker.shrink(seconds)
+            ended = shrinker.smallest.fault is not None and shrinker.shrink(seconds, attempts)
     finally:
         executor.stop()
     if shrinker.smallest.fault is None:
@@ -49,10 +51,14 @@ def shrink_run(question: Replayer, reference: Reference, limits: Limits, seconds
     print_attempt(attempt, reference.name)
     write_question(attempt.question, out)
     save(
-        beside := out.with_name(f"{out.stem}.answers.json"),
+        beside := answers_file(out),
         json.dumps(_answers(attempt, reference.name), indent=1) + "\n",
     )
     print(f"answers: {beside}")
+
+
+def answers_file(out: Path) -> Path:
+    return out.with_name(f"{out.stem}.answers.json")
 
 
 def print_attempt(attempt: Attempt, reference: str) -> None:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import notify, number, print_table, printable
+from sdipt.cli.printing import number, print_table, printable
 from sdipt.errors import InputError
+from sdipt.logs import log
 
 if TYPE_CHECKING:
     from sdipt.problems.definitions import Problem
@@ -47,12 +48,12 @@ def solve(
     given = {"epsilon": epsilon, "time_limit": time_limit}
     params: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     find_solver(solver, posed := find_problem(problem)).check(params)
-    options.check_outputs(file, out, plot)
-    instance, cases = _read(file, reading, posed, exclude, exclude_column, shared_plan)
+    outputs = options.checked_outputs(file, out, plot)
+    instance, cases = _read(file, reading, posed, exclude, exclude_column, shared_plan, outputs)
     solution = sdipt.solve(instance, problem, budget=budget, target=target, solver=solver, **cases, **params)
     sdipt.verify(instance, solution)
     for notice in solution.notices:
-        notify(notice)
+        log.warning(notice)
     if as_json:
         from sdipt.problems.ranking import summary
 
@@ -62,13 +63,13 @@ def solve(
     if solution.status == "infeasible":
         best = "greatest" if posed.raises else "least"
         what = f"{best}{' mean' * shared_plan} distance{' that spares the excluded cases' * bool(solution.excluded)}"
-        notify(f"The target cannot be reached. The {what} is {solution.least_distance}.")
+        log.warning(f"The target cannot be reached. The {what} is {solution.least_distance}.")
         raise typer.Exit(1)
     if out is not None:
         from sdipt.formats.plans import save_plan
 
         save_plan(instance, solution, out)
-        notify(f"plan: {out}")
+        log.info(f"plan: {out}")
     if plot is not None:
         from sdipt.analysis.report.rendering import save_figure
         from sdipt.analysis.report.solution_charts import draw_shared_plan, draw_tree
@@ -76,7 +77,7 @@ def solve(
         save_figure(
             draw_shared_plan(solution, solution.shared) if solution.shared else draw_tree(instance, solution), plot
         )
-        notify(f"plot: {plot}")
+        log.info(f"plot: {plot}")
 
 
 def _read(
@@ -86,6 +87,7 @@ def _read(
     exclude: list[str] | None,
     exclude_column: list[str] | None,
     shared_plan: bool,
+    outputs: list[Path],
 ) -> tuple["Tree", dict[str, Any]]:
     """Give the tree, and the keywords about its cases."""
     from sdipt.problems.cases import check_shareable
@@ -97,12 +99,13 @@ def _read(
     column = exclude_column[0] if exclude_column else None
     if len(exclude_column or ()) > 1:
         raise InputError("--exclude-column takes one column. Put all the marks in one, or name cases with --exclude.")
-    tree, marked = options.read_tree(file, reading, problem.unused_columns, column)
+    tree, marked = options.read_tree(file, reading, problem.unused_columns, column, outputs)
     if column is not None and not marked:
-        notify(f"The column {column} marks no case as excluded.")
+        log.warning(f"The column {column} marks no case as excluded.")
     costs, flag = (tree.node_cost, "--node-cost-column") if problem.on_nodes else (tree.cost, "--cost-column")
     if problem.costs != "unit" and costs.max() == 1 and (costs[(tree.parent >= 0) | problem.on_nodes] == 1).all():
-        notify(f"Every {'node' if problem.on_nodes else 'edge'} costs 1. For other costs, name a column with {flag}.")
+        part = "node" if problem.on_nodes else "edge"
+        log.warning(f"Every {part} costs 1. For other costs, name a column with {flag}.")
     return tree, {"exclude": [*(exclude or ()), *marked] or None, "shared_plan": shared_plan}
 
 
@@ -185,25 +188,25 @@ def frontier(
     from sdipt.problems.registry import find_problem
 
     posed = find_problem(problem)
-    options.check_outputs(file, out, plot)
-    tree, cases = _read(file, reading, posed, exclude, exclude_column, shared_plan)
+    outputs = options.checked_outputs(file, out, plot)
+    tree, cases = _read(file, reading, posed, exclude, exclude_column, shared_plan, outputs)
     with warnings.catch_warnings(record=True, action="always", category=sdipt.Notice) as notices:
         found = sdipt.frontier(tree, problem, budget=budget, **cases)
     for notice in notices:
-        notify(str(notice.message))
+        log.warning(str(notice.message))
     if as_json:
         print(frontier_json(found), end="")
     else:
         _print_frontier(found, top)
     if out is not None:
         save_frontier(found, out)
-        notify(f"frontier: {out}")
+        log.info(f"frontier: {out}")
     if plot is not None:
         from sdipt.analysis.report.rendering import save_figure
         from sdipt.analysis.report.solution_charts import draw_frontier
 
         save_figure(draw_frontier(found, problem), plot)
-        notify(f"plot: {plot}")
+        log.info(f"plot: {plot}")
 
 
 def _print_frontier(found: "Frontier", top: int) -> None:

@@ -1,14 +1,13 @@
-"""The commands about whole sweeps: ``sdipt sweeps``, ``sdipt status``, ``sdipt merge`` and ``sdipt delete``."""
+"""The commands about whole sweeps and databases: ``sweeps``, ``status``, ``merge``, ``delete`` and ``upgrade``."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import duration, print_table, printable
-from sdipt.errors import InputError
+from sdipt.cli.printing import agrees, duration, print_table, printable
 from sdipt.storage import DEFAULT_URL
 
 if TYPE_CHECKING:
@@ -49,8 +48,7 @@ def status(sweep: options.Sweep = None, db: options.Db = DEFAULT_URL) -> None:
         print_status(database, find_sweep(database, sweep))
 
 
-def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
-    """Print the summary, and give the number of runs with each status."""
+def print_status(database: "Database", sweep: "Sweep") -> None:
     from collections import Counter
 
     from sdipt.storage.liveness import shown_state
@@ -85,14 +83,15 @@ def print_status(database: "Database", sweep: "Sweep") -> Mapping[str, int]:
     )
     for line in _outlook(sweep, sweep.planned - counts.total()):
         print(printable(line))
-    return counts
 
 
 def _outlook(sweep: "Sweep", left: int) -> Iterator[str]:
-    from sdipt.storage.liveness import has_died
+    from sdipt.storage.liveness import has_died, why_driver_is_stuck
 
     heartbeat, resume = sweep.heartbeat, "The command that began it resumes it."
-    if has_died(sweep):
+    if stuck := why_driver_is_stuck(sweep):
+        yield f"Its driver's job {sweep.job} cannot start: {stuck}. Release the job, or use 'sdipt cancel {sweep.id}'."
+    elif has_died(sweep):
         driver = f"job {sweep.job}" if sweep.job else sweep.driver.partition(" start ")[0]
         yield f"Its driver ({driver}) has died, and was last heard from at {sweep.updated_at:%F %T} UTC. {resume}"
     elif sweep.state == "stopped":
@@ -145,9 +144,9 @@ def merge(
 
 
 def delete(
-    sweep: Annotated[str, typer.Argument(metavar="SWEEP", help="A number, tag or name.")],
+    sweep: Annotated[str, typer.Argument(metavar="SWEEP", help="A number, or a tag or name that fits only one.")],
     db: options.Db = DEFAULT_URL,
-    yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
+    yes: options.Yes = False,
 ) -> None:
     """Delete a sweep and its runs, for good."""
     from sdipt.storage import moving
@@ -161,12 +160,19 @@ def delete(
             f"{sum(status_counts(database, s.id).values()):,} runs)"
             for s in doomed
         )
-        try:
-            agreed = yes or typer.confirm(printable(f"Delete {named} from {database.shown}?"))
-        except typer.Abort:
-            raise InputError("there was no answer, so nothing was deleted. Pass --yes to skip the question.") from None
-        if not agreed:
+        if not (yes or agrees(f"Delete {named} from {database.shown}?", "nothing was deleted")):
             print("Nothing was deleted.")
             raise typer.Exit(1)
         moving.delete(database, doomed)
     print(printable(f"Deleted {named}."))
+
+
+def upgrade(db: options.Db = DEFAULT_URL) -> None:
+    """Bring a database to this version's schema, as the first write to it would."""
+    from sdipt.storage.database import HEAD, Database, file_of
+
+    with Database(db, untouched=True):  # which refuses one that is absent, or is not ours
+        pass
+    with Database(db, create=file_of(db) is None) as database:
+        database.upgrade()
+    print(printable(f"{database.shown} has schema {HEAD}."))

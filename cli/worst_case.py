@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import time
 from contextlib import suppress
 from enum import StrEnum
@@ -11,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sdipt.cli import options
-from sdipt.cli.printing import duration, notify, number, printable
+from sdipt.cli.printing import duration, number, printable
 from sdipt.cli.show import print_fields
 from sdipt.errors import InputError
+from sdipt.logs import log, muted
 
 if TYPE_CHECKING:
     from sdipt.runners.config import Config
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 _DEFAULTS = ["sizes=40", "seeds=[0]", "limits.seconds=10", "problem=[all,shortest]"]
 _USUAL_PROBLEMS = ("sdipt-ue-h", "mspit-ue-h")
 _MOST_EDGES, _PROGRESS_SECONDS = 10_000, 5.0
+_USUAL_SECONDS = 60.0
 
 
 class Measure(StrEnum):
@@ -38,31 +41,46 @@ def worst_case(
     ] = None,
     config_dir: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder of your own configs.")] = None,
     measure: Annotated[Measure, typer.Option(help="Seek the greatest gap, or the most work.")] = Measure.error,
-    seconds: Annotated[float, typer.Option(min=0, metavar="S", help="How long to search.")] = 60,
+    seconds: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="S", help="How long to search. Default: 60, unless --attempts is given."),
+    ] = None,
+    attempts: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Stop after this many questions, on any machine alike.")
+    ] = None,
     largest: Annotated[
         int | None, typer.Option(min=2, max=10**9, metavar="N", help="The largest weight or cost to try.")
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The instance to write.")] = Path("worst-case.json"),
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A new file for the instance. Default: worst-case.json, or -2 and so on."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Search for the small instance on which a solver does worst. Exits 1 if it fails or breaks its guarantee."""
-    from sdipt.formats.saving import file_type
+    from sdipt.formats.saving import check_writable, file_type, reserve_name
     from sdipt.formats.writing import write
     from sdipt.runners.replay.worst_case import planned_search
 
-    file_type(out, [".json"])
+    if out is not None and os.path.lexists(out):
+        raise InputError(f"{out} is there already, and may be an earlier find. Choose another name, or remove it.")
+    file_type(out := out or Path("worst-case.json"), [".json"])
     if not out.parent.is_dir():
         raise InputError(f"cannot write {out}: there is no folder {out.parent}")
+    check_writable(out)
+    if seconds is None:
+        seconds = _USUAL_SECONDS if attempts is None else math.inf
     config, grid, variant, problem = _chosen(overrides or [], config_dir)
+    length = f"{seconds:g} s" if attempts is None else f"up to {attempts:,} questions"
     with planned_search(config, grid, variant, problem, measure.value, largest) as search:
-        notify(f"searching for the worst case of {variant.title} on {problem}, for {seconds:g} s")
+        log.info(f"searching for the worst case of {variant.title} on {problem}, for {length}")
         with suppress(KeyboardInterrupt):
-            search.climb(seconds, _Progress(search))
+            search.climb(seconds, attempts or math.inf, _Progress(search))
             if search.worst is not None:
-                search.shrink(notify)
+                search.shrink()
     if search.worst is None:
         raise InputError(f"{variant.title} answered none of {search.attempts:,} questions. Lower sizes or --largest.")
-    write(search.worst.question.with_its_limit(), out)
+    write(search.worst.question.with_its_limit(), out := reserve_name(out))  # another search may have ended meanwhile
     found = _summary(search, variant, out)
     if as_json:
         print(json.dumps(found))
@@ -80,16 +98,17 @@ def _chosen(overrides: list[str], config_dir: Path | None) -> "tuple[Config, Gri
     from sdipt.runners.planning.own_code import Places
 
     words = [word if "=" in word or word.startswith("~") else f"solver={word}" for word in overrides]
-    composed = compose([*_DEFAULTS, *words] + ["--config-dir", str(config_dir)] * bool(config_dir), notify)
+    composed = compose([*_DEFAULTS, *words] + ["--config-dir", str(config_dir)] * bool(config_dir))
     config, folders = composed[0]
     check(config)
     if len(config.solver) > 1:
         raise InputError("worst-case searches for one solver at a time. Choose it, as in solver=greedy.")
-    grid = build_grid(config, Places([Path.cwd()], folders), lambda _: None)
+    with muted("sdipt"):  # since few solvers support all problems
+        grid = build_grid(config, Places([Path.cwd()], folders))
     for name in grid.own_problems:
         raise InputError(f"worst-case can vary only the built-in problems. Run {name} in a sweep, and shrink a run.")
     for notice in (notice for entry in grid.entries.values() for notice in entry.notices()):
-        notify(notice)
+        log.warning(notice)
     if len(grid.variants) > 1:
         titles = ", ".join(variant.title for variant in grid.variants[:3])
         raise InputError(f"worst-case takes one value of each parameter, and has {titles}. Pass solver.NAME.KEY=VALUE.")
@@ -116,7 +135,7 @@ class _Progress:
                 "seconds": duration(max(0, search.score)),
             }[search.measure]
             edges = worst.question.tree.n_edges
-            notify(f"{self._said - self._started:.0f} s, {search.attempts:,} solves: {figure} on {edges:,} edges")
+            log.info(f"{self._said - self._started:.0f} s, {search.attempts:,} solves: {figure} on {edges:,} edges")
 
 
 def _summary(search: "WorstCaseSearch", variant: "Variant", out: Path) -> dict[str, Any]:

@@ -10,7 +10,8 @@ RUN --mount=type=bind,target=/mnt \
     && find "$packages" -type d -name tests -prune -exec rm -r {} + \
     && find "$packages/bokeh/server/static/js" -name '*.js' ! -name '*.min.js' ! -name compiler.js -delete \
     && rm -rf /tmp/source "$packages"/pyarrow/include "$packages"/pyarrow/*flight* "$packages"/bokeh/server/static/lib \
-    && useradd --create-home --uid 1000 sdipt
+    && useradd --create-home --uid 1000 sdipt \
+    && install -d -o sdipt -m 700 /keys
 
 USER 1000
 WORKDIR /home/sdipt

@@ -6,6 +6,8 @@ x-sdipt: &sdipt
     context: ..
     dockerfile: docker/Dockerfile
   init: true
+  volumes:
+    - keys:/keys
 
 services:
   postgres:
@@ -25,7 +27,8 @@ services:
 
   scheduler:
     <<: *sdipt
-    command: [dask, scheduler, --host, 0.0.0.0, --port, "8786", --dashboard-address, "0.0.0.0:8787"]
+    command: [sdipt, scheduler, --key, /keys/cluster.key, --host, 0.0.0.0, --port, "8786",
+              --dashboard-address, "0.0.0.0:8787"]
     ports:
       - "127.0.0.1:8787:8787"
     healthcheck:
@@ -36,7 +39,7 @@ services:
 
   worker:
     <<: *sdipt
-    command: [dask, worker, "tcp://scheduler:8786", --host, 0.0.0.0, --nthreads, "1", --memory-limit, "0",
+    command: [sdipt, worker, "tls://scheduler:8786", --key, /keys/cluster.key, --workers, "1",
               --dashboard-address, "127.0.0.1:8790"]
     depends_on:
       scheduler:
@@ -49,7 +52,7 @@ services:
 
   driver:
     <<: *sdipt
-    command: [sdipt, run, cluster=remote, "cluster.address=tcp://scheduler:8786",
+    command: [sdipt, run, cluster=remote, "cluster.address=tls://scheduler:8786", cluster.tls.key=/keys/cluster.key,
               "storage.url=postgresql://sdipt@postgres:5432/sdipt"]
     environment:
       PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password}
@@ -63,4 +66,5 @@ services:
         condition: service_started
 
 volumes:
+  keys:
   results:

@@ -8,10 +8,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from sdipt.errors import InputError
+from sdipt.errors import InputError, Stopped
 from sdipt.folders import private_folder
 
 _KEPT_SECONDS = 30 * 24 * 3600
+
+
+class NoLocks(Stopped):
+    """The cache's file system has no ``flock``. It is no ``InputError``, which would be held against a solver."""
 
 
 def cached(kind: str, name: str, fill: Callable[[Path], object]) -> Path:
@@ -27,7 +31,13 @@ def cached(kind: str, name: str, fill: Callable[[Path], object]) -> Path:
     except OSError as error:
         raise InputError(f"cannot keep a cache ({error}). Set SDIPT_CACHE_DIR.") from None
     with lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        except OSError as error:
+            raise NoLocks(
+                f"the file system of {cache_root()} has no working flock ({error.strerror}). "
+                "Set SDIPT_CACHE_DIR to a folder on another, such as a local disk"
+            ) from None
         if not (whole.exists() and folder.is_dir()):
             whole.unlink(missing_ok=True)
             _evict(folder.parent)

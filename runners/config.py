@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sdipt.errors import InputError, unknown
-from sdipt.formats.saving import check_report_name
+from sdipt.formats.saving import check_report_name, check_writable
 from sdipt.storage.urls import DEFAULT_URL
 
 # A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
@@ -34,6 +34,10 @@ class Tls:
     ca_file: str | None = None
     cert: str | None = None
     key: str | None = None
+
+    @property
+    def is_given(self) -> bool:
+        return bool(self.ca_file or self.cert or self.key)
 
 
 @dataclass
@@ -116,10 +120,11 @@ def check(config: Config) -> None:
     if cluster.engine not in _ENGINES:
         raise unknown("cluster.engine", cluster.engine, _ENGINES)
     if (cluster.engine == "remote") != bool(cluster.address):
-        raise InputError("cluster=remote and cluster.address=tcp://HOST:PORT go together")
+        raise InputError("cluster=remote and cluster.address=tls://HOST:PORT go together")
     if sweep.tag is not None and (sweep.tag.isdigit() or sweep.tag in ("", "latest")):
         raise InputError(f"sweep.tag={sweep.tag} would be mistaken for a sweep's number or for 'latest'")
     if sweep.fresh and (sweep.extend or sweep.retry):
         raise InputError("sweep.fresh starts a new sweep, so it cannot go with sweep.extend or sweep.retry")
     if config.report is not None:
         check_report_name(config.report)
+        check_writable(config.report)

@@ -3,9 +3,10 @@
 Nothing here imports Numba, so a worker stays small and starts quickly.
 """
 
+import inspect
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -88,11 +89,29 @@ class OwnSolver:
     exact: bool
     #: For a server, the least time for which it solves before any solve is kept.
     warm_up_seconds: float = 0.0
+    #: Whether an argument with a default other than ``None`` is left to the function, as in sweeps of version 0.1.0.
+    keeps_defaults: bool = False
 
     @property
     def digest(self) -> str:
         served = f" server {self.warm_up_seconds:g}" if self.kind == "server" else ""
-        return f"{self.plugin.digest} {self.takes_tree} {self.exact}{served}"
+        supplied = " supplied" if self.overrides_defaults else ""
+        return f"{self.plugin.digest} {self.takes_tree} {self.exact}{served}{supplied}"
+
+    @property
+    def overrides_defaults(self) -> bool:
+        """Digests name this, and not its opposite, so that those which version 0.1.0 stored still hold."""
+        return self.kind == "function" and not self.keeps_defaults
+
+    def takes(self, name: str, function: Callable[..., Any] | None) -> bool:
+        """Tell whether it names ``rng`` or ``report``: among its arguments, or for a command, among its words."""
+        if function is None:
+            return any(f"{{{name}}}" in word for word in self.plugin.command)
+        try:
+            parameter = inspect.signature(function).parameters[name]
+        except (KeyError, TypeError, ValueError):
+            return False
+        return not self.keeps_defaults or parameter.default is None or parameter.default is parameter.empty
 
     @property
     def is_isolated(self) -> bool:

@@ -2,7 +2,6 @@
 
 import hashlib
 import importlib
-import inspect
 import pickle
 import sys
 import sysconfig
@@ -14,6 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar, cast
 
+from sdipt.database_files import is_plain_file
 from sdipt.errors import InputError
 
 
@@ -85,16 +85,6 @@ class Plugin:
         function: Callable[..., Any] = getattr(importlib.import_module(module), name)
         return function
 
-    def takes(self, name: str, function: Callable[..., Any] | None) -> bool:
-        """Tell whether a solver asks for ``rng`` or ``report``. One with a default other than ``None`` does not."""
-        if function is None or self.command:
-            return any(f"{{{name}}}" in word for word in self.command)
-        try:
-            parameter = inspect.signature(function).parameters.get(name)
-        except (TypeError, ValueError):
-            return False
-        return parameter is not None and (parameter.default is None or parameter.default is parameter.empty)
-
 
 class _PackageFinder:
     """Goes before ``sys.path`` and an editable install, which would supply what a revision has changed or lacks."""
@@ -138,7 +128,7 @@ def forget_modules(scratch: Path) -> None:
 
 def package_files(folder: Path) -> dict[str, bytes]:
     """Read a whole package, by paths that start with its name."""
-    files = (file for file in sorted(folder.rglob("*")) if file.is_file() and "__pycache__" not in file.parts)
+    files = (file for file in sorted(folder.rglob("*")) if "__pycache__" not in file.parts and is_plain_file(file))
     return {file.relative_to(folder.parent).as_posix(): file.read_bytes() for file in files}
 
 

@@ -21,7 +21,6 @@ from sdipt.storage.records import OWN_LIMIT, RunKey, problem_key, split_problem
 
 AUTO_BUDGETS = ("0.1", "0.5")
 #: The keys of a problem's entry that name a function.
-HOOKS = ("evaluate", "read", "total", "to_json", "instance_size")
 _FLOAT_TOLERANCE = 1e-9
 _share = lru_cache(256)(Fraction)
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import json
 import os
 import platform
 import subprocess
@@ -43,15 +42,20 @@ CODE_DIGEST = _digest_code()
 
 def code_version() -> str:
     """Give the version, the git commit where there is one, and the digest."""
-    commit = ""
-    with contextlib.suppress(OSError, subprocess.SubprocessError):
-        git, env = ["git", "-C", str(_CORE)], without_git_places()
+    return " ".join(filter(None, [sdipt.__version__, _commit(), f"code:{CODE_DIGEST}"]))
+
+
+def _commit() -> str:
+    """A built package has it in a file, which setup.py wrote. In a checkout, git knows it."""
+    if (stamp := _CORE / "COMMIT").is_file():
+        return stamp.read_text().strip()
+    git, env = ["git", "-C", str(_CORE)], without_git_places()
+    try:
         subprocess.run([*git, "ls-files", "--error-unmatch", "errors.py"], check=True, capture_output=True, env=env)
-        commit = subprocess.check_output([*git, "describe", "--always", "--dirty"], text=True, env=env).strip()
-    with contextlib.suppress(metadata.PackageNotFoundError, KeyError):
-        origin = json.loads(metadata.distribution("sdipt").read_text("direct_url.json") or "{}")
-        commit = commit or origin["vcs_info"]["commit_id"][:7]
-    return " ".join(filter(None, [sdipt.__version__, commit, f"code:{CODE_DIGEST}"]))
+        describe = [*git, "describe", "--always", "--dirty", "--exclude=*"]
+        return subprocess.check_output(describe, text=True, env=env).strip()
+    except (OSError, subprocess.SubprocessError):
+        return ""
 
 
 @cache

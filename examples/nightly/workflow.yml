@@ -23,7 +23,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
-      # A cache may be evicted. For a history that lasts, use PostgreSQL: storage.url and SDIPT_DB.
+      # A cache may be evicted. For a history that lasts, name a PostgreSQL database in SDIPT_DB.
       - uses: actions/cache/restore@v4
         with:
           path: results.db*

@@ -3,21 +3,23 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
 from distributed.comm.addressing import get_address_host
 
 from sdipt.errors import InputError, Stopped
+from sdipt.logs import log
 from sdipt.runners.driver.clusters import Pool
+from sdipt.timeouts import scaled
 
 LOOK_SECONDS = 1.0
-_STARTING_SECONDS = 4.0
-_REPLY_SECONDS, _SCHEDULER_SECONDS = 10.0, 600.0
+_STARTING_SECONDS = scaled(4.0)
+_REPLY_SECONDS, _SCHEDULER_SECONDS = scaled(10.0), scaled(600.0)
 # A worker is silent once its last heartbeat is the same in so many more polls, and for so long.
-_POLL_SECONDS, _SILENT_POLLS, _SILENT_SECONDS = 4.0, 3, 20.0
-_FULL_DISK_SECONDS = 60.0
+_POLL_SECONDS, _SILENT_POLLS, _SILENT_SECONDS = scaled(4.0), 3, scaled(20.0)
+_FULL_DISK_SECONDS = scaled(60.0)
 
 
 class _Heartbeat(NamedTuple):
@@ -45,8 +47,8 @@ def solves_at_once(workers: Mapping[str, int], threads: int) -> dict[str, int]:
 
 
 class Availability:
-    def __init__(self, pool: Pool, notify: Callable[[str], None]) -> None:
-        self._pool, self._client, self._notify = pool, pool.client, notify
+    def __init__(self, pool: Pool) -> None:
+        self._pool, self._client = pool, pool.client
         #: The workers that answer, and the solves that each of the usable ones may run at once.
         self.answering: set[str] = set()
         self.solves: dict[str, int] = {}
@@ -102,10 +104,10 @@ class Availability:
             time.sleep(LOOK_SECONDS)  # in which a connection that is closing has time to close
             if not self._said_silent and time.monotonic() - since > _REPLY_SECONDS and self._client.status == "running":
                 self._said_silent = True
-                self._notify(f"the Dask scheduler does not answer; waiting up to {most:g} s.")
+                log.warning(f"the Dask scheduler does not answer; waiting up to {most:g} s.")
             return None
         if self._said_silent:
-            self._notify("the Dask scheduler answers again.")
+            log.warning("the Dask scheduler answers again.")
         if since is not None:  # what it knew of the workers is out of date
             self._scheduler_silent_since, self._alone_since, self._said_silent = None, None, False
             self._heartbeats = {worker: self._heartbeats[worker] for worker in self._silent}
@@ -121,12 +123,12 @@ class Availability:
                 self._heartbeats[worker] = old._replace(polls=old.polls + 1)
                 if old.polls + 1 >= _SILENT_POLLS and now - old.since > most and worker not in self._silent:
                     self._silent.add(worker)
-                    self._notify(f"worker {worker} has not answered for {now - old.since:.0f} s. Others get its runs.")
+                    log.warning(f"worker {worker} has not answered for {now - old.since:.0f} s. Others get its runs.")
             else:
                 self._heartbeats[worker] = _Heartbeat(facts["last_seen"], now)
                 if worker in self._silent:
                     self._silent.remove(worker)
-                    self._notify(f"worker {worker} answers again.")
+                    log.warning(f"worker {worker} answers again.")
 
     def _wait_for_workers(self, present: Mapping[str, int], full: Mapping[str, str]) -> None:
         wait_seconds, jobs = self._pool.wait_seconds, self._pool.jobs
@@ -141,18 +143,18 @@ class Availability:
         elif not self._said_alone and self._looked - self._alone_since > _STARTING_SECONDS:
             self._said_alone = True
             queued = f" Jobs running or queued: {len(jobs.alive)}." if jobs else ""
-            self._notify(f"waiting for workers.{queued}")
+            log.warning(f"waiting for workers.{queued}")
 
     def refuse(self, worker: str, cause: str, remedy: str = "Install the same version and restart it.") -> None:
         if worker not in self._refused:
             self._refused[worker] = f"Worker {worker} is refused: {cause}. {remedy}"
-            self._notify(self._refused[worker])
+            log.warning(self._refused[worker])
         self._leave_out(worker)
 
     def set_aside(self, worker: str, cause: str) -> None:
         """Send nothing for a while to a worker whose disk is full."""
         if worker not in self._full:
-            self._notify(f"worker {worker} is set aside, and is tried again each minute: {cause}.")
+            log.warning(f"worker {worker} is set aside, and is tried again each minute: {cause}.")
         self._full[worker] = cause, time.monotonic() + _FULL_DISK_SECONDS
         self._leave_out(worker)
 

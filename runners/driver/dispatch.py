@@ -5,7 +5,7 @@ import pickle
 import queue
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import CancelledError, wait
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,14 +14,17 @@ from typing import Any, Generic, Protocol, TypeVar
 from distributed import Future, KilledWorker
 
 from sdipt.errors import Stopped
+from sdipt.logs import log
+from sdipt.runners.cache import NoLocks
 from sdipt.runners.driver.availability import LOOK_SECONDS, Availability
 from sdipt.runners.driver.clusters import Pool
 from sdipt.runners.executor.executor import NeverUndisturbed
-from sdipt.runners.executor.scratch import DiskFull
+from sdipt.runners.executor.scratch import DiskFull, NoExec
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.worker.task import TooFewCores, run_task
+from sdipt.timeouts import scaled
 
-_STALL_SECONDS, _FETCH_SECONDS = 40.0, 300.0
+_STALL_SECONDS, _FETCH_SECONDS = scaled(40.0), scaled(300.0)
 _MOST_RESENDS = 5
 
 Task = TypeVar("Task")
@@ -52,9 +55,9 @@ class _Sent(Generic[Task]):
 
 
 class Dispatcher(Generic[Task, Result]):
-    def __init__(self, pool: Pool, work: Work[Task, Result], notify: Callable[[str], None]) -> None:
-        self._client, self._work, self._notify = pool.client, work, notify
-        self._workers = Availability(pool, notify)
+    def __init__(self, pool: Pool, work: Work[Task, Result]) -> None:
+        self._client, self._work = pool.client, work
+        self._workers = Availability(pool)
         self._sent: dict[Future[Any], _Sent[Task]] = {}
         self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         self._resends: Counter[str] = Counter()
@@ -99,7 +102,7 @@ class Dispatcher(Generic[Task, Result]):
         if self._sent and time.monotonic() - self._last_report > self._stall_seconds:
             self._stall_seconds = 2 * (time.monotonic() - self._last_report)
             oldest, others = next(iter(self._sent.values())), len(self._sent) - 1
-            self._notify(
+            log.warning(
                 f"waiting for worker {oldest.worker}, which has had {self._work.name(oldest.task)} for "
                 f"{time.monotonic() - oldest.at:.0f} s{f', and for {others} more' * bool(others)}."
             )
@@ -136,7 +139,7 @@ class Dispatcher(Generic[Task, Result]):
         began, told = time.monotonic(), False
         while not wait([fetching], LOOK_SECONDS).done:
             if not told and (told := time.monotonic() - began > _STALL_SECONDS):
-                self._notify(f"waiting for worker {worker} to send its results.")
+                log.warning(f"waiting for worker {worker} to send its results.")
             answers = self._workers.look(busy=True)
             if (answers and worker not in self._workers.answering) or time.monotonic() - began > _FETCH_SECONDS:
                 fetching.cancel()
@@ -160,6 +163,9 @@ class Dispatcher(Generic[Task, Result]):
             return None
         except DiskFull as error:
             self._workers.set_aside(sent.worker, str(error))
+            return None
+        except (NoExec, NoLocks) as error:
+            self._workers.refuse(sent.worker, str(error), "Then start it again.")
             return None
         except TooFewCores as error:
             self._workers.refuse(sent.worker, str(error), "Give it more cores, or lower that limit.")

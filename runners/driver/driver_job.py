@@ -5,17 +5,19 @@ import os
 import re
 import shlex
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError
+from sdipt.logs import log
 from sdipt.runners.config import Cluster
 from sdipt.runners.driver import schedulers, slurm
 from sdipt.runners.driver.job_scripts import without_name
 from sdipt.runners.driver.schedulers import Job, Refused
 from sdipt.storage.liveness import slurm_job
+from sdipt.timeouts import scaled
 
 # Of the workers' settings, those that say who runs a job and where. The others describe what a worker needs.
 _SHARED_WITH_THE_DRIVER = (
@@ -27,7 +29,7 @@ _OF_THE_WORKERS_ALONE = (
     *("--output", "-o", "--job-name", "-J"),
 )
 _FLAGS = {"walltime": "-t", "queue": "-p", "account": "-A"}
-_LOOKING_PAUSES = (0, 1, 2, 4, 8)
+_LOOKING_PAUSES = tuple(map(scaled, (0, 1, 2, 4, 8)))
 
 
 def _skips(options: Mapping[str, Any], line: str) -> bool:
@@ -83,11 +85,11 @@ class DriverJob:
         sent = os.environ.get("SBATCH_CLUSTERS") or re.search(r"\s(-M|--cluster)", self._described().job_header)
         return f"{number};{cluster}" if number and cluster and sent else number
 
-    def queue(self, notify: Callable[[str], None], after: str | None = None) -> str:
+    def queue(self, after: str | None = None) -> str:
         """Queue the job, to start once the job ``after`` has ended, and give its number."""
         job, options = self._described(), self._options()
-        log = str(self.log).replace("%", "%%")
-        flags = ["--export=ALL", "--open-mode=append", f"--output={log}", f"--error={log}"]
+        output = str(self.log).replace("%", "%%")
+        flags = ["--export=ALL", "--open-mode=append", f"--output={output}", f"--error={output}"]
         ignored = slurm.overriding_variables(f"{job.job_header}\n#SBATCH {' '.join(flags)}", self.environment)
         flags.append(f"--job-name={self.name}")
         if after:
@@ -96,7 +98,7 @@ class DriverJob:
             if found := self._find(Job(self.name, after), after):  # from an earlier try that seemed to fail
                 return found
         elif ignored:
-            notify(slurm.ignored_notice(ignored))
+            log.warning(slurm.ignored_notice(ignored))
         # What the driver's job overrides may still hold for the workers' jobs, which it submits.
         exports = [f"export {name}={shlex.quote(value)}" for name, value in ignored.items()]
         prologue = options.get("job_script_prologue") or options.get("env_extra") or []
@@ -114,6 +116,11 @@ class DriverJob:
 
     @staticmethod
     def _find(job: Job, other_than: str | None) -> str | None:
+        """Raises ``Refused`` for a job that is held."""
         queue = schedulers.read_queue("slurm", [job])
         numbers = queue.named(job.name) if queue else []
-        return next((number for number in numbers if slurm_job(number)[0] != slurm_job(other_than or "")[0]), None)
+        found = next((number for number in numbers if slurm_job(number)[0] != slurm_job(other_than or "")[0]), None)
+        if queue and found and queue.is_stuck(found):
+            schedulers.cancel_numbers("slurm", [found])
+            raise Refused(f"the driver's {queue.why_stuck(found)}. It is cancelled.")
+        return found

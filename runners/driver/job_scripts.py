@@ -21,6 +21,8 @@ QUIET = {
     "distributed.admin.system-monitor.disk": False,
     "distributed.admin.system-monitor.gil.enabled": False,
 }
+#: The memory is the solver's, and is limited by limits.memory_mb. Without a dashboard a worker still serves HTTP.
+WORKER_FLAGS = ("--memory-limit", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 #: Forked workers start at once, and share the memory of their libraries.
 FORKED = {"distributed.worker.multiprocessing-method": "forkserver"}
 
@@ -57,18 +59,21 @@ def job_options(config: Cluster, threads: int) -> dict[str, Any]:
     processes = min(processes, cores // threads)
     settings = {**QUIET, **(FORKED if processes > 1 else {})}
     exports = " ".join(f"{name}={value}" for name, value in as_variables(settings).items())
-    flags = "--memory-limit 0 --no-dashboard"  # the memory is the solver's, and is limited by limits.memory_mb
-    if given("interface") == "lo":  # Dask would serve its web pages on every interface all the same
-        flags += " --dashboard-address 127.0.0.1:0"
-        options["scheduler_options"] = {"dashboard_address": "127.0.0.1:8787", **(given("scheduler_options") or {})}
     return options | {
         "cores": cores,
         "processes": processes,
         # -P keeps the working folder off the import path, so that nothing in it shadows a library.
         "python": given("python") or f"{shlex.quote(sys.executable)} -P",
         "job_script_prologue": [*(given("job_script_prologue") or given("env_extra") or []), f"export {exports}"],
-        "worker_extra_args": [flags, *(given("worker_extra_args") or given("extra") or [])],
+        "worker_extra_args": [*WORKER_FLAGS, *(given("worker_extra_args") or given("extra") or [])],
     }
+
+
+def scheduler_options(config: Cluster) -> dict[str, Any]:
+    """Dask would serve the scheduler's web pages on every interface."""
+    given = getattr(config, config.engine).get("scheduler_options")
+    usual = dask.config.get(f"jobqueue.{config.engine}.scheduler-options", None)
+    return {"dashboard_address": "127.0.0.1:8787", **(given or usual or {})}
 
 
 def without_name(engine: str, options: Mapping[str, Any]) -> tuple[str | None, dict[str, Any]]:

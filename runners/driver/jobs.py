@@ -15,15 +15,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sdipt.errors import Stopped
+from sdipt.logs import log
 from sdipt.runners.driver import schedulers, slurm
 from sdipt.runners.driver.schedulers import Job, Queue, Refused
+from sdipt.timeouts import scaled
 
-_QUICK_SECONDS, _SLOW_SECONDS = 2.0, 30.0  # between looks at the queue, which sites ask to be spared
-_STEP_SECONDS = 0.5  # between looks at the workers
-_LONGEST_DELAY_SECONDS = 300.0
-_REFUSED_SECONDS = 600.0
+_QUICK_SECONDS, _SLOW_SECONDS = scaled(2.0), scaled(30.0)  # between looks at the queue, which sites ask to be spared
+_STEP_SECONDS = scaled(0.5)  # between looks at the workers
+_LONGEST_DELAY_SECONDS = scaled(300.0)
+_REFUSED_SECONDS = scaled(600.0)
 # How long a job is taken to be alive without a sign: after a clear reply, and after an unclear one or none.
-_LAG_SECONDS, _DOUBT_SECONDS = 5.0, 60.0
+_LAG_SECONDS, _DOUBT_SECONDS = scaled(5.0), scaled(60.0)
 _SPARE_JOBS = 4
 WORKER_SUFFIX = "_job"
 
@@ -48,11 +50,10 @@ class Jobs(threading.Thread):
         stem: str | None,
         make: Callable[[str], Any],
         workers: Callable[[], Collection[str]],
-        notify: Callable[[str], None],
     ) -> None:
         super().__init__(daemon=True)
         self.engine, self._wanted, self._stem = engine, wanted, stem
-        self._make, self._workers, self._notify = make, workers, notify
+        self._make, self._workers = make, workers
         self._most_counted = 2 * wanted + _SPARE_JOBS
         self._jobs: list[_Tracked] = []
         self._present: set[str] = set()
@@ -61,6 +62,7 @@ class Jobs(threading.Thread):
         self._pause = self._delay = _QUICK_SECONDS
         self._queue_shows_jobs = False
         self._contradiction: str | None = None
+        self._last_stuck: str | None = None
         self._refused_since: float | None = None
         self._said: set[str] = set()
         #: Why no job can be had, once that is clear.
@@ -97,7 +99,7 @@ class Jobs(threading.Thread):
     def _say_once(self, news: str) -> None:
         if news not in self._said:
             self._said.add(news)
-            self._notify(news)
+            log.warning(news)
 
     def _note_workers(self) -> None:
         before, self._present = self._present, {str(name).rpartition(WORKER_SUFFIX)[0] for name in self._workers()}
@@ -115,10 +117,15 @@ class Jobs(threading.Thread):
         """Learn from the queue which jobs are alive. One whose workers are connected is, whatever the queue says."""
         if queue is None:
             self._say_once(f"{self.engine} does not say which jobs are queued. Asking again.")
-        failed = []
+        failed, stuck = [], []
         for job in self._jobs:
             silent = time.monotonic() - job.last_sign
-            if (queue and self._is_shown(job, queue)) or job.name in self._present:
+            is_shown = queue is not None and self._is_shown(job, queue)
+            if queue and is_shown and queue.is_stuck(job.number) and job.name not in self._present:
+                if job.alive or job.refused:
+                    stuck.append(job)
+                job.alive, job.refused, job.last_sign = False, False, time.monotonic()
+            elif is_shown or job.name in self._present:
                 job.alive, job.refused, job.last_sign = True, False, time.monotonic()
             elif queue is None:
                 job.alive &= not job.connected or silent < _DOUBT_SECONDS
@@ -131,13 +138,24 @@ class Jobs(threading.Thread):
                 self._look_soon()
         late = time.monotonic() - _REFUSED_SECONDS
         self._jobs = [job for job in self._jobs if job.alive or job.counted or job.last_sign > late]
+        if queue and stuck:
+            self._give_up(stuck, queue)
         if failed:
             self._put_off_submitting()
             what = "ended" if all(job.seen for job in failed) else "ended, or is hidden in the queue,"
             numbers = ", ".join(job.number or job.name for job in failed)
-            self._notify(
+            log.warning(
                 f"job {numbers} {what} before any worker connected{'' if self._bar() else ', and is replaced'}."
             )
+
+    def _give_up(self, stuck: Sequence[_Tracked], queue: Queue) -> None:
+        """A job that is held or in error counts as failed, and is taken out of the queue."""
+        for job in stuck:
+            self._last_stuck = queue.why_stuck(job.number)
+            log.warning(f"{self._last_stuck}. It is cancelled{'' if self._bar() else ' and replaced'}.")
+        for note in self._cancel(stuck):
+            self._say_once(note)
+        self._put_off_submitting()
 
     def _is_shown(self, job: _Tracked, queue: Queue) -> bool:
         """A job that a site has renamed is known by its number, which is enough to wait for it but not to cancel it."""
@@ -160,9 +178,8 @@ class Jobs(threading.Thread):
         if self._contradiction:
             return f"{self._contradiction}. Its replies cannot be trusted, so no more jobs are submitted"
         if (counted := sum(job.counted for job in self._jobs)) >= self._most_counted:
-            return (
-                f"{counted} jobs brought no worker, so no more are submitted. Read the jobs' own output for the cause"
-            )
+            cause = f"Of these, {self._last_stuck}" if self._last_stuck else "Read the jobs' own output for the cause"
+            return f"{counted} jobs brought no worker, so no more are submitted. {cause}"
         return None
 
     def _top_up(self) -> None:
@@ -183,7 +200,7 @@ class Jobs(threading.Thread):
     def _take_refusal(self, refusal: Refused) -> None:
         """A site may cap the number of jobs, so a refusal is final only where there is no job at all for long."""
         if self._refused_since is None:
-            self._notify(f"{refusal}. Going on with {len(self.alive)} of {self._wanted} jobs, and trying again.")
+            log.warning(f"{refusal}. Going on with {len(self.alive)} of {self._wanted} jobs, and trying again.")
         if self.alive or self._refused_since is None:
             self._refused_since = time.monotonic()
         elif time.monotonic() - self._refused_since > _REFUSED_SECONDS:
@@ -248,4 +265,4 @@ class Jobs(threading.Thread):
         if ended and (queue := schedulers.read_queue(self.engine, self._jobs)):
             open_ended += [job for job in ended if queue.named(job.name)]
         for note in self._cancel(open_ended):
-            self._notify(note)
+            log.warning(note)

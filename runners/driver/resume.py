@@ -2,11 +2,13 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from sdipt.errors import InputError
+from sdipt.logs import log
+from sdipt.runners.begun_here import note_begun_here
 from sdipt.runners.config import Config
 from sdipt.runners.messages import canonical
 from sdipt.runners.planning.grid import Grid
@@ -75,24 +77,36 @@ def _ranges(seeds: Sequence[int]) -> list[list[int]]:
     return ranges
 
 
-def claim(
-    database: Database, launch: Launch, config: Config, notify: Callable[[str], None], files: Sequence[SweepFile] = ()
-) -> tuple[int, bool]:
+def claim(database: Database, launch: Launch, config: Config, files: Sequence[SweepFile] = ()) -> tuple[int, bool]:
     """Give the sweep's number, and whether it may already have runs."""
     settings = config.sweep
+    note_begun_here(launch.config, files)
     if settings.extend or settings.retry:
-        old = find_sweep(database, settings.extend) if settings.extend else _to_retry(database, launch)
-        if conflict := _conflict(old.identity, launch.identity):
-            raise InputError(f"sweep {old.id} cannot be continued: {conflict}")
+        old = sweep_to_continue(database, launch, config)
         if not _claim_if_free(database, launch, old, files):
-            raise InputError(f"sweep {old.id} is still running ({old.driver})")
+            raise _still_running(old)
         return old.id, True
     if not settings.fresh and (resumed := take_over(database, launch, files)):
         return resumed, True
     for old in list_sweeps(database)[-1:]:
         if old.state != "finished" and old.config == launch.config and old.fingerprint != launch.fingerprint:
-            notify(f"not resuming sweep {old.id}: {_conflict(old.identity, launch.identity) or 'its files differ.'}")
+            cause = _conflict(old.identity, launch.identity) or "its files differ."
+            log.warning(f"not resuming sweep {old.id}: {cause}")
     return start_sweep(database, launch, None, files) or 0, False
+
+
+def sweep_to_continue(database: Database, launch: Launch, config: Config) -> Sweep:
+    """Give the sweep that ``sweep.extend`` or ``sweep.retry`` means, or say why it cannot be continued."""
+    old = find_sweep(database, config.sweep.extend) if config.sweep.extend else _to_retry(database, launch)
+    if conflict := _conflict(old.identity, launch.identity):
+        raise InputError(f"sweep {old.id} cannot be continued: {conflict}")
+    if has_driver(database, old):
+        raise _still_running(old)
+    return old
+
+
+def _still_running(sweep: Sweep) -> InputError:
+    return InputError(f"sweep {sweep.id} is still running ({sweep.driver})")
 
 
 def take_over(database: Database, launch: Launch, files: Sequence[SweepFile] = ()) -> int | None:

@@ -4,12 +4,13 @@ import json
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import cache
 
 from sdipt.analysis.formatting import counted, in_words
 from sdipt.errors import InputError
+from sdipt.logs import log
 from sdipt.runners.config import Config, Limits
 from sdipt.runners.driver.recorder import taken_over
 from sdipt.runners.messages import Source
@@ -55,7 +56,7 @@ class Reuse:
             pass
         return self._summary()
 
-    def copy_into(self, sweep: int, notify: Callable[[str], None]) -> None:
+    def copy_into(self, sweep: int) -> None:
         """Store the reusable runs that the sweep lacks."""
         stored = Stored(self._database, sweep)
         is_empty = not stored.count()
@@ -66,7 +67,7 @@ class Reuse:
             ]
             if not write_runs(self._database, sweep, this_driver(), [m for m in lacking if m.runs], Heartbeat()):
                 raise taken_over(sweep)
-        notify(self._summary())
+        log.info(self._summary())
 
     def _reusable(self) -> Iterator[list[Measured]]:
         self._reasons.clear()

@@ -6,6 +6,7 @@ belongs to a sweep only if the queue shows it under that name.
 
 import getpass
 import importlib
+import inspect
 import os
 import pwd
 import re
@@ -23,11 +24,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from sdipt.errors import InputError
-from sdipt.storage.liveness import slurm_job, without_filters
+from sdipt.storage.liveness import SLURM_STUCK, slurm_job, without_filters
+from sdipt.timeouts import scaled
 
 _RANDOM_CHARACTERS = 7
 _REPLY_SECONDS = 60.0
-_CANCEL_PAUSES = (0.3, 1.0, 2.0, 4.0)
+_CANCEL_PAUSES = tuple(map(scaled, (0.3, 1.0, 2.0, 4.0)))
 # The request may have reached the scheduler, though its answer did not come back.
 _NO_ANSWER = re.compile(r"timed? ?out|zero bytes|connection reset|end of file|unable to (send|receive)", re.IGNORECASE)
 
@@ -43,42 +45,65 @@ class _Scheduler:
     #: What marks the line of a job that has ended or is ending.
     ending: str
     cancel_by_name: str
+    #: What marks the line of a job that is held or in error, and so never starts by itself. Its group is the state.
+    stuck: str
+    #: Where that line lacks the reason: a command that tells of one job, and a pattern for the reason in its reply.
+    explain: str = ""
+    reason: str = ""
     #: Whether the queue shows only the first nine or ten characters of a name.
     cuts_names: bool = False
 
 
 _SCHEDULERS = {
     "slurm": _Scheduler(
-        "SLURM",
-        (r"Submitted batch job (\d+)(?: on cluster (\S+))?", r"(\d+)(?:;(\S+))?"),
-        "squeue --noheader --all --format=%i|%j|%T --user={user}",
-        r"\|(COMPLETING|COMPLETED|CANCELLED)$",
-        "scancel --name={name}",
+        prefix="SLURM",
+        replies=(r"Submitted batch job (\d+)(?: on cluster (\S+))?", r"(\d+)(?:;(\S+))?"),
+        queue="squeue --noheader --all --format=%i|%j|%T|%r --user={user}",
+        ending=r"\|(COMPLETING|COMPLETED|CANCELLED)(\||$)",
+        cancel_by_name="scancel --name={name}",
+        stuck=SLURM_STUCK,
     ),
     "pbs": _Scheduler(
-        "PBS",
-        (r"(\d+)\.[A-Za-z][\w.-]*", r"(\d+)"),
-        "qstat -u {user}",
-        r" [CEF] +\S+$",
-        "qdel $(qselect -N {name})",
-        True,
+        prefix="PBS",
+        replies=(r"(\d+)\.[A-Za-z][\w.-]*", r"(\d+)"),
+        queue="qstat -u {user}",
+        ending=r" [CEF] +\S+$",
+        cancel_by_name="qdel $(qselect -N {name})",
+        stuck=r" (H) +\S+$",
+        explain="qstat -f {number}",
+        reason=r"^ *(?:comment|Hold_Types) = (.*(?:\n\t.*)*)",
+        cuts_names=True,
     ),
     "sge": _Scheduler(
-        "SGE", (r"Your job (\d+) \(.*", r"(\d+)"), "qstat -u {user} -s a", r" d\w* +\d\d/", "qdel {name}", True
+        prefix="SGE",
+        replies=(r"Your job (\d+) \(.*", r"(\d+)"),
+        queue="qstat -u {user} -s a",
+        ending=r" d\w* +\d\d/",
+        cancel_by_name="qdel {name}",
+        stuck=r" (E\w*|h\w*w\w*) +\d\d/",
+        explain="qstat -j {number}",
+        reason=r"^error reason +\d*:? *(.*)",
+        cuts_names=True,
     ),
     "lsf": _Scheduler(
-        "LSF",
-        (r"Job <(\d+)> is submitted.*",),
-        "bjobs -noheader -o 'jobid job_name:200 stat'",
-        r" (DONE|EXIT|ZOMBI)$",
-        "bkill -J {name} 0",
+        prefix="LSF",
+        replies=(r"Job <(\d+)> is submitted.*",),
+        queue="bjobs -noheader -o 'jobid job_name:200 stat'",
+        ending=r" (DONE|EXIT|ZOMBI)$",
+        cancel_by_name="bkill -J {name} 0",
+        stuck=r" (PSUSP)$",
+        explain="bjobs -p {number}",
+        reason=r"^ +(\S.*);",
     ),
     "htcondor": _Scheduler(
-        "HTCondor",
-        (r"\d+ job\(s\) submitted to cluster (\d+)\.?",),
-        "condor_q -af:j JobBatchName JobStatus",
-        r" [34]$",
-        "condor_rm -constraint 'regexp(\"{name}\", JobBatchName)'",
+        prefix="HTCondor",
+        replies=(r"\d+ job\(s\) submitted to cluster (\d+)\.?",),
+        queue="condor_q -af:j JobBatchName JobStatus",
+        ending=r" [34]$",
+        cancel_by_name="condor_rm -constraint 'regexp(\"{name}\", JobBatchName)'",
+        stuck=r" (5)$",
+        explain="condor_q {number} -af HoldReason",
+        reason=r"^(.+)",
     ),
 }
 
@@ -106,7 +131,20 @@ class Queue:
         """Give the numbers of the jobs that have the random part of this name."""
         cut = _SCHEDULERS[self.engine].cuts_names
         part = name[: _RANDOM_CHARACTERS + 2] if cut else name[-_RANDOM_CHARACTERS - 1 :]
-        return [number for number, line in self.lines.items() if part and part in line]
+        return [number for number, line in self.lines.items() if part in line]
+
+    def is_stuck(self, number: str) -> bool:
+        return bool(re.search(_SCHEDULERS[self.engine].stuck, self.lines.get(number, "")))
+
+    def why_stuck(self, number: str) -> str:
+        """Say that a job is stuck, with its state and the reason that the scheduler gives."""
+        scheduler = _SCHEDULERS[self.engine]
+        said = [state.replace("|", ", ") for state in re.findall(scheduler.stuck, self.lines[number])]
+        if scheduler.explain:
+            with suppress(OSError, subprocess.SubprocessError):
+                reply = _run(scheduler.explain.format(number=number).split(), without_filters()).stdout
+                said += [reason.replace("\n\t", "") for reason in re.findall(scheduler.reason, reply, re.MULTILINE)]
+        return f"job {number} is held or in error, and cannot start (state {'; '.join(said)})"
 
 
 def cluster_class(engine: str) -> Any:
@@ -119,6 +157,18 @@ def cluster_class(engine: str) -> Any:
 def check_present(engine: str) -> None:
     if not shutil.which(program := cluster_class(engine).job_cls.submit_command):
         raise InputError(f"{program} is not on the PATH. Use cluster={engine} on a login node of the cluster.")
+
+
+def check_options(engine: str, options: Mapping[str, Any]) -> None:
+    """Have dask-jobqueue describe a job, so that it refuses now what it would refuse in the driver."""
+    cluster = cluster_class(engine)
+    of_the_cluster = inspect.signature(cluster.__init__).parameters
+    try:
+        cluster.job_cls(
+            "tls://scheduler", **{key: value for key, value in options.items() if key not in of_the_cluster}
+        )
+    except (TypeError, ValueError) as error:
+        raise InputError(f"cluster.{engine}: {error}") from None
 
 
 def job_name(engine: str, stem: str | None, random: str | None = None) -> str:
@@ -204,9 +254,7 @@ def cancel(engine: str, jobs: Sequence[Job], command: str | None = None) -> list
         left = sorted({number for numbers in named.values() for number in numbers})
         if not pause or (queue and not left):
             break
-        for words in _cancel_commands(command, left):
-            with suppress(OSError, subprocess.SubprocessError):
-                _run(words, without_filters())
+        cancel_numbers(engine, left, command)
         time.sleep(pause)
     notes = [f"a job is still queued. Cancel it with: {shlex.join(words)}" for words in _cancel_commands(command, left)]
     for job in (job for job in jobs if job.name not in shown):
@@ -215,9 +263,16 @@ def cancel(engine: str, jobs: Sequence[Job], command: str | None = None) -> list
             notes.append(f"job {job.number} lacks the name that it was given. If it is this sweep's, use: {by_number}")
         elif not queue or not job.seen:
             by_name = _SCHEDULERS[engine].cancel_by_name.format(name=job.name)
-            way = by_number if job.number and (job.seen or not job.name) else by_name
+            way = by_number if job.number and job.seen else by_name
             notes.append(f"job {job.number or job.name} may still be queued. Cancel it with: {way}")
     return notes
+
+
+def cancel_numbers(engine: str, numbers: Iterable[str], command: str | None = None) -> None:
+    """Ask once that jobs be cancelled which the queue has shown under their names."""
+    for words in _cancel_commands(command or _SCHEDULERS[engine].cancel_by_name.split()[0], numbers):
+        with suppress(OSError, subprocess.SubprocessError):
+            _run(words, without_filters())
 
 
 def _cancel_commands(command: str, numbers: Iterable[str]) -> list[list[str]]:

@@ -3,84 +3,92 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import cache
 
-from sdipt.errors import InputError, Stopped
+from sdipt.errors import Stopped
+from sdipt.logs import log
 from sdipt.runners.config import JOB_ENGINES, Config
-from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.backlog import Backlog, missing_jobs
-from sdipt.runners.driver.clusters import Pool, connect
+from sdipt.runners.driver.clusters import Pool, check_cluster, connect
 from sdipt.runners.driver.dispatch import Dispatcher
-from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.driver.recorder import Recorder, spool_of, store_left_behind
-from sdipt.runners.driver.resume import claim, describe_launch
+from sdipt.runners.driver.resume import claim, describe_launch, sweep_to_continue
 from sdipt.runners.driver.reuse import Reuse, sweep_to_reuse
 from sdipt.runners.messages import Batch, Report
 from sdipt.runners.planning.grid import Grid
-from sdipt.runners.worker.machine import usable_cores
 from sdipt.storage.credentials import Credentials
-from sdipt.storage.database import Database, Unusable
+from sdipt.storage.database import Database, Unprepared, Unusable, file_of
 from sdipt.storage.liveness import this_driver
 from sdipt.storage.records import FAILED, UNJUDGED, Measured
 from sdipt.storage.reusable import discard_where_instances_differ
 from sdipt.storage.runs import Stored, flag_disagreements, last_worker
+from sdipt.storage.sqlite_files import check_can_create
 from sdipt.storage.sweeps import Launch, now, unfinished_like, update_sweep
 from sdipt.storage.urls import hide_passwords
 
 _LAST_SECONDS = 30.0
 
 
-@dataclass(frozen=True)
-class Observer:
-    """Who is told of notices, and about once a second of the number of runs done so far."""
-
-    notify: Callable[[str], None]
-    progress: Callable[[int], None]
+#: It is told the number of runs done so far, about once a second.
+Progress = Callable[[int], None]
 
 
-def open_database(config: Config, notify: Callable[[str], None]) -> Database:
+def open_database(config: Config) -> Database:
     """A cluster that is absent or ill configured is refused first, so that no file is made in vain."""
-    threads = config.limits.threads
-    if as_jobs := config.cluster.engine in JOB_ENGINES:
-        schedulers.check_present(config.cluster.engine)
-        job_options(config.cluster, threads)
-    elif config.cluster.engine == "local" and threads > usable_cores():
-        raise InputError(f"limits.threads is {threads}, but only {usable_cores()} of this machine's cores may be used")
+    check_cluster(config.cluster, config.limits.threads)
+    as_jobs = config.cluster.engine in JOB_ENGINES
     database = Database(config.storage.url, create=config.sweep.reuse is None, shared=as_jobs)
-    database.patience, database.notify = config.storage.wait_seconds, notify
+    database.patience = config.storage.wait_seconds
     return database
 
 
-def run_sweep(config: Config, grid: Grid, database: Database, observer: Observer) -> int:
+def rehearse(config: Config, grid: Grid) -> None:
+    """Refuse, for a dry run, what the sweep itself would refuse. Nothing is started, and nothing is written."""
+    settings = config.sweep
+    check_cluster(config.cluster, config.limits.threads)
+    if file := file_of(config.storage.url):
+        check_can_create(file)
+    try:
+        with Database(config.storage.url) as database:
+            database.check_writable()
+            if settings.extend or settings.retry:
+                sweep_to_continue(database, describe_launch(config, grid), config)
+    except Unprepared:
+        if settings.extend or settings.retry:
+            raise
+    if config.cluster.engine == "remote":
+        with connect(config.cluster, config.limits.threads):
+            pass
+
+
+def run_sweep(config: Config, grid: Grid, database: Database, progress: Progress) -> int:
     """Run whatever the sweep lacks, and give its number. However this ends, the same call resumes it."""
     launch = describe_launch(config, grid)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with ExitStack() as stack:
-        pool = cache(lambda: stack.enter_context(connect(config.cluster, config.limits.threads, observer.notify)))
+        pool = cache(lambda: stack.enter_context(connect(config.cluster, config.limits.threads)))
         if config.sweep.reuse is None:
             pool()  # a cluster that cannot start then leaves no sweep behind
-        sweep, continued = begin(config, grid, database, launch, observer.notify)
+        sweep, continued = begin(config, grid, database, launch)
         with driving(database, sweep):
             stored = Stored(database, sweep, last_worker(database) if config.sweep.retry else 0)
             if config.sweep.reuse is None or stored.count() < launch.planned:
-                run_missing(config, grid, stored, pool(), continued, observer)
+                run_missing(config, grid, stored, pool(), continued, progress)
             else:
-                observer.progress(launch.planned)
+                progress(launch.planned)
     return sweep
 
 
-def begin(
-    config: Config, grid: Grid, database: Database, launch: Launch, notify: Callable[[str], None]
-) -> tuple[int, bool]:
+def begin(config: Config, grid: Grid, database: Database, launch: Launch) -> tuple[int, bool]:
     """Claim a sweep, and store the runs that it reuses. Give its number, and whether it may already have runs."""
     if config.sweep.reuse is None:
-        return claim(database, launch, config, notify, grid.files)
+        return claim(database, launch, config, grid.files)
     resumable = () if config.sweep.fresh else unfinished_like(database, launch)
     sweep_to_reuse(database, config, resumable[-1].id if resumable else None)  # a mistyped one leaves no sweep behind
-    sweep, _ = claim(database, launch, config, notify, grid.files)
+    sweep, _ = claim(database, launch, config, grid.files)
     with driving(database, sweep, finishes=False):
-        Reuse(database, sweep_to_reuse(database, config, sweep), config, grid).copy_into(sweep, notify)
+        Reuse(database, sweep_to_reuse(database, config, sweep), config, grid).copy_into(sweep)
     return sweep, True
 
 
@@ -106,22 +114,22 @@ def driving(database: Database, sweep: int, finishes: bool = True) -> Iterator[N
         raise
 
 
-def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continued: bool, observer: Observer) -> None:
-    _dispatch(config, grid, stored, pool, continued, observer)
+def run_missing(config: Config, grid: Grid, stored: Stored, pool: Pool, continued: bool, progress: Progress) -> None:
+    _dispatch(config, grid, stored, pool, continued, progress)
     if config.sweep.reuse is not None:
         origin = sweep_to_reuse(stored.database, config, stored.sweep).id
         if count := discard_where_instances_differ(stored.database, stored.sweep, origin):
-            observer.notify(
+            log.warning(
                 f"{count:,} of the instances are not those of sweep {origin}, so all their runs are done again."
             )
-            _dispatch(config, grid, stored, pool, continued, observer)
+            _dispatch(config, grid, stored, pool, continued, progress)
 
 
-def _dispatch(config: Config, grid: Grid, stored: Stored, pool: Pool, continued: bool, observer: Observer) -> None:
+def _dispatch(config: Config, grid: Grid, stored: Stored, pool: Pool, continued: bool, progress: Progress) -> None:
     database, sweep = stored.database, stored.sweep
     spool = spool_of(database, sweep)
     if taken_up := store_left_behind(spool, stored, pool):
-        observer.notify(f"stored {taken_up:,} finished run{'s' * (taken_up > 1)} that had waited on disk.")
+        log.info(f"stored {taken_up:,} finished run{'s' * (taken_up > 1)} that had waited on disk.")
         continued = True
     credentials = Credentials()
     credentials.learn_environment()
@@ -133,14 +141,14 @@ def _dispatch(config: Config, grid: Grid, stored: Stored, pool: Pool, continued:
         verb = (
             f"{'resuming' if config.sweep.reuse is None else 'going on'} with {done:,} of" if continued else "starting"
         )
-        observer.notify(f"sweep {sweep}: {verb} {planned:,} runs, into {database.shown}")
+        log.info(f"sweep {sweep}: {verb} {planned:,} runs, into {database.shown}")
         backlog = Backlog(missing_jobs(grid, stored if continued else None), planned - done, _blank(config, grid, pool))
-        dispatcher = Dispatcher(pool, backlog, observer.notify)
+        dispatcher = Dispatcher(pool, backlog)
         for report in dispatcher.results():
             recorder.add(measured := _finished(report, credentials))
             recorder.keep_up()
             done += sum(len(entry.runs) for entry in measured)
-            observer.progress(done)
+            progress(done)
         recorder.finish()
     except BaseException as error:
         database.patience = 0
@@ -153,7 +161,7 @@ def _dispatch(config: Config, grid: Grid, stored: Stored, pool: Pool, continued:
         raise
     finally:
         if news := recorder.close():
-            observer.notify(news)
+            log.warning(news)
 
 
 def _finished(report: Report | None, credentials: Credentials) -> list[Measured]:

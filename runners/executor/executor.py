@@ -233,6 +233,8 @@ class Executor:
                     tree.send(self._verdict(batch, outcome, message))
                 elif isinstance(message, Done):
                     result, own = outcome.result(), batch.own_solvers.get(outcome.key.solver)
+                    if result.record.status == "crashed":
+                        scratch.check_exec(f"{result.record.message} {result.record.output}")
                     if scratch.may_have_lacked_room(result.record, not outcome.solves_in_process):
                         lost = Lost(outcome.fault or Fault("crashed", "its files filled the disk"), "no room")
                         lost.doing = "solving"

@@ -1,4 +1,4 @@
-"""Telling a full disk under ``TMPDIR`` from the failure of a solver that only met it."""
+"""Telling a full or ``noexec`` disk under ``TMPDIR`` from the failure of a solver that only met it."""
 
 import errno
 import os
@@ -12,6 +12,8 @@ from sdipt.storage.records import RunRecord
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 _NO_ROOM_WORDS = tuple(map(os.strerror, _NO_ROOM))
+# What is said when execve(2) and dlopen(3) are refused.
+_NO_EXEC_WORDS = (os.strerror(errno.EACCES), "failed to map segment")
 _PROBE_BYTES, _LOW_BYTES = 32 << 10, 1 << 20
 #: A solver that runs out of room though it had this much has used it up itself.
 AMPLE_BYTES = 1 << 30
@@ -24,6 +26,20 @@ class DiskFull(Stopped):
     def here(cls) -> "DiskFull":
         place = f"{tempfile.gettempdir()} on {socket.gethostname()}"
         return cls(f"the disk that holds {place} is full. Free some room, or set TMPDIR to a folder that has more")
+
+
+class NoExec(Stopped):
+    """A solver's files are unpacked where no program or library may be run."""
+
+
+def check_exec(said: str) -> None:
+    """Raise ``NoExec`` if a failure, of which this much was said, is that of running a file from a ``noexec`` disk."""
+    folder = tempfile.gettempdir()
+    if any(words in said for words in _NO_EXEC_WORDS) and os.statvfs(folder).f_flag & getattr(os, "ST_NOEXEC", 0):
+        raise NoExec(
+            f"{folder} on {socket.gethostname()} is mounted noexec, so a solver's files cannot be run there. "
+            "Set TMPDIR to a folder on another disk"
+        )
 
 
 def free_bytes() -> int:

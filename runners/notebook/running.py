@@ -24,8 +24,10 @@ import pandas as pd
 from sdipt.analysis import write_report
 from sdipt.errors import InputError, Notice, Stopped, unknown
 from sdipt.generators.catalogue import GENERATORS
+from sdipt.logs import log, written_by
 from sdipt.problems.registry import SOLVERS
 from sdipt.runners.config import Config, check
+from sdipt.runners.driver.failures import failures
 from sdipt.runners.planning.grid import Grid, build_grid
 from sdipt.runners.planning.overrides import compose
 from sdipt.runners.planning.own_code import NO_FILE, Places
@@ -34,6 +36,7 @@ from sdipt.runners.plugins import Plugin
 from sdipt.storage import load
 from sdipt.storage.database import Database
 from sdipt.storage.records import FAILED, UNJUDGED, kind_of
+from sdipt.storage.sweeps import find_sweep
 from sdipt.storage.trivial import trivial_warning
 
 _BAR = 30
@@ -45,7 +48,8 @@ _BUILT_IN = {"solver": set(SOLVERS), "generator": {*GENERATORS, "file"}}
 def run(**keys: Any) -> pd.DataFrame:
     """Run a sweep, as ``sdipt run`` does, and give its rows.
 
-    It prints its progress. After an interrupt, the same call resumes the sweep.
+    It prints its progress, and the records of the logger ``sdipt`` unless your program has set up logging.
+    After an interrupt, the same call resumes the sweep.
 
     Parameters
     ----------
@@ -69,7 +73,8 @@ def run(**keys: Any) -> pd.DataFrame:
     Warns
     -----
     Notice
-        If any run fails. Its row has the status and the message.
+        If any run fails. Its row has the status and the message. Also for all else that makes the command exit with 1,
+        such as a broken guarantee.
 
     Examples
     --------
@@ -80,22 +85,36 @@ def run(**keys: Any) -> pd.DataFrame:
     >>> runs["status"].tolist()
     ['optimal']
     """
-    config, places = Request.of(keys).composed()
-    if (sweep := run_composed(config, places)) is None:
-        return pd.DataFrame()
+    with printing_the_log():
+        config, places = Request.of(keys).composed()
+        if (sweep := run_composed(config, places)) is None:
+            return pd.DataFrame()
     runs = load(config.storage.url, sweep)
     if len(failed := runs[runs["status"].isin([*FAILED, UNJUDGED]) & ~runs["cut_off"]]):
         first = failed.iloc[0]
         said = f"{len(failed):,} of {len(runs):,} runs failed, such as run {first['run']} of {first['solver']}"
         warnings.warn(f"{said}: {first['message']}", Notice, stacklevel=2)
+    with Database(config.storage.url) as database:
+        for failure in failures(database, find_sweep(database, sweep)):
+            warnings.warn(failure, Notice, stacklevel=2)
     return runs
+
+
+def printing_the_log() -> contextlib.AbstractContextManager[None]:
+    """Print the log, unless the calling program has set up logging."""
+    if log.hasHandlers():
+        return contextlib.nullcontext()
+    return written_by(lambda record: print(record.getMessage(), flush=True))
 
 
 def run_composed(config: Config, places: Places) -> int | None:
     """Give the sweep's number, or ``None`` after a dry run."""
     check(config)
-    grid = build_grid(config, places, print)
+    grid = build_grid(config, places)
     if config.sweep.dry_run:
+        from sdipt.runners.driver.sweep import rehearse
+
+        rehearse(config, grid)
         print(f"{grid.count_runs()} runs on {grid.count_instances()} instances")
         if config.sweep.reuse is not None:
             from sdipt.runners.driver.reuse import explain_reuse
@@ -105,7 +124,7 @@ def run_composed(config: Config, places: Places) -> int | None:
     sweep = _drive(config, grid)
     with Database(config.storage.url) as database:
         if warning := trivial_warning(database, sweep):
-            print(warning)
+            log.warning(warning)
     if config.report is not None:
         write_report(config.report, sweep, url=config.storage.url)
     return sweep
@@ -122,9 +141,9 @@ def _drive(config: Config, grid: Grid) -> int:
             ours.send((config, grid))
             while True:
                 match ours.recv():
-                    case "notice", text:
+                    case "record", (level, text):
                         bar.close()
-                        print(text, flush=True)
+                        log.log(level, text)
                     case "progress", done:
                         bar.show(done)
                     case "error", error:
@@ -174,7 +193,7 @@ class Request:
         return request
 
     def composed(self) -> tuple[Config, Places]:
-        [(config, folders)] = compose(self.overrides, print)
+        [(config, folders)] = compose(self.overrides)
         return config, Places([Path.cwd()], folders, given=self.given, objects=self.objects)
 
     def take(self, key: str, value: Any) -> None:

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from sdipt.errors import Notice
-from sdipt.runners.notebook.running import Request, run_composed
+from sdipt.runners.notebook.running import Request, printing_the_log, run_composed
 from sdipt.runners.sharing.bundle import write_bundle
 from sdipt.runners.sharing.instance_files import write_instances
 from sdipt.runners.sharing.repeating import Repeat, verdict
-from sdipt.storage import DEFAULT_URL
+from sdipt.storage.urls import default_url
 
 
 def generate(out: str | os.PathLike[str], format: str = "json", **keys: Any) -> pd.DataFrame:
@@ -44,10 +44,11 @@ def generate(out: str | os.PathLike[str], format: str = "json", **keys: Any) -> 
     >>> sdipt.generate("stars", "lp", **grid)["file"].tolist()
     ['star_uncorrelated_n10_seed0_sdipt-ue-h_0.5.lp']
     """
-    return pd.DataFrame(write_instances(*Request.of(keys).composed(), Path(out), format, print))
+    with printing_the_log():
+        return pd.DataFrame(write_instances(*Request.of(keys).composed(), Path(out), format))
 
 
-def bundle(out: str | os.PathLike[str], sweep: int | str | None = None, *, url: str = DEFAULT_URL) -> list[Path]:
+def bundle(out: str | os.PathLike[str], sweep: int | str | None = None, *, url: str | None = None) -> list[Path]:
     """Write a folder from which a sweep can be checked and repeated, as ``sdipt bundle`` does.
 
     docs/sharing.md says what it holds.
@@ -59,7 +60,7 @@ def bundle(out: str | os.PathLike[str], sweep: int | str | None = None, *, url: 
     sweep
         A sweep's number, tag or name. By default the latest.
     url
-        A SQLAlchemy URL, or the path of a SQLite file. The default is ``sdipt.storage.DEFAULT_URL``.
+        A SQLAlchemy URL, or the path of a SQLite file. By default ``SDIPT_DB``, or else ``results.db``.
 
     Returns
     -------
@@ -84,7 +85,7 @@ def bundle(out: str | os.PathLike[str], sweep: int | str | None = None, *, url: 
     >>> sdipt.bundle("for-referee", 1, url="results.db")  # the sweep has only built-in solvers
     []
     """
-    found = write_bundle(str(url), sweep, Path(out))
+    found = write_bundle(str(url or default_url()), sweep, Path(out))
     for note in found.notes:
         warnings.warn(note, Notice, stacklevel=2)
     return [Path(out, path) for path in found.copied]
@@ -124,7 +125,7 @@ def repeat(folder: str | os.PathLike[str], **keys: Any) -> pd.DataFrame:
     ['equal']
     """
     study = Repeat(Path(folder))
-    with study.prepared(Request.of(keys).overrides, print) as (config, places):
+    with printing_the_log(), study.prepared(Request.of(keys).overrides) as (config, places):
         if (sweep := run_composed(config, places)) is None:
             return pd.DataFrame()
     print(verdict(compared := study.compared(config.storage.url, sweep)))

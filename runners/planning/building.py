@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 from sdipt.errors import InputError
+from sdipt.runners.executor.scratch import check_exec
 from sdipt.runners.plugins import Plugin
 from sdipt.runners.provenance import without_git_places
 
@@ -75,6 +76,7 @@ def check_library(key: str, plugin: Plugin) -> None:
     if b"\nloaded\n" in done.stdout:
         return
     said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].replace(f"{folder}/", "")
+    check_exec(said)
     if said == "no such symbol":
         is_mangled = f"_Z{len(symbol)}{symbol}".encode() in content
         remedy = 'Declare it extern "C".' if is_mangled else "Check its name, and that it is not static or hidden."

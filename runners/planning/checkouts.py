@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from sdipt.database_files import is_database_file
 from sdipt.runners.cache import cached
 from sdipt.runners.planning.repository import Repository
 
@@ -89,7 +90,7 @@ def _submodule(repository: Repository, commit: str, path: str, wanted: str) -> R
 
 def _filled_from_lfs(repository: Repository, file: Path) -> bool:
     """Put its content in place of a pointer that git's filter has left, and tell whether the file is now whole."""
-    if file.is_symlink() or not file.is_file() or file.stat().st_size > _LONGEST_POINTER:
+    if file.is_symlink() or not file.is_file() or file.stat().st_size > _LONGEST_POINTER or is_database_file(file):
         return True
     if not (pointer := _LFS_POINTER.fullmatch(file.read_bytes())):
         return True

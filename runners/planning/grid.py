@@ -2,27 +2,31 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError, unknown
+from sdipt.formats.saving import check_not_an_input
 from sdipt.generators.catalogue import check_whole
+from sdipt.logs import log
 from sdipt.problems.guarantees import check_guarantee
 from sdipt.problems.registry import PROBLEMS, SOLVERS, solver_for
 from sdipt.runners.config import MOST_TRIALS, Config
 from sdipt.runners.messages import Instance, OwnSolver, Source, canonical
-from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
+from sdipt.runners.planning.axes import axis, combinations, parameters_of, settings_of, whole
 from sdipt.runners.planning.building import run_build
 from sdipt.runners.planning.entries import Entry, is_randomised, read_entry
-from sdipt.runners.planning.own_code import Places
+from sdipt.runners.planning.own_code import Places, declared_files
 from sdipt.runners.planning.problem_entries import configured_problems, hooks_of, mistyped_keys
 from sdipt.runners.planning.sources import configured_sources
 from sdipt.runners.planning.tracing.tracer import trace
 from sdipt.runners.plugins import Plugin
 from sdipt.runners.posed_problems import OwnProblem, PosedProblem
+from sdipt.storage.entries import PARAMS
 from sdipt.storage.provenance import Provenance, SweepFile
 from sdipt.storage.records import OWN_LIMIT, RunKey, kind_of, solver_title
 from sdipt.trees.tree import MOST_NODES
@@ -86,6 +90,14 @@ class Grid:
         """Give each solver's number of trials."""
         return {variant.solver: variant.trials for variant in self.variants}
 
+    def input_files(self, places: Places) -> Iterator[Path]:
+        """Give the files that it is known to read, also before its solvers are built."""
+        yield from (Path(file.path) for file in self.files)
+        yield from (source.path for source in self.sources if source.path)
+        for entry in self.entries.values():
+            with suppress(InputError):  # its build may be yet to make them
+                yield from declared_files(entry.code, places).values()
+
     def count_instances(self) -> int:
         return sum(map(self._copies, self.sources))
 
@@ -132,15 +144,15 @@ def _kind(source: Source) -> _Kind:
     return source.has_budget, source.has_target, source.only_for
 
 
-def build_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
+def build_grid(config: Config, places: Places) -> Grid:
     """Give the grid, with the user's solvers built and read from the working folder."""
-    grid = bare_grid(config, places, notify)
+    grid = bare_grid(config, places)
     for command in dict.fromkeys(entry.build for entry in grid.entries.values() if entry.build):
         run_build(command, Path.cwd(), config.limits.setup_seconds)
     own = {name: entry.gathered(places) for name, entry in grid.entries.items()}
-    randomised = {name for name in own if config.trials > 1 and is_randomised(grid.entries[name], own[name].plugin)}
+    randomised = {name for name in own if config.trials > 1 and is_randomised(grid.entries[name], own[name])}
     if config.trials > 1 and not randomised:
-        notify(f"trials={config.trials} changes nothing, since no solver takes rng.")
+        log.warning(f"trials={config.trials} changes nothing, since no solver takes rng.")
     variants = [replace(v, trials=config.trials) if v.solver in randomised else v for v in grid.variants]
     solvers = {name: (grid.entries[name], own[name]) if name in own else None for name in config.solver}
     hooks = [
@@ -150,11 +162,13 @@ def build_grid(config: Config, places: Places, notify: Callable[[str], None]) ->
     ]
     provenance, files = trace(config, places, solvers, grid.own_generators, grid.sources, hooks)
     grid = replace(grid, own_solvers=own, variants=variants, provenance=provenance, files=files)
-    check_size(grid, config, notify)
+    check_size(grid, config)
+    if config.report is not None:
+        check_not_an_input(config.report, (file.path for file in files))
     return grid
 
 
-def check_size(grid: Grid, config: Config, notify: Callable[[str], None]) -> None:
+def check_size(grid: Grid, config: Config) -> None:
     """Refuse a grid that cannot be stored, and warn of one that cannot be finished."""
     if (runs := grid.count_runs()) >= 2**63:
         raise InputError(f"{runs:.3g} runs are more than a database can number. Lower seeds or trials.")
@@ -162,10 +176,10 @@ def check_size(grid: Grid, config: Config, notify: Callable[[str], None]) -> Non
     if (days := runs * config.timing.repeats * _QUICK_SOLVE_SECONDS / workers / 86400) > _LONG_DAYS:
         span = f"{days / 365:,.0f} years" if days > 2 * 365 else f"{days:.0f} days"
         cluster = f"{workers} worker{'s' * (workers > 1)}"
-        notify(f"{runs:,} runs would take {span} on {cluster}, even at 1 ms a solve. Lower seeds or trials.")
+        log.warning(f"{runs:,} runs would take {span} on {cluster}, even at 1 ms a solve. Lower seeds or trials.")
 
 
-def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> Grid:
+def bare_grid(config: Config, places: Places) -> Grid:
     """Check every name and value, and raise ``InputError`` for the first that is wrong. No solver is built."""
     problems = configured_problems(config.problem, places)
     sizes = [whole(n) for n in axis("sizes", config.sizes)]
@@ -175,18 +189,18 @@ def bare_grid(config: Config, places: Places, notify: Callable[[str], None]) -> 
     variants = _variants(config, list(problems), entries, places)
     generators: dict[str, Plugin] = {}
     seeds, budgets = _seeds(config.seeds), _budgets(config.budgets)
-    sources = configured_sources(config, problems, places, generators, notify)
+    sources = configured_sources(config, problems, places, generators)
     grid = Grid(problems, sources, sorted(set(sizes)), seeds, budgets, variants, entries, {}, generators, places.config)
     if not grid.count_runs():
         raise InputError("there is nothing to run: budgets=own needs instances that have a budget or a target")
     for notice in (notice for entry in entries.values() for notice in entry.notices()):
-        notify(notice)
+        log.warning(notice)
     for notice in (notice for name in grid.own_problems for notice in mistyped_keys(name, config.problem[name])):
-        notify(notice)
+        log.warning(notice)
     for problem in set(problems).difference(*(variant.problems for variant in variants)):
-        notify(f"none of the chosen solvers supports {problem}.")
+        log.warning(f"none of the chosen solvers supports {problem}.")
     for name in (name for name, own in grid.own_problems.items() if budgets and "total" not in own.hooks):
-        notify(f"budgets does not apply to {name}, since it has no total.")
+        log.warning(f"budgets does not apply to {name}, since it has no total.")
     return grid
 
 
@@ -217,8 +231,8 @@ def _variants(config: Config, problems: list[str], entries: dict[str, Entry], pl
         built_in = name in SOLVERS and not kind_of(settings)
         if built_in:
             supported = [problem for problem in problems if problem in PROBLEMS and solver_for(name, PROBLEMS[problem])]
-            settings = {**SOLVERS[name].defaults, **settings}
-            guarantee = settings.pop("guarantee", None)
+            guarantee = settings.get("guarantee")
+            settings = {**SOLVERS[name].defaults, **parameters_of(key, settings, ("guarantee", PARAMS))}
         elif settings:
             own = entries[name] = read_entry(key, settings, places, problems)
             supported, settings = [problem for problem in problems if problem in own.problems], own.params

@@ -8,7 +8,7 @@ import re
 import sys
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
 from pathlib import Path
@@ -30,22 +30,24 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import ConfigAttributeError, ConfigKeyError, OmegaConfBaseException
 
 from sdipt.errors import InputError, unknown
+from sdipt.logs import log
 from sdipt.problems.registry import SOLVERS
-from sdipt.runners.config import JOB_ENGINES, Config
+from sdipt.runners.config import JOB_ENGINES, Config, Storage
 from sdipt.runners.planning.problem_files import hide_the_folder, redirected, with_own_problems
 from sdipt.runners.planning.quoting import as_typed, quoted, yaml_as_typed
-from sdipt.storage.urls import hide_passwords
+from sdipt.storage.urls import default_url, hide_passwords
 
 _URL = re.compile(r"\+{0,2}storage\.url=(['\"]?)(?!\$\{)(.*)\1", re.DOTALL)
 
 
-def compose(
-    arguments: Sequence[str], notify: Callable[[str], None] = lambda _: None
-) -> list[tuple[Config, list[Path]]]:
+def compose(arguments: Sequence[str], usual_url: str | None = None) -> list[tuple[Config, list[Path]]]:
     """Give the config that Hydra's flags and overrides describe, with its config folders.
 
-    There are several under ``--multirun``, and none where Hydra only prints, as for ``--cfg``.
+    There are several under ``--multirun``, and none where Hydra only prints, as for ``--cfg``. ``usual_url`` is
+    the database where the config names none.
     """
+    usual_url = usual_url or default_url()
+    stand_in = re.sub(r"(\\*)\$\{", r"\1\1\\${", hide_passwords(usual_url))  # Hydra prints and saves its config
     words, folder, url = _prepare(arguments)
     jobs: list[tuple[Any, Any, RuntimeConf]] = []
 
@@ -66,14 +68,15 @@ def compose(
         # Merging plain values checks them afresh, also the keys that "+key=value" slipped past the schema.
         config = cast(Config, OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(Config), plain)))
         config.from_environment = dict(_from_environment(unresolved))
-        config.storage.url = url or config.storage.url
+        is_usual = unresolved["storage"]["url"] == stand_in
+        config.storage.url = url or (usual_url if is_usual else config.storage.url)
         config.sweep.name = config.sweep.name or runtime.choices.get("experiment") or "default"
         return config, _folders(runtime)
 
-    with _own_hydra(words), yaml_as_typed(), _help_unchecked():
+    with _own_hydra(words, Config(storage=Storage(url=stand_in))), yaml_as_typed(), _help_unchecked():
         hide_the_folder()
         if folder is not None:
-            _prefer_own_files(folder, notify)
+            _prefer_own_files(folder)
         try:
             hydra.main(config_path="pkg://sdipt.conf", config_name="config", version_base="1.3")(application)()
             composed = [checked(*job) for job in jobs]
@@ -103,7 +106,7 @@ def _from_environment(unresolved: Any, key: str = "") -> Iterator[tuple[str, str
 
 
 @contextmanager
-def _own_hydra(words: list[str]) -> Iterator[None]:
+def _own_hydra(words: list[str], schema: Config) -> Iterator[None]:
     """Hydra keeps its state in singletons, so those of the calling program are put aside meanwhile."""
     Plugins.instance()  # importing them stores Hydra's own configs
     built_in = copy.deepcopy(ConfigStore.instance().repo["hydra"])
@@ -116,7 +119,7 @@ def _own_hydra(words: list[str]) -> Iterator[None]:
             os.environ.update(HYDRA_FULL_ERROR="1", SDIPT_HYDRA_SCRATCH=scratch)  # errors come to us, not to sys.exit
             store = ConfigStore.instance()
             store.repo["hydra"] = built_in
-            store.store(name="schema", node=Config)
+            store.store(name="schema", node=schema)
             for name, solver in SOLVERS.items():  # so that a family needs no file in conf/
                 if not (files("sdipt.conf") / "solver" / f"{name}.yaml").is_file():
                     store.store(group="solver", name=name, node={name: dict(solver.defaults)})
@@ -128,7 +131,7 @@ def _own_hydra(words: list[str]) -> Iterator[None]:
                 os.environ.update({} if value is None else {name: value})
 
 
-def _prefer_own_files(folder: str, notify: Callable[[str], None]) -> None:
+def _prefer_own_files(folder: str) -> None:
     """Let a user's file in a config group go before a built-in of its name, which Hydra would find first."""
     told: set[str] = set()
 
@@ -148,7 +151,7 @@ def _prefer_own_files(folder: str, notify: Callable[[str], None]) -> None:
             if (name := self._normalize_file_name(config_path)) not in told:
                 told.add(name)
                 built_in = name.removesuffix(".yaml").replace("/", " ")
-                notify(f"using {os.path.join(folder, name)} in place of the built-in {built_in}.")
+                log.warning(f"using {os.path.join(folder, name)} in place of the built-in {built_in}.")
             return super().load_config(config_path)
 
     class OwnFirst(SearchPathPlugin):

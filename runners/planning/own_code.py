@@ -9,10 +9,11 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
+from sdipt.database_files import is_database_file, is_plain_file
 from sdipt.errors import InputError
 from sdipt.runners.planning.building import check_library
 from sdipt.runners.plugins import Plugin, files_digest, installed_digest
-from sdipt.storage.records import SolverKind, kind_of
+from sdipt.storage.records import SolverKind
 
 #: In a stored config, it stands for the file of a function that had none, as in a notebook.
 NO_FILE = "<no file>"
@@ -53,20 +54,19 @@ class Places:
 
     def locate(self, key: str, name: str) -> Path | None:
         paths = (self.relocate(folder / name) for folder in self.folders(key))
-        return next((path for path in paths if path.is_file()), None)
+        return next((path for path in paths if is_plain_file(path)), None)
 
 
-def describe(key: str, settings: dict[str, Any]) -> Described:
-    """Take the key that names the code, and ``files``, out of a config entry."""
-    kind = kind_of(settings)
-    rivals = ("function", "command") if kind in ("function", "command") else ("library", "server")
-    named = [value for value in (settings.pop(rival, None) for rival in rivals) if value is not None]
-    if kind is None or len(named) > 1:
-        raise InputError(f"{key} is not built in, so it needs exactly one of function, command, library and server")
-    if kind in ("command", "server") and not (isinstance(named[0], list) and named[0]):
-        raise InputError(f"{key}.{kind} must be a list, such as [./my_solver, --fast]")
-    extra = settings.pop("files", [])
-    return Described(key, kind, named[0], [str(name) for name in (extra if isinstance(extra, list) else [extra])])
+def describe_generator(key: str, settings: dict[str, Any]) -> Described:
+    """Take ``function`` and ``files`` out of a generator's entry. What remains are its parameters."""
+    described = Described(key, "function", settings.pop("function"), files_named_in(settings))
+    settings.pop("files", None)
+    return described
+
+
+def files_named_in(settings: Mapping[str, Any]) -> list[str]:
+    files = settings.get("files") or []
+    return [str(name) for name in (files if isinstance(files, list) else [files])]
 
 
 def gather(described: Described, places: Places) -> Plugin:
@@ -85,13 +85,13 @@ def declared_files(described: Described, places: Places) -> dict[str, Path]:
     for name in described.files:
         paths = (places.relocate(folder / name) for folder in places.folders(described.key))
         if not (path := places.locate(described.key, name) or next(filter(Path.is_dir, paths), None)):
-            raise InputError(f"{described.key}.files: there is no file {name}")
+            cause = f"{name} is a database of results" if is_database_file(name) else f"there is no file {name}"
+            raise InputError(f"{described.key}.files: {cause}")
         goes_down = not os.path.isabs(name) and ".." not in Path(name).parts
-        below = [file for file in sorted(path.rglob("*")) if file.is_file() and "__pycache__" not in file.parts]
+        below = [file for file in sorted(path.rglob("*")) if "__pycache__" not in file.parts] or [path]
+        below = list(filter(is_plain_file, below))
         for top in {path.resolve().name if path.is_dir() else path.name, *[os.path.normpath(name)] * goes_down}:
-            found |= {
-                os.path.normpath(Path(top, file.relative_to(path))): file for file in below or [path] if file.is_file()
-            }
+            found |= {os.path.normpath(Path(top, file.relative_to(path))): file for file in below}
     return found
 
 
@@ -147,29 +147,22 @@ def _function(described: Described, files: dict[str, bytes], places: Places) -> 
 
 def check_call(key: str, plugin: Plugin, positional: int, params: Mapping[str, Any]) -> None:
     """Check from its source, without running it, that the function exists and takes these parameters."""
-    if (named := keywords_of(key, plugin, positional)) is None or "**" in named:
+    if (given := _signature(key, plugin)) is None or given.kwarg:
         return
+    named = [argument.arg for argument in (*(given.posonlyargs + given.args)[positional:], *given.kwonlyargs)]
     if stray := [param for param in params if param not in named]:
         name = str(plugin.function).partition(":")[2]
         raise InputError(f"{key}: {name} takes no parameter {stray[0]}. It takes: {', '.join(named) or 'none'}.")
 
 
-def keywords_of(key: str, plugin: Plugin, positional: int, past_decorators: bool = False) -> list[str] | None:
-    """Give a function's further parameters, with ``**`` if it takes any, or ``None`` if its source does not say."""
-    if (given := _signature(key, plugin, past_decorators)) is None:
-        return None
-    named = [*(given.posonlyargs + given.args)[positional:], *given.kwonlyargs]
-    return [argument.arg for argument in named] + ["**"] * bool(given.kwarg)
-
-
 def check_arguments(key: str, plugin: Plugin, wanted: Sequence[str]) -> None:
     """Check from its source that a function can be called with these arguments in this order."""
-    given = _signature(key, plugin, past_decorators=False)
+    given = _signature(key, plugin)
     if given and not given.vararg and len(given.posonlyargs + given.args) < len(wanted):
         raise InputError(f"{key} must take the arguments ({', '.join(wanted)})")
 
 
-def _signature(key: str, plugin: Plugin, past_decorators: bool) -> ast.arguments | None:
+def _signature(key: str, plugin: Plugin) -> ast.arguments | None:
     module, _, name = str(plugin.function).partition(":")
     source = plugin.files.get(module.replace(".", "/") + ".py")
     if source is None:
@@ -177,7 +170,7 @@ def _signature(key: str, plugin: Plugin, past_decorators: bool) -> ast.arguments
     found = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef) and node.name == name]
     if not found and name.encode() not in source:
         raise InputError(f"{key}.function: {module} has no function {name}")
-    if not found or (found[-1].decorator_list and not past_decorators):
+    if not found or found[-1].decorator_list:
         return None
     return found[-1].args
 

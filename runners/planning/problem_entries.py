@@ -11,14 +11,14 @@ from typing import Any
 from sdipt.errors import InputError, unknown
 from sdipt.problems.registry import BUILT_IN_NAMES, named_problems
 from sdipt.runners.messages import canonical
-from sdipt.runners.planning.axes import axis, combinations, settings_of
-from sdipt.runners.planning.own_code import Described, Places, check_arguments, gather
+from sdipt.runners.planning.axes import axis, combinations, parameters_of, settings_of
+from sdipt.runners.planning.own_code import Described, Places, check_arguments, files_named_in, gather
 from sdipt.runners.planning.tracing.tracer import code_digest
-from sdipt.runners.posed_problems import HOOKS, OwnProblem, PosedProblem, problem_of
+from sdipt.runners.posed_problems import OwnProblem, PosedProblem, problem_of
+from sdipt.storage.entries import HOOKS, PROBLEM_KEYS
 
 _ARGUMENTS = {"evaluate": ["instance", "question", "answer"], "read": ["path"]}
 _LONGEST_SETTING = 1000  # it is a part of a key of the database
-_SETTINGS = ("sense", "tolerance", "files")
 
 
 def configured_problems(problem: Any, places: Places) -> dict[str, PosedProblem]:
@@ -35,17 +35,15 @@ def configured_problems(problem: Any, places: Places) -> dict[str, PosedProblem]
 
 def hooks_of(name: str, entry: Any) -> Iterator[tuple[str, Described]]:
     settings = settings_of(f"problem.{name}", entry)
-    files = settings.get("files") or []
     for hook in (hook for hook in HOOKS if settings.get(hook) is not None):
-        listed = list(map(str, files if isinstance(files, list) else [files]))
-        yield hook, Described(f"problem.{name}.{hook}", "function", settings[hook], listed)
+        yield hook, Described(f"problem.{name}.{hook}", "function", settings[hook], files_named_in(settings))
 
 
 def mistyped_keys(name: str, entry: Any) -> Iterator[str]:
     """Any other key is a parameter, so a mistyped one would pass unnoticed."""
     settings = settings_of(f"problem.{name}", entry)
-    absent = [key for key in (*HOOKS, *_SETTINGS) if key not in settings]
-    for param in (param for param in settings if param not in (*HOOKS, *_SETTINGS)):
+    absent = [key for key in PROBLEM_KEYS if key not in settings]
+    for param in (param for param in settings if param not in PROBLEM_KEYS):
         for key in get_close_matches(str(param), absent, 1, 0.8):
             yield f"problem.{name}.{param} is taken as a parameter. Did you mean the key {key}?"
 
@@ -73,7 +71,7 @@ def _own(name: str, entry: Any, places: Places) -> OwnProblem:
     tolerance = settings.get("tolerance")
     if tolerance is not None and (type(tolerance) not in (int, float) or not 0 <= tolerance < 1):
         raise InputError(f"{key}.tolerance is relative, and must be a number from 0 to below 1, not {tolerance!r}")
-    params = {param: value for param, value in settings.items() if param not in (*HOOKS, *_SETTINGS)}
+    params = parameters_of(key, settings, PROBLEM_KEYS)
     described, hooks = dict(hooks_of(name, entry)), {}
     if "total" in described and "budget" in params:
         raise InputError(f"{key} has total, so budgets sets question.budget. Leave out total, or the parameter budget.")

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from sdipt.database_files import is_plain_file
 from sdipt.errors import InputError
 from sdipt.runners.provenance import without_git_places
 from sdipt.storage.sweeps import UNCOMMITTED
@@ -127,15 +128,11 @@ class Repository:
         return {commit for commit in listed if not all(map(self.commit, parents(commit)))}
 
     def working_files(self) -> list[Path]:
-        """List what git tracks or does not ignore, by relative path. Databases and environments are left out."""
+        """List what git tracks or does not ignore, by relative path. Results and environments are left out."""
         tracked, others = (
             [Path(name) for name in self.git("ls-files", "-z", *flags).split("\0") if name]
             for flags in (["--recurse-submodules"], ["--others", "--exclude-standard"])
         )
         environments = {path.parent for path in others if path.name == "pyvenv.cfg"}
-        others = [
-            path
-            for path in others
-            if environments.isdisjoint(path.parents) and path.suffix not in (".db", ".db-wal", ".db-shm", ".pyc")
-        ]
-        return sorted(path for path in {*tracked, *others} if (self.root / path).is_file())
+        others = [path for path in others if environments.isdisjoint(path.parents) and path.suffix != ".pyc"]
+        return sorted(path for path in {*tracked, *others} if is_plain_file(self.root / path))

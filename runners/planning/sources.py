@@ -3,7 +3,7 @@
 import hashlib
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,11 +12,12 @@ from sdipt.errors import InputError, unknown
 from sdipt.formats.files.unpacking import load
 from sdipt.generators.catalogue import GENERATORS, KNAPSACKS, WEIGHTS, changed_params
 from sdipt.generators.files import find_files
+from sdipt.logs import log
 from sdipt.runners.config import Config
 from sdipt.runners.instances import InstanceCache, open_file, with_given_limits
 from sdipt.runners.messages import Instance, Source, titled
 from sdipt.runners.planning.axes import axis, combinations, settings_of, whole
-from sdipt.runners.planning.own_code import Places, check_call, describe, gather
+from sdipt.runners.planning.own_code import Places, check_call, describe_generator, gather
 from sdipt.runners.plugins import Plugin, forget_modules
 from sdipt.runners.posed_problems import OwnProblem, PosedProblem, ProblemFault
 from sdipt.trees.tree import Tree
@@ -36,7 +37,6 @@ def configured_sources(
     problems: Mapping[str, PosedProblem],
     places: Places,
     plugins: dict[str, Plugin],
-    notify: Callable[[str], None],
 ) -> list[Source]:
     """Expand the ``generator`` and ``weights`` groups. A user's generators are added to ``plugins``."""
     raising = [name for name, problem in problems.items() if problem.needs_upper_bounds]
@@ -54,12 +54,12 @@ def configured_sources(
         key = f"generator.{name}"
         settings = settings_of(key, entry)
         if name == "file":
-            sources += _files_by_reader(settings, problems, raising, notify)
+            sources += _files_by_reader(settings, problems, raising)
             continue
         if name not in GENERATORS:
             if "function" not in settings:
                 raise unknown("generator", name, [*GENERATORS, "file"])
-            plugins[key] = gather(describe(key, settings), places)
+            plugins[key] = gather(describe_generator(key, settings), places)
             check_call(key, plugins[key], 2, settings)
         for params in combinations(key, settings):
             if name in GENERATORS:
@@ -79,7 +79,7 @@ def configured_sources(
 
 
 def _files_by_reader(
-    settings: dict[str, Any], problems: Mapping[str, PosedProblem], raising: list[str], notify: Callable[[str], None]
+    settings: dict[str, Any], problems: Mapping[str, PosedProblem], raising: list[str]
 ) -> Iterator[Source]:
     """Problems that read files in different ways each get the files in their own way."""
     groups: dict[str, list[PosedProblem]] = defaultdict(list)
@@ -90,9 +90,7 @@ def _files_by_reader(
     for reader, group in groups.items():
         own = next((problem.for_instances() for problem in group if isinstance(problem, OwnProblem)), None)
         only_for = tuple(problem.name for problem in group) if len(groups) > 1 else None
-        for source in (
-            _read_by(own, dict(settings)) if own and reader else file_sources(dict(settings), raising, notify)
-        ):
+        for source in _read_by(own, dict(settings)) if own and reader else file_sources(dict(settings), raising):
             name = f"{source.name} for {group[0].name}" if only_for and reader else source.name
             yield replace(source, name=name, problem=own, only_for=only_for)
 
@@ -128,7 +126,7 @@ def _files(settings: dict[str, Any]) -> dict[str, Path]:
     return find_files([str(pattern) for pattern in axis("generator.file.path", patterns)])
 
 
-def file_sources(settings: dict[str, Any], raising: list[str], notify: Callable[[str], None]) -> Iterator[Source]:
+def file_sources(settings: dict[str, Any], raising: list[str]) -> Iterator[Source]:
     """Read each file now, so that a bad one stops the sweep before it starts. ``raising`` need upper bounds."""
     formats: Counter[str] = Counter()
     for name, path in _files(settings).items():
@@ -137,13 +135,13 @@ def file_sources(settings: dict[str, Any], raising: list[str], notify: Callable[
         for given in map(_given, combinations("generator.file", settings)):
             file = open_file(content, str(path), {**given, "tree": 1} if given.get("tree") == "all" else given)
             kinds.add(file.format)
-            yield from _trees(file, replace(whole, params=given, one_of_many=file.count > 1), raising, notify)
+            yield from _trees(file, replace(whole, params=given, one_of_many=file.count > 1), raising)
         formats.update(kinds)
     counts = (f"{kind} ({count:,} file{'s' * (count > 1)})" for kind, count in formats.items())
-    notify(f"format: {'; '.join(counts)}.")
+    log.info(f"format: {'; '.join(counts)}.")
 
 
-def _trees(file: "File", whole: Source, raising: list[str], notify: Callable[[str], None]) -> Iterator[Source]:
+def _trees(file: "File", whole: Source, raising: list[str]) -> Iterator[Source]:
     """Give a source for each wanted tree of a file, and tell each distinct notice once."""
     every, told = whole.params.get("tree") == "all", set[str]()
     for options in [{**whole.params, "tree": at + 1} for at in range(file.count)] if every else [whole.params]:
@@ -152,7 +150,7 @@ def _trees(file: "File", whole: Source, raising: list[str], notify: Callable[[st
         for notice in (new for new in tree.notices if new not in told and not new.startswith("read as a knapsack")):
             told.add(notice)
             if not every or len(told) <= _MOST_NOTICES:
-                notify(f"{whole.name}: {notice}")
+                log.warning(f"{whole.name}: {notice}")
         if raising and tree.upper is None:
             raise InputError(
                 f"{whole.name} has no upper bounds, which {raising[0]} needs. Give it a column named upper, or set "
@@ -168,4 +166,5 @@ def _trees(file: "File", whole: Source, raising: list[str], notify: Callable[[st
             optimum=None if any(key in options for key in _ALTERING) else read.optimum,
         )
     if every and len(told) > _MOST_NOTICES:
-        notify(f"{whole.name}: {len(told) - _MOST_NOTICES:,} more notices. 'sdipt solve --tree N' shows each tree's.")
+        more = len(told) - _MOST_NOTICES
+        log.warning(f"{whole.name}: {more:,} more notices. 'sdipt solve --tree N' shows each tree's.")

@@ -8,7 +8,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from sdipt.database_files import is_database_file
 from sdipt.errors import InputError
+from sdipt.logs import muted
 from sdipt.runners.cache import cached
 from sdipt.runners.config import Config
 from sdipt.runners.messages import OwnSolver
@@ -96,7 +98,8 @@ class Versions:
         if not current or moved == list(self._places.config) or not moved[0].is_dir():
             return current
         try:
-            [(config, _)] = compose([*self._overrides, "--config-dir", str(moved[0])])
+            with muted("sdipt"):  # today's config has given the same notices
+                [(config, _)] = compose([*self._overrides, "--config-dir", str(moved[0])])
             places = replace(self._places, relocate=partial(self._relocate, folder))
             theirs = {
                 name: read_entry(f"solver.{name}", config.solver[name], places, self._problems) for name in current
@@ -115,7 +118,7 @@ class Versions:
 
         def fill(folder: Path) -> None:
             if not revision.working:
-                shutil.copytree(source, folder, symlinks=True, dirs_exist_ok=True)
+                shutil.copytree(source, folder, symlinks=True, ignore=_databases, dirs_exist_ok=True)
             for file in files:
                 (folder / file).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(source / file, folder / file)  # with their times, by which make goes
@@ -128,6 +131,11 @@ class Versions:
                 ) from None
 
         return cached("builds", f"{'working' if revision.working else source.name}-{digest.hexdigest()[:16]}", fill)
+
+
+def _databases(folder: str, names: list[str]) -> list[str]:
+    """The working files lack them too."""
+    return [name for name in names if is_database_file(os.path.join(folder, name))]
 
 
 def _lacks(revision: Revision, missing: Sequence[str]) -> str:

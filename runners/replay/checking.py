@@ -25,7 +25,7 @@ from sdipt.runners.solver_process.inputs import as_text, integer_tree
 from sdipt.storage.records import FAILED, OWN_LIMIT, RunKey
 
 _INSTANCE = Instance(Source("check", "check", {}), 0, None)
-_SHRINKING_SECONDS, _MOST_SHOWN = 10.0, 3
+_MOST_SHOWN = 3
 
 #: A group of edge cases, and whether it is that of the problems with a target.
 Cell = tuple[str, bool]
@@ -56,9 +56,7 @@ def failure(tried: Attempt) -> str | None:
     return "wrong: its answer is not optimal" if tried.fault == WORSE and record.status == "optimal" else None
 
 
-def check_solver(
-    variant: Variant, own: OwnSolver | None, limits: Limits, seconds: float, notify: Callable[[str], None]
-) -> Checked:
+def check_solver(variant: Variant, own: OwnSolver | None, limits: Limits, seconds: float) -> Checked:
     """Try the cases from the smallest up, for about ``seconds`` at most."""
     cases = sorted(_cases(variant, own), key=lambda case: case.tree.n_edges)
     questions = [
@@ -88,9 +86,9 @@ def check_solver(
         different = {tried.fault or failure(tried): tried for tried in sorted(found.failed.values(), key=_size)[::-1]}
         for tried in sorted(different.values(), key=_size)[:_MOST_SHOWN]:
             if tried.result.record.status != "out_of_memory" and not any(tried is other for other in hung):
-                shrinker = Shrinker(tried.question, executor, limits, notify, _enumeration(tried.question))
+                shrinker = Shrinker(tried.question, executor, limits, _enumeration(tried.question))
                 if failure(shrinker.smallest):  # else it fails only now and then
-                    shrinker.shrink(_SHRINKING_SECONDS)
+                    shrinker.shrink_briefly()
                     tried = shrinker.smallest if failure(shrinker.smallest) else tried
             found.smallest.append(tried)
     finally:

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import InputError, Notice
+from sdipt.logs import log
 from sdipt.numbers.arrays import Ints, Mask
 from sdipt.numbers.scalars import Exact
 from sdipt.problems.definitions import minimised
@@ -32,6 +33,7 @@ from sdipt.trees.tree import Tree, exact_arguments
 #: The arguments of ``Tree.from_parents``, as arrays.
 Columns = dict[str, Any]
 _FEW_EDGES = 16  # from here on, pairs of edges are taken out too, and numbers are made plainer
+_BRIEF_ATTEMPTS, _BRIEF_MOST_SECONDS = 10_000, 60.0
 _SOME_EDGES = 200
 _NUMBERS = {"weight": 0, "upper": 0, "lower": 0, "cost": 1, "node_cost": 1}  # with the plainest value of each
 _STEPPED_BELOW = 12
@@ -82,7 +84,7 @@ def attempt(question: Replayer, executor: Executor, limits: Limits, reference: R
     return Attempt(question, question.solve(executor, limits), reference.best(question, executor, limits))
 
 
-class _OutOfSeconds(Exception):
+class _LimitReached(Exception):
     pass
 
 
@@ -94,13 +96,13 @@ class Shrinker:
         question: Replayer,
         executor: Executor,
         limits: Limits,
-        notify: Callable[[str], None],
         reference: Reference,
         is_as_bad: Callable[[Attempt], bool] | None = None,
     ) -> None:
         self._reference = reference
-        self._executor, self._solve_limits, self._notify = executor, limits, notify
-        self._deadline, self.attempts = math.inf, 0
+        self._executor, self._solve_limits = executor, limits
+        self._deadline = self._most_attempts = math.inf
+        self.attempts = 0
         executor.start(limits)
         self._said = started = time.monotonic()
         self.smallest = self._attempt(question)
@@ -109,10 +111,15 @@ class Shrinker:
         patience = 2 + 5 * (time.monotonic() - started)  # a smaller tree that takes far longer is not worth waiting for
         self._solve_limits = replace(limits, seconds=min(limits.seconds or math.inf, patience))
 
-    def shrink(self, seconds: float) -> bool:
-        """Tell whether the search came to its end in time."""
+    def shrink_briefly(self) -> None:
+        """Shrink what a check or a search has found. Unless the solver is slow, every machine gives the same result."""
+        self.shrink(_BRIEF_MOST_SECONDS, _BRIEF_ATTEMPTS)
+
+    def shrink(self, seconds: float, attempts: float = math.inf) -> bool:
+        """Tell whether the search came to its end within both limits."""
+        self._most_attempts = attempts
         self._deadline, question = time.monotonic() + seconds, self.smallest.question
-        with suppress(_OutOfSeconds):
+        with suppress(_LimitReached):
             if flat := self._reference.flattened(question):
                 self._try(_columns_of(flat[0]), lambda _: [flat[1]])
             while self._cut(wide=False) or self._cut(wide=True) or self._cut_pairs() or self._simplify():
@@ -162,13 +169,13 @@ class Shrinker:
         ):  # a total may overflow
             tree = Tree.from_parents(**columns)
             for limit in _distinct(limits(tree)):
-                if time.monotonic() > self._deadline:
-                    raise _OutOfSeconds
+                if self.attempts >= self._most_attempts or time.monotonic() > self._deadline:
+                    raise _LimitReached
                 if self._is_as_bad(tried := self._attempt(self.smallest.question.asking(tree, limit))):
                     self.smallest, self._columns = tried, columns
                     if time.monotonic() > self._said + 5:
                         self._said = time.monotonic()
-                        self._notify(f"down to {tree.n_edges:,} edges")
+                        log.info(f"down to {tree.n_edges:,} edges")
                     return True
         return False
 

@@ -1,13 +1,14 @@
 """From a stored run back to its instance and its solver, by way of the sweep's config, and to its stored solution."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError, WrongAnswer, unknown
+from sdipt.logs import log, muted
 from sdipt.numbers.scalars import Exact
 from sdipt.problems.plans import score, unpack
 from sdipt.problems.registry import PROBLEMS, SOLVERS
@@ -24,12 +25,13 @@ from sdipt.runners.planning.stored_source import StoredSource
 from sdipt.runners.planning.tracing.python_objects import AS_OBJECT
 from sdipt.runners.planning.tracing.tracer import trace
 from sdipt.runners.plugins import Plugin
-from sdipt.runners.posed_problems import HOOKS, OwnProblem, PosedProblem
+from sdipt.runners.posed_problems import OwnProblem, PosedProblem
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.replay.references import BuiltInReference, OwnReference, Reference
 from sdipt.runners.replay.replayer import OwnQuestion, Replayer
 from sdipt.runners.solver_process.meter import Question
 from sdipt.runners.solver_process.own_problems import OwnJudge
+from sdipt.storage.entries import HOOKS
 from sdipt.storage.lookup import StoredRun
 from sdipt.storage.records import InstanceRecord, RunKey, RunRecord, split_problem, ties
 from sdipt.storage.sweeps import Sweep
@@ -101,9 +103,9 @@ class RunLoader:
         instance = question.instance if isinstance(made.tree, Tree) else with_content(question.instance)
         return replace(question, instance=instance, own_question=asked)
 
-    def replayer(self, run: StoredRun, function: str | None, notify: Callable[[str], None]) -> Replayer:
+    def replayer(self, run: StoredRun, function: str | None) -> Replayer:
         """Take today's code of the solver, so that a fix can be tried. ``function`` says where that now is."""
-        return replace(self.question(run), own=self._solver(run.record.key.solver, function, notify))
+        return replace(self.question(run), own=self._solver(run.record.key.solver, function))
 
     def reference(self, replayer: Replayer) -> Reference:
         """For a user's problem, that is another exact solver of the sweep."""
@@ -113,7 +115,7 @@ class RunLoader:
         for other in map(RunKey.from_words, self._sweep.identity.get("runs", ())):
             is_exact = (self._config["solver"].get(other.solver) or {}).get("exact")
             if is_exact and other.problem == key.problem and other.solver != key.solver:
-                own = self._solver(other.solver, None, lambda _: None)
+                own = self._solver(other.solver, None)
                 return OwnReference(replace(replayer, key=other._replace(budget=key.budget), own=own))
         return OwnReference(None)
 
@@ -134,26 +136,27 @@ class RunLoader:
             raise InputError(f"the generator {name} was in no file, so its instances cannot be made again.{self._hint}")
         if name not in self._sources:
             narrowed = Config(generator={name: config["generator"][name]}, weights=config["weights"])
-            found = configured_sources(narrowed, self._problems, self._places, self._generators, lambda _: None)
+            with muted("sdipt"):  # the sweep has said how it read its files
+                found = configured_sources(narrowed, self._problems, self._places, self._generators)
             self._sources[name] = {source.name: source for source in found}
         parts = None if stored.seed is None else re.fullmatch(r"(.*)/n=(\d+)/seed=\d+", stored.name, re.DOTALL)
         if (source := self._sources[name].get(parts[1] if parts else stored.name)) is None:
             raise InputError(f"the sweep's config no longer leads to {stored.name}. Go to the folder in which it ran.")
         return Instance(source, int(parts[2]) if parts else source.n, stored.seed)
 
-    def _solver(self, name: str, function: str | None, notify: Callable[[str], None]) -> OwnSolver | None:
+    def _solver(self, name: str, function: str | None) -> OwnSolver | None:
         then, settings = self._sweep.identity["code"], dict(self._config["solver"].get(name) or {})
         kind, _ = self._sweep.own_solver(name) or (None, False)
         if name in SOLVERS and not (function or kind):
             SOLVERS[name].check({})
             if then.get("sdipt") != CODE_DIGEST or self._sweep.revision:
-                notify(f"The sweep ran {self._sweep.code_version}. This is the installed sdipt's {name}.")
+                log.warning(f"The sweep ran {self._sweep.code_version}. This is the installed sdipt's {name}.")
             return None
         if function:
             if kind != "function":
                 raise InputError(f"--function is for a solver that is a function of your own, which {name} is not")
             settings["function"] = function
-            notify(f"{function} takes the place of {name}.")
+            log.info(f"{function} takes the place of {name}.")
         elif self._is_in_no_file(f"solver.{name}", settings):
             raise InputError(f"{name} was in no file. Save it in one, and pass --function FILE.py:NAME.{self._hint}")
         elif not settings:
@@ -161,22 +164,26 @@ class RunLoader:
         entry = read_entry(f"solver.{name}", settings, self._places, list(self._problems))
         try:
             if entry.build:
-                notify(f"building: {entry.build}")
+                log.info(f"building: {entry.build}")
                 run_build(entry.build, self._places.working[0], self.limits.setup_seconds)
             own = entry.gathered(self._places)
         except InputError as error:
             raise InputError(f"{error}\n{self._hint.strip()}".rstrip()) from None
         if self._is_stored:
-            notify(f"This is {name} as sweep {self._sweep.id} stored it.")
+            log.info(f"This is {name} as sweep {self._sweep.id} stored it.")
         elif not function and self._sweep.revision:
-            notify(f"The sweep ran {name} as of {self._sweep.code_version}. This is today's code, from your files.")
+            log.warning(
+                f"The sweep ran {name} as of {self._sweep.code_version}. This is today's code, from your files."
+            )
         elif not function and (changed := self._changes(name, entry, own)):
-            notify(f"{name} differs from the sweep's: {', '.join(changed[:4])} changed. This is today's.{self._hint}")
+            log.warning(
+                f"{name} differs from the sweep's: {', '.join(changed[:4])} changed. This is today's.{self._hint}"
+            )
         elif not function and own.digest != then.get(f"solver {name}"):
             if changed == []:
-                notify(f"A file of {name} differs from the stored source, in no code that it reaches.{self._hint}")
+                log.warning(f"A file of {name} differs from the stored source, in no code that it reaches.{self._hint}")
             else:
-                notify(f"The code of {name} may have changed since the sweep. This is today's.")
+                log.warning(f"The code of {name} may have changed since the sweep. This is today's.")
         return own
 
     def _changes(self, name: str, entry: Entry, own: OwnSolver) -> list[str] | None:

@@ -31,7 +31,7 @@ _CLIMBERS, _TRIES = 6, 4  # each climber tries that many changes in a round
 _PATIENCE = 40  # rounds without a gain, after which a climber starts afresh
 _TIMED_SOLVES = 5
 _CLEAR_GAIN = 1.002
-_SHRINKING_SECONDS, _KEPT_SHARE = 10.0, 0.999
+_KEPT_SHARE = 0.999
 _ENUMERATED_EDGES = 12
 _ROUNDING = 1e-12  # only l1 problems have figures that are no integers
 
@@ -107,7 +107,7 @@ class WorstCaseSearch:
     def reference(self, question: Replayer) -> BuiltInReference:
         return BuiltInReference(question.key.problem, enumerated=question.tree.n_edges <= _ENUMERATED_EDGES)
 
-    def climb(self, seconds: float, progress: Callable[[], None]) -> None:
+    def climb(self, seconds: float, attempts: float, progress: Callable[[], None]) -> None:
         """The order of the attempts depends on the seed alone, unless time is the measure."""
         self._executor.start(self._limits)
         climbers, end = [self._start() for _ in range(_CLIMBERS)], None
@@ -118,7 +118,7 @@ class WorstCaseSearch:
             questions = [self._solver.asking(*self._space.question(candidate)) for _, candidate in moves]
             for (climber, candidate), tried in zip(moves, self._attempts(questions), strict=True):
                 end = end or time.monotonic() + seconds  # the first solve may have had to compile
-                if self._take(climber, candidate, tried) or time.monotonic() > end:
+                if self._take(climber, candidate, tried) or self.attempts >= attempts or time.monotonic() > end:
                     return
             if (
                 self.measure == "work"
@@ -186,7 +186,7 @@ class WorstCaseSearch:
             return ratio.error
         return (record.work or 0) if self.measure == "work" else record.solver_seconds or 0
 
-    def shrink(self, notify: Callable[[str], None]) -> None:
+    def shrink(self) -> None:
         """Cut the worst question down while it stays as bad. A time is too noisy for that, and a timeout too slow."""
         assert self.worst is not None
         has_failed, is_broken = self.is_failure(self.worst), self._is_broken(self.worst)
@@ -203,10 +203,10 @@ class WorstCaseSearch:
             return not self.is_failure(tried) and self._is_broken(tried) >= is_broken and self._score(tried) >= least
 
         question = self.worst.question
-        shrinker = Shrinker(question, self._executor, self._limits, notify, self.reference(question), is_as_bad)
+        shrinker = Shrinker(question, self._executor, self._limits, self.reference(question), is_as_bad)
         if is_as_bad(shrinker.smallest):  # else it does so only now and then
             try:
-                shrinker.shrink(_SHRINKING_SECONDS)
+                shrinker.shrink_briefly()
             finally:
                 self.worst = shrinker.smallest
 

@@ -15,6 +15,7 @@ import yaml
 from sdipt.analysis import write_report
 from sdipt.analysis.report.export import export
 from sdipt.analysis.tables import Study
+from sdipt.database_files import is_plain_file
 from sdipt.errors import InputError
 from sdipt.formats.saving import new_folder, save
 from sdipt.problems.registry import SOLVERS
@@ -98,7 +99,7 @@ def _content(sweep: Sweep, file: SweepFile) -> bytes | None:
     if file.content is not None:
         return file.content
     from_here = os.path.relpath(file.path, sweep.provenance.folder if sweep.provenance else None)
-    contents = (Path(path).read_bytes() for path in (file.path, from_here) if os.path.isfile(path))
+    contents = (Path(path).read_bytes() for path in (file.path, from_here) if is_plain_file(path))
     return next((content for content in contents if hashlib.sha256(content).hexdigest() == file.digest), None)
 
 

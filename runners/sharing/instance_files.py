@@ -1,18 +1,19 @@
 """``sdipt generate``: a grid's instances as files, with a manifest of the questions on them."""
 
-import csv
 import hashlib
 import re
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sdipt.errors import InputError, Stopped, unknown
 from sdipt.formats import models
-from sdipt.formats.saving import new_folder, save
+from sdipt.formats.csv_files import csv_text
+from sdipt.formats.saving import check_new_folder, new_folder, save
 from sdipt.formats.writing import write
+from sdipt.logs import log
 from sdipt.numbers.scalars import plain
 from sdipt.problems.family import family_named
 from sdipt.problems.registry import PROBLEMS
@@ -31,9 +32,7 @@ _OF_AN_INSTANCE = ("generator", "generator_params", "weights", "n", "seed", "dig
 _LONGEST_STEM = 150
 
 
-def write_instances(
-    config: Config, places: Places, out: Path, kind: str, notify: Callable[[str], None]
-) -> list[dict[str, Any]]:
+def write_instances(config: Config, places: Places, out: Path, kind: str) -> list[dict[str, Any]]:
     """Give the rows of the manifest. The config's solvers play no part."""
     if kind not in _SUFFIXES:
         raise unknown("format", kind, _SUFFIXES)
@@ -49,28 +48,26 @@ def write_instances(
         if not (problems := [name for name in problems if name not in others]):
             raise InputError(f"{others[0]} is no 0-1 knapsack. Use --format lp, or another problem.")
         if others:
-            notify(f"left out, since they are no 0-1 knapsacks: {', '.join(others)}.")
-    grid = bare_grid(replace(config, solver={"auto": {}}, problem=list(problems)), places, notify)
+            log.warning(f"left out, since they are no 0-1 knapsacks: {', '.join(others)}.")
+    grid = bare_grid(replace(config, solver={"auto": {}}, problem=list(problems)), places)
     if config.sweep.dry_run:
-        notify(f"{grid.count_runs():,} questions on {grid.count_instances():,} instances")
+        check_new_folder(out)
+        log.info(f"{grid.count_runs():,} questions on {grid.count_instances():,} instances")
         return []
     with new_folder(out), tempfile.TemporaryDirectory(prefix="sdipt-") as scratch:
         try:
-            rows = list(_Writer(grid, out, kind, Path(scratch), notify).rows())
+            rows = list(_Writer(grid, out, kind, Path(scratch)).rows())
         finally:
             forget_modules(Path(scratch))
         if not rows:
             raise InputError("there is nothing to write, since no target is within reach")
-        with (out / MANIFEST).open("w", newline="", encoding="utf-8") as file:
-            manifest = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
-            manifest.writeheader()
-            manifest.writerows(rows)
+        save(out / MANIFEST, csv_text(list(rows[0]), (list(row.values()) for row in rows)))
     return rows
 
 
 class _Writer:
-    def __init__(self, grid: Grid, out: Path, kind: str, scratch: Path, notify: Callable[[str], None]) -> None:
-        self._grid, self._out, self._kind, self._notify = grid, out, kind, notify
+    def __init__(self, grid: Grid, out: Path, kind: str, scratch: Path) -> None:
+        self._grid, self._out, self._kind = grid, out, kind
         self._instances, self._stems = InstanceCache(scratch), {Path(MANIFEST).stem}
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -116,7 +113,7 @@ class _Writer:
             save(path, (models.as_lp if self._kind == "lp" else models.as_mps)(model, stem))
             return _manifest_entry(path)
         if (knapsack := models.as_knapsack(model)) is None:
-            self._notify(f"left out, since its target is out of reach: {key.problem} on {made.record.name}.")
+            log.warning(f"left out, since its target is out of reach: {key.problem} on {made.record.name}.")
             return None
         text, offset, factor = knapsack
         save(path, text)

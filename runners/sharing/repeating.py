@@ -7,6 +7,7 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +15,10 @@ import numpy as np
 import pandas as pd
 
 from sdipt.analysis.runs import are_close, floats
+from sdipt.database_files import is_plain_file
 from sdipt.errors import InputError
+from sdipt.formats.saving import check_not_an_input
+from sdipt.logs import log
 from sdipt.runners.config import Config
 from sdipt.runners.planning.overrides import compose
 from sdipt.runners.planning.own_code import NO_FILE, Places
@@ -22,11 +26,12 @@ from sdipt.runners.planning.problem_entries import functions_of
 from sdipt.runners.planning.stored_source import StoredSource
 from sdipt.runners.provenance import CODE_DIGEST, code_version
 from sdipt.runners.sharing.bundle import CONFIG_DIR, DATABASE, EXPERIMENT, SOURCE, hidden_keys
-from sdipt.storage import DEFAULT_URL, load
+from sdipt.storage import load
 from sdipt.storage.database import Database
+from sdipt.storage.entries import with_todays_keys
 from sdipt.storage.files import sweep_files
 from sdipt.storage.moving import merge_databases
-from sdipt.storage.records import kind_of
+from sdipt.storage.records import ANSWERED, kind_of
 from sdipt.storage.sweeps import find_sweep, list_sweeps
 from sdipt.storage.urls import HIDDEN
 
@@ -51,28 +56,32 @@ class Repeat:
         self._source = StoredSource(self._sweep, self._files, folder / SOURCE)
 
     @contextmanager
-    def prepared(self, overrides: Sequence[str], notify: Callable[[str], None]) -> Iterator[tuple[Config, Places]]:
+    def prepared(self, overrides: Sequence[str]) -> Iterator[tuple[Config, Places]]:
         """Meanwhile, the working folder is the bundle's copy of the sweep's."""
         self._source.working.mkdir(parents=True, exist_ok=True)  # an archive may have dropped an empty folder
         here, words = Path.cwd(), ["--config-dir", str(self._folder / CONFIG_DIR), f"experiment={EXPERIMENT}"]
         with chdir(self._source.working), self._source.on_import_path():
-            composed, places = compose([*words, *overrides], notify), self._source.places()
+            composed = compose([*words, *overrides], str(self._folder / "repeated.db"))
+            places = self._source.places()
             if len(composed) != 1:
                 raise InputError("a study is repeated once, so Hydra's own flags do not apply")
-            config = composed[0][0]
+            config = self._with_todays_keys(composed[0][0])
             url = config.storage.url.removeprefix("sqlite:///")
             if "://" not in url:
-                config.storage.url = str(
-                    self._folder / "repeated.db" if config.storage.url == DEFAULT_URL else here / url
-                )
+                config.storage.url = str(here / Path(url).expanduser())
+                check_not_an_input(config.storage.url, [self._folder / DATABASE])
             config.report = str(here / config.report if config.report else self._folder / "repeated.html")
             self._check(config, places)
             if self._references and not config.sweep.dry_run:  # so that the new report has the best known values too
                 merge_databases(str(self._folder / DATABASE), config.storage.url, self._references, with_source=False)
-            _find_programs(config, notify)
+            _find_programs(config)
             for notice in self._differences():
-                notify(notice)
+                log.warning(notice)
             yield config, places
+
+    def _with_todays_keys(self, config: Config) -> Config:
+        stored = {"solver": config.solver, "problem": config.problem, "from_environment": config.from_environment}
+        return replace(config, **with_todays_keys(stored, self._sweep.identity["runs"], self._sweep.code_version))
 
     def _check(self, config: Config, places: Places) -> None:
         groups = {"solver": config.solver, "generator": config.generator}
@@ -92,7 +101,7 @@ class Repeat:
         if self._sweep.identity.get("code", {}).get("sdipt") != CODE_DIGEST:
             yield f"The study ran sdipt {self._sweep.code_version}. This is {code_version()}."
         for file in self._files:
-            content = path.read_bytes() if (path := self._source.place(file.path)).is_file() else None
+            content = path.read_bytes() if is_plain_file(path := self._source.place(file.path)) else None
             if content is None or (b"\0" not in content and hashlib.sha256(content).hexdigest() != file.digest):
                 yield f"{os.path.relpath(path, self._folder)} is not as it was in the study."
 
@@ -128,15 +137,27 @@ class Repeat:
         return lambda text: next((old for old, pattern in patterns if re.fullmatch(pattern, text)), text)
 
 
-def _find_programs(config: Config, notify: Callable[[str], None]) -> None:
+def _find_programs(config: Config) -> None:
     """Put this machine's program in the place of one that the study named by a path which is not here."""
     for entry in config.solver.values():
         words = entry[kind] if (kind := kind_of(entry)) in ("command", "server") else [""]
         if os.path.isabs(program := str(words[0])) and not os.path.exists(program):
             name = os.path.basename(program)
             if found := sys.executable if re.fullmatch(r"python[\d.]*", name) else shutil.which(name):
-                notify(f"{found} takes the place of {program}.")
+                log.warning(f"{found} takes the place of {program}.")
                 words[0] = found
+
+
+def failures_of(compared: pd.DataFrame) -> Iterator[str]:
+    """Say in which ways a repeat has failed, beyond the answers that differ."""
+    now, before = (
+        compared[f"status{end}"].isin(ANSWERED) | compared[f"objective{end}"].notna() for end in ("", "_before")
+    )
+    if not (now & (compared["answer"] == EQUAL)).any():
+        yield "No answer was reproduced."
+        return
+    for solver in sorted(set(compared["solver"][before]) - set(compared["solver"][now])):
+        yield f"None of the answers of {solver} was reproduced."
 
 
 def verdict(compared: pd.DataFrame) -> str:
@@ -151,4 +172,5 @@ def verdict(compared: pd.DataFrame) -> str:
     )
     said += f" {counts.get(DIFFERENT, 0):,} differ." * (DIFFERENT in counts)
     left = compared.attrs["not repeated"]
-    return "\n".join([*lines, said + f" The new sweep lacks {left:,} of the bundle's runs." * bool(left)])
+    said += f" The new sweep lacks {left:,} of the bundle's runs." * bool(left)
+    return "\n".join([*lines, said, *failures_of(compared)])

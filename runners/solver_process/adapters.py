@@ -108,7 +108,7 @@ class Function(_Own):
         super().__init__(name, solver, context)
         load = solver.plugin.load_in_place if context.batch.in_place else solver.plugin.load
         self._function = load(context.scratch)
-        self._reports, self.randomised = (solver.plugin.takes(word, self._function) for word in ("report", "rng"))
+        self._reports, self.randomised = (solver.takes(word, self._function) for word in ("report", "rng"))
         self._solvers_rng = np.random.RandomState()
 
     def prepare(self, question: Question) -> Solve:
@@ -203,7 +203,7 @@ class Command(_Own):
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
         super().__init__(name, solver, context)
         self._executable = Executable(solver.plugin.command, solver.plugin.unpack(context.scratch), self._usage)
-        self.randomised = solver.plugin.takes("rng", None)
+        self.randomised = solver.takes("rng", None)
 
     def prepare(self, question: Question) -> Solve:
         progress, batch = self._progress(question, False), self._context.batch

@@ -180,7 +180,7 @@ class RequestHandler:
         return current.record, limit, pickle.dumps(tree, 5)
 
     def _evaluate(self, request: Evaluate) -> Answer:
-        """A later revision's solution may have more fields, and an earlier one's fewer."""
+        """A later revision's solution may have more fields."""
         current = self._instances.get(request.instance, request.generator)
         fields = {name: value for name, value in request.solution.items() if name in Solution.__dataclass_fields__}
         if part_way := fields.get("part_way"):

@@ -8,7 +8,6 @@ process verifies them with the installed library.
 import dataclasses
 import gc
 import importlib
-import inspect
 import json
 import math
 import pickle
@@ -99,9 +98,7 @@ class RequestHandler:
         return self._library
 
     def _make_tree(self, arguments: dict[str, Any]) -> Any:
-        """An early revision knows no upper bounds."""
-        known = inspect.signature(make := self._import_library().Tree.from_parents).parameters
-        return make(**{name: value for name, value in arguments.items() if name in known or name != "upper"})
+        return self._import_library().Tree.from_parents(**arguments)
 
     def _adapter(self, solver: tuple[str, str, str, str]) -> RevisionSolver:
         """Import and compile a solver by solving a tiny tree. An error of that solve belongs to the runs."""

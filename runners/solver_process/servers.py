@@ -20,11 +20,12 @@ from sdipt.runners.solver_process.answers import REPORT_WORDS, Reporter, after_f
 from sdipt.runners.solver_process.executables import ErrorRelay, raise_if_killed
 from sdipt.runners.solver_process.inputs import parameter_text
 from sdipt.runners.solver_process.meter import Crashed, Meter
+from sdipt.timeouts import scaled
 
 _LOOK_MILLISECONDS = 100
 # A server is idle while it uses less than this share of a core. After these seconds that is worth a remark, and after
 # the least that follows, or the limit on a solve if that is longer, it is taken never to reply.
-_IDLE_SHARE, _IDLE_SECONDS, _LEAST_PATIENCE = 0.02, 2.0, 10.0
+_IDLE_SHARE, _IDLE_SECONDS, _LEAST_PATIENCE = 0.02, scaled(2.0), scaled(10.0)
 
 
 class ServerProcess:

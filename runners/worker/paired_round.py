@@ -19,6 +19,7 @@ from sdipt.runners.executor.executor import Executor, plain_solver
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, Setup
 from sdipt.runners.executor.profiler import profile, profiled
+from sdipt.runners.executor.scratch import check_exec
 from sdipt.runners.messages import Batch, Given, Job
 from sdipt.runners.protocol import WORKING_COPY, Export, Fault, Load, Sample
 from sdipt.runners.rounds import ArmResult, BrokenRevision, PairedResult, PairedRun, Round, RoundReport, Version
@@ -167,6 +168,7 @@ class _Arms:
                 except Lost as again:
                     error = again.fault.cause
         if error is not None:
+            check_exec(error)
             raise BrokenRevision(f"{process.version.title} cannot be imported:\n{error.rstrip()}")
 
     def measure(self, paired_run: PairedRun) -> PairedResult:

@@ -9,6 +9,7 @@ from sdipt.analysis.regressions.sequential import Measure
 from sdipt.analysis.regressions.summaries import Blame
 from sdipt.analysis.regressions.verdicts import MORE_MEMORY, SLOWER_ON_AVERAGE
 from sdipt.errors import InputError
+from sdipt.logs import log
 from sdipt.runners.driver.paired.schedule import Case, solvers_of
 from sdipt.runners.driver.paired.session import PairedSession
 from sdipt.runners.planning.repository import Repository, Revision
@@ -107,7 +108,7 @@ class Bisection:
         while commit := history.next_commit():
             state = self._steps[commit] = self._test(base, commit)
             history.mark(commit, state)
-            self.session.notify(f"{self._named(commit)} is {state}; commits left: {len(history.suspects())}")
+            log.info(f"{self._named(commit)} is {state}; commits left: {len(history.suspects())}")
         culprit, broken = history.first_bad, history.suspects()[:-1]
         before = next(iter(parents[culprit]), self.good.commit)
         while before in broken:
@@ -121,7 +122,7 @@ class Bisection:
                 found = self.session.compare(base, version, self._only, is_step=True)
                 self._judged[_identity(version)] = self._state(found)
         except BrokenRevision as error:
-            self.session.notify(str(error))
+            log.warning(str(error))
             return "broken"
         return self._judged[_identity(version)]
 

@@ -1,7 +1,7 @@
 """Measuring two revisions together, as a pair of sweeps that the same command resumes."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 
@@ -10,6 +10,8 @@ from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.criteria import Criteria
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.errors import Stopped
+from sdipt.logs import log
+from sdipt.runners.begun_here import note_begun_here
 from sdipt.runners.config import Config
 from sdipt.runners.driver.clusters import Pool
 from sdipt.runners.driver.dispatch import Dispatcher, Work
@@ -46,7 +48,6 @@ class PairedSession:
     grid: Grid
     pool: Pool
     database: Database
-    notify: Callable[[str], None]
     packages: OwnPackages
     criteria: Criteria
     seconds: float
@@ -71,7 +72,7 @@ class PairedSession:
         pairing = replace(self._claim(base, new, schedule, only), main_id=main)
         if only is None:
             verb = "resuming" if pairing.seconds else "starting"
-            self.notify(
+            log.info(
                 f"sweep {pairing.sweep_id}: {verb} {new.title} against {base.title}, "
                 f"{counted(len(schedule.cases), 'case')} for up to {self.seconds:g} s, into {self.database.shown}"
             )
@@ -88,7 +89,7 @@ class PairedSession:
         found = compare_paired(self.database, sweep := find_sweep(self.database, pairing.sweep_id))
         if is_step or not self.profiles or (profiling := Profiling(schedule, found)).empty():
             return found
-        self.notify(f"profiling both revisions on {counted(len(profiling.cases), 'slower case')}")
+        log.info(f"profiling both revisions on {counted(len(profiling.cases), 'slower case')}")
         with suppress(Stopped):  # the verdict stands without a cause
             for _ in self._reports(profiling):
                 pass
@@ -99,7 +100,7 @@ class PairedSession:
 
     def _reports(self, work: Work[Round, RoundReport]) -> Iterator[RoundReport | None]:
         """Nothing is stored of a round in which a commit's solver ran code of the working copy."""
-        for report in Dispatcher(self.pool, work, self.notify).results():
+        for report in Dispatcher(self.pool, work).results():
             self.packages.check_origins(report.imported if report else {})
             yield report
 
@@ -112,6 +113,7 @@ class PairedSession:
             "cases": only and sorted(only.items()),
         }
         launch = replace(describe_launch(self.config, self.grid, versus), planned=schedule.runs)
+        note_begun_here(launch.config, ())
         ours = replace(launch, revision=new.revision, code_version=new.title, auxiliary=only is not None)
         theirs = replace(launch, revision=base.revision, code_version=base.title, auxiliary=True, fingerprint="")
         resumed = None if self.config.sweep.fresh else take_over(self.database, ours)
@@ -140,7 +142,7 @@ class PairedSession:
                 self._write(spent, Finished([], [], []))
                 written = time.monotonic()
             if time.monotonic() - noticed > _NOTICE_SECONDS and not schedule.empty():
-                self.notify(f"{len(schedule.open)} of {len(schedule.cases)} cases open after {spent.seconds:.0f} s")
+                log.info(f"{len(schedule.open)} of {len(schedule.cases)} cases open after {spent.seconds:.0f} s")
                 noticed = time.monotonic()
 
     def _write(self, pairing: Pairing, finished: Finished) -> None:

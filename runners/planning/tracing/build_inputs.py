@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
+from sdipt.database_files import is_plain_file
+
 _C_LIKE = {".c", ".h", ".cc", ".cpp", ".cxx", ".hh", ".hpp", ".hxx", ".inc", ".inl", ".tpp", ".cu", ".cuh", ".pyx"}
 _SCRIPTS = {"Makefile", "makefile", "GNUmakefile", "CMakeLists.txt", "meson.build", "setup.py", ".sh", ".mk", ".cmake"}
 #: A script also names files that it does not read, such as those that it cleans up. So only these count there.
@@ -73,7 +75,7 @@ def _words(text: str) -> Iterator[str]:
 def _matches(folder: Path, name: str) -> Iterator[Path]:
     is_pattern = "*" in name and not os.path.isabs(name)
     names = islice(glob.iglob(name, root_dir=folder, recursive=True), _MOST_MATCHES) if is_pattern else [name]
-    return (Path(path) for each in names if os.path.isfile(path := os.path.normpath(folder / each)))
+    return (Path(path) for each in names if is_plain_file(path := os.path.normpath(folder / each)))
 
 
 def _starts_a_shell(path: Path) -> bool:

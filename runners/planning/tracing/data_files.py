@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from sdipt.database_files import is_plain_file
 from sdipt.runners.planning.tracing.build_inputs import build_inputs
 from sdipt.runners.planning.tracing.reached import Reached
 from sdipt.runners.planning.tracing.statements import called, chains_in
@@ -112,7 +113,7 @@ class DataFiles:
             for path in {os.path.join(folder, name) for name in names for folder in self._folders}:
                 is_pattern = "*" in path and os.path.splitext(path)[1][1:].isalnum()
                 matches = islice(glob.iglob(path), _MOST_MATCHES) if is_pattern else [path]
-                yield from (Path(m) for m in matches if os.path.isfile(m) and not m.startswith(_NOT_STORED))
+                yield from (Path(m) for m in matches if not m.startswith(_NOT_STORED) and is_plain_file(m))
 
 
 def _may_be_path(text: str) -> bool:

@@ -17,7 +17,7 @@ from sdipt.runners.config import Config
 from sdipt.runners.messages import OwnSolver, Source
 from sdipt.runners.planning.axes import settings_of
 from sdipt.runners.planning.entries import Entry
-from sdipt.runners.planning.own_code import Described, Places, declared_files, describe
+from sdipt.runners.planning.own_code import Described, Places, declared_files, describe_generator
 from sdipt.runners.planning.tracing.build_inputs import build_inputs
 from sdipt.runners.planning.tracing.data_files import DataFiles
 from sdipt.runners.planning.tracing.packages import versions_for
@@ -52,7 +52,7 @@ def trace(
     for name, entry in config.generator.items():
         if plugin := generators.get(key := f"generator.{name}"):
             settings = settings_of(key, entry)
-            tracer.own_code(describe(key, settings), plugin, settings)
+            tracer.own_code(describe_generator(key, settings), plugin, settings)
         else:
             tracer.built_in(key)
     for code, plugin in hooks:
@@ -95,6 +95,8 @@ class _Tracer:
     def solver(self, entry: Entry, own: OwnSolver) -> None:
         reached = Reached()
         reached.add("its entry", repr((own.kind, own.takes_tree, own.exact, own.warm_up_seconds, own.plugin.command)))
+        if own.overrides_defaults:
+            reached.add("its entry", "supplied")
         self.own_code(entry.code, own.plugin, entry.params, entry.build, reached)
 
     def own_code(
