@@ -27,6 +27,7 @@ SLOW_PATHS = (
         "knapsack/test_peers",
         "numbers/",
         "release/test_stored_files",
+        "safety/",
         "shortest/",
     ),
     *("runners/test_config", "runners/test_conformance", "runners/test_jobs", "runners/test_notebook"),
@@ -42,7 +43,9 @@ SLOW_PATHS = (
 def pytest_collection_modifyitems(items):
     """Mark the quick tests. Start with the files that run sweeps, so that the short ones fill in at the end."""
     for item in items:
-        slow = item.nodeid.removeprefix("tests/").startswith(SLOW_PATHS) or item.get_closest_marker("long")
+        slow = item.nodeid.removeprefix("tests/").startswith(SLOW_PATHS) or any(
+            map(item.get_closest_marker, ("long", "trial"))
+        )
         if not slow and SLOW_FIXTURES.isdisjoint(item.fixturenames):
             item.add_marker(pytest.mark.quick)
     items.sort(key=lambda item: (item.path.name != "test_docs.py", item.path.parent.name != "runners"))
@@ -58,6 +61,7 @@ def pytest_collection_finish():
 def cache(tmp_path_factory):
     """Keep checkouts and builds out of the user's own cache."""
     os.environ["SDIPT_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ.pop("SDIPT_DB", None)  # or the tests would write to the user's own database
 
 
 @pytest.fixture(scope="session")

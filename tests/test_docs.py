@@ -1,4 +1,4 @@
-"""The manual's code blocks do what the manual says. docs/architecture.md gives their conventions."""
+"""The manual's code blocks do what the manual says. CONTRIBUTING.md gives their conventions."""
 
 import doctest
 import os
@@ -14,10 +14,12 @@ from repositories import Repo
 from support import BIN, ROOT, need, warm_folder
 
 import sdipt
+from sdipt.runners.planning.overrides import compose
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "languages.md", "nightly.md")
 LONG += ("api.md", "approximation.md", "problems.md", "reuse.md", "sharing.md", "shortest.md", "tutorial.md")
+ELSEWHERE = ("cluster=", "cluster.", "storage.url=")
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -58,7 +60,9 @@ def test_the_code_blocks_work(page, request, cli, tmp_path):
             sweeps = re.findall(r"^sdipt ((?:run|submit|versus|bisect) .*)", text, re.MULTILINE)
             assert sweeps
             for sweep in sweeps:
-                words = shlex.split(sweep, comments=True)
+                # A dry run would try to reach the example's servers, and would look for its batch scheduler.
+                words = [word for word in shlex.split(sweep, comments=True) if not word.startswith(ELSEWHERE)]
+                compose(shlex.split(sweep, comments=True)[1:] if words[0] in ("run", "submit") else [])
                 if words[0] in ("versus", "bisect"):  # any two revisions will do
                     (repo := Repo(tmp_path / "empty")).commit()
                     words[1:3] = ["HEAD", "HEAD", "--repo", repo.folder]

@@ -85,4 +85,4 @@ def test_the_commands_page_has_every_visible_command_with_its_flags():
     assert list(text_of) == list(visible)
     for name, command in visible.items():
         flags = [flag for p in command.params if p.param_type_name == "option" and not p.hidden for flag in p.opts]
-        assert [flag for flag in flags if not re.search(rf"`{flag}[ `]", text_of[name])] == [], name
+        assert [flag for flag in flags if not re.search(rf"`{flag}[ `]", parts[0] + text_of[name])] == [], name

@@ -13,7 +13,6 @@ def scheme(name, epsilon, seconds, reduction=100, **more):
     return record(name, **{"status": "feasible", "params": json.dumps({"epsilon": epsilon}), **figures, **more})
 
 
-@pytest.mark.long
 def test_the_exponent_is_fitted_where_the_fixed_cost_is_small(tmp_path, cli):
     def runs(scale):
         return [scheme("fptas", 10.0**-power, scale * max(1e-4, 1e-8 * 100**power)) for power in range(1, 6)]

@@ -42,7 +42,6 @@ def verdict(url, *pair):
     return row
 
 
-@pytest.mark.long
 def test_solvers_with_the_same_input_are_compared_by_their_own_calls(url):
     sweep(url, sizes=(100, 1000, 10000), lib=(50, 2), greedy=(20, 10))
     row = verdict(url, "lib", "greedy")
@@ -54,7 +53,6 @@ def test_solvers_with_the_same_input_are_compared_by_their_own_calls(url):
     assert "Times are those of the solvers' own calls" in opening(url)
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("other", [{"whole": (90, 1)}, {"fptas": (90,)}], ids=["another input", "no such time"])
 def test_otherwise_a_race_uses_the_whole_solve_but_a_pair_that_can_does_not(other, url):
     sweep(url, lib=(50, 2), greedy=(20, 10), **other)
@@ -63,7 +61,6 @@ def test_otherwise_a_race_uses_the_whole_solve_but_a_pair_that_can_does_not(othe
     assert "The column clock says which" in opening(url)
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "times"),
     [("exe", (2800, 1500, 3000)), ("exe", (2800,)), ("warm", (90, 30, 80)), ("exe", (900, 800, 789.8))],
@@ -80,7 +77,6 @@ def test_a_time_that_cannot_be_told_from_its_overhead_names_no_winner(name, time
     assert re.search(f"The time of {name} cannot be told from .* Plug it in as a library", opening(url))
 
 
-@pytest.mark.long
 def test_a_command_that_is_slower_than_its_overhead_explains_is_called_slower_by_the_least_ratio(url, cli):
     sweep(url, exe=(101_000, 100_000, 40_000), greedy=(20, 10))
     row = verdict(url, "exe", "greedy")

@@ -17,7 +17,6 @@ def accused(comparison):
     return set(comparison.cases.solver[comparison.cases.regression])
 
 
-@pytest.mark.long
 def test_unchanged_code_raises_no_alarm_on_a_machine_whose_speed_drifts(db):
     night(db, 0)
     found = [compare(1, night(db, seed, machine=(1, 1.5)[seed % 2]), url=db) for seed in range(1, 11)]
@@ -25,7 +24,6 @@ def test_unchanged_code_raises_no_alarm_on_a_machine_whose_speed_drifts(db):
     assert set(found[1].cases.verdict) == {"unchanged"}
 
 
-@pytest.mark.long
 def test_a_planted_slowdown_is_caught_and_only_its_solver_is_named(db):
     for seed in range(6):
         solver = ("core", "dp", "greedy")[seed % 3]
@@ -34,7 +32,6 @@ def test_a_planted_slowdown_is_caught_and_only_its_solver_is_named(db):
         assert all(row.low < 1.2 < row.high for row in found.cases.itertuples() if row.solver == solver)
 
 
-@pytest.mark.long
 def test_the_four_verdicts_and_the_exit_status(url, cli):
     night(url, 0, tag="before")
     night(url, 1, {"dp": 1.5, "core": 0.5, "greedy": 1.02}, tag="after")
@@ -46,7 +43,6 @@ def test_the_four_verdicts_and_the_exit_status(url, cli):
     assert "No regression" in cli("compare", 1, 2, "--db", url, "--min-effect", 0.8).out
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("solver", "change", "complaint"),
     [
@@ -85,7 +81,6 @@ def test_waiting_counts_against_one_solver_but_not_against_all(db):
     assert accused(compare(1, night(db, 2, edit=waiting("dp", "core", "greedy")), url=db)) == set()
 
 
-@pytest.mark.long
 def test_a_regression_is_reported_every_night_until_it_is_accepted(db, cli):
     night(db, 0, code_version="0.1 old")
     assert "is the first of experiment test" in cli("compare", "--history").out
@@ -118,7 +113,6 @@ def test_a_gain_starts_a_new_baseline_for_its_case_alone(db):
     assert "Sweep 4 gained in 2 cases, so the baseline of each starts there." in found.notes
 
 
-@pytest.mark.long
 def test_a_slowdown_never_becomes_the_baseline_by_age_or_by_being_unproved(db):
     night(db, 0)
     for seed in range(1, 35):

@@ -10,7 +10,6 @@ import re
 import sqlite3
 from contextlib import closing
 
-import pytest
 from scipy import stats
 from support import sdipt_command
 
@@ -174,7 +173,6 @@ FORMS = [
 ]
 
 
-@pytest.mark.long
 def test_every_number_in_the_findings_of_the_tour_follows_from_the_results_view(tmp_path):
     done = sdipt_command("run", "experiment=tour", "report=report.html", cwd=tmp_path)
     file, page = str(tmp_path / "results.db"), (tmp_path / "report.html").read_text()

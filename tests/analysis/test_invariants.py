@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from studies import page_text, run, said, study_of, sweep
+from support import trials
 
 from sdipt.analysis.report.page import write_report
 from sdipt.analysis.runs import against_best, by_trial
@@ -15,7 +16,7 @@ from sdipt.analysis.tables import TABLES
 
 NAMES = ["a", "b", "c", "d"]
 PROBLEMS = ["sdipt-ue-h", "mcsdipt-un"]
-SEEDS = [0, 1, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(2, 12))]
+SEEDS = [*range(4), *trials(*range(4, 12))]
 
 
 @pytest.fixture
@@ -92,7 +93,6 @@ def test_two_copies_of_one_solver_tie(url, seed):
         assert {len({"a", "copy"} & set(cell.split(" and "))) for cell in cells} <= {0, 2}
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_solver_that_refuses_everything_changes_nothing_among_the_others(url, seed):
     sweep(url, **made_up(seed))
@@ -150,8 +150,7 @@ NOISES = {
 }
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("noise", ["normal", pytest.param("heavy tails", marks=pytest.mark.long)])
+@pytest.mark.parametrize("noise", ["normal", "heavy tails"])
 def test_equal_solvers_are_seldom_called_different_and_one_that_is_a_fifth_slower_is_called_slower(url, noise):
     equal = times_called(url, 20, 1, lambda rng, shape: 5 * NOISES[noise](rng, shape))
     slower = times_called(url, 20, 1.2, NOISES[noise])
@@ -160,8 +159,7 @@ def test_equal_solvers_are_seldom_called_different_and_one_that_is_a_fifth_slowe
     assert (slower.count("a") >= 180, slower.count("b")) == (True, 0)
 
 
-@pytest.mark.parametrize("seed", range(30))
-@pytest.mark.long
+@pytest.mark.parametrize("seed", [*range(8), *trials(*range(8, 30))])
 def test_any_mix_of_outcomes_gets_a_report_with_no_hole_in_its_sentences(url, seed, tmp_path):
     rng = random.Random(seed)
     solvers = [

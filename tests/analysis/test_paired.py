@@ -6,7 +6,6 @@ from samples import night, paired_night
 from sdipt.analysis import compare, table
 
 
-@pytest.mark.long
 def test_history_survives_a_new_machine_and_a_new_baseline_and_shows_creep(url):
     paired_night(url, 0, "a", "b", 1.01)
     paired_night(url, 1, "a", "c", 1.02)
@@ -21,7 +20,6 @@ def test_history_survives_a_new_machine_and_a_new_baseline_and_shows_creep(url):
     assert table("changes", url=url)[["code_version", "solver"]].values.tolist() == [["d", "dp"]]
 
 
-@pytest.mark.long
 def test_a_random_solver_is_judged_by_its_answers_over_all_rounds(tmp_path):
     def worse(seed, shift):
         url = str(tmp_path / f"{seed}.db")

@@ -25,7 +25,6 @@ def sweep(url, notice):
     return store(url, [measured(f"i{i}", [run(name, i) for name in figures]) for i in range(12)], config=config)
 
 
-@pytest.mark.long
 def test_a_solver_that_remembers_neither_wins_nor_loses_on_time(url, cli):
     fair, noticed = sweep(url, None), sweep(url, REMEMBERS)
     assert list(table("winners", fair, url=url).fastest_approximate) == ["memo"]

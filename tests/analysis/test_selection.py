@@ -118,7 +118,6 @@ def test_a_solver_that_a_condition_leaves_out_is_still_the_reference(db):
     assert ratio(db, 1, where="solver=mine") == {"mine": ("optimum", 0.9)}
 
 
-@pytest.mark.long
 def test_two_versions_of_a_solver_get_labels_and_one_version_is_counted_once(db, tmp_path):
     put(db, run("dp", 1.0, 1000), run("mine", 1.0, 900), tag="first")
     put(db, run("dp", 2.0, 1000), run("mine", 1.0, 950), code="2")
@@ -170,7 +169,6 @@ def test_own_calls_that_were_timed_in_another_way_are_not_compared(db, kind, clo
     assert ("so whole solves are compared" in opening(db)) == bool(kind)
 
 
-@pytest.mark.long
 def test_a_reused_run_is_no_new_night(db):
     night(db, 1)
     night(db, 2)
@@ -250,7 +248,6 @@ def test_a_history_is_only_of_a_whole_sweep(mixed):
         table("history", url=mixed, where="n>1")
 
 
-@pytest.mark.long
 def test_counters_and_parameters_are_columns_and_each_counter_is_charted(mixed, cli):
     rows = load(mixed).query("solver == 'mine'")
     assert rows["count.moves"].tolist() == [2**60 + i for i in range(6)]

@@ -82,7 +82,6 @@ def test_the_closest_solver_is_judged_where_both_answered_and_a_tie_names_both(u
     assert "closest approximate: a tie" in winners["note"]
 
 
-@pytest.mark.long
 def test_a_timeout_loses_the_race_and_is_never_shown_as_a_time_or_a_gap(url, cli, tmp_path):
     sweep(url, lambda i, n: [run("mine", 0.5 if i < 4 else "timeout", 900), run("greedy", 1)], limit=50)
     duel = row_of("head-to-head", url)
@@ -136,7 +135,6 @@ def test_a_solver_is_counted_only_on_the_problems_that_it_ran(url):
     ]
 
 
-@pytest.mark.long
 def test_auto_is_no_rival_of_the_solver_that_it_calls(url, cli, tmp_path):
     sweep(url, lambda i, n: [run("auto", 0.8), run("core", 1), run("dp", 3)])
     duel = row_of("head-to-head", url, pair=("auto", "core"))
@@ -159,7 +157,6 @@ def test_auto_is_no_rival_of_the_solver_that_it_calls(url, cli, tmp_path):
     assert (len(table("head-to-head-runs", url=url)), said(url)) == (20, [])
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(("problem", "best", "found"), [("mcsdipt-un", 9, 11), ("sdipt-un", 9, 7)])
 def test_a_run_has_one_gap_everywhere(url, problem, best, found):
     def runs(i, n):
@@ -350,7 +347,6 @@ def test_one_unfair_time_takes_no_case_from_the_rivals_or_the_virtual_best(url):
     assert counts.loc[["virtual best", "greedy", "memo"]].to_numpy().tolist() == [[20, 20, 1], [20, 20, 1], [19, 19, 3]]
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("code", ["old", "new"])
 def test_a_change_in_the_history_has_its_size_and_says_if_no_code_changed(url, code):
     for seed in range(6):
@@ -372,7 +368,6 @@ def test_alarms_are_for_wrong_answers_broken_guarantees_and_an_unfinished_sweep(
         ]
 
 
-@pytest.mark.long
 def test_an_instances_own_limit_is_an_empty_budget_in_every_table(url):
     sweep(url, lambda i, n: [run("core", 1, budget="own"), run("greedy", 1, 400, budget="own")], 2)
     tables = {name: table(name, url=url) for name in TABLES}

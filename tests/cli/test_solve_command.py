@@ -76,7 +76,7 @@ def test_a_large_tree_is_thinned_but_keeps_its_upgrades(shape):
     [(["--help"], {"numpy", "numba", "rich"}), (SOLVE, set()), (["frontier", *SOLVE[1:]], set())],
 )
 def test_heavy_libraries_load_only_where_needed(tmp_path, arguments, spared):
-    command = [sys.executable, "-X", "importtime", "-m", "sdipt.cli", *map(str, arguments)]
+    command = [sys.executable, "-X", "importtime", "-m", "sdipt", *map(str, arguments)]
     log = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr
     loaded = set(re.findall(r"\| +(\w+)$", log, re.MULTILINE))
     assert "typer" in loaded
@@ -91,6 +91,6 @@ def test_a_command_hides_no_installed_package(tmp_path):
 
 def test_a_letter_that_the_terminal_lacks_is_printed_as_an_escape(tmp_path):
     (tmp_path / "tree.csv").write_text("parent,child,weight\na,Zoë,2\n", encoding="utf-8")
-    command = [sys.executable, "-m", "sdipt.cli", "solve", "tree.csv", "--problem", "sdipt-ue-h", "--budget", "1"]
+    command = [sys.executable, "-m", "sdipt", "solve", "tree.csv", "--problem", "sdipt-ue-h", "--budget", "1"]
     printed = subprocess.check_output(command, cwd=tmp_path, env={**os.environ, "PYTHONIOENCODING": "ascii"})
     assert rb"Zo\xeb" in printed

@@ -12,9 +12,12 @@ from support import BIN, wait_until
 
 from sdipt.runners.driver.job_scripts import QUIET, as_variables
 from sdipt.storage import load
+from sdipt.timeouts import SCALE_VARIABLE
 
 # With Dask's usual profiler and clocks, the idle clusters would take a fifth of the tests' time.
 _QUIET = as_variables(QUIET)
+#: For a process whose waiting is under test. It still outlasts a few of Dask's heartbeats.
+IMPATIENT = {SCALE_VARIABLE: "0.15"}
 
 
 class Processes:

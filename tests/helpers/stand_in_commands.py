@@ -18,11 +18,19 @@ _REPLIES = {
     "htcondor": "Submitting job(s).\n1 job(s) submitted to cluster {}.",
 }
 _LINES = {
-    "slurm": "{number}|{name}|PENDING",
+    "slurm": "{number}|{name}|PENDING|Priority",
     "pbs": "{number}.head.ex* me workq {name:.9}* -- 1 1 6gb 04:00 Q --",
     "sge": "  {number} 0.0 {name:.10} me qw 12/25/2026 10:00:00 1",
     "lsf": "{number} {name} PEND",
     "htcondor": "{number}.0 {name} 1",
+}
+# For a held job: what changes in its line, and the reply to a question about it.
+_HELD = {
+    "slurm": ("Priority", "launch failed requeued held", ""),
+    "pbs": (" Q ", " H ", "Job Id: 1.head\n    comment = job held, too many failed att\n\tempts to run\n    etime = 1"),
+    "sge": (" qw ", " Eqw ", "job_number:     1\nerror reason    1:     error: can't chdir to /study"),
+    "lsf": ("PEND", "PSUSP", "JOBID USER\n1 me\n The job was suspended by the user while pending;"),
+    "htcondor": (" 1", " 5", "Cannot access initial working directory"),
 }
 
 
@@ -53,7 +61,7 @@ def submit(site):
     variables = {key: value for key, value in os.environ.items() if key.startswith("SBATCH_")}
     name = "renamed" if fails(site, "renames") else name
     job = {"number": number, "name": name, "cluster": cluster, "alive": True, "script": script, "variables": variables}
-    site["jobs"].append(job)
+    site["jobs"].append(job | {"held": fails(site, "held")})
     site["most"] = max(site["most"], len(alive(site)))
     if fails(site, "times_out"):
         sys.exit("error: Batch job submission failed: Socket timed out on send/recv operation")
@@ -72,10 +80,13 @@ def show(site):
         sys.exit("error: Unable to contact the controller")
     if "%L" in sys.argv:
         print(site["faults"].get("time_left", "UNLIMITED"))
+    elif site["engine"] != "slurm" and any(word.isdigit() for word in sys.argv):
+        print(_HELD[site["engine"]][2])
     elif not fails(site, "hides") and not any(key.startswith("SQUEUE_") for key in os.environ):
         print(f"CLUSTER: {flag('clusters')}\n" * bool(flag("clusters")), end="")
         for job in (job for job in alive(site) if job["cluster"] == flag("clusters")):
-            print(job["number"] if "-j" in sys.argv else _LINES[site["engine"]].format(**job))
+            line = _LINES[site["engine"]].replace("{name}|", "") if "-j" in sys.argv else _LINES[site["engine"]]
+            print((line.replace(*_HELD[site["engine"]][:2]) if job.get("held") else line).format(**job))
 
 
 def cancel(site):

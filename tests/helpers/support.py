@@ -65,3 +65,8 @@ def need(*programs):
     for program in programs:
         if not shutil.which(program):
             missing(f"{program} is not installed")
+
+
+def trials(*samples):
+    """Give further samples of a test, which only 'make trials' runs."""
+    return [pytest.param(*each if isinstance(each, tuple) else [each], marks=pytest.mark.trial) for each in samples]

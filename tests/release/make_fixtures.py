@@ -77,7 +77,7 @@ def write_instances(folder):
 
 
 def command(*words):
-    done = subprocess.run([sys.executable, "-m", "sdipt.cli", *words], stdout=subprocess.PIPE, text=True)
+    done = subprocess.run([sys.executable, "-m", "sdipt", *words], stdout=subprocess.PIPE, text=True)
     assert done.returncode in (0, 1), words
     return done.stdout
 

@@ -59,7 +59,7 @@ def engine_for(url):
 
 
 def database_contents(url):
-    """Open it as a user does, which migrates it, and then read the tables without sdipt."""
+    """Read it as a user does, and then read the tables without sdipt."""
     results = load(url).sort_values(["sweep", "instance", "problem", "budget_fraction", "solver"])
     contents = {"results": columns_of(results)}
     with engine_for(url).connect() as connection:

@@ -1,18 +1,21 @@
 """What a released version stored opens whole.
 
 make_fixtures.py wrote each folder, and recorded what it holds, with the code of that schema: v1/ with commit cd62735,
-v2/ with b553111, v3/ with 6a41333 and v4/ with 4cff3af. The SQLite file and the instance in v4/ came with that release.
+v2/ with b553111, v3/ with 6a41333, v4/ with 4cff3af and v9/ with d56cece. The SQLite file and the instance in v4/ came
+with that release.
 """
 
+import hashlib
 import json
 import re
 import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 from samples import measured, record, store
 from stored import database_contents, differences, instance_contents, shown_runs
-from surface import RELEASED, read_list
+from support import ROOT, sdipt_command
 
 import sdipt
 from sdipt.generators import generate
@@ -20,6 +23,7 @@ from sdipt.generators.catalogue import GENERATORS, WEIGHTS
 from sdipt.generators.files import fingerprint
 from sdipt.generators.knapsacks import KINDS
 from sdipt.storage import load
+from sdipt.storage.database import HEAD, Database
 
 HERE = Path(__file__).resolve().parent
 SCHEMAS = sorted(folder.name for folder in HERE.glob("v[0-9]*"))
@@ -31,8 +35,8 @@ def expected(name):
     return json.loads((HERE / f"{name}.expected").read_text())
 
 
-def restore(schema, url):
-    """Put a released database at the URL, and give what was recorded of it."""
+def restore(schema, url, upgrade=True):
+    """Put a released database at the URL, and give what was recorded of it. A server's is upgraded if it must be."""
     if url.startswith("sqlite"):
         shutil.copy(HERE / schema / "results.sqlite", url.removeprefix("sqlite:///"))
     else:
@@ -40,17 +44,53 @@ def restore(schema, url):
 
         with psycopg.connect(url) as connection:
             connection.execute((HERE / schema / "postgresql.sql").read_text())
+        if upgrade and schema != "v9":
+            with Database(url, create=True):
+                pass
     return expected(f"{schema}/{url.partition(':')[0]}")
 
 
-def test_every_released_schema_has_stored_files():
-    assert sorted(found[1] for fact in read_list(RELEASED) if (found := re.match(r"migration (v\d+)", fact))) == SCHEMAS
+def test_no_released_migration_is_edited_and_each_released_schema_has_stored_files():
+    """A released migration has already run on users' databases, so an edit would leave two schemas of one number."""
+    released = json.loads((HERE / "migrations.json").read_text())
+    folder = ROOT / "storage/migrations/versions"
+    assert {name: hashlib.sha256((folder / name).read_text().encode()).hexdigest() for name in released} == released
+    assert max(int(re.match(r"v(\d+)", name)[1]) for name in released) == max(int(schema[1:]) for schema in SCHEMAS)
+
+
+def test_a_new_schema_needs_a_new_version_in_the_changelog():
+    listed = re.findall(
+        r"^## (\S+)\n\nIt writes database schema (\d+)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE
+    )
+    assert listed[0] == (sdipt.__version__, HEAD)
+    assert len(dict(listed)) == len(listed)
+
+
+def test_a_released_bundle_repeats_though_its_parameters_have_the_names_of_keys(cluster, tmp_path):
+    bundle = Path(shutil.copytree(HERE / "v9/bundle", tmp_path / "bundle"))
+    assert "16 of 16 answers equal" in sdipt_command("repeat", bundle, *cluster, cwd=tmp_path).stdout
+    assert (bundle / "results.db").read_bytes() == (HERE / "v9/bundle/results.db").read_bytes()
+
+
+def test_the_runs_of_such_a_sweep_are_replayed_and_bundled_again(cli):
+    restore("v9", "sqlite:///results.db")
+    for run in load("results.db", "study").drop_duplicates("solver").itertuples():
+        printed = sdipt_command("replay", run.run, "--stored-source", "--yes").stdout
+        assert printed.count(f"objective {run.objective:.12g}\n") == 2
+    cli("bundle", "study", "--out", "again")
+    study = yaml.safe_load(Path("again/conf/experiment/study.yaml").read_text())
+    assert study["problem"]["largest"]["params"] == {"params": [1, 3]}
+    assert study["solver"]["named"]["params"] == {"guarantee": 2, "rng": 3, "report": 4, "params": 1}
+    assert (study["solver"]["named"]["build"], "build" in study["solver"]["first"]) == ("true", False)
 
 
 @pytest.mark.parametrize("schema", SCHEMAS)
 def test_a_released_database_keeps_every_value_and_takes_new_sweeps(schema, url, cli):
     recorded = restore(schema, url)
+    as_it_was = database_contents(url)
+    cli("upgrade", "--db", url)
     found = database_contents(url)
+    assert as_it_was["results"] == found["results"]
     if "shown" in recorded:
         found["shown"] = shown_runs(url, lambda *words: cli(*words).out)
     assert differences(found, recorded) == []
@@ -139,6 +179,7 @@ def test_a_released_file_is_merged_into_postgresql_and_back_and_left_as_it_was(s
     cli("merge", server, "--db", "back.db")
     assert source.read_bytes() == original.read_bytes()
     assert sorted(file.name for file in tmp_path.iterdir()) == ["back.db", "results.sqlite"]
+    cli("upgrade", "--db", source)
     found, wanted = database_contents("sqlite:///back.db"), database_contents(f"sqlite:///{source}")
     for table, columns in wanted.items():
         assert without_ids(found[table]) == without_ids(columns), table

@@ -44,6 +44,7 @@ def noting_counters(file, wanted=({"tries": 2}, {"moves": 5})):
 @pytest.mark.long
 def test_trials_give_each_question_its_own_seeds_and_can_be_extended(cluster, cli, tmp_path):
     grid = [*ONE_PROBLEM, "seeds=3", "solver=greedy", *planted("lucky"), *planted("own_default"), *cluster]
+    grid.append("+solver.own_default.keep_defaults=true")
     sdipt_command("run", *grid, "trials=2", cwd=tmp_path)
     sdipt_command("run", *grid, "trials=4", "sweep.extend=1", "timing.repeats=1", cwd=tmp_path)
     rows = load("results.db")

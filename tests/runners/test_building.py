@@ -10,8 +10,6 @@ from repositories import Repo
 from support import missing, need, sdipt_command
 
 import sdipt
-from sdipt.runners.planning.entries import read_entry
-from sdipt.runners.planning.own_code import Places
 
 STAR = sdipt.Tree.from_parents([-1, 0, 0, 0, 0], weight=[0, 10, 40, 30, 50], cost=[0, 5, 4, 6, 3])
 EXTENSION = """#include <Python.h>
@@ -20,33 +18,6 @@ static PyMethodDef methods[] = {{"solve", solve, METH_O}, {0}};
 static PyModuleDef module = {PyModuleDef_HEAD_INIT, "fast", 0, -1, methods};
 PyMODINIT_FUNC PyInit_fast(void) { return PyModule_Create(&module); }
 """
-
-
-@pytest.mark.parametrize(
-    ("source", "is_parameter"),
-    [
-        ("def f(k): ...", False),
-        ("import unbuilt\ndef f(k, other=1): ...", False),
-        ("import unbuilt\nf = unbuilt.solve", False),
-        ("def f(k, build): ...", True),
-        ("def f(k, *, build='x'): ...", True),
-        ("import unbuilt\ndef f(k, **params): ...", True),
-        ("import functools\n@functools.singledispatch\ndef f(k, build): ...", True),
-        ("import on_workers_only\n@on_workers_only.timed\ndef f(k, build): ...", True),
-        ("f = lambda k, **params: []", True),
-        ("f = lambda k: []", False),
-    ],
-)
-def test_build_is_a_parameter_only_of_a_function_that_takes_it(source, is_parameter, tmp_path):
-    (tmp_path / "f.py").write_text(source)
-    entry = read_entry("solver.mine", {"function": "f.py:f", "build": "make"}, Places([tmp_path], []))
-    assert (entry.build, entry.params) == ((None, {"build": "make"}) if is_parameter else ("make", {}))
-
-
-@pytest.mark.parametrize("kind", [{"function": "f.py:f"}, {"command": ["sh"]}])
-def test_library_and_server_are_parameters_of_the_released_kinds(kind, tmp_path):
-    entry = read_entry("solver.mine", kind | {"library": "a", "server": "b"}, Places([tmp_path], []))
-    assert (entry.code.kind, entry.params) == (*kind, {"library": "a", "server": "b"})
 
 
 @pytest.mark.parametrize("function", ["wrap.py:solve", "fast:solve"])
@@ -68,6 +39,7 @@ def test_a_plain_library_beside_a_module_of_its_name_is_not_taken_for_an_extensi
 
 @pytest.mark.long
 @pytest.mark.parametrize("kind", ["library", "function"])
+@pytest.mark.trial
 def test_each_revision_is_built(kind, cluster, tmp_path):
     """The working folder has no build at all, so a verdict can only come of each revision's own."""
     need("cc")

@@ -131,7 +131,7 @@ def test_replay_runs_todays_code_and_says_so_or_else_the_stored_source(study, db
     today = sdipt_command("replay", stored["run"], cwd=study / "work", expect=1)
     assert "mine differs from the sweep's: fill in helper.py changed." in today.stderr
     assert "ValueError: edited" in today.stdout
-    then = sdipt_command("replay", stored["run"], "--stored-source", "--db", db, cwd="/").stdout
+    then = sdipt_command("replay", stored["run"], "--stored-source", "--db", db, "--yes", cwd="/").stdout
     assert then.count(f"distance {stored['distance']} from") == 2
 
 
@@ -204,7 +204,9 @@ def test_a_failure_that_quotes_a_credential_and_a_python_that_is_gone_do_not_spo
     (python := tmp_path / "v/bin/python3").parent.mkdir()
     python.symlink_to(Path(sys.executable).resolve())
     solvers = ["solver=[]", "+solver.f.function=f.py:f", f"+solver.c.command=[{python},main.py,'{{output}}']"]
-    sdipt_command("run", *GRID, "generator=star", *solvers, cwd=tmp_path, env={"LAB_TOKEN": "only-during-the-sweep"})
+    sdipt_command(
+        "run", *GRID, "generator=star", *solvers, cwd=tmp_path, env={"LAB_TOKEN": "only-during-the-sweep"}, expect=1
+    )
     sdipt_command("bundle", "--out", "bundle", cwd=tmp_path)
     assert b"only-during" not in every_byte(tmp_path / "bundle")
     python.unlink()

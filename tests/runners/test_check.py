@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from plugging import LIBRARY, c_source, write_solver
-from support import ROOT, need, sdipt_command
+from support import ROOT, need, sdipt_command, trials
 
 import sdipt
 from sdipt.problems.registry import PROBLEMS
@@ -112,7 +112,7 @@ def test_every_problem_has_cases_of_every_group_and_some_fill_63_bits(problem):
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("solver", "program"),
-    [("branch-and-bound", "cc"), ("noisy-greedy", "c++"), ("table", "javac"), ("cheapest", "awk")],
+    [("branch-and-bound", "cc"), *trials(("noisy-greedy", "c++"), ("table", "javac"), ("cheapest", "awk"))],
 )
 def test_the_examples_pass(solver, program, tmp_path):
     need(program)

@@ -11,6 +11,7 @@ from sdipt.runners.driver.paired.bisection import commits_between
 from sdipt.runners.planning.building import run_build
 from sdipt.runners.planning.checkouts import checkout, export
 from sdipt.runners.planning.repository import Repository
+from sdipt.storage.database import Database
 
 
 @pytest.fixture(autouse=True)
@@ -41,7 +42,9 @@ def files_of(repo, name="HEAD"):
 
 @pytest.mark.parametrize("setting", ["core.splitIndex", "core.sparseCheckout", "core.autocrlf"])
 def test_a_revision_is_exported_whole_and_the_repository_is_left_as_it_was(repo, tmp_path, setting):
-    repo.write({"a b/naïve.py": "new", "lib/helper.py": "new", "new.py": "", "results.db": "", "env/pyvenv.cfg": ""})
+    repo.write({"a b/naïve.py": "new", "lib/helper.py": "new", "new.py": "", "env/pyvenv.cfg": ""})
+    with Database(str(repo.folder / "results.db"), create=True):
+        pass
     repo.write({"a b/.gitattributes": "*.py eol=crlf\n"})
     repo.git("config", setting, "true")
     before, repository = repo.state(), Repository(repo.folder / "a b")

@@ -131,7 +131,7 @@ def paired(folder, cluster):
             "100",
             "--json",
         ]  # so that times are soon unchanged
-        done = sdipt_command("versus", "HEAD", "HEAD", *GRID, f"solver={kind}", *cluster, *flags, cwd=folder)
+        done = sdipt_command("versus", "HEAD", "HEAD", *GRID, f"solver={kind}", *cluster, *flags, cwd=folder, expect=1)
         assert not json.loads(done.stdout)["regression"]
         return [stored_runs(folder / f"{kind}.db", sweep) for sweep in (1, 2)]
 
@@ -171,16 +171,17 @@ def in_shrinking(name, request):
     request.getfixturevalue("monkeypatch").chdir(folder)
     with Database("results.db") as database:
         loader = RunLoader(find_sweep(database, run.sweep), [], request.getfixturevalue("tmp_path"))
-    question = loader.replayer(run, None, print)
+    question = loader.replayer(run, None)
     return of_record(
         Shrinker(
-            question, request.getfixturevalue("forking"), loader.limits, print, loader.reference(question)
+            question, request.getfixturevalue("forking"), loader.limits, loader.reference(question)
         ).smallest.result.record
     )
 
 
 def case(mode, solver):
     marks = [pytest.mark.long] * (mode in (in_versus, in_replay) or (mode is not in_run and solver[0] != "function"))
+    marks += [pytest.mark.trial] * (mode in (in_versus, in_replay) and solver[0] != "function")
     return pytest.param(mode, solver, id="-".join([mode.__name__, *solver]), marks=marks)
 
 

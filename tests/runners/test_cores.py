@@ -38,5 +38,5 @@ def test_a_solver_is_held_to_its_claimed_core_and_let_loose_afterwards(forking, 
 @pytest.mark.parametrize(("settings", "pin"), [({}, True), ({"pin": False}, False)])
 def test_pinning_can_be_turned_off(settings, pin, cluster):
     address = cluster[1].partition("=")[2]
-    with connect(Cluster("remote", address=address, **settings), 1, print) as pool:
+    with connect(Cluster("remote", address=address, **settings), 1) as pool:
         assert pool.pin == pin

@@ -183,6 +183,8 @@ def test_each_unruly_solver_gets_its_own_row_and_harms_no_other(processes, clust
 @pytest.mark.parametrize(("times", "status"), [(2, "feasible"), (3, "crashed")])
 def test_a_run_killed_from_outside_is_tried_again_before_it_is_blamed(times, status, cluster, tmp_path):
     killed = own("killed", log=tmp_path / "log", times=times)
-    sdipt_command("run", *ONE_PROBLEM, "seeds=1", "solver=[]", *killed, *cluster, cwd=tmp_path)
+    sdipt_command(
+        "run", *ONE_PROBLEM, "seeds=1", "solver=[]", *killed, *cluster, cwd=tmp_path, expect=int(status == "crashed")
+    )
     (row,) = load(str(tmp_path / "results.db")).itertuples()
     assert (row.status, "SIGKILL (Killed), in each of 3 tries" in str(row.message)) == (status, times == 3)

@@ -13,6 +13,7 @@ from sdipt.runners.driver import schedulers
 from sdipt.runners.driver.job_scripts import job_options
 from sdipt.runners.planning.overrides import compose
 from sdipt.storage import load
+from sdipt.timeouts import SCALE_VARIABLE
 
 ON_SLURM = ["cluster=slurm", "cluster.slurm.interface=lo"]
 
@@ -73,6 +74,13 @@ def test_a_job_that_sbatch_refuses_is_an_error_in_its_words(command, slurm, tmp_
     refused = [*ONE_PROBLEM, *ON_SLURM, "cluster.slurm.queue=nowhere"]
     printed = sdipt_command(command, *refused, cwd=tmp_path, env=slurm.environment, expect=2).stderr
     assert re.search("sbatch refused a job: .*invalid partition", printed)
+
+
+def test_a_job_that_slurm_holds_is_named_and_stops_the_sweep(slurm, processes):
+    held = [*ON_SLURM, "cluster.workers=1", "+cluster.slurm.job_extra_directives=['--hold']"]
+    driver = processes.start("sdipt", "run", *ONE_PROBLEM, *held, env=slurm.environment | {SCALE_VARIABLE: "0.02"})
+    assert "is held or in error, and cannot start (state PENDING, JobHeld" in finish(driver, 3)
+    assert not slurm.jobs()
 
 
 @pytest.mark.long

@@ -40,6 +40,7 @@ def commit(repo, **sources):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_a_cost_on_every_tenth_call_and_more_memory_are_regressions_that_are_bisected(repo, paired):
     usual = {"rare": RARE.format(steps=20_000, times=1), "large": MEMORY.format(megabytes=50)}
     commit(repo, **usual, small=MEMORY.format(megabytes=1))
@@ -71,6 +72,7 @@ def test_only_the_counters_that_are_named_are_judged(repo, paired, tmp_path):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_a_slowdown_after_a_gain_is_reported_against_the_best_revision(repo, paired, tmp_path):
     def night(expect, *flags):
         return paired("versus", "accepted", ["mine"], "--min-effect", "0.5", *flags, expect=expect)

@@ -11,8 +11,8 @@ from sdipt.errors import InputError
 from sdipt.runners.planning.overrides import compose
 
 
-def one(*words, notify=print):
-    [(config, _)] = compose(words, notify)
+def one(*words):
+    [(config, _)] = compose(words)
     return config
 
 
@@ -72,17 +72,16 @@ def test_each_sweep_of_a_multirun_has_its_own_tag_and_report():
     assert [config.report for config, _ in named] == ["s1.html", "s2.html"]
 
 
-def test_a_users_file_goes_before_a_built_in_of_its_name_with_a_notice(tmp_path):
+def test_a_users_file_goes_before_a_built_in_of_its_name_with_a_notice(tmp_path, caplog):
     write(tmp_path / "experiment/nightly.yaml", "# @package _global_\nsizes: [7]")
     write(tmp_path / "solver/highs.yaml", "highs: {function: mine.py:solve}")
     write(tmp_path / "config.yaml", "of_another_program: true")
-    notices = []
-    config = one("--config-dir", str(tmp_path), "experiment=nightly", "solver=highs", notify=notices.append)
+    config = one("--config-dir", str(tmp_path), "experiment=nightly", "solver=highs")
     assert (config.sizes, config.solver) == ([7], {"highs": {"function": "mine.py:solve"}})
-    assert len(notices) == 2
-    assert f"using {tmp_path}/experiment/nightly.yaml in place of the built-in experiment nightly." in notices
-    one("--config-dir", str(tmp_path), "experiment=tour", notify=notices.append)
-    assert len(notices) == 2
+    assert len(caplog.messages) == 2
+    assert f"using {tmp_path}/experiment/nightly.yaml in place of the built-in experiment nightly." in caplog.messages
+    one("--config-dir", str(tmp_path), "experiment=tour")
+    assert len(caplog.messages) == 2
 
 
 def test_a_program_keeps_its_own_hydra(tmp_path, monkeypatch):

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from repositories import FITS, Repo
-from support import BIN, sdipt_command
+from support import BIN, sdipt_command, trials
 
 from sdipt.errors import InputError
 from sdipt.runners.planning.checkouts import checkout
@@ -45,7 +45,7 @@ def gathered(repo, source="import algo", revision="HEAD", **plugin):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("found_by", ["path", pytest.param("finder", marks=pytest.mark.long)])
+@pytest.mark.parametrize("found_by", ["path", *trials("finder")])
 def test_a_package_elsewhere_in_the_repository_comes_from_each_revision(repo, tmp_path, found_by):
     """An editable install adds a folder to the path, or a finder. The base must not find today's new module either."""
     choose = "try:\n    from algo.later import pick\nexcept ImportError:\n    from core import pick\n"

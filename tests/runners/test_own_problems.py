@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 from repositories import Repo
-from support import ROOT, sdipt_command
+from support import ROOT, sdipt_command, trials
 
 import sdipt
 from sdipt.analysis import table
@@ -200,29 +200,29 @@ def test_show_needs_none_of_the_code(swept, cli):
 
 
 @pytest.mark.long
-def test_replay_and_a_bundle_use_the_source_that_was_kept(swept, tmp_path):
+def test_replay_and_a_bundle_use_the_source_that_was_kept(swept, tmp_path, cluster):
     folder, _, runs = swept
     run = of(runs, "too_many")["run"].iloc[0]
     assert "--stored-source" in sdipt_command("replay", run, cwd=folder, expect=2).stderr
-    done = sdipt_command("replay", run, "--stored-source", "--out", "one.json", cwd=folder, expect=1)
+    done = sdipt_command("replay", run, "--stored-source", "--yes", "--out", "one.json", cwd=folder, expect=1)
     assert done.stdout.count("wrong: it takes 4, and k is 3") == 2
     assert json.loads((folder / "one.json").read_text())["question"] == {"k": 3}
-    refused = sdipt_command("replay", run, "--stored-source", "--shrink", cwd=folder, expect=2)
+    refused = sdipt_command("replay", run, "--stored-source", "--yes", "--shrink", cwd=folder, expect=2)
     assert "only a tree can be shrunk" in refused.stderr
     for liar in ("boasts", "denies"):
-        again = sdipt_command("replay", of(runs, liar)["run"].iloc[0], "--stored-source", cwd=folder, expect=1)
+        again = sdipt_command("replay", of(runs, liar)["run"].iloc[0], "--stored-source", "--yes", cwd=folder, expect=1)
         assert again.stdout.count("wrong: solvers disagree") == 2
     sdipt_command("bundle", 1, "--out", tmp_path / "bundle", cwd=folder)
-    repeated = sdipt_command("repeat", tmp_path / "bundle", cwd=tmp_path)
+    repeated = sdipt_command("repeat", tmp_path / "bundle", *cluster, cwd=tmp_path)
     assert f"{len(runs)} of {len(runs)} answers equal" in repeated.stdout
 
 
 @pytest.mark.long
-def test_a_cut_off_run_keeps_its_best_answer_and_programs_get_json(study):
+def test_a_cut_off_run_keeps_its_best_answer_and_programs_get_json(study, cluster):
     programs = [f"+solver.cmd.command=[{sys.executable},program.py]"]
     programs += [f"+solver.srv.server=[{sys.executable},program.py,serve]", "+solver.srv.warm_up_seconds=0.05"]
     solvers = ["solver=[best,first,anytime]", *programs, "problem.pick.k=4", "limits.seconds=1", "report=r.html"]
-    sdipt_command("run", *GRID, *solvers, cwd=study)
+    sdipt_command("run", *GRID, *solvers, *cluster, cwd=study)
     runs = load(str(study / "results.db"))
     for name, same in (("cmd", "best"), ("srv", "best"), ("anytime", "first")):
         assert of(runs, name)["objective"].tolist() == of(runs, same)["objective"].tolist(), of(runs, name)["message"]
@@ -237,22 +237,22 @@ def test_a_cut_off_run_keeps_its_best_answer_and_programs_get_json(study):
 
 
 @pytest.mark.long
-def test_a_changed_evaluate_is_another_problem(study):
+def test_a_changed_evaluate_is_another_problem(study, cluster):
     url, run = str(study / "results.db"), ["run", *GRID, "solver=[best,first]"]
-    sdipt_command(*run, cwd=study)
+    sdipt_command(*run, *cluster, cwd=study)
     assert "12 of 12 stored solutions hold" in sdipt_command("verify", cwd=study).stdout
-    sdipt_command("run", *GRID, "solver=first", cwd=study)
+    sdipt_command("run", *GRID, "solver=first", *cluster, cwd=study)
     assert table("overview", sweep=2, url=url)["worst_gap"].tolist() == [
         table("overview", sweep=1, url=url).set_index("solver")["worst_gap"]["first"]
     ]
-    sdipt_command(*run, "sweep.reuse=1", "problem.pick.k=[3,4]", cwd=study)
+    sdipt_command(*run, "sweep.reuse=1", "problem.pick.k=[3,4]", *cluster, cwd=study)
     assert load(url, 3).groupby("question.k")["reused_from"].count().to_dict() == {3: 6, 4: 0}
 
     edit(study / "pick.py", "return sum(", "return -50 + sum(")
-    assert "in the problem pick" in sdipt_command(*run, "sweep.reuse=1", "--dry-run", cwd=study).stdout
+    assert "in the problem pick" in sdipt_command(*run, "sweep.reuse=1", "--dry-run", *cluster, cwd=study).stdout
     checked = sdipt_command("verify", 1, cwd=study, expect=1)
     assert "The evaluate of pick differs" in checked.stderr
-    sdipt_command(*run, cwd=study)
+    sdipt_command(*run, *cluster, cwd=study)
     assert table("failures", sweep=4, url=url).empty  # the better objectives of sweep 1 refute nothing
     assert set(table("overview", sweep=[1, 4], url=url)["problem"]) == {"pick@sweep1", "pick@sweep4"}
     sdipt_command("report", 1, 4, "--out", "both.html", cwd=study)
@@ -262,14 +262,14 @@ def test_a_changed_evaluate_is_another_problem(study):
 
 
 @pytest.mark.long
-def test_a_sweep_is_extended_and_unjudged_runs_are_retried(study):
+def test_a_sweep_is_extended_and_unjudged_runs_are_retried(study, cluster):
     edit(study / "pick.py", "    if len(set", "    open(FLAG)\n    if len(set")
     edit(study / "pick.py", "import sdipt", f"import sdipt\nFLAG = {str(study)!r} + '/' + 'ready'.upper()")
     run = ["run", *GRID, "solver=best"]
-    assert "unjudged" in sdipt_command(*run, "report=none.html", cwd=study, expect=1).stderr
+    assert "unjudged" in sdipt_command(*run, "report=none.html", *cluster, cwd=study, expect=1).stderr
     assert "No run could be judged" in (study / "none.html").read_text()
     (study / "READY").touch()
-    sdipt_command(*run, "sweep.extend=1", "sweep.retry=true", "problem.pick.k=[3,4,5]", cwd=study)
+    sdipt_command(*run, "sweep.extend=1", "sweep.retry=true", "problem.pick.k=[3,4,5]", *cluster, cwd=study)
     runs = load(str(study / "results.db"))
     assert (set(runs["sweep"]), len(runs), set(runs["status"])) == ({1}, 9, {"optimal"})
 
@@ -284,22 +284,22 @@ def test_a_sweep_is_extended_and_unjudged_runs_are_retried(study):
         ("import time; time.sleep(60)", "in the problem's own code: ran past"),
     ],
 )
-def test_a_fault_of_evaluate_is_never_the_solvers(study, line, said):
+def test_a_fault_of_evaluate_is_never_the_solvers(study, line, said, cluster):
     edit(study / "pick.py", "    if len(set", f"    {line}\n    if len(set")
     limits = ["seeds=1", "problem.pick.k=3", "limits.seconds=2", "limits.setup_seconds=8"]
-    sdipt_command("run", *GRID, "solver=[best,anytime]", *limits, cwd=study, expect=1)
+    sdipt_command("run", *GRID, "solver=[best,anytime]", *limits, *cluster, cwd=study, expect=1)
     runs = load(str(study / "results.db"))
     assert set(runs["status"]) == {"unjudged"}, runs["message"].tolist()
     assert runs["message"].str.contains(said, regex=False).all(), runs["message"].tolist()
 
 
 @pytest.mark.long
-def test_infinite_zero_and_huge_objectives_are_stored_and_ranked(study, url):
+def test_infinite_zero_and_huge_objectives_are_stored_and_ranked(study, url, cluster):
     values = "{1: [1e999, 1e999, 5], 2: [0, 0, -1e999], 3: [10**18 + 1, 10**18 + 1, 10**18], 4: [1e999, 7, 5]}"
     edit(study / "pick.py", "    if len(set", f"    return {values}[question.k][answer]\n    if len(set")
     (study / "fixed.py").write_text("def solve(instance, question, at):\n    return at\n")
     solver = ["solver=[]", "+solver.f.function=fixed.py:solve", "+solver.f.at=[0,1,2]", "problem.pick.k=[1,2,3,4]"]
-    sdipt_command("run", *GRID, *solver, f"storage.url={url}", "report=r.html", cwd=study)
+    sdipt_command("run", *GRID, *solver, f"storage.url={url}", "report=r.html", *cluster, cwd=study)
     stored = load(url).query("seed == 0").sort_values(["question.k", "param.at"])["objective"].tolist()
     assert stored == [math.inf, math.inf, 5, 0, 0, -math.inf, 10**18 + 1, 10**18 + 1, 10**18, math.inf, 7, 5]
     records = table("head-to-head-quality", url=url)[["first", "second", "wins", "ties", "losses"]]
@@ -311,15 +311,16 @@ def test_infinite_zero_and_huge_objectives_are_stored_and_ranked(study, url):
 
 
 @pytest.mark.long
-def test_objectives_within_the_tolerance_tie(study):
+def test_objectives_within_the_tolerance_tie(study, cluster):
     edit(study / "pick.py", "return sum(", "return -1e6 + sum(")
-    sdipt_command("run", *GRID, "solver=[best,boasts,first]", "+problem.pick.tolerance=1e-4", cwd=study)
+    sdipt_command("run", *GRID, "solver=[best,boasts,first]", "+problem.pick.tolerance=1e-4", *cluster, cwd=study)
     assert not table("overview", url=str(study / "results.db"))["worst_gap"].any()
-    sdipt_command("run", *GRID, "solver=[best,boasts]", cwd=study, expect=1)
+    sdipt_command("run", *GRID, "solver=[best,boasts]", *cluster, cwd=study, expect=1)
 
 
 @pytest.mark.long
-def test_versus_finds_a_worse_answer_and_a_slowdown(tmp_path):
+@pytest.mark.trial
+def test_versus_finds_a_worse_answer_and_a_slowdown(tmp_path, cluster):
     write_study((repo := Repo(tmp_path / "repo")).folder)
     repo.commit()
     edit(repo.folder / "solvers.py", "return list(range(question.k))", "return boasts(instance, question)")
@@ -329,7 +330,7 @@ def test_versus_finds_a_worse_answer_and_a_slowdown(tmp_path):
         "def backwards(instance, question):\n    sum(range(10**6))",
     )
     flags = ["solver=[best,first,backwards]", "seeds=6", "--min-effect", "1", "--json"]
-    found = json.loads(sdipt_command("versus", "HEAD", ".", *GRID, *flags, cwd=repo.folder, expect=1).stdout)
+    found = json.loads(sdipt_command("versus", "HEAD", ".", *GRID, *flags, *cluster, cwd=repo.folder, expect=1).stdout)
     cases = {case["solver"]: case for case in found["cases"]}
     assert cases["backwards"]["verdict"] == "slower"
     assert "worse answers: 12" in cases["first"]["worse"]
@@ -338,10 +339,10 @@ def test_versus_finds_a_worse_answer_and_a_slowdown(tmp_path):
 
 
 @pytest.mark.long
-def test_the_capped_variant_is_judged_shrunk_and_verified(tmp_path):
+def test_the_capped_variant_is_judged_shrunk_and_verified(tmp_path, cluster):
     shutil.copytree(ROOT / "examples/problems", folder := tmp_path / "problems")
     grid = ["--config-dir", "conf", "experiment=capped", "sizes=60", "seeds=3", "generator=random"]
-    sdipt_command("run", *grid, "solver=[capped-dp,capped-greedy,careless]", cwd=folder, expect=1)
+    sdipt_command("run", *grid, "solver=[capped-dp,capped-greedy,careless]", *cluster, cwd=folder, expect=1)
     runs = load(str(folder / "results.db"))
     assert set(of(runs, "capped-dp")["status"]) == {"optimal"}
     wrong = runs[runs["status"] == "wrong"].sort_values("question.cap")
@@ -362,7 +363,7 @@ def test_the_capped_variant_is_judged_shrunk_and_verified(tmp_path):
 
 
 @pytest.mark.long
-def test_a_problem_of_plain_functions_runs_from_python(tmp_path, monkeypatch):
+def test_a_problem_of_plain_functions_runs_from_python(tmp_path, monkeypatch, cluster):
     monkeypatch.chdir(tmp_path)
 
     class Bag:
@@ -387,15 +388,15 @@ def test_a_problem_of_plain_functions_runs_from_python(tmp_path, monkeypatch):
     whole = runs[runs["budget_fraction"] == 1]
     assert (whole["objective"] == whole["limit_value"]).tolist() == [True, True]
     sdipt_command("bundle", 1, "--out", "bundle", cwd=tmp_path)
-    assert "4 of 4 answers equal" in sdipt_command("repeat", "bundle", cwd=tmp_path).stdout
+    assert "4 of 4 answers equal" in sdipt_command("repeat", "bundle", *cluster, cwd=tmp_path).stdout
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("name", ["capped", "deletion", "upgrading", "deletion-anaheim", "upgrading-anaheim"])
-def test_each_example_gives_a_report(name, request, tmp_path):
+@pytest.mark.parametrize("name", ["deletion", *trials("capped", "upgrading", "deletion-anaheim", "upgrading-anaheim")])
+def test_each_example_gives_a_report(name, request, tmp_path, cluster):
     env = {"SDIPT_PUBLIC_DATA": str(request.getfixturevalue("public"))} if "anaheim" in name else {}
     shutil.copytree(ROOT / "examples/problems", folder := tmp_path / "problems")
-    sdipt_command("run", "--config-dir", "conf", f"experiment={name}", "seeds=2", cwd=folder, env=env)
+    sdipt_command("run", "--config-dir", "conf", f"experiment={name}", "seeds=2", *cluster, cwd=folder, env=env)
     assert set(load(str(folder / "results.db"))["status"]) == {"optimal", "feasible"}
     assert "No run failed" in (folder / f"{name}.html").read_text()
 
@@ -432,14 +433,17 @@ def test_a_parameter_that_looks_like_a_key_gets_a_notice(study, cli):
 
 
 @pytest.mark.long
-def test_a_false_claim_is_not_hidden_by_its_lucky_answers_or_by_running_alone(study):
+def test_a_false_claim_is_not_hidden_by_its_lucky_answers_or_by_running_alone(study, cluster):
     edit(study / "solvers.py", "def boasts(instance, question):\n", LUCKY)
-    sdipt_command("run", *GRID, "solver=[best,boasts]", cwd=study, expect=1)
+    sdipt_command("run", *GRID, "solver=[best,boasts]", *cluster, cwd=study, expect=1)
     gaps = table("overview", url=str(study / "results.db")).set_index("solver")["worst_gap"]
     assert (gaps["best"], math.isnan(gaps["boasts"])) == (0, True)
-    assert "does not clear the 3 runs stored as wrong" in sdipt_command("verify", cwd=study).stdout
-    assert "refute the claims of 3 runs" in sdipt_command("run", *GRID, "solver=boasts", cwd=study, expect=1).stderr
-    sdipt_command("run", *GRID, "solver=first", cwd=study)
+    assert "does not clear the 3 runs stored as wrong" in sdipt_command("verify", cwd=study, expect=1).stdout
+    assert (
+        "refute the claims of 3 runs"
+        in sdipt_command("run", *GRID, "solver=boasts", *cluster, cwd=study, expect=1).stderr
+    )
+    sdipt_command("run", *GRID, "solver=first", *cluster, cwd=study)
 
 
 def test_commands_for_built_in_problems_say_so(study, cli):

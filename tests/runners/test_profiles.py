@@ -6,7 +6,7 @@ import shutil
 import pytest
 from causes import SHARES, solver
 from repositories import GRID, Repo
-from support import ROOT, need, sdipt_command
+from support import ROOT, need, sdipt_command, trials
 
 from sdipt.storage import load
 
@@ -23,7 +23,7 @@ def slowed(tmp_path, language, prefix=""):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("language", "file"), [("Python", "mine.py"), ("Numba", "mine.py"), ("C", "mine.c")])
+@pytest.mark.parametrize(("language", "file"), [("Python", "mine.py"), *trials(("Numba", "mine.py"), ("C", "mine.c"))])
 def test_the_function_that_got_slower_is_named_with_its_place(cluster, tmp_path, language, file):
     need("cc")
     repo = slowed(tmp_path, language)
@@ -40,6 +40,7 @@ def test_the_function_that_got_slower_is_named_with_its_place(cluster, tmp_path,
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_a_bisection_names_the_cause_at_its_commit(cluster, tmp_path):
     repo = slowed(tmp_path, "Python")
     culprit = repo.git("rev-parse", "HEAD")

@@ -15,7 +15,9 @@ from support import wait_until
 
 import sdipt
 from sdipt.runners.config import Limits
+from sdipt.runners.executor.executor import Executor
 from sdipt.runners.solver_process import meter
+from sdipt.timeouts import SCALE_VARIABLE
 
 # Profits 10, 40, 30 and 50, of 130. At a budget of 10 the optimum gains 90, and 80 can be had for a cost of 7.
 STAR = sdipt.Tree.from_parents([-1, 0, 0, 0, 0], weight=[0, 10, 40, 30, 50], cost=[0, 5, 4, 6, 3])
@@ -124,8 +126,14 @@ def test_a_servers_mistake_is_named(step, status, message, forking, tmp_path):
     ("step", "status", "wanted"),
     [("print(reply); continue", "crashed", "ready"), ("reply = reply.replace('done', 'finished')", "timeout", "done")],
 )
-def test_a_server_whose_reply_never_comes_is_told_which(step, status, wanted, forking, tmp_path):
-    record = solved(forking, server(tmp_path, step), STAR, "sdipt-ue-h", 10, limits=Limits(seconds=7)).record
+def test_a_server_whose_reply_never_comes_is_told_which(step, status, wanted, tmp_path, monkeypatch):
+    monkeypatch.setenv(SCALE_VARIABLE, "0.1")
+    try:
+        record = solved(
+            executor := Executor(), server(tmp_path, step), STAR, "sdipt-ue-h", 10, limits=Limits(seconds=2)
+        ).record
+    finally:
+        executor.stop()
     assert (record.status, f"is idle without having replied '{wanted}'" in record.message) == (status, True)
 
 

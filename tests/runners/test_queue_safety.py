@@ -5,23 +5,27 @@ import fcntl
 import json
 import math
 import os
+import re
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import stand_in_commands
+from processes import finish
 from support import sdipt_command, wait_until
 from unruly_config import ONE_PROBLEM
 
+from sdipt.logs import written_by
 from sdipt.runners.config import JOB_ENGINES
 from sdipt.runners.driver import jobs as tending
 from sdipt.runners.driver import schedulers, slurm, submission
 from sdipt.runners.driver.job_scripts import job_options, without_name
 from sdipt.runners.planning.overrides import compose
+from sdipt.timeouts import SCALE_VARIABLE
 
 ANOTHERS = {"number": 7, "name": "thesis", "cluster": "", "alive": True}
+ON_SLURM = ["cluster=slurm", "cluster.slurm.interface=lo"]
 
 
 class Site:
@@ -77,8 +81,8 @@ class Site:
         def make(name):
             return job_class("tcp://127.0.0.1:1", **options | {"name": name + tending.WORKER_SUFFIX, "job_name": name})
 
-        jobs = tending.Jobs(engine, 4, stem, make, lambda: self.workers, self.notices.append)
-        with contextlib.closing(jobs):
+        jobs = tending.Jobs(engine, 4, stem, make, lambda: self.workers)
+        with written_by(lambda record: self.notices.append(record.getMessage())), contextlib.closing(jobs):
             jobs.begin(())
             yield jobs
         assert 7 not in self["cancelled"]
@@ -246,11 +250,45 @@ def test_a_submitted_driver_is_tracked_and_cancelled(faults, site, tmp_path):
 
 
 @pytest.mark.long
-def test_a_sweep_whose_jobs_never_show_stops_with_status_3(site, tmp_path):
+def test_a_sweep_whose_jobs_never_show_stops_with_status_3(site, processes):
     site.open(false_numbers=True, hides=True)
-    printed = sdipt_command("run", *ONE_PROBLEM, "cluster=slurm", "cluster.slurm.interface=lo", cwd=tmp_path, expect=3)
-    assert (len(site.submitted()), printed.stderr.count("scancel --name=sdipt-")) == (12, 12)
-    assert "12 jobs brought no worker" in printed.stderr
+    printed = finish(processes.start("sdipt", "run", *ONE_PROBLEM, *ON_SLURM, env={SCALE_VARIABLE: "0.02"}), 3)
+    assert (len(site.submitted()), printed.count("scancel --name=sdipt-")) == (12, 12)
+    assert "12 jobs brought no worker" in printed
+
+
+@pytest.mark.parametrize(
+    ("engine", "reason"),
+    [
+        ("slurm", "state PENDING, launch failed requeued held"),
+        ("pbs", "state H; job held, too many failed attempts to run"),
+        ("sge", "state Eqw; error: can't chdir to /study"),
+        ("lsf", "state PSUSP; The job was suspended by the user while pending"),
+        ("htcondor", "state 5; Cannot access initial working directory"),
+    ],
+)
+def test_a_held_job_is_named_with_its_reason_cancelled_and_counted_as_failed(engine, reason, site, monkeypatch):
+    monkeypatch.setattr(tending, "_LONGEST_DELAY_SECONDS", 0.05)
+    with site.tended(engine=engine, held=True) as jobs:
+        assert re.search(f"12 jobs brought no worker.*{reason}", str(wait_until(lambda: jobs.error, 60)))
+    assert f"job 101 is held or in error, and cannot start ({reason})" in site.said()
+    assert (len(site.submitted()), site.alive()) == (12, [])
+
+
+def test_a_sweep_goes_on_when_only_some_of_its_jobs_are_held(site):
+    with site.tended(held=2) as jobs:
+        wait_until(lambda: len(site.submitted()) == 6 and len(site.alive()) == len(jobs.alive) == 4, 30)
+        assert (sorted(site["cancelled"]), jobs.error) == ([101, 102], None)
+
+
+def test_a_held_driver_fails_its_submission_or_is_named_by_status(site, cli):
+    site.open(held=1)
+    assert "launch failed requeued held" in cli("submit", *ONE_PROBLEM, *ON_SLURM, expect=2).err
+    assert site.alive() == []
+    cli("submit", *ONE_PROBLEM, *ON_SLURM)
+    with site.state() as state:
+        state["jobs"][-1]["held"] = True
+    assert re.search("stopped: .*\nIts driver's job 102 cannot start: PENDING, launch failed", cli("status").out)
 
 
 def test_a_driver_whose_squeue_fails_keeps_to_the_configs_wall_time_and_asks_again(site, tmp_path, monkeypatch):
@@ -258,7 +296,7 @@ def test_a_driver_whose_squeue_fails_keeps_to_the_configs_wall_time_and_asks_aga
     monkeypatch.setattr(submission, "_RETRY_SECONDS", 0)
     [(config, _)] = compose(["cluster=slurm", "cluster.driver.walltime=10:00:00"])
     plan = submission.Plan(config, None, 1, "0123456789abcdef", tmp_path / "log", 0)
-    watch = submission._WallTime(plan, None, "101", SimpleNamespace(progress=lambda _: None))
+    watch = submission._WallTime(plan, None, "101", lambda _: None)
     assert 8 * 3600 < watch._due - time.monotonic() < 10 * 3600
     watch.progress(0, None)
     assert 800 < watch._due - time.monotonic() <= 900

@@ -60,7 +60,7 @@ def test_the_examples_run_on_workers_that_cannot_see_their_files(cluster, tmp_pa
 def test_the_compose_files_own_commands_run_a_sweep(processes, postgres):
     services = yaml.safe_load(compose.FILE.read_text())["services"]
     assert {port.split(":")[0] for service in services.values() for port in service.get("ports", [])} == {"127.0.0.1"}
-    services = compose.on_loopback(postgres, url := postgres.new_url(), workers=1)
+    services = compose.on_loopback(postgres, url := postgres.new_url(), processes.folder, workers=1)
 
     def wait_until_healthy(name, folder=BIN):
         _, program, *arguments = services[name]["healthcheck"]["test"]

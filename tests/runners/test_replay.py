@@ -66,7 +66,7 @@ def test_show_and_replay_give_the_traceback_and_a_debugger_stops_in_the_users_ow
     folder, runs = faulty
     run, db = runs.loc["shallow", "sdipt-ue-h"], ["--db", folder / "results.db"]
     assert "in shallow\n    at_depth[depth] += 1" in cli("show", run.run, *db).out
-    command = [BIN / "sdipt", "replay", str(run.run), *db, "--pdb", "--out", "whole.json"]
+    command = [BIN / "sdipt", "replay", str(run.run), *db, "--yes", "--pdb", "--out", "whole.json"]
     done = subprocess.run(command, input="p 'depth', depth > 5\nq\n", capture_output=True, text=True)
     assert (done.returncode, "('depth', True)" in done.stdout) == (1, True)
     assert f"> {ROOT}/tests/helpers/planted.py" in done.stdout
@@ -96,7 +96,7 @@ def test_what_cannot_be_shown_or_shrunk_says_why(faulty, cli):
     db = ["--db", faulty[0] / "results.db"]
     assert "has no run 999" in cli("show", 999, *db, expect=2).err
     optimal = load(str(db[1])).query("solver == 'auto'").run.iloc[0]
-    assert "it ends as optimal" in sdipt_command("replay", optimal, *db, "--shrink", expect=2).stderr
+    assert "it ends as optimal" in sdipt_command("replay", optimal, *db, "--shrink", "--yes", expect=2).stderr
     assert "storage.solutions=true" in cli("verify", *db, expect=2).err
 
 

@@ -29,7 +29,7 @@ def test_a_sweep_is_extended_and_retried_by_running_only_what_it_lacks(cluster, 
     gate, file = tmp_path / "gate", str(tmp_path / "results.db")
     grid = ["run", *ONE_PROBLEM, *cluster, *own("fails_while", gate=gate)]
     gate.touch()
-    sdipt_command(*grid, "solver=dp", "seeds=2", cwd=tmp_path)
+    sdipt_command(*grid, "solver=dp", "seeds=2", cwd=tmp_path, expect=1)
     first = load(file)
     gate.unlink()
     larger = [*grid, "solver=[greedy,dp]", "seeds=3"]
@@ -68,7 +68,7 @@ def test_a_changed_helper_or_instance_file_is_not_mixed_into_an_old_sweep(cluste
 
 def grid_of(**settings):
     config = Config(weights={"uncorrelated": {}}, **settings)
-    return config, build_grid(config, Places([Path.cwd()], []), print)
+    return config, build_grid(config, Places([Path.cwd()], []))
 
 
 def test_identity_does_not_depend_on_the_order_of_the_config():
@@ -98,7 +98,7 @@ def test_a_start_whose_commit_was_not_acknowledged_is_not_made_twice(resuming, u
             start_sweep(database, launch(driver=DEAD), None)
         write = database.write
         monkeypatch.setattr(database, "write", lambda work, **how: [write(work, **how) for _ in range(2)][-1])
-        assert claim(database, launch(driver=this_driver()), Config(), print) == (1, resuming)
+        assert claim(database, launch(driver=this_driver()), Config()) == (1, resuming)
         launches = database.read(lambda c: c.exec_driver_sql("SELECT count(*) FROM launches").scalar())
         assert (len(list_sweeps(database)), launches) == (1, 1 + resuming)
 
@@ -114,4 +114,4 @@ def test_a_dead_drivers_last_write_that_arrives_late_does_not_prevent_the_resume
             return start_sweep(*arguments)
 
         monkeypatch.setattr(resume, "start_sweep", start_after_late_write)
-        assert claim(database, launch(driver=this_driver()), Config(), print) == (1, True)
+        assert claim(database, launch(driver=this_driver()), Config()) == (1, True)

@@ -47,7 +47,7 @@ KEY = ["instance", "problem", "solver", "trial"]
 def earlier(*overrides, url="results.db", hardware=None, state="finished", **figures):
     """Store a sweep of this config without running it."""
     [(config, _)] = compose([*ONE, *overrides])
-    grid = build_grid(config, Places([Path.cwd()], []), print)
+    grid = build_grid(config, Places([Path.cwd()], []))
     worker = WorkerRecord("w", "host", hardware or this_hardware(), "{}")
     with Database(url, create=True) as database:
         sweep = start_sweep(database, replace(describe_launch(config, grid), driver=GONE), None, grid.files)
@@ -119,7 +119,7 @@ def test_a_file_that_changed_while_a_sweep_was_resumed_leaves_it_in_doubt(cli):
     Path("t.txt").write_text("2")
     [(config, _)] = compose([*ONE, own])
     with Database("results.db") as database:
-        launch = describe_launch(config, build_grid(config, Places([Path.cwd()], []), print))
+        launch = describe_launch(config, build_grid(config, Places([Path.cwd()], [])))
         start_sweep(database, launch, find_sweep(database, 1))
     said = cli("run", *ONE, own, "sweep.reuse=1", "--dry-run").out
     assert "f: 1 to run, since the file t.txt changed while the earlier sweep ran" in said

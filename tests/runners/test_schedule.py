@@ -22,7 +22,7 @@ TRUTH = {"dp": (1.0, 0.002), "core": (1.0, 0.08), "greedy": (1.2, 0.002)}
 def schedule(only=None, stored=(), seconds=1e9, seeds=30):
     axes = {"problem": "sdipt-un", "sizes": 10, "budgets": 0.5, "seeds": seeds}
     config = Config(generator={"star": {}}, weights={"weak": {}}, solver=dict.fromkeys(TRUTH), **axes)
-    grid, blank = build_grid(config, Places([Path.cwd()], []), print), Round((), [], [], Limits(), {}, 0, 0)
+    grid, blank = build_grid(config, Places([Path.cwd()], [])), Round((), [], [], Limits(), {}, 0, 0)
     made = Schedule(grid, blank, Criteria(0.03), only, False)
     made.start(stored, seconds)
     return made

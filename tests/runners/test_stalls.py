@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 from executing import batch, records, script
-from processes import finish, stored
+from processes import IMPATIENT, finish, stored
 from proxy import Proxy
 from samples import measured, store
 from servers import frozen
@@ -42,7 +42,7 @@ def test_runs_that_finish_while_the_database_is_frozen_are_stored_on_resume(end,
     url, calls = postgres.new_url(), processes.folder / "calls"
     seeds, patience = (600, 2) if end == "gives up" else (100, 600)
     grid = [*ONE_PROBLEM, f"seeds={seeds}", "solver=[]", *own("counted", log=calls), *cluster, f"storage.url={url}"]
-    driver = processes.start("sdipt", "run", *grid, f"storage.wait_seconds={patience}")
+    driver = processes.start("sdipt", "run", *grid, f"storage.wait_seconds={patience}", env=IMPATIENT)
     wait_until(lambda: postgres.count_runs(url))
     with postgres.frozen():
         said(driver, "is unavailable")
@@ -69,7 +69,7 @@ def paced(processes):
     def start(*overrides):
         (gate := processes.folder / "gate").touch()
         grid = [*ONE_PROBLEM, "seeds=400", "solver=[]", *own("paced", gate=gate), "limits.seconds=5", *overrides]
-        driver = processes.start("sdipt", "run", *grid)
+        driver = processes.start("sdipt", "run", *grid, env=IMPATIENT)
         wait_until(lambda: stored(processes.folder / "results.db"))
         return driver
 
@@ -86,7 +86,7 @@ def test_a_frozen_worker_is_named_and_the_others_do_its_runs(processes, paced):
     wait_until(lambda: len(processes.solver_processes()) == 2)
     processes.solver_processes()[0].parent().parent().suspend()
     (processes.folder / "gate").unlink()
-    assert re.search(r"worker tcp://127.0.0.1:\d+ has not answered", finish(driver))
+    assert re.search(r"worker tls://127.0.0.1:\d+ has not answered", finish(driver))
     assert_whole(processes)
     processes.wait_for_none()
 
@@ -104,16 +104,17 @@ def test_a_frozen_scheduler_is_named_and_waited_for(processes, paced):
 
 
 @pytest.mark.long
-def test_a_worker_rejoins_by_itself_after_a_cut_of_a_minute(processes, paced):
+def test_a_worker_rejoins_by_itself_after_a_cut_that_outlasts_its_patience(processes, paced):
     scheduler, address = processes.scheduler()
     with contextlib.closing(Proxy(int(address.rpartition(":")[2]))) as proxy:
         where = [f"tcp://127.0.0.1:{proxy.port}", "--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
-        worker = processes.start("sdipt", "worker", *where, "--workers", 1)
+        worker = processes.start("sdipt", "worker", *where, "--workers", 1, env=IMPATIENT)
         driver = paced(*remote(address))
         with proxy.cut():
-            time.sleep(60)
+            said(driver, "waiting for workers")
+            wait_until(lambda: worker.log.read_text().count("starts again") >= 2)
         (processes.folder / "gate").unlink()
-        assert "waiting for workers" in finish(driver)
+        finish(driver)
         assert_whole(processes)
         worker.terminate()
         assert worker.wait(60) == 0
@@ -186,20 +187,19 @@ def test_a_disk_too_small_for_a_solver_stops_the_sweep_with_status_3(small_disk,
 
 @pytest.fixture
 def with_trials(tmp_path):
-    def grid(*overrides, notify=print):
+    def grid(*overrides):
         (tmp_path / "r.py").write_text("def r(k, rng):\n    return []\n")
         [(config, _)] = compose([*ONE_PROBLEM, "solver=dp", f"+solver.r.function='{tmp_path}/r.py:r'", *overrides])
-        return build_grid(config, Places([Path.cwd()], []), notify)
+        return build_grid(config, Places([Path.cwd()], []))
 
     return grid
 
 
-def test_trials_are_planned_as_they_are_needed_and_years_of_them_are_warned_of(with_trials):
-    notices = []
-    grid = with_trials("trials=2000000000", "seeds=1000", "cluster.workers=2", notify=notices.append)
+def test_trials_are_planned_as_they_are_needed_and_years_of_them_are_warned_of(with_trials, caplog):
+    grid = with_trials("trials=2000000000", "seeds=1000", "cluster.workers=2")
     assert grid.count_runs() == 2_000_000_001_000
     assert [len(job.runs) for job in islice(missing_jobs(grid, None), 199, 201)] == [101, 100]
-    assert ["32 years on 2 workers" in notice for notice in notices] == [True]
+    assert ["32 years on 2 workers" in notice for notice in caplog.messages] == [True]
 
 
 def test_a_resumed_sweep_of_many_trials_runs_just_what_is_missing(with_trials, url):

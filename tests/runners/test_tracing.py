@@ -63,7 +63,7 @@ def edit(name, old, new):
 def planned(**entry):
     entry = entry if entry.keys() & {"library", "command"} else {"function": "mine.py:solve", **entry}
     config = Config({"star": {}}, {"uncorrelated": {}}, {"mine": entry}, "sdipt-ue-h")
-    return build_grid(config, Places([Path.cwd()], []), print)
+    return build_grid(config, Places([Path.cwd()], []))
 
 
 def traced(**entry):
@@ -317,7 +317,7 @@ def test_a_function_from_a_notebook_is_followed_through_its_values(old, new, is_
         importlib.invalidate_caches()
         exec(compile(cell, file, "exec"), scope := {"__name__": "__main__"})
         config, places = Request.of({"solver": scope["solve"], "problem": "sdipt-ue-h"}).composed()
-        return build_grid(config, places, print).provenance.code["solver.solve"]
+        return build_grid(config, places).provenance.code["solver.solve"]
 
     monkeypatch.syspath_prepend(Path.cwd())
     monkeypatch.setattr(sys, "dont_write_bytecode", True)

@@ -184,7 +184,7 @@ def test_a_bad_request_is_refused(repo, cli, tmp_path):
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("release", "problem", "solver", "compiled"),
-    [("cd62735", "sdipt-ue-l1", "sort", "solvers"), ("4cff3af", "mspit-ue-l1", "slopes", "shortest/solvers")],
+    [("d56cece", "sdipt-ue-l1", "sort", "knapsack/linear"), ("d56cece", "mspit-ue-l1", "slopes", "shortest/solvers")],
 )
 def test_a_released_sdipt_is_measured_against_this_one(release, problem, solver, compiled, cluster, tmp_path):
     if subprocess.run(["git", "cat-file", "-e", release], cwd=ROOT, capture_output=True, check=False).returncode:

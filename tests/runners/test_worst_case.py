@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support import sdipt_command
+from support import sdipt_command, trials
 
 import sdipt
 from sdipt.analysis import table
@@ -56,7 +56,7 @@ ENTRIES = {
     "crashes": {},
     "overspends": {},
     "counts": {"takes": "tree", "problems": ["mspit-ue-h"]},
-    "takes_it": {"guarantee": 1},
+    "takes_it": {"params": {"guarantee": 1}},
 }
 
 
@@ -69,13 +69,13 @@ def folder(tmp_path):
     return tmp_path
 
 
-def search(folder, *words, seconds=10, expect=0):
-    flags = ["--config-dir", "conf", "--seconds", seconds, "--json"]
+def search(folder, *words, attempts=3000, expect=0):
+    flags = ["--config-dir", "conf", "--attempts", attempts, "--json"]
     return json.loads(sdipt_command("worst-case", *words, *flags, cwd=folder, expect=expect).stdout)
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("problem", "least", "most"), [("sdipt-ue-h", 0.5, 0.53), ("mcsdipt-un", 1.9, 2)])
+@pytest.mark.parametrize(("problem", "least", "most"), [("sdipt-ue-h", 0.5, 0.53), *trials(("mcsdipt-un", 1.9, 2))])
 def test_greedy_is_brought_to_its_factor_on_an_instance_that_any_command_reads(folder, problem, least, most):
     found = search(folder, "solver=greedy", f"problem={problem}")
     assert (least <= found["ratio"] <= most, found["broken"], found["edges"] <= 6) == (True, False, True)
@@ -86,9 +86,10 @@ def test_greedy_is_brought_to_its_factor_on_an_instance_that_any_command_reads(f
 
 @pytest.mark.long
 def test_a_solver_without_a_guarantee_falls_to_nothing_in_the_same_way_each_time(folder):
-    found, varying = search(folder, "by_ratio", seconds=2), {"seconds": 0, "solves": 0}
+    found, varying = search(folder, "by_ratio", attempts=500), {"seconds": 0, "instance": ""}
     assert (found["ratio"], found["guarantee"], found["edges"]) == (0, None, 2)
-    assert search(folder, "by_ratio", seconds=2) | varying == found | varying
+    assert search(folder, "by_ratio", attempts=500) | varying == found | varying
+    assert (folder / "worst-case.json").read_text() == (folder / "worst-case-2.json").read_text()
 
 
 @pytest.mark.long
@@ -96,8 +97,8 @@ def test_a_planted_rounding_error_breaks_a_scheme_and_a_right_one_holds(folder):
     found = search(folder, "solver=scheme", "solver.scheme.coarser=3", "sizes=15", expect=1)
     assert (found["broken"], found["guarantee"], found["ratio"] < 0.9) == (True, 0.9, True)
     for solver in ("scheme", "fptas"):
-        found = search(folder, solver, "sizes=15", seconds=5)
-        assert 0 < abs(found["ratio"] - 1) <= 0.1
+        found = search(folder, solver, "sizes=15", attempts=1000)
+        assert 0 < round(abs(found["ratio"] - 1), 12) <= 0.1
 
 
 @pytest.mark.parametrize(("solver", "said", "edges"), [("crashes", "ValueError: ties", 3), ("overspends", "wrong", 1)])
@@ -107,15 +108,18 @@ def test_a_failure_is_a_finding_and_is_shrunk(folder, solver, said, edges):
 
 
 @pytest.mark.long
+@pytest.mark.trial
 def test_the_most_work_is_sought_among_shapes_and_by_time_without_counters(folder):
-    found = search(folder, "counts", "sizes=8", "--measure", "work", seconds=40)
+    found = search(folder, "counts", "sizes=8", "--measure", "work", attempts=20_000)
     assert (found["problem"], found["work"]) == ("mspit-ue-h", 8)
-    assert search(folder, "by_ratio", "--measure", "work", seconds=2)["measure"] == "seconds"
+    assert search(folder, "by_ratio", "--measure", "work", attempts=50)["measure"] == "seconds"
 
 
 @pytest.mark.long
 def test_a_built_in_solver_is_held_to_a_guarantee_that_its_entry_states(folder):
-    done = sdipt_command("worst-case", "greedy", "+solver.greedy.guarantee=1.25", "--seconds", 5, cwd=folder, expect=1)
+    done = sdipt_command(
+        "worst-case", "greedy", "+solver.greedy.guarantee=1.25", "--attempts", 1000, cwd=folder, expect=1
+    )
     assert "guarantee at least 0.8: BROKEN" in done.stdout
 
 
@@ -150,15 +154,15 @@ def test_every_mutation_is_a_question_within_the_limits(problem, has_shape):
 
 
 @pytest.mark.long
-def test_the_report_checks_stated_guarantees_and_a_parameter_of_that_name_stays_one(folder):
+def test_the_report_checks_stated_guarantees_and_a_parameter_of_that_name_is_none(folder):
     solvers = [
         "solver=[auto,by_ratio,scheme,takes_it]",
         "+solver.by_ratio.guarantee=0.99",
         "solver.scheme.eps=[0.5,0.1]",
     ]
     grid = ["problem=sdipt-ue-h", "generator=few-large", "sizes=12", "seeds=4", "timing.repeats=1"]
-    done = sdipt_command("run", "--config-dir", "conf", *solvers, *grid, cwd=folder)
-    assert "solver.takes_it.guarantee is not checked" in done.stderr
+    done = sdipt_command("run", "--config-dir", "conf", *solvers, *grid, cwd=folder, expect=1)
+    assert "A guarantee is broken: by_ratio, in" in done.stderr
     url = str(folder / "results.db")
     assert set(load(url)["status"]) == {"optimal", "feasible"}
     rows = table("quality", url=url)

@@ -19,7 +19,8 @@ def rows(url, sweep=None):
 
 def sizes(url):
     with Database(str(url)) as database:
-        return database.read(lambda c: {t.name: len(c.execute(t.select()).all()) for t in metadata.sorted_tables})
+        tables = [table for table in metadata.sorted_tables if table.name != "last_ids"]
+        return database.read(lambda c: {table.name: len(c.execute(table.select()).all()) for table in tables})
 
 
 def test_merging_renumbers_keeps_every_value_and_is_done_only_once(url, cli):
@@ -75,5 +76,5 @@ def test_delete_asks_first(answer, status, left, cli, monkeypatch):
     for seed in range(2):
         night("results.db", seed, instances=2)
     monkeypatch.setattr(sys, "stdin", io.StringIO(answer))
-    assert "Delete sweep 1 (test, 12 runs)" in cli("delete", 1, expect=status).out
+    assert "Delete sweep 1 (test, 12 runs)" in cli("delete", 1, expect=status).err
     assert set(load("results.db").sweep) == left

@@ -14,6 +14,7 @@ from samples import GONE, launch, measured, record, store, write
 from support import need, sdipt_command
 from unruly_config import ONE_PROBLEM
 
+from sdipt.logs import written_by
 from sdipt.storage import database as transactions
 from sdipt.storage import load, watchdog
 from sdipt.storage.database import Database, Unusable
@@ -88,10 +89,9 @@ def watched(postgres, monkeypatch):
     monkeypatch.setattr(transactions, "_ABANDONED", transactions._ABANDONED.replace("20s", "2s"))
     with contextlib.closing(Proxy(postgres.port)) as proxy:
         url = postgres.new_url().replace(f":{postgres.port}/", f":{proxy.port}/") + "?connect_timeout=2"
-        with Database(url, create=True) as database:
+        notices = []
+        with Database(url, create=True) as database, written_by(lambda record: notices.append(record.getMessage())):
             start_sweep(database, launch(), None)
-            notices = []
-            database.notify = notices.append
             yield database, proxy, notices
 
 
@@ -106,9 +106,8 @@ def test_a_frozen_server_is_named_and_given_up(watched, postgres):
 def test_a_server_that_thaws_in_time_gets_the_runs(watched, postgres):
     database, _, notices = watched
     database.patience = 60
-    with contextlib.ExitStack() as freeze:
+    with contextlib.ExitStack() as freeze, written_by(lambda _: freeze.close()):
         freeze.enter_context(postgres.frozen())
-        database.notify = lambda notice: (notices.append(notice), freeze.close())
         write(database, 1, [measured("i", [record("a")])])
     assert (Stored(database, 1).count(), "answers again" in notices[-1]) == (1, True)
 

@@ -12,6 +12,7 @@ from samples import launch, measured, record, store, write
 
 import sdipt
 from sdipt.errors import Stopped
+from sdipt.logs import written_by
 from sdipt.storage import load, schema
 from sdipt.storage.database import HEAD, Database
 from sdipt.storage.runs import Stored, flag_disagreements, last_worker
@@ -146,8 +147,8 @@ def test_a_name_or_a_password_with_an_at_sign_logs_in_and_is_never_shown(form, p
 
 
 def test_an_error_that_cannot_pass_is_not_waited_for(database):
-    database.patience, database.notify = 600, pytest.fail
-    with pytest.raises(Stopped, match="syntax error"):
+    database.patience = 600
+    with written_by(lambda record: pytest.fail(record.getMessage())), pytest.raises(Stopped, match="syntax error"):
         database.write(lambda c: c.exec_driver_sql("INSERT INTO sweeps RETURN"))
 
 

@@ -64,7 +64,7 @@ def own_defaults(knapsack, rng="its own", report="its own"):
     return []
 
 
-def none_as_default(knapsack, rng=None, report=None):
+def with_defaults(knapsack, rng=7, report=None):
     saw(rng=type(rng).__name__, report=callable(report))
     return []
 

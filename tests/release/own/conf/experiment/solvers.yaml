@@ -20,9 +20,9 @@ solver:
   nodes: {function: "probes.py:nodes", takes: tree, problems: [sdipt-ue-h]}
   new-weights: {function: "probes.py:new_weights", takes: tree, problems: shortest}
   randomised: {function: "probes.py:randomised", problems: [sdipt-ue-h]}
-  own-defaults: {function: "probes.py:own_defaults", problems: [sdipt-ue-h]}
-  none-as-default: {function: "probes.py:none_as_default", problems: [sdipt-ue-h]}
-  set-by-config: {function: "probes.py:own_defaults", rng: 1, report: 2, problems: [sdipt-ue-h]}
+  with-defaults: {function: "probes.py:with_defaults", problems: [sdipt-ue-h]}
+  own-defaults: {function: "probes.py:own_defaults", keep_defaults: true, problems: [sdipt-ue-h]}
+  set-by-config: {function: "probes.py:own_defaults", params: {rng: 1, report: 2}, problems: [sdipt-ue-h]}
   anytime: {function: "probes.py:anytime", problems: [sdipt-ue-h]}
   wrong-on-the-way: {function: "probes.py:wrong_on_the_way", problems: [sdipt-ue-h]}
   raises: {function: "probes.py:raises", problems: [sdipt-ue-h]}
