@@ -7,7 +7,7 @@ FLAT := build/flat
 # The tests start hundreds of processes, which should not each compile the source.
 PYTEST := PYTHONDONTWRITEBYTECODE= "$(BIN)/pytest" --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run install quick test long lint clean
+.PHONY: run install quick test long trials lint clean
 
 # A first sweep and its report. Pass overrides as: make run ARGS="seeds=5"
 run: $(VENV)/.base
@@ -19,10 +19,14 @@ quick: $(VENV)/.dev
 	$(PYTEST) -m quick $(ARGS)
 
 test: $(VENV)/.dev
-	$(PYTEST) -m "not long" $(ARGS)
+	$(PYTEST) -m "not long and not trial" $(ARGS)
 
 long: $(VENV)/.dev
-	$(PYTEST) -m long $(ARGS)
+	$(PYTEST) -m "long and not trial" $(ARGS)
+
+trials: $(VENV)/.dev
+	.ci/trials
+	$(PYTEST) -m trial $(ARGS)
 
 # mypy and import-linter do not follow setuptools' package-dir, so they check an installed copy.
 lint: $(VENV)/.dev
