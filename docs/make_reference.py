@@ -15,22 +15,25 @@ import typer
 import sdipt
 from sdipt import analysis, generators, storage
 from sdipt.cli.app import app
+from sdipt.cli.options import COMMON_FLAGS
 
 PACKAGES = (sdipt, generators, storage, analysis)
 _WIDTH = 120
 _MADE = "<!-- Do not edit. docs/make_reference.py makes this page from {}. -->"
 
 _API_INTRODUCTION = """\
-These names keep working in later versions, and all others are internal. Each example stands alone. After `sdipt run`
+These names are public, and all others are internal. Each example stands alone. After `sdipt run`
 with no arguments, the folder holds the `results.db` that some of them read."""
 
 _COMMANDS_INTRODUCTION = """\
-`sdipt COMMAND --help` prints the same text, and `sdipt --version` prints the version. All commands share their
+`sdipt COMMAND --help`, or `-h`, prints the same text. Every command takes `--version`, which prints the version and
+the commit, and `--quiet`, or `-q`, which leaves out progress but not warnings. `python -m sdipt` is the same as
+`sdipt`, and `sdipt --install-completion` sets up completion for your shell. All commands share their
 [exit statuses](algorithms.md#from-the-command-line)."""
 
 _OVERRIDES = """\
-[Configuration](configuration.md) lists the keys that can be overridden. `--dry-run` counts the runs without starting
-them, `--config-dir FOLDER` adds your own config files, and `--cfg job` prints the config."""
+[Configuration](configuration.md) lists the keys that can be overridden. `--dry-run` checks the sweep and counts its
+runs without starting them, `--config-dir FOLDER` adds your own config files, and `--cfg job` prints the config."""
 
 
 def public_names() -> Iterator[tuple[str, Any]]:
@@ -127,7 +130,10 @@ def commands_page() -> str:
     blocks = ["# Commands", _MADE.format("the commands' help"), _COMMANDS_INTRODUCTION]
     blocks.append(_table(["Command", "Summary"], index))
     for name, command in commands().items():
-        shown = sorted((p for p in command.params if not p.hidden), key=lambda p: not _is_argument(p))
+        shown = sorted(
+            (p for p in command.params if not p.hidden and p.name not in COMMON_FLAGS),
+            key=lambda p: not _is_argument(p),
+        )
         takes_overrides = command.context_settings.get("allow_extra_args", False) and name != "worker"
         words = [_usage(p) for p in shown if p.required or _is_argument(p)]
         words += ["[KEY=VALUE ...]"] * takes_overrides
