@@ -75,9 +75,11 @@ def search(folder, *words, attempts=3000, expect=0):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("problem", "least", "most"), [("sdipt-ue-h", 0.5, 0.53), *trials(("mcsdipt-un", 1.9, 2))])
-def test_greedy_is_brought_to_its_factor_on_an_instance_that_any_command_reads(folder, problem, least, most):
-    found = search(folder, "solver=greedy", f"problem={problem}")
+@pytest.mark.parametrize(
+    ("problem", "attempts", "least", "most"), [("sdipt-ue-h", 3000, 0.5, 0.53), *trials(("mcsdipt-un", 6000, 1.9, 2))]
+)
+def test_greedy_is_brought_to_its_factor_on_an_instance_that_any_command_reads(folder, problem, attempts, least, most):
+    found = search(folder, "solver=greedy", f"problem={problem}", attempts=attempts)
     assert (least <= found["ratio"] <= most, found["broken"], found["edges"] <= 6) == (True, False, True)
     tree, figure = sdipt.read(folder / "worst-case.json"), PROBLEMS[problem].objective
     greedy, best = (getattr(sdipt.solve(tree, problem, solver=name), figure) for name in ("greedy", "exhaustive"))
