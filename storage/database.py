@@ -19,15 +19,14 @@ from sdipt.errors import InputError, Stopped
 from sdipt.logs import log
 from sdipt.storage import sqlite_files
 from sdipt.storage.postgresql import Server
+from sdipt.storage.schema import create_view
 from sdipt.storage.urls import HIDDEN, default_url, hide_passwords
 from sdipt.storage.watchdog import Watchdog
 from sdipt.timeouts import scaled
 
 T = TypeVar("T")
 
-HEAD = "10"
-#: From this schema on, a database has all that a reader asks for.
-_OLDEST_READ_IN_PLACE = 9
+HEAD = "11"
 _LOCK = 0x5D197  # any number; every sdipt process asks PostgreSQL for the same one
 # How long a silent server is waited for: at the least, and by a command that has set no patience.
 _LEAST_SILENCE, _USUAL_SILENCE = scaled(8.0), scaled(60.0)
@@ -96,7 +95,7 @@ class Database:
                 raise
             self._read_through_copy(self._file)  # in which SQLite can recover what a dead writer has left
             return
-        if int(self._revision or 0) >= _OLDEST_READ_IN_PLACE or untouched:
+        if self._revision == HEAD or untouched:
             return
         if self._file and self._revision:
             self._read_through_copy(self._file)
@@ -266,6 +265,7 @@ def _migrate(connection: sa.Connection) -> None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     command.upgrade(config, "head")
+    create_view(connection)
 
 
 def _parse(text: str, shown: str) -> sa.URL:

@@ -14,6 +14,7 @@ from sdipt.storage.database import Database
 from sdipt.storage.files import delete_unused_contents, insert_content
 from sdipt.storage.ids import take_ids
 from sdipt.storage.liveness import has_driver
+from sdipt.storage.old_runs import fill_old_runs
 from sdipt.storage.runs import by_problem
 from sdipt.storage.sweeps import Sweep, choose_sweep, read_sweeps
 from sdipt.storage.upserts import upsert_mappings
@@ -80,6 +81,8 @@ class _Origin:
         if table is schema.runs and "objective" not in present:  # as the migration fills them
             objective, sense = by_problem(lambda p: table.c[p.objective]), by_problem(lambda p: p.sense)
             query = query.add_columns(objective.label("objective"), sense.label("sense"))
+        if table is schema.runs and "timing_method" not in present:  # so that the copy is filled, even if it was before
+            query = query.add_columns(*(sa.null().label(n) for n in ("timing_method", "passed_limit", "passed_value")))
         if sweep is not None:
             query = query.where(_belongs(table, [sweep]))
         yield from map(dict, self.connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).mappings())
@@ -139,6 +142,7 @@ def _merge_sweep(origin: _Origin, writing: sa.Connection, sweep: Sweep) -> Merge
         }
     owners = {"worker_id": ids[schema.workers], "instance_id": ids[schema.instances]}
     _copy(origin, writing, schema.runs, sweep.id, **owners)
+    fill_old_runs(writing, merged.number)
     return merged
 
 

@@ -62,6 +62,8 @@ class PairedRunRecord(NamedTuple):
     base_counts: str | None = None
     new_counts: str | None = None
     counts_varied: bool | None = None
+    #: As ``log_ratio``, for the first solves.
+    first_log_ratio: float | None = None
 
     @property
     def key(self) -> RunKey:

@@ -17,8 +17,10 @@ FAILED = ("timeout", "out_of_memory", "crashed", "wrong")
 #: The status of a run whose problem's own code failed. It counts neither for the solver nor against it.
 UNJUDGED = "unjudged"
 OWN_LIMIT = "own"
-#: The notice on a run whose repeats were far quicker than its first solve. The analysis looks for it, so it is stored.
-REMEMBERS = "The solver may remember its answers, so no winner is named from this time."
+#: How ``solver_seconds`` and the time of a race are taken. ``old_runs`` names the methods of earlier versions.
+FIRST_SOLVE = "first solve"
+#: A cold run is compared only if its repeats took this long.
+WARM_ENOUGH_SECONDS = 0.5
 #: The notices on a run that had more threads at work than ``limits.threads``: on further cores, or in turns on its own.
 OVER_SHARE = "The solver used more cores than limits.threads allows, so no winner is named from this time."
 TOOK_TURNS = "The solver ran more threads than limits.threads allows, and they had to take turns."
@@ -30,10 +32,6 @@ SolverKind = Literal["function", "command", "library", "server"]
 def kind_of(entry: Mapping[str, Any] | None) -> SolverKind | None:
     """Give the kind of a user's solver, or ``None`` for a built-in one."""
     return next((kind for kind in get_args(SolverKind) if entry and entry.get(kind) is not None), None)
-
-
-def remembers(message: str | None) -> bool:
-    return REMEMBERS in (message or "")
 
 
 def solver_title(solver: str, params: str) -> str:
@@ -146,7 +144,7 @@ class RunRecord(NamedTuple):
     #: problem, the seconds and the objective.
     progress: str | None = None
     solution: bytes | None = None
-    #: The solver's own call, and the most of that which may have gone to starting a command or reaching a server.
+    #: In the first solve: the solver's own call, and the most of it that may have gone to reaching the solver.
     solver_seconds: float | None = None
     overhead_seconds: float | None = None
     objective: float | None = None
@@ -156,6 +154,17 @@ class RunRecord(NamedTuple):
     #: For a user's problem: the answer as JSON, and the relative tolerance within which its objective ties.
     answer: str | None = None
     tolerance: float | None = None
+    #: The whole of the first solve.
+    first_seconds: float | None = None
+    timing_method: str = FIRST_SOLVE
+    #: Why its time may not be fair. Only a run of an earlier version can have ``remembered`` its answer.
+    cold: bool = False
+    remembered: bool = False
+    over_share: bool = False
+    took_turns: bool = False
+    #: The key of ``limits`` that it passed, and that key's value.
+    passed_limit: str | None = None
+    passed_value: float | None = None
 
 
 @dataclass(frozen=True)

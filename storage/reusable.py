@@ -1,6 +1,5 @@
 """Reading a sweep's runs as they were sent by its workers, so that another sweep can store them too."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields, replace
@@ -11,14 +10,14 @@ import sqlalchemy as sa
 from sdipt.storage.database import Database
 from sdipt.storage.records import InstanceRecord, Measured, RunKey, RunRecord, WorkerRecord
 from sdipt.storage.schema import instances, runs, workers
-from sdipt.storage.sweeps import CallTiming, Sweep, sweep_workers
+from sdipt.storage.sweeps import Sweep, sweep_workers
 
 _RUNS_AT_ONCE, _INSTANCES_AT_ONCE = 5_000, 900
 _OF_A_RUN = [runs.c[name] for name in (*RunKey._fields, *RunRecord._fields[1:])]
 
 
 def for_reuse(database: Database, sweep: Sweep) -> Iterator[list[Measured]]:
-    """Give a few thousand runs at a time. Each worker says in which sweep it measured them, and how."""
+    """Give a few thousand runs at a time. Each worker says in which sweep it measured them."""
     found = sa.select(instances.c.id, sa.func.count(), *(instances.c[field.name] for field in fields(InstanceRecord)))
     found = found.join_from(instances, runs).where(instances.c.sweep_id == sweep.id).group_by(instances.c.id)
     counted = database.read(lambda c: c.execute(found.order_by(instances.c.id)).all())
@@ -44,17 +43,7 @@ def _as_reused(row: Any, sweep: Sweep) -> WorkerRecord:
     worker = WorkerRecord(row.name, row.host, row.hardware, row.details, row.reused_from)
     if worker.reused_from is not None:
         return worker
-    details = json.dumps({**json.loads(worker.details), "call_timing": sweep.call_timing._asdict()})
-    return replace(worker, name=f"{worker.name} at {sweep.started_at}", details=details, reused_from=sweep.id)
-
-
-def reused_call_timings(database: Database, sweep: int) -> dict[int, CallTiming]:
-    """Give by ``reused_from`` what holds for the timing of all the runs that came from there."""
-    timings: dict[int, CallTiming] = {}
-    for worker in (row for row in sweep_workers(database, sweep) if row.reused_from is not None):
-        own = CallTiming(**json.loads(worker.details)["call_timing"])
-        timings[worker.reused_from] = CallTiming(*map(min, own, timings.get(worker.reused_from, own)))
-    return timings
+    return replace(worker, name=f"{worker.name} at {sweep.started_at}", reused_from=sweep.id)
 
 
 def discard_where_instances_differ(database: Database, sweep: int, origin: int) -> int:

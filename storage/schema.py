@@ -39,6 +39,8 @@ class Amount(sa.types.UserDefinedType[float]):
 
 
 _ID = sa.BigInteger().with_variant(sa.Integer, "sqlite")
+#: What may make a run's time unfair.
+FLAGS = ("cold", "remembered", "over_share", "took_turns")
 
 sweeps = sa.Table(
     "sweeps",
@@ -138,6 +140,11 @@ runs = sa.Table(
     sa.Column("own_times", sa.Text),
     sa.Column("answer", sa.Text),
     sa.Column("tolerance", sa.Double),
+    sa.Column("first_seconds", sa.Double),
+    sa.Column("timing_method", sa.Text),
+    *(sa.Column(name, sa.Boolean, nullable=False, server_default=sa.false()) for name in FLAGS),
+    sa.Column("passed_limit", sa.Text),
+    sa.Column("passed_value", sa.Double),
     sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 )
 pairings = sa.Table(
@@ -179,6 +186,7 @@ bouts = sa.Table(
     sa.Column("base_counts", sa.Text),
     sa.Column("new_counts", sa.Text),
     sa.Column("counts_varied", sa.Boolean),
+    sa.Column("first_log_ratio", sa.Double),
 )
 files = sa.Table(
     "files",
@@ -205,32 +213,41 @@ last_ids = sa.Table(
 #: A row of a PostgreSQL index holds only 2.7 KB. So there, the keys above are unique indexes with the md5 of these.
 LONG_IN_KEYS = {"instances": ("name",), "runs": ("solver_params",), "bouts": ("instance", "solver_params")}
 
-_NOT_AMONG_THE_FIGURES = (
-    *("id", "instance_id", "worker_id", "problem", "budget", "trial"),
-    *("output", "traceback", "progress", "solution", "solver_seconds", "overhead_seconds", "objective", "sense"),
-    *("own_times", "answer", "tolerance"),
-)
-#: The view, which the migrations define. It is kept out of ``metadata`` because it is no table.
-results = sa.table(
-    "results",
-    sa.column("sweep", sa.Integer),
-    sa.column("instance", sa.Text),
-    *(sa.column(c.name, c.type) for c in instances.c if c.name not in ("id", "sweep_id", "name")),
-    sa.column("problem", sa.Text),
-    sa.column("budget_fraction", sa.Double),
-    *(sa.column(c.name, c.type) for c in runs.c if c.name not in _NOT_AMONG_THE_FIGURES),
-    sa.column("host", sa.Text),
-    sa.column("hardware", sa.Text),
-    sa.column("run", sa.BigInteger),
-    sa.column("trial", sa.Integer),
-    sa.column("cut_off", sa.Boolean),
-    sa.column("solver_seconds", sa.Double),
-    sa.column("overhead_seconds", sa.Double),
-    sa.column("objective", Amount()),
-    sa.column("sense", sa.Text),
-    sa.column("own_times", sa.Text),
-    sa.column("reused_from", sa.Integer),
-    sa.column("problem_params", sa.Text),
-    sa.column("answer", sa.Text),
-    sa.column("tolerance", sa.Double),
-)
+
+def view_query(dialect: str) -> sa.Select[Any]:
+    """Give the query of the view ``results``. On PostgreSQL it can gain columns only at its end."""
+    run = runs.c
+    brace = (sa.func.instr if dialect == "sqlite" else sa.func.strpos)(run.problem, "{")
+    name = sa.case((brace == 0, run.problem), else_=sa.func.substr(run.problem, 1, brace - 1))
+    params = sa.case((brace == 0, sa.literal("{}", sa.Text)), else_=sa.func.substr(run.problem, brace))
+    has_answer = sa.func.coalesce(run.distance, run.objective).is_not(None)
+    return sa.select(
+        instances.c.sweep_id.label("sweep"),
+        instances.c.name.label("instance"),
+        *instances.c["generator", "generator_params", "weights", "n", "seed", "digest"],
+        name.label("problem"),
+        sa.cast(sa.func.nullif(run.budget, "own"), sa.Double).label("budget_fraction"),
+        *run["solver", "solver_params", "status", "message", "limit_value", "distance_before", "distance", "reduction"],
+        *run["cost", "bound", "seconds", "cpu_seconds", "reference_seconds", "wall_times", "cpu_times"],
+        *run["peak_memory_mb", "work", "work_counts"],
+        *workers.c["host", "hardware"],
+        run.id.label("run"),
+        run.trial,
+        ((run.status == "timeout") & has_answer).label("cut_off"),
+        *run["solver_seconds", "overhead_seconds", "objective", "sense", "own_times"],
+        workers.c.reused_from,
+        params.label("problem_params"),
+        *run["answer", "tolerance", "first_seconds", "timing_method", *FLAGS, "passed_limit", "passed_value"],
+    ).select_from(instances.join(runs).join(workers))
+
+
+def create_view(connection: sa.Connection) -> None:
+    """Replaced in place, a view on PostgreSQL keeps its grants and the user's own views on it."""
+    query = view_query(name := connection.dialect.name).compile(connection, compile_kwargs={"literal_binds": True})
+    if name == "sqlite":
+        connection.exec_driver_sql("DROP VIEW IF EXISTS results")
+    connection.exec_driver_sql(f"CREATE {'' if name == 'sqlite' else 'OR REPLACE '}VIEW results AS {query}")
+
+
+#: It is kept out of ``metadata`` because it is no table.
+results = sa.table("results", *(sa.column(name, c.type) for name, c in view_query("sqlite").selected_columns.items()))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -14,7 +14,7 @@ from sdipt.storage.entries import with_todays_keys
 from sdipt.storage.files import insert_files
 from sdipt.storage.ids import take_ids
 from sdipt.storage.provenance import Provenance, SweepFile
-from sdipt.storage.records import FAILED, OVER_SHARE, REMEMBERS, TOOK_TURNS, UNJUDGED, SolverKind, kind_of
+from sdipt.storage.records import FAILED, UNJUDGED, WARM_ENOUGH_SECONDS, SolverKind, kind_of
 
 UNCOMMITTED = "."
 
@@ -56,15 +56,6 @@ class Heartbeat:
     job_names: Sequence[str] = ()
 
 
-class CallTiming(NamedTuple):
-    """How ``solver_seconds`` is measured, which depends on the kinds of solver that a sweep has."""
-
-    #: Whether every short call is timed in a loop, as it is beside a library.
-    loops: bool
-    #: Whether a built-in solver is timed on only the useful items of a knapsack, which is what a user's solver gets.
-    useful_items: bool
-
-
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Launch):
     """``state`` is ``queued``, ``running``, ``finished`` or ``stopped``, and ``cause`` says why it stopped.
@@ -85,12 +76,6 @@ class Sweep(Launch):
     def threads(self) -> int:
         """Give the number of cores that each of its solves had."""
         return int(self.identity.get("threads", 1))
-
-    @property
-    def call_timing(self) -> CallTiming:
-        own = self.identity.get("own_solvers", {}).values()
-        loops = any(solver["kind"] == "library" for solver in own)
-        return CallTiming(loops, loops or not all(solver["takes_tree"] for solver in own))
 
     def problem_version(self, name: str) -> str:
         """Give a digest of what decides the objectives of a user's problem. A built-in problem has none."""
@@ -209,16 +194,15 @@ def outcome_counts(database: Database, sweep: int) -> Sequence[Any]:
 
 
 def solver_summary(database: Database, sweep: int) -> Sequence[Any]:
-    """Give per problem, solver and status the number of runs, their times, and the number with each notice."""
+    """Give per problem, solver and status the number of runs, their first times, and the number with each flag."""
     view = schema.results.c
     keys = (view.problem, view.solver, view.solver_params, view.status)
+    flags = {name: view[name] for name in schema.FLAGS} | {"cold": view.cold & (view.seconds < WARM_ENOUGH_SECONDS)}
     figures = (
         sa.func.count().label("runs"),
-        sa.func.avg(view.seconds).label("mean"),
-        sa.func.max(view.seconds).label("longest"),
-        sa.func.count(sa.case((view.message.contains(REMEMBERS), 1))).label("remembered"),
-        sa.func.count(sa.case((view.message.contains(OVER_SHARE), 1))).label("over_share"),
-        sa.func.count(sa.case((view.message.contains(TOOK_TURNS), 1))).label("took_turns"),
+        sa.func.avg(seconds := sa.func.coalesce(view.first_seconds, view.seconds)).label("mean"),
+        sa.func.max(seconds).label("longest"),
+        *(sa.func.count(sa.case((flag, 1))).label(name) for name, flag in flags.items()),
         sa.func.avg(view.solver_seconds).label("solver_mean"),
     )
     query = sa.select(*keys, *figures).where(view.sweep == sweep).group_by(*keys)
@@ -253,6 +237,18 @@ def launch_configs(database: Database, sweep: int) -> Sequence[dict[str, Any]]:
 def sweep_workers(database: Database, sweep: int) -> Sequence[Any]:
     query = sa.select(schema.workers).where(schema.workers.c.sweep_id == sweep).order_by(schema.workers.c.id)
     return database.read(lambda c: c.execute(query).all())
+
+
+def case_totals(database: Database, sweeps: Sequence[int]) -> Sequence[Any]:
+    """Give per sweep and case its mean time and memory, and then some totals that are free of noise."""
+    runs, instances = schema.runs.c, schema.instances.c
+    keys = (instances.sweep_id, runs.problem, runs.solver, runs.solver_params, instances.n)
+    means = (sa.func.avg(runs.seconds), sa.func.avg(runs.peak_memory_mb))
+    sums = (sa.func.sum(sa.cast(figure, sa.Double)) for figure in (runs.work, runs.objective))
+    counts = (sa.func.count(), sa.func.count(runs.seconds), sa.func.count(sa.case((runs.status == "optimal", 1))))
+    query = sa.select(*keys, *means, *sums, *counts).join_from(schema.instances, schema.runs).join(schema.workers)
+    query = query.where(instances.sweep_id.in_(sweeps), schema.workers.c.reused_from.is_(None))
+    return database.read(lambda c: c.execute(query.group_by(*keys).order_by(instances.sweep_id)).all())
 
 
 def earlier_sweeps(database: Database, sweep: Sweep) -> list[Sweep]:

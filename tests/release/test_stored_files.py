@@ -11,7 +11,9 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+import sqlalchemy as sa
 import yaml
 from samples import measured, record, store
 from stored import database_contents, differences, instance_contents, shown_runs
@@ -44,7 +46,7 @@ def restore(schema, url, upgrade=True):
 
         with psycopg.connect(url) as connection:
             connection.execute((HERE / schema / "postgresql.sql").read_text())
-        if upgrade and schema != "v9":
+        if upgrade:
             with Database(url, create=True):
                 pass
     return expected(f"{schema}/{url.partition(':')[0]}")
@@ -107,6 +109,34 @@ def test_old_rows_get_their_objective_when_migrated_and_when_merged(schema, url,
         assert runs["sense"].tolist() == ["min" if flag else "max" for flag in covering]
         for rows, figure in ((runs[covering], "cost"), (runs[~covering], "reduction")):
             assert rows["objective"].dropna().tolist() == rows[figure].dropna().tolist() != []
+
+
+def test_old_rows_get_their_facts_from_their_messages_when_migrated_and_when_merged(url, cli):
+    restore("v9", url, upgrade=False)
+    said = {
+        "remembered": "The solver may remember its answers, so no winner is named from this time. Its first solve",
+        "over_share": "The solver used more cores than limits.threads allows, so no winner is named from this time.",
+        "took_turns": "A notice. The solver ran more threads than limits.threads allows, and they had to take turns.",
+        "passed_limit": "cut off, with its best answer: ran past limits.seconds=1e-05",
+    }
+    engine = sa.create_engine(url.replace("postgresql:", "postgresql+psycopg:"))
+    with engine.begin() as connection:
+        for run, message in enumerate(said.values(), 1):
+            change = sa.text("UPDATE runs SET message = :message, status = 'timeout' WHERE id = :run")
+            connection.execute(change, {"message": message, "run": run})
+        for sweep, kind, takes_tree in ((1, "library", True), (2, "function", False), (3, "function", True)):
+            identity = json.dumps({"own_solvers": {"mine": {"kind": kind, "takes_tree": takes_tree}}})
+            connection.execute(sa.text(f"UPDATE sweeps SET identity = :text WHERE id = {sweep}"), {"text": identity})
+    engine.dispose()
+    cli("merge", url, "--db", "merged.db")
+    cli("upgrade", "--db", url)
+    for runs in (load("merged.db"), load(url)):
+        by_message = runs.set_index("message").loc[list(said.values())]
+        assert by_message[list(said)].fillna(False).astype(bool).to_numpy().tolist() == np.eye(4, dtype=bool).tolist()
+        assert by_message.iloc[3][["passed_limit", "passed_value"]].tolist() == ["seconds", 1e-5]
+        methods = runs[runs["reused_from"].isna()].groupby("sweep")["timing_method"].first()
+        assert methods[[1, 2, 3]].tolist() == ["tight loop", "repeats on useful items", "repeats"]
+        assert (runs["timing_method"].notna().all(), runs["first_seconds"].isna().all()) == (True, True)
 
 
 def test_a_changed_or_missing_column_is_found_also_where_only_its_hash_is_recorded():

@@ -79,13 +79,13 @@ def test_a_path_names_its_own_file_whatever_it_holds(cli):
     assert sorted(file.name for file in Path().iterdir()) == sorted(names)
 
 
-@pytest.mark.parametrize(("schema", "status"), [("v4", 2), ("v9", 0)])
-def test_reading_never_upgrades_a_server(schema, status, postgres, cli):
+@pytest.mark.parametrize("schema", ["v4", "v9"])
+def test_reading_never_upgrades_a_server(schema, postgres, cli):
     import psycopg
 
     with psycopg.connect(url := postgres.new_url()) as connection:
         connection.execute((RELEASE / schema / "postgresql.sql").read_text())
-    assert ("sdipt upgrade" in cli("sweeps", "--db", url, expect=status).err) == bool(status)
+    assert "sdipt upgrade" in cli("sweeps", "--db", url, expect=2).err
     assert "last_ids" not in postgres.dump(url)
     assert f"is upgraded from schema {schema[1]}" in cli("upgrade", "--db", url).err
     assert "failures" in cli("sweeps", "--db", url).out
@@ -166,7 +166,7 @@ def test_no_command_opens_a_databases_files_except_through_sqlite(cluster, tmp_p
     repo.write({"mine.py": solver("'data/lab.dat', 'data/*.dat'"), "conf/solver/mine.yaml": entry, "data/t.txt": ""})
     one_run(tmp_path / "data/lab.dat")
     commands = [
-        ["versus", "HEAD", ".", *repo.flags("mine"), *cluster, "--seconds", "0.001", "storage.url=data/lab.dat"],
+        ["versus", "HEAD", ".", *repo.flags("mine"), *cluster, "--min-effect", "100", "storage.url=data/lab.dat"],
         ["run", *repo.flags("mine")[2:], *cluster, "storage.url=data/lab.dat"],
         ["bundle", "--out", "study", "--db", "data/lab.dat"],
         ["merge", "data/lab.dat", "--db", "copy.db"],
