@@ -12,8 +12,16 @@ import sys
 
 from sdipt.errors import InputError, OutOfTime, Stopped, WrongAnswer
 
+# These call a user's generators and problems in their own process, and not only in a solver process.
+_MAKING_INSTANCES = {"check", "generate", "replay", "verify", "worst-case"}
+
 
 def main() -> None:
+    if not _MAKING_INSTANCES.isdisjoint([word for word in sys.argv[1:] if not word.startswith("-")][:1]):
+        from sdipt.runners.environment import has_debugger, restart_with_hash_seed
+
+        if not has_debugger():  # which would lose the program
+            restart_with_hash_seed()
     # Imports are most of a small job. They make many objects and no garbage, so collect rarely, and not at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

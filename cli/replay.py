@@ -52,7 +52,7 @@ def replay(
     yes: options.Yes = False,
 ) -> None:
     """Make a run's instance again, and solve it here. Exits 1 if the solver fails again."""
-    from sdipt.runners.processes import thread_variables
+    from sdipt.runners.environment import has_debugger, solver_variables
     from sdipt.storage.database import Database
     from sdipt.storage.files import kept_source
     from sdipt.storage.lookup import find_run, rivals
@@ -60,7 +60,7 @@ def replay(
 
     if profile and (shrink or pdb):
         raise InputError("--profile goes with neither --shrink nor --pdb")
-    if (debugged := not (shrink or profile) and (pdb or _has_debugger())) and limits:
+    if (debugged := not (shrink or profile) and (pdb or has_debugger())) and limits:
         raise InputError("--limits cannot go with a debugger, under which the solver runs in this very process")
     if stored_source and function:
         raise InputError("--function names today's code, so it does not go with --stored-source")
@@ -71,7 +71,7 @@ def replay(
     if stored_source and not files and sweep.own_solver(stored.record.key.solver):
         raise InputError(f"this database has no source of sweep {sweep.id}. Leave out --stored-source to use today's.")
     if debugged:
-        os.environ.update(thread_variables(sweep.threads))  # before NumPy is imported, as in a solver process
+        os.environ.update(solver_variables(sweep.threads))  # before NumPy is imported, as in a solver process
 
     from sdipt.cli.shrinking import answers_file, shrink_run, write_question
     from sdipt.formats.saving import file_type
@@ -134,13 +134,6 @@ def _profile(replayer: "Replayer", limits: "Limits", record: "RunRecord") -> Non
     print_table(["time", "function", "place"], rows, ["time"])
     print(f"From {found.samples:,} samples of whole solves, which include sdipt's reduction and scoring.")
     print("Time in a package that the solver calls counts for the function that called it.")
-
-
-def _has_debugger() -> bool:
-    """Tell whether this command was itself started under a debugger, such as that of an editor."""
-    monitoring = getattr(sys, "monitoring", None)
-    monitored = monitoring is not None and monitoring.get_tool(monitoring.DEBUGGER_ID) is not None
-    return monitored or sys.gettrace() is not None or "pydevd" in sys.modules
 
 
 @contextmanager

@@ -86,6 +86,8 @@ def answer_of(record: "RunRecord") -> Iterator[tuple[str, str]]:
         )
     if record.seconds is not None:
         yield "time", f"{duration(record.seconds)}, and {record.peak_memory_mb or 0:g} MB"
+    if record.first_seconds is not None and record.first_seconds != record.seconds:
+        yield "at first", duration(record.first_seconds) + ", cold" * record.cold
     if record.solver_seconds is not None:
         overhead = f"; reaching the solver takes up to {duration(record.overhead_seconds)}"
         yield "own call", duration(record.solver_seconds) + overhead * bool(record.overhead_seconds)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sdipt.storage.sweeps import Sweep
 
 _NOTICES = {
+    "cold": "had nothing to warm up on, so the times of {runs} short runs name no winner.",
     "remembered": "may remember answers, so the times of {runs} runs name no winner.",
     "over_share": "used more cores than limits.threads={threads} allows, so the times of {runs} runs name no winner.",
     "took_turns": "ran more threads than limits.threads={threads} allows in {runs} runs, and they had to take turns.",

@@ -7,8 +7,8 @@ when its client's socket closes, however the client has ended.
 It blocks the signals that a batch scheduler sends to a whole job, and never takes them. They stay pending, which shows
 its client that a signal went to the job and not to the program alone.
 
-Its arguments are the socket, a scratch folder to remove at its end, and any modules to import first. With modules, it
-forks itself in place of a program, and calls the first one's ``main``. ``processes.Subreaper`` is its client.
+Its arguments are the socket, and a scratch folder to remove at its end. One that a fork server has forked starts no
+program, but forks itself and calls a function. ``processes.Subreaper`` is its client.
 """
 
 import marshal
@@ -19,6 +19,7 @@ import signal
 import socket
 import sys
 import time
+from collections.abc import Callable
 
 JOB_SIGNALS = [getattr(signal, f"SIG{name}") for name in "HUP INT QUIT TERM USR1 USR2 XCPU TSTP CONT".split()]  # noqa: SIM905
 LENGTH_BYTES = 4
@@ -26,6 +27,7 @@ PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER, PR_SET_PTRACER = 1, 36, 0x59616D61
 _DEFAULT_SIGNALS = [*JOB_SIGNALS, signal.SIGPIPE, signal.SIGXFSZ]
 _LISTS_CHILDREN = os.path.exists("/proc/thread-self/children")
 _KILLING_SECONDS = 20.0  # a process of another user, or one that waits for a dead disk, cannot be killed
+_Program = Callable[[list[str]], None]
 
 
 def read_proc(path: str) -> bytes:
@@ -98,8 +100,8 @@ def remove_folder(folder: str) -> None:
 
 
 class _RequestHandler:
-    def __init__(self, client: socket.socket, modules: list[str]) -> None:
-        self._client, self._modules = client, modules
+    def __init__(self, client: socket.socket, program: _Program | None) -> None:
+        self._client, self._program = client, program
         self._environment = dict(os.environb)
         self._child_changed, self._wakeup = os.pipe()
         os.set_blocking(self._wakeup, False)
@@ -108,10 +110,11 @@ class _RequestHandler:
         self._poll = select.poll()
         for source in (client.fileno(), self._child_changed):
             self._poll.register(source, select.POLLIN)
-        self._peak = self._faults = 0
+        self._peak = 0
 
     def serve(self) -> None:
         """A request is a length and a program. A length of 0 asks for the running program to be killed."""
+        self._tell("ready", os.getpid())
         while True:
             head, descriptors, _, _ = socket.recv_fds(self._client, LENGTH_BYTES, 2, socket.MSG_WAITALL)
             if not head:
@@ -121,7 +124,7 @@ class _RequestHandler:
                 self._run([*words, *map(str, descriptors)], folder, own_group, descriptors)
 
     def _run(self, words: list[str], folder: str, own_group: bool, descriptors: list[int]) -> None:
-        cpu_before, self._peak, self._faults = children_cpu_ns(), 0, 0
+        cpu_before, self._peak = children_cpu_ns(), 0
         try:
             if folder:
                 os.chdir(folder)
@@ -135,17 +138,17 @@ class _RequestHandler:
             self._tell("started", pid)
             status, queued, ended = self._await_exit(pid)
         finally:
-            if own_group:  # which is all that can be done outside Linux
+            if own_group:
                 send_signal(-pid, signal.SIGKILL)
             self._kill_descendants()
         # A program's peak starts at that of the process that started it, so a lower one says nothing.
         peak = self._peak if self._peak > proc_field(read_proc("self/status"), b"VmHWM:") + 2**20 else 0
         cpu = children_cpu_ns() - cpu_before
-        self._tell("exited", status, cpu, queued, peak, time.monotonic_ns() - ended, self._faults)
+        self._tell("exited", status, cpu, queued, peak, time.monotonic_ns() - ended)
 
     def _start(self, words: list[str], own_group: bool, descriptors: list[int]) -> int:
-        if self._modules:
-            return os.fork() or self._be_forked_program(words, own_group)
+        if self._program:
+            return os.fork() or self._be_forked(self._program, words, own_group)
         for descriptor in descriptors:
             os.set_inheritable(descriptor, True)
         if own_group:
@@ -154,7 +157,7 @@ class _RequestHandler:
             )
         return os.posix_spawnp(words[0], words, self._environment, setsigmask=(), setsigdef=_DEFAULT_SIGNALS)
 
-    def _be_forked_program(self, words: list[str], own_group: bool) -> int:
+    def _be_forked(self, program: _Program, words: list[str], own_group: bool) -> int:
         try:
             if own_group:
                 os.setpgid(0, 0)
@@ -163,7 +166,7 @@ class _RequestHandler:
             for number in (*JOB_SIGNALS, signal.SIGCHLD):
                 signal.signal(number, signal.SIG_DFL)
             signal.pthread_sigmask(signal.SIG_SETMASK, ())
-            sys.modules[self._modules[0]].main(words[words.index(self._modules[0]) + 1 :])
+            program(words)
         except BaseException:
             sys.excepthook(*sys.exc_info())
         finally:
@@ -186,7 +189,6 @@ class _RequestHandler:
     def _reap(self, options: int = 0) -> tuple[int, int]:
         pid, status, usage = os.wait4(-1, os.WNOHANG | options)
         self._peak = max(self._peak, usage.ru_maxrss * 1024 if pid and sys.platform == "linux" else 0)
-        self._faults += usage.ru_minflt + usage.ru_majflt if pid else 0
         return pid, status
 
     def _kill_descendants(self) -> None:
@@ -206,14 +208,12 @@ class _RequestHandler:
         self._client.sendall(f"{event} {' '.join(map(str, numbers))}\n".encode())
 
 
-def main(descriptor: str, scratch: str, *modules: str) -> None:
+def main(descriptor: int, scratch: str, program: _Program | None = None) -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, JOB_SIGNALS)
     prctl(_PR_SET_CHILD_SUBREAPER, 1)
-    os.set_inheritable(int(descriptor), False)
+    os.set_inheritable(descriptor, False)
     try:
-        for module in modules:
-            __import__(module)
-        _RequestHandler(socket.socket(fileno=int(descriptor)), list(modules)).serve()
+        _RequestHandler(socket.socket(fileno=descriptor), program).serve()
     except ConnectionError:
         pass
     finally:
@@ -221,4 +221,4 @@ def main(descriptor: str, scratch: str, *modules: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(int(sys.argv[1]), sys.argv[2])

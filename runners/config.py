@@ -10,8 +10,6 @@ from sdipt.errors import InputError, unknown
 from sdipt.formats.saving import check_report_name, check_writable
 from sdipt.storage.urls import DEFAULT_URL
 
-# A built-in solver has nothing left to compile, so a first call as long as this is a fair measurement.
-WARM_ENOUGH_SECONDS = 0.5
 MOST_TRIALS = 2**31 - 1  # all that its column holds
 
 

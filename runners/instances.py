@@ -3,13 +3,16 @@
 import copy
 import gc
 import hashlib
+import io
 import pickle
+import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sized
+from collections.abc import Hashable, Mapping, Sized
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
+from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
 from sdipt.errors import Stopped
@@ -18,7 +21,7 @@ from sdipt.generators.catalogue import GENERATORS, build
 from sdipt.generators.files import fingerprint
 from sdipt.runners.json_forms import instance_digest
 from sdipt.runners.messages import Instance
-from sdipt.runners.plugins import Plugin
+from sdipt.runners.plugins import Plugin, is_installed
 from sdipt.runners.posed_problems import Loader, OwnProblem, ProblemFault, problem_of
 from sdipt.storage.records import InstanceRecord, RunKey, split_problem
 from sdipt.trees.tree import Tree, mirrored, with_limits, without_upper
@@ -30,22 +33,27 @@ _LIMITS = ("budget", "target")
 
 
 @dataclass
-class MadeInstance:
-    identity: tuple[object, ...]
+class HeldInstance:
     #: A ``Tree``, or for a user's problem any object.
     tree: Any
-    record: InstanceRecord
-    #: How long it took to make.
-    seconds: float
+    digest: Hashable
     loader: Loader
-    _limits: dict[tuple[object, ...], Any] = field(default_factory=dict)
+    #: How long it took to make.
+    seconds: float = 0.0
+    limits: dict[tuple[object, ...], Any] = field(default_factory=dict)
 
     def limit(self, key: RunKey, own_problems: Mapping[str, OwnProblem]) -> Any:
         """Give a run's budget or target."""
         own = own_problems.get(split_problem(key.problem)[0]) if own_problems else None
-        if (asked := (key.problem, key.budget, own and own.digest)) not in self._limits:
-            self._limits[asked] = problem_of(key.problem, own_problems).limit(self.tree, key, self.loader)
-        return self._limits[asked]
+        if (asked := (key.problem, key.budget, own and own.digest)) not in self.limits:
+            self.limits[asked] = problem_of(key.problem, own_problems).limit(self.tree, key, self.loader)
+        return self.limits[asked]
+
+
+@dataclass(kw_only=True)
+class MadeInstance(HeldInstance):
+    identity: tuple[object, ...]
+    record: InstanceRecord
 
 
 class InstanceCache:
@@ -55,17 +63,20 @@ class InstanceCache:
         self._scratch, self.loader = scratch, Loader(scratch)
         self.current: MadeInstance | None = None
 
-    def holds(self, instance: Instance) -> bool:
-        return self.current is not None and self.current.identity == _identity(instance)
-
     def get(self, instance: Instance, generator: Plugin | None) -> MadeInstance:
-        if self.current is None or not self.holds(instance):
-            self.current, started = None, time.monotonic()
-            record = self._described(instance, made := self.make(instance, generator))
-            self.current = MadeInstance(_identity(instance), made, record, time.monotonic() - started, self.loader)
+        if self.current is None or self.current.identity != identity_of(instance):
+            self.current = None
+            self.current = self.made(instance, generator)
         return self.current
 
-    def make(self, instance: Instance, generator: Plugin | None) -> Any:
+    def made(self, instance: Instance, generator: Plugin | None) -> MadeInstance:
+        """Make one that is not held."""
+        started = time.monotonic()
+        record = self._described(instance, made := self._make(instance, generator))
+        seconds = time.monotonic() - started
+        return MadeInstance(made, record.digest, self.loader, seconds, identity=identity_of(instance), record=record)
+
+    def _make(self, instance: Instance, generator: Plugin | None) -> Any:
         source, problem = instance.source, instance.source.problem
         if instance.content is None:
             made = self._generated(instance, generator)
@@ -112,7 +123,31 @@ class InstanceCache:
         return int(n)
 
 
-def _identity(instance: Instance) -> tuple[object, ...]:
+class _Portable(pickle.Pickler):
+    def reducer_override(self, part: Any) -> Any:
+        if isinstance(part, type | FunctionType) and not _is_everywhere(part.__module__):
+            raise pickle.PicklingError
+        return NotImplemented
+
+
+@cache
+def _is_everywhere(module: str) -> bool:
+    file = getattr(sys.modules.get(module), "__file__", None)
+    return module.partition(".")[0] in {"sdipt", *sys.stdlib_module_names} or bool(file and is_installed(Path(file)))
+
+
+def portable(instance: object) -> bytes | None:
+    """Pickle an instance for another process, unless it holds a user's own class, which may not be importable there."""
+    if isinstance(instance, Tree):
+        return pickle.dumps(instance, 5)
+    try:
+        _Portable(pickled := io.BytesIO(), 5).dump(instance)
+    except Exception:  # an object may raise anything
+        return None
+    return pickled.getvalue()
+
+
+def identity_of(instance: Instance) -> tuple[object, ...]:
     source = instance.source
     return instance.name, source.digest, source.with_upper, source.problem and source.problem.digest
 

@@ -6,7 +6,7 @@ Nothing here imports Numba, so a worker stays small and starts quickly.
 import inspect
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,7 +15,13 @@ from sdipt.numbers.scalars import Exact
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.plugins import Plugin
 from sdipt.runners.posed_problems import OwnProblem
+from sdipt.runners.protocol import Made
 from sdipt.storage.records import InstanceRecord, Measured, RunKey, SolverKind
+
+#: Each setting, trial and budget of a user's solver has a process of its own. A worker keeps so many of one solver's.
+PROCESSES_PER_SOLVER = 16
+#: A slice of time is long enough that making its instances again would cost at most this part of it.
+SLICES_PER_MAKING = 10
 
 
 def canonical(value: Any) -> str:
@@ -87,7 +93,7 @@ class OwnSolver:
     plugin: Plugin
     takes_tree: bool
     exact: bool
-    #: For a server, the least time for which it solves before any solve is kept.
+    #: For a server, the time for which it is warmed up.
     warm_up_seconds: float = 0.0
     #: Whether an argument with a default other than ``None`` is left to the function, as in sweeps of version 0.1.0.
     keeps_defaults: bool = False
@@ -113,35 +119,37 @@ class OwnSolver:
             return False
         return not self.keeps_defaults or parameter.default is None or parameter.default is parameter.empty
 
-    @property
-    def is_isolated(self) -> bool:
-        """Tell whether it always has a solver process to itself.
-
-        A library may damage the memory of its process. A server is stopped while its process is not at work.
-        """
-        return self.kind in ("library", "server")
-
 
 class Given(NamedTuple):
     """A question that comes ready made, so that the solver process makes no instance."""
 
-    #: The pickled ``Tree``, or for another revision the pickled arguments of ``Tree.from_parents``. An instance of a
+    #: The pickled instance, or for another revision the pickled arguments of ``Tree.from_parents``. An instance of a
     #: user's class cannot travel, so with ``None`` the process makes it after all.
     tree: bytes | None
     limit: Any
     #: The seed of a randomised solver, or ``None`` for a new one in each solve.
     seed: int | None = None
+    digest: str | None = None
 
 
 @dataclass(frozen=True)
 class Job:
-    """Runs on one instance, in the order in which to do them."""
+    """Runs on one instance."""
 
     instance: Instance
     runs: list[RunKey]
     given: Given | None = None
-    #: Whether further runs on the instance will follow, so that it is worth keeping.
-    has_more: bool = False
+    #: What the shared process has made of it, if a user's solver needs it.
+    made: Made | None = None
+
+    def ready_made(self, made: Made | None, is_shared: bool) -> "Job":
+        """Give it as it is sent to a solver process, where the runs go separately. The shared one has the instance."""
+        made = made._replace(pickled=None, limits=None) if made and is_shared else made
+        return Job(self.instance.described() if made and made.pickled else self.instance, [], self.given, made)
+
+    def record(self, made: Made) -> InstanceRecord:
+        record = replace(self.instance.record(), n=made.n, digest=made.digest)
+        return record if made.is_tree else replace(record, weights=None)
 
 
 @dataclass(frozen=True)
@@ -158,23 +166,23 @@ class Batch:
     pin: bool = False
     #: Whether to keep the upgrades of each answer.
     solutions: bool = False
-    #: Whether a solver's first call in a process is a warm-up. A replay has none.
+    #: The most instances that a solver does in one turn.
+    turn: int = 1
+    #: Whether solvers are warmed up, and get only inputs that their processes have not seen. A replay needs neither.
     warm_up: bool = True
+    #: Files of the sweep on which to warm up for a user's problem, where it has no generator.
+    spare_files: Sequence[Instance] = ()
     #: Whether the caller asks for each sample, in place of ``timing.repeats``, so that two solvers can take turns.
     paced: bool = False
     #: Whether to import a user's own files and not copies, so that a debugger's breakpoints in them hold.
     in_place: bool = False
-    #: Whether the sweep has a user's solver that takes the knapsack, and so gets only the useful items.
-    beside_own_knapsack: bool = False
-    #: Whether the sweep has a library, beside which every short call is timed in a loop.
-    loops: bool = False
     #: Whether a solver that takes the knapsack is called even if no item is useful.
     calls_without_items: bool = False
 
 
 @dataclass(frozen=True)
 class Report:
-    """The outcome of a batch's first runs, in order, and the seconds that each entry of ``measured`` took."""
+    """By the place of their job in a batch: the runs that were done, and the seconds that they took."""
 
-    measured: list[Measured]
-    seconds: list[float]
+    measured: dict[int, Measured]
+    seconds: dict[int, float]

@@ -15,6 +15,8 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
+
 from sdipt.runners import child_subreaper
 from sdipt.runners.child_subreaper import (
     JOB_SIGNALS,
@@ -27,13 +29,10 @@ from sdipt.runners.child_subreaper import (
     stat_fields,
 )
 
-_THREAD_VARIABLES = (
-    *(f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "BLIS", "RAYON", "JULIA")),
-    *("VECLIB_MAXIMUM_THREADS", "SDIPT_THREADS"),
-)
 # -P keeps the working folder off the import path, so that nothing in it shadows a library.
 # With -u, a process that is killed has nothing left in its buffers.
 PYTHON = (sys.executable, "-P", "-u", "-m")
+HAS_SUBREAPERS = sys.platform == "linux"
 _CLOSING_SECONDS = 30.0
 # A SIGSTOP too is pending until the subreaper next has a core, which on a busy machine may be after the solve.
 _JOB_SIGNAL_BITS = sum(1 << (number - 1) for number in (*JOB_SIGNALS, signal.SIGSTOP))
@@ -52,31 +51,34 @@ class Exit(NamedTuple):
     peak_bytes: int = 0
     #: The time from its exit until all that it left behind was killed.
     cleanup_ns: int = 0
-    page_faults: int = 0
 
 
 class Subreaper:
     """Runs one program at a time as a process tree that can be ended whole. See ``child_subreaper``.
 
-    Programs inherit the streams and the environment in ``options``. ``scratch`` is removed when the subreaper ends.
-    A ``minimal`` one skips Python's ``site``, so that the peak memory of small programs shows above its own.
+    ``scratch`` is removed when the subreaper ends.
     """
 
-    def __init__(self, scratch: Path, modules: Sequence[str] = (), minimal: bool = False, **options: Any) -> None:
-        self._scratch = scratch
-        self._socket, theirs = socket.socketpair()
-        program = [*PYTHON, child_subreaper.__name__]
-        if minimal:
-            program = [sys.executable, "-I", "-S", child_subreaper.__file__]
-        with theirs:
-            arguments = [str(theirs.fileno()), str(scratch), *modules]
-            self._process = subprocess.Popen([*program, *arguments], pass_fds=[theirs.fileno()], **options)
-        self.pid = self._process.pid
+    def __init__(self, scratch: Path, connection: socket.socket, process: "subprocess.Popen[bytes] | None" = None):
+        self._scratch, self._socket, self._process = scratch, connection, process
+        #: It is 0 until one that is being forked has said that it is ready.
+        self.pid = process.pid if process else 0
         self._unread, self._words = b"", [""]
         #: Of the latest program: its process id, the signal that has stopped it if any, and how it ended.
         self.program = self.stopped_by = 0
         self.exit: Exit | None = Exit(0)
         self.alive = True
+
+    @classmethod
+    def spawn(cls, scratch: Path, **options: Any) -> "Subreaper":
+        """Programs inherit the streams and the environment in ``options``.
+
+        It skips Python's ``site``, so that the peak memory of small programs shows above its own.
+        """
+        ours, theirs = socket.socketpair()
+        with theirs:
+            words = [sys.executable, "-I", "-S", child_subreaper.__file__, str(theirs.fileno()), str(scratch)]
+            return cls(scratch, ours, subprocess.Popen(words, pass_fds=[theirs.fileno()], **options))
 
     def fileno(self) -> int:
         """It is readable when ``update`` has something to learn."""
@@ -111,7 +113,9 @@ class Subreaper:
         *lines, self._unread = (self._unread + said).split(b"\n")
         for event, *words in map(bytes.split, lines):
             numbers = [int(word) for word in words]
-            if event == b"started":
+            if event == b"ready":
+                self.pid = numbers[0]
+            elif event == b"started":
                 self.program = numbers[0]
             elif event == b"stopped":
                 self.stopped_by = numbers[0]
@@ -120,12 +124,6 @@ class Subreaper:
             else:
                 self.exit = Exit(127)
                 raise OSError(numbers[0], os.strerror(numbers[0]), self._words[0])
-
-    def job_was_signalled(self) -> bool:
-        """Tell whether the subreaper itself was signalled or suspended. A solver has no cause to do that."""
-        status = read_proc(f"{self.pid}/status")
-        pending = status.partition(b"ShdPnd:")[2].split(None, 1)
-        return b"State:\tT" in status or bool(pending and int(pending[0], 16) & _JOB_SIGNAL_BITS)
 
     def kill(self) -> None:
         """End the program and all that it started, and wait until they have gone."""
@@ -138,17 +136,35 @@ class Subreaper:
 
     def close(self) -> None:
         """End the subreaper too, and remove the scratch folder."""
-        with contextlib.suppress(OSError):
-            self._socket.shutdown(socket.SHUT_RDWR)  # since a fork of this process may hold the socket too
-        self._socket.close()
-        self._process.send_signal(signal.SIGCONT)
-        try:
-            self._process.wait(_CLOSING_SECONDS)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-        if self._process.wait() and self.exit is None and self.program:
-            send_signal(-self.program, signal.SIGKILL)
+        with self._socket:
+            with contextlib.suppress(OSError):
+                self.update()
+                self._socket.shutdown(socket.SHUT_WR)  # since a fork of this process may hold the socket too
+            if self.pid and self.alive:
+                self._await_end()
+        if self._process:
+            self._process.wait()
         remove_folder(str(self._scratch))
+
+    def _await_end(self) -> None:
+        send_signal(self.pid, signal.SIGCONT)
+        self._socket.settimeout(_CLOSING_SECONDS)
+        try:
+            while self._socket.recv(4096):
+                pass
+        except TimeoutError:
+            send_signal(self.pid, signal.SIGKILL)
+            if self.exit is None and self.program:
+                send_signal(-self.program, signal.SIGKILL)
+        except ConnectionError:
+            pass
+
+
+def was_signalled(pid: int) -> bool:
+    """Tell whether a process that blocks a job's signals has been sent one, or is suspended."""
+    status = read_proc(f"{pid}/status")
+    pending = status.partition(b"ShdPnd:")[2].split(None, 1)
+    return b"State:\tT" in status or bool(pending and int(pending[0], 16) & _JOB_SIGNAL_BITS)
 
 
 def how_it_ended(status: int) -> str:
@@ -160,11 +176,6 @@ def signal_name(number: int) -> str:
         return f"{signal.Signals(number).name} ({signal.strsignal(number)})"
     except ValueError:
         return f"signal {number}"
-
-
-def thread_variables(threads: int) -> dict[str, str]:
-    """Give the environment that holds a solver's libraries to a number of threads."""
-    return dict.fromkeys(_THREAD_VARIABLES, str(threads))
 
 
 def runnable_threads(pid: int) -> int:
@@ -181,6 +192,23 @@ def descendants(root: int, pruned: Collection[int] = ()) -> list[int]:
     for pid in found:
         found += [child for child in children_of(pid) if child not in pruned]
     return found[1:]
+
+
+class SeenDescendants:
+    """Outside Linux no process adopts orphans, so a tree's members are noted while they can still be found."""
+
+    def __init__(self) -> None:
+        self._seen: set[psutil.Process] = set()
+
+    def look(self, root: int) -> None:
+        if root and not HAS_SUBREAPERS:
+            with contextlib.suppress(psutil.Error):
+                self._seen = {*filter(psutil.Process.is_running, self._seen), *psutil.Process(root).children(True)}
+
+    def kill(self) -> None:
+        while self._seen:
+            with contextlib.suppress(psutil.Error):
+                self._seen.pop().kill()
 
 
 def cpu_ns_of(pid: int) -> int:

@@ -2,7 +2,7 @@
 
 A message travels as a plain tuple: the name of its kind, and its fields. A solver process that runs another revision
 of the library could not unpickle a class of this one. So such a process exchanges only numbers, text, containers,
-fractions and NumPy arrays, and is never sent the three requests that hold a class: ``Run``, ``Export`` and
+fractions and NumPy arrays, and is never sent the requests that hold a class: ``Make``, ``Run``, ``Export`` and
 ``Evaluate``.
 """
 
@@ -11,6 +11,7 @@ import os
 import pickle
 import select
 import threading
+from collections.abc import Collection
 from typing import Any, Literal, NamedTuple, cast
 
 _LENGTH_BYTES = 8
@@ -21,30 +22,39 @@ Doing = Literal[
     "starting",
     "making the instance",
     "loading the solver",
+    "warming up",
+    "preparing",
     "reading the instance",
     "solving",
     "calibrating",
-    "looping",
     "verifying",
     "evaluating",
     "waiting",
-    "probing",
 ]
 
 
 # Requests. The solver process ends its work on each with a ``Reply``.
 
 
-class Run(NamedTuple):
-    """Do the runs of a ``Batch`` with the installed library."""
+class Make(NamedTuple):
+    """Make the instances of a ``Batch`` for users' solvers. The reply has a ``Made`` or ``None`` for each job."""
 
     batch: Any
+
+
+class Run(NamedTuple):
+    """Do runs with the installed library. Each is the place of its job in the ``Batch``, and its key."""
+
+    batch: Any
+    runs: list[tuple[int, Any]]
+    #: The solvers, each with a setting, that have crashed or passed a limit in a warm-up.
+    unwarmable: Collection[tuple[str, str]] = ()
 
 
 class RunRevision(NamedTuple):
     """Do one paced run with a built-in solver of another revision."""
 
-    #: The pickled arguments of ``Tree.from_parents``, or nothing if the tree is that of the run before.
+    #: The pickled arguments of ``Tree.from_parents``.
     tree: bytes
     limit: Any
     #: The solver, its parameters as JSON, the problem, and ``budget`` or ``target``.
@@ -62,7 +72,7 @@ class Load(NamedTuple):
 class Export(NamedTuple):
     """Make an instance for other processes to solve. The reply is its record, the run's limit and the pickled tree.
 
-    An instance that is no tree is ``None`` there.
+    An instance that cannot be sent is ``None`` there.
     """
 
     instance: Any
@@ -109,10 +119,16 @@ class Made(NamedTuple):
     n: int
     digest: str
     is_tree: bool = True
+    #: For another process: the instance, if it can be sent there, and its runs' limits.
+    pickled: bytes | None = None
+    limits: dict[Any, Any] | None = None
 
 
 class Sample(NamedTuple):
-    """Some solves have been timed together, and are now verified. The seconds are those of one solve."""
+    """Some solves have been timed together, and are now verified. The seconds are those of one solve.
+
+    A run's first sample is its first solve.
+    """
 
     wall: float
     cpu: float
@@ -121,7 +137,8 @@ class Sample(NamedTuple):
     #: The wall time with the checking of reported answers, which counts towards the limit.
     elapsed: float
     peak_mb: float
-    warm_up: bool
+    #: Whether it counts among the run's repeats. A first solve does not if it was cold, or if the run is paced.
+    is_repeat: bool
     ended: float
     printed: int
     #: The solver's own call, and the most of that which may have gone to reaching the solver.
@@ -162,6 +179,12 @@ class Fault(NamedTuple):
     status: str
     cause: str
     traceback: str | None = None
+    #: The key of ``limits`` that it has passed, if any, and that key's value.
+    passed: tuple[str, float] | None = None
+
+
+class Seen(NamedTuple):
+    """The solver has had this run's input before, so the run needs a new process."""
 
 
 class Remark(NamedTuple):
@@ -182,12 +205,10 @@ class Done(NamedTuple):
     printed: int
     peak_mb: float | None = None
     reference_seconds: float | None = None
-    #: Whether its solver seems to remember its answers.
-    remembers: bool = False
-    #: Whether its solver has left processes for its next solves, as a pool does. The batch then ends here.
+    #: Whether its solver has left processes for its next solves, as a pool does.
     keeps_processes: bool = False
-    #: The time of the solver's own call in a tight loop, which stands for that of the samples if it is less.
-    looped_seconds: float | None = None
+    #: Whether its first solve had nothing before it to warm the solver's code.
+    cold: bool = False
 
 
 class Unverified(NamedTuple):

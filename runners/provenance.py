@@ -26,7 +26,7 @@ def without_git_places() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name not in places}
 
 
-def _digest_code() -> str:
+def digest_code() -> str:
     """Digest all code that a measurement passes through: the library, the generators and the runners."""
     runners = Path(__file__).parent
     files = [file for file in _CORE.rglob("*.py") if file.relative_to(_CORE).parts[0] not in _BESIDE_THE_LIBRARY]
@@ -37,7 +37,7 @@ def _digest_code() -> str:
 
 
 #: Taken at import, so that it describes the code in memory even if the files change later.
-CODE_DIGEST = _digest_code()
+CODE_DIGEST = digest_code()
 
 
 def code_version() -> str:

@@ -4,7 +4,7 @@ A *paired run* is one run, done by both revisions in turn. Each revision is an *
 paired runs, for which a worker starts a new solver process for each arm.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -49,6 +49,8 @@ class PairedRun(NamedTuple):
     #: How long to go on alternating, and the fewest solves to time on each side.
     seconds: float
     solves: int = 1
+    #: Whether it is done even after the round's time is up.
+    is_needed: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Round:
     limits: Limits
     own_generators: dict[str, Plugin]
     seed: int
-    #: After this long no further paired run is begun.
+    #: After this long no further paired run is begun, unless it is needed.
     seconds: float
     #: Whether to profile each version on the paired runs, which are those of one case, and time nothing.
     profiles: bool = False
@@ -87,14 +89,16 @@ class PairedResult(NamedTuple):
     #: The number of solves in each turn, which is the same for both.
     solves: tuple[int, ...] = ()
     base_first: bool = True
+    #: The log of the new version's time over the base's, in their first solves.
+    first_log_ratio: float | None = None
 
 
 @dataclass(frozen=True)
 class RoundReport:
-    """The results of a round's first paired runs, or else why a version could not be loaded."""
+    """The result of each paired run, if it was done, or else why a version could not be loaded."""
 
     worker: WorkerRecord
-    results: list[PairedResult]
+    results: Sequence[PairedResult | None]
     broken: str | None = None
     #: The files of the modules that a commit's solvers have imported from the working copy.
     imported: dict[str, str] = field(default_factory=dict)

@@ -13,14 +13,13 @@ from servers import Postgres
 from support import missing, sdipt_command
 
 from sdipt.runners.executor.executor import Executor
-from sdipt.runners.executor.process_tree import Setup
 from sdipt.storage import load
 
 #: A test is quick unless it needs one of these fixtures, or its path starts with one of these.
-SLOW_FIXTURES = {"cluster", "default", "postgres", "processes", "public", "spawning", "url"}
+SLOW_FIXTURES = {"cluster", "default", "postgres", "processes", "public", "url"}
 SLOW_PATHS = (
     *("analysis/test_compare", "analysis/test_head_to_head", "analysis/test_paired", "analysis/test_report"),
-    *("analysis/test_remembered", "cli/", "formats/test_limits", "formats/test_properties", "formats/test_splitting"),
+    *("analysis/test_unfair_times", "cli/", "formats/test_limits", "formats/test_properties", "formats/test_splitting"),
     *(
         "knapsack/test_core",
         "knapsack/test_approximation",
@@ -32,7 +31,14 @@ SLOW_PATHS = (
     ),
     *("runners/test_config", "runners/test_conformance", "runners/test_jobs", "runners/test_notebook"),
     *("runners/test_building", "runners/test_check", "runners/test_libraries", "runners/test_programs"),
-    *("analysis/test_clocks", "runners/test_threads", "runners/test_queue_safety", "runners/test_stalls"),
+    *(
+        "analysis/test_clocks",
+        "runners/test_threads",
+        "runners/test_first_solves",
+        "runners/test_environment",
+        "runners/test_queue_safety",
+        "runners/test_stalls",
+    ),
     *("analysis/test_selection", "runners/test_bundle", "runners/test_generate", "runners/test_reuse"),
     *("runners/test_tracing", "runners/test_own_problems", "runners/test_worst_case", "problems/test_cases"),
     *("runners/test_process_tree", "runners/test_remote", "test_docs.py::test_the_code_blocks"),
@@ -145,14 +151,6 @@ def cluster(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def forking():
-    """An executor that starts again at once after a crash, as that of shrinking does."""
-    executor = Executor(Setup(preloaded=["sdipt.runners.solver_process.installed", "sdipt.total.family"]))
-    yield executor
-    executor.stop()
-
-
-@pytest.fixture(scope="module")
-def spawning():
     """An executor like that of a sweep."""
     yield (executor := Executor())
     executor.stop()

@@ -1,13 +1,13 @@
 """The work not yet sent: streamed from the grid, less what is stored, and cut into batches by expected cost."""
 
 import random
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
 from sdipt.runners.instances import with_content
-from sdipt.runners.messages import Batch, Instance, Job, Report
+from sdipt.runners.messages import PROCESSES_PER_SOLVER, Batch, Instance, Job, Report
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.records import RunKey
 from sdipt.storage.runs import Stored
@@ -20,15 +20,38 @@ _TRIALS_AT_ONCE = 100
 
 
 def missing_jobs(grid: Grid, stored: Stored | None) -> Iterator[Job]:
-    """Give each instance's missing runs, shuffled so that no solver always goes first or follows another."""
+    """Give each instance's missing runs, shuffled so that no solver always goes first or follows another.
+
+    Where a user's solver may need more processes than a worker keeps, the instances are gone through in several passes,
+    so that each process serves many. As far as can be, all solvers answer a question in the same pass.
+    """
+    settings: dict[str, dict[str, int]] = {name: {} for name in grid.own_solvers}
+    for variant in (variant for variant in grid.variants if variant.solver in settings):
+        settings[variant.solver][variant.params] = len(settings[variant.solver])
+    most = max((len(places) * grid.trials.get(name, 1) for name, places in settings.items()), default=0)
+    questions: dict[tuple[str, ...], int] = {}
+
+    def pass_of(run: RunKey) -> tuple[int, int]:
+        if not most:
+            return 0, 0
+        places, question = settings.get(run.solver), questions.setdefault(run[:2], len(questions))
+        place = run.trial * len(places) + places[run.solver_params] if places else 0
+        return question // max(1, PROCESSES_PER_SOLVER // most), place // PROCESSES_PER_SOLVER
+
     instances = grid.instances()
     while chunk := list(islice(instances, _LOOKED_UP_AT_ONCE)):
         for trials, done in _open_trials(grid, chunk, stored):
+            passes = defaultdict[tuple[int, int], list[Job]](list)
             for instance in chunk:
-                have = done.get(instance.name, ())
-                if runs := [run for run in grid.runs(instance.source, trials) if run not in have]:
-                    random.Random(instance.name + f" {trials.start}" * bool(trials.start)).shuffle(runs)
-                    yield Job(instance, runs)
+                have, by_pass = done.get(instance.name, ()), defaultdict(list)
+                runs = [run for run in grid.runs(instance.source, trials) if run not in have]
+                random.Random(instance.name + f" {trials.start}" * bool(trials.start)).shuffle(runs)
+                for run in runs:
+                    by_pass[pass_of(run)].append(run)
+                for number, some in by_pass.items():
+                    passes[number].append(Job(instance, some))
+            for number in sorted(passes):
+                yield from passes[number]
 
 
 def _open_trials(
@@ -95,17 +118,17 @@ class Backlog:
 
     def settle(self, task: Batch, report: Report | None) -> None:
         """Learn from a batch's times, and put back at the front whatever of it has no record."""
-        measured, seconds = (report.measured, report.seconds) if report else ([], [])
-        jobs, left = task.jobs, []
-        for job, done, taken in zip(jobs, measured, seconds, strict=False):
-            if done.runs:
-                self._runs_done, self._seconds_spent = self._runs_done + len(done.runs), self._seconds_spent + taken
-                latest = taken / len(done.runs)
-                kind = _kind(job.instance)
+        left = []
+        for place, job in enumerate(task.jobs):
+            done = report.measured[place].runs if report and place in report.measured else []
+            if report and done:
+                taken, kind = report.seconds[place], _kind(job.instance)
+                self._runs_done, self._seconds_spent = self._runs_done + len(done), self._seconds_spent + taken
+                latest = taken / len(done)
                 self._seconds_per_run[kind] = (self._seconds_per_run.get(kind, latest) + latest) / 2
-            if rest := job.runs[len(done.runs) :]:
-                left.append(Job(job.instance, rest))
-        left += jobs[len(measured) :]
+            if len(done) < len(job.runs):
+                keys = {run.key for run in done}
+                left.append(Job(job.instance, [key for key in job.runs if key not in keys]))
         self._returned.extendleft(reversed(left))
 
     def _spread(self, idle: int) -> None:

@@ -120,7 +120,7 @@ def _name_dashboard(scheduler: Scheduler) -> None:
 def _removed_at_the_end(folder: Path) -> Subreaper:
     """Give a process that removes the folder however this one ends."""
     unheard = subprocess.DEVNULL
-    return Subreaper(folder, minimal=True, process_group=0, stdin=unheard, stdout=unheard, stderr=unheard)
+    return Subreaper.spawn(folder, process_group=0, stdin=unheard, stdout=unheard, stderr=unheard)
 
 
 def _new_key(within: Path, stack: ExitStack) -> Tls:

@@ -23,7 +23,6 @@ from sdipt.storage.reusable import for_reuse
 from sdipt.storage.runs import Stored, write_runs
 from sdipt.storage.sweeps import Heartbeat, Sweep, choose_sweep, launch_configs, list_sweeps
 
-_BREACH = re.compile(r"(?:ran past|used more than) limits\.(\w+)=([\d.e+-]*\d)")
 _GENERATED = re.compile(r"(.*)/n=(\d+)/seed=\d+", re.DOTALL)
 _REUSED = ""
 
@@ -155,19 +154,20 @@ class Reuse:
 
     def _why_not_run(self, run: RunRecord) -> str | None:
         """A run is kept only if it would end in the same way under the new limits."""
-        limits, breach = self._config.limits, None
+        limits = self._config.limits
         if run.status in ("crashed", "wrong", UNJUDGED):
             return "the earlier run crashed" if run.status == "crashed" else f"the earlier run was {run.status}"
         if run.status in ("timeout", "out_of_memory"):
-            if not (breach := _BREACH.search(run.message or "")):
+            if run.passed_limit is None or run.passed_value is None:
                 return f"the earlier run ended as {run.status} for a cause other than the limits"
-            then, now = float(breach[2]), float(f"{getattr(limits, breach[1]) or math.inf:g}")
+            then, now = run.passed_value, getattr(limits, run.passed_limit) or math.inf
             if now > then:
-                return f"the earlier run passed limits.{breach[1]}, which is now higher"
+                return f"the earlier run passed limits.{run.passed_limit}, which is now higher"
             if now < then and run.objective is not None:
-                return f"the earlier run was cut off at a higher limits.{breach[1]}"
+                return f"the earlier run was cut off at a higher limits.{run.passed_limit}"
         may_be_late = self._is_lower("seconds") and run.status not in ("timeout", "skipped")
-        if may_be_late and max(json.loads(run.wall_times or "[]"), default=math.inf) > (limits.seconds or 0):
+        longest = max(json.loads(run.wall_times or "[]"), default=math.inf)
+        if may_be_late and max(longest, run.first_seconds or 0) > (limits.seconds or 0):
             return "the earlier run does not fit the new limits.seconds"
         may_be_large = self._is_lower("memory_mb") and run.status not in ("out_of_memory", "skipped")
         if may_be_large and (run.peak_memory_mb is None or run.peak_memory_mb > (limits.memory_mb or 0)):

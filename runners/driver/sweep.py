@@ -15,7 +15,8 @@ from sdipt.runners.driver.dispatch import Dispatcher
 from sdipt.runners.driver.recorder import Recorder, spool_of, store_left_behind
 from sdipt.runners.driver.resume import claim, describe_launch, sweep_to_continue
 from sdipt.runners.driver.reuse import Reuse, sweep_to_reuse
-from sdipt.runners.messages import Batch, Report
+from sdipt.runners.instances import with_content
+from sdipt.runners.messages import Batch, Instance, Report
 from sdipt.runners.planning.grid import Grid
 from sdipt.storage.credentials import Credentials
 from sdipt.storage.database import Database, Unprepared, Unusable, file_of
@@ -28,6 +29,10 @@ from sdipt.storage.sweeps import Launch, now, unfinished_like, update_sweep
 from sdipt.storage.urls import hide_passwords
 
 _LAST_SECONDS = 30.0
+# The runs of one turn share the machine's speed at that moment. So that such luck evens out, the instances are split
+# into the first number of turns. Many runs on each give more turns anyway, and then the second number will do.
+_USUAL_TURNS, _LEAST_TURNS, _LEAST_TURNS_IN_ALL = 100, 25, 2000
+_SPARE_FILES, _LARGEST_SPARE_BYTES = 2, 1 << 20
 
 
 #: It is told the number of runs done so far, about once a second.
@@ -166,7 +171,7 @@ def _dispatch(config: Config, grid: Grid, stored: Stored, pool: Pool, continued:
 
 def _finished(report: Report | None, credentials: Credentials) -> list[Measured]:
     """An error may quote a credential, which a bundle could not know once it has left the environment."""
-    measured = [entry for entry in report.measured if entry.runs] if report else []
+    measured = list(report.measured.values()) if report else []
     for runs, at, run in (
         (e.runs, at, run) for e in measured for at, run in enumerate(e.runs) if run.status in (*FAILED, UNJUDGED)
     ):
@@ -176,6 +181,9 @@ def _finished(report: Report | None, credentials: Credentials) -> list[Measured]
 
 def _blank(config: Config, grid: Grid, pool: Pool) -> Batch:
     """Give what all batches of a sweep share."""
+    instances, files = grid.count_instances(), (source for source in grid.sources if source.problem)
+    spares = [source for source in files if source.path and source.path.stat().st_size < _LARGEST_SPARE_BYTES]
+    spares.sort(key=lambda source: source.n)
     return Batch(
         [],
         config.timing,
@@ -185,6 +193,8 @@ def _blank(config: Config, grid: Grid, pool: Pool) -> Batch:
         own_problems=grid.own_problems,
         pin=pool.pin,
         solutions=config.storage.solutions,
-        beside_own_knapsack=any(not own.takes_tree for own in grid.own_solvers.values()),
-        loops=any(own.kind == "library" for own in grid.own_solvers.values()),
+        turn=max(
+            1, instances // _USUAL_TURNS, min(instances // _LEAST_TURNS, grid.count_runs() // _LEAST_TURNS_IN_ALL)
+        ),
+        spare_files=[with_content(Instance(source, source.n, None)) for source in spares[:_SPARE_FILES]],
     )

@@ -1,23 +1,31 @@
-"""Running batches in a solver process, under limits that are enforced from outside it."""
+"""Running batches in solver processes, under limits that are enforced from outside them."""
 
 import contextlib
+import math
+import os
+import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Generator, Iterator
-from dataclasses import replace
-from itertools import groupby, takewhile
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdipt.errors import Stopped
+from sdipt.folders import LASTING_TMPDIR
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.config import Limits
+from sdipt.runners.environment import solver_variables
 from sdipt.runners.executor import scratch
 from sdipt.runners.executor.cores import claimed_cores, turn_to_start
+from sdipt.runners.executor.fork_server import ForkServer
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, ProcessTree, Setup
-from sdipt.runners.messages import Batch, Job
+from sdipt.runners.executor.turns import Owner, groups, turns
+from sdipt.runners.messages import PROCESSES_PER_SOLVER, SLICES_PER_MAKING, Batch
+from sdipt.runners.processes import was_signalled
 from sdipt.runners.protocol import (
+    PROFILED_BY,
     Answer,
     Debugging,
     Done,
@@ -25,6 +33,8 @@ from sdipt.runners.protocol import (
     Fault,
     Imported,
     Kernels,
+    Made,
+    Make,
     Message,
     Phase,
     Repeat,
@@ -32,6 +42,7 @@ from sdipt.runners.protocol import (
     Run,
     RunRevision,
     Sample,
+    Seen,
     Unverified,
 )
 from sdipt.runners.provenance import CODE_DIGEST
@@ -43,8 +54,9 @@ _MOST_JOB_SIGNALS = 20
 _TRIES_WITHOUT_ROOM = 3
 _CROWDED_SHARE = 0.25
 _SHORT_TURN_SECONDS = 0.005
-_SOLVING = ("solving", "looping", "probing")
-_AT_WORK = ("solving", "looping", "verifying", "evaluating")
+_LONGEST_WARM_UP_SECONDS = 30.0
+_SOLVING = ("solving", "warming up")
+_AT_WORK = ("solving", "verifying", "evaluating")
 _COVERING = {name for name, problem in PROBLEMS.items() if problem.covering}
 
 
@@ -60,20 +72,44 @@ class NeverUndisturbed(Stopped):
     """A run cannot be finished, because its job is suspended again and again."""
 
 
-class Executor:
-    """Runs solves in a process tree of its own. ``start`` it, ``run`` batches, and ``stop`` it.
+@dataclass
+class _Group:
+    """Jobs whose instances are held together, and the runs on them that each process has yet to do."""
 
-    The process stays warm between batches, and is started anew after a crash or a limit. A run
-    that was killed or suspended from outside is done again. A library or a server has a solver process to itself. So
-    has any solver once it has kept processes between its solves, so that they can be stopped while other solvers run.
+    batch: Batch
+    waiting: dict[Owner, deque[tuple[int, RunKey]]]
+    #: By the job's place, once its instance has been made.
+    records: dict[int, InstanceRecord] = field(default_factory=dict)
+
+    def begun(self, place: int, key: RunKey) -> Outcome:
+        batch, own = self.batch, self.batch.own_solvers.get(key.solver)
+        kind, threads = own.kind if own else None, batch.limits.threads
+        return Outcome(batch.jobs[place], key, self.records.get(place), kind, threads, batch.own_problems)
+
+
+class Executor:
+    """Runs solves in process trees of its own. ``start`` it, ``run`` batches, and ``stop`` it.
+
+    One process makes the instances, and runs the built-in solvers, which keep nothing between solves. Each user's
+    solver has its own, which is stopped between its turns. A process stays warm between batches. It is started anew
+    after a crash or a limit, and for an input that it has seen. A run that was killed or suspended from outside is done
+    again.
 
     An executor for another revision's library needs a ``verifier``, which is an executor of the installed one.
     """
 
     def __init__(self, setup: Setup | None = None, verifier: "Executor | None" = None) -> None:
         self.setup, self._verifier = setup or Setup(), verifier
-        #: By the name and digest of the solver that has it to itself. All others share the one under ``None``.
-        self._trees: dict[tuple[str, str] | None, ProcessTree] = {}
+        self._server: ForkServer | None = None
+        self._threads = 0
+        #: The one that was used last comes last.
+        self._trees: dict[Owner, ProcessTree] = {}
+        #: The solvers and settings that crashed or passed a limit in a warm-up. It is not tried again while the
+        #: limits and the code stay the same.
+        self._unwarmable: set[tuple[str, str]] = set()
+        #: Those that have ended a run. The first crash of any other may come of its warm-up, and is tried without.
+        self._tried: set[tuple[str, str]] = set()
+        self._conditions: object = None
         self._latest: ProcessTree | None = None
         #: Two executors that are profiled at once share their verifier.
         self.verifying = threading.Lock()
@@ -92,56 +128,96 @@ class Executor:
         assert self._latest is not None
         return self._latest
 
-    def start(self, limits: Limits, owner: tuple[str, str] | None = None) -> None:
-        """Start the shared solver process, or that of the solver with this name and digest, unless it is running."""
+    def start(self, limits: Limits, owner: Owner = None) -> None:
+        """Start the shared solver process, or that of a user's solver, unless it is running."""
         self._started(owner, limits)
 
     def run(self, batch: Batch) -> Iterator[Result | Sample]:
-        """Give the results of the batch's first runs as they come: of all, unless its slice of time ends sooner.
+        """Give the results as they come: of all the runs, unless the batch's slice of time ends sooner.
 
         A paced run also gives each sample, and then waits for ``repeat``. If it has to begin again, the next sample is
-        a warm-up.
+        a first solve.
         """
-        owners = {name: (name, solver.digest) for name, solver in batch.own_solvers.items()}
-        for owner in self._trees.keys() - {None, *owners.values()}:
-            self._trees.pop(owner).close()
-        waiting = deque((job, key) for job in batch.jobs for key in job.runs)
-        end, tries = time.monotonic() + batch.slice_seconds, list[Lost]()
+        current = {(name, solver.digest) for name, solver in batch.own_solvers.items()}
+        for stale in [owner for owner in self._trees if owner and owner[:2] not in current]:
+            self._trees.pop(stale).close()
+        if self._conditions != (batch.limits, current):
+            self._conditions, self._unwarmable, self._tried = (batch.limits, current), set(), set()
+        end = time.monotonic() + batch.slice_seconds
+        for jobs in groups(batch):
+            group, began = _Group(part := replace(batch, jobs=jobs), turns(part)), time.monotonic()
+            made = self._made(group)
+            end = max(end, began + SLICES_PER_MAKING * (time.monotonic() - began))
+            for owner in group.waiting:
+                yield from self._take_turns(owner, group, made, end)
+                if time.monotonic() > end:
+                    return
 
-        def owner_of(run: tuple[Job, RunKey]) -> tuple[str, str] | None:
-            owner = owners.get(run[1].solver)
-            return owner if owner and (owner in self._trees or batch.own_solvers[owner[0]].is_isolated) else None
+    def _made(self, group: _Group) -> list[Made | None]:
+        """Make each instance once for all users' solvers. Where that fails, the run that needs it finds out why."""
+        batch = group.batch
+        if any(group.waiting) and not batch.jobs[0].given:
+            with contextlib.suppress(Lost):
+                made: list[Made | None] = self.call(Make(replace(batch, own_solvers={})), batch.limits)
+                group.records = {at: batch.jobs[at].record(each) for at, each in enumerate(made) if each}
+                return made
+        return [None] * len(batch.jobs)
 
+    def _take_turns(
+        self, owner: Owner, group: _Group, made: list[Made | None], end: float
+    ) -> Iterator[Result | Sample]:
+        batch, waiting, tries = group.batch, group.waiting[owner], list[Lost]()
+        jobs = [job.ready_made(each, owner is None) for job, each in zip(batch.jobs, made, strict=True)]
+        own_solvers = {owner[0]: batch.own_solvers[owner[0]]} if owner else {}
         while waiting:
-            owner, left = owner_of(waiting[0]), len(waiting)
-            count = sum(1 for _ in takewhile(lambda run: owner_of(run) == owner, waiting))  # noqa: B023
-            outcome, lost = yield from self._run_in(owner, batch, waiting, count)
+            left, seconds = len(waiting), end - time.monotonic()
+            sent = replace(batch, jobs=jobs, own_solvers=own_solvers, slice_seconds=seconds)
+            outcome, lost = yield from self._run_in(owner, group, sent)
             tries = tries if len(waiting) == left else []
             if lost and outcome and lost.how == "no room":
                 self.stop()  # which removes the solvers' own files
                 _check_room(lost, tries)
             if lost and outcome and not _deserves_another_try(lost, tries):
-                yield from _blamed(outcome, lost, waiting)
+                may_be_spoilt = lost.how == "failed" and self._blames_warm_up(owner, batch, outcome.key, lost.fault)
+                if outcome.is_warming_up or may_be_spoilt:
+                    self._unwarmable.add(outcome.key[2:4])
+                else:
+                    self._note_tried(outcome.key, lost.fault)
+                    yield from _blamed(outcome, lost, group, owner)
                 tries = []
-            if not tries and time.monotonic() > end:
+            if not tries and len(waiting) < left and time.monotonic() > end:
                 return
+
+    def _blames_warm_up(self, owner: Owner, batch: Batch, key: RunKey, fault: Fault | None) -> bool:
+        """A solver may have fitted itself to the first instance that it met."""
+        has_crashed = owner is not None and batch.warm_up and fault is not None and fault.status == "crashed"
+        return has_crashed and key[2:4] not in self._tried and key[2:4] not in self._unwarmable
+
+    def _note_tried(self, key: RunKey, fault: Fault | None) -> None:
+        if key[2:4] not in self._tried and fault and fault.status == "crashed":  # so no warm-up was to blame
+            self._unwarmable.discard(key[2:4])
+        self._tried.add(key[2:4])
 
     def repeat(self, solves: int) -> None:
         """Let the paced run that is waiting time this many more solves together, or with 0 end it."""
         self.latest.send(Repeat(solves))
 
-    def call(self, request: Message, limits: Limits) -> Any:
+    def call(self, request: Message, limits: Limits, owner: Owner = None) -> Any:
         """Give the reply to a request that solves nothing, under ``limits.setup_seconds``. Raises ``Lost``."""
         tries: list[Lost] = []
         while True:
-            tree = self._started(None, limits)
+            tree = self._started(owner, limits)
+            tree.pin(self.cores)
             try:
                 tree.send(request)
-                return self._reply(tree, limits)
+                reply = self._reply(tree, limits)
             except Lost as lost:
-                self._end(None, lost)
+                self._end(owner, lost)
                 if not _deserves_another_try(lost, tries):
                     raise
+            else:
+                self._pause(owner)
+                return reply
 
     @contextlib.contextmanager
     def on_free_cores(self, limits: Limits) -> Iterator[None]:
@@ -166,34 +242,56 @@ class Executor:
         """End all its processes, and remove their files. It may be used again."""
         while self._trees:
             self._trees.popitem()[1].close()
+        if server := self._server:
+            self._server = None
+            server.close()
 
-    def _started(self, owner: tuple[str, str] | None, limits: Limits) -> ProcessTree:
+    def _started(self, owner: Owner, limits: Limits) -> ProcessTree:
         """Give a tree whose solver process is ready for a request."""
         tries: list[Lost] = []
         while True:
-            if (known := self._trees.get(owner)) and not (known.reusable() and known.threads == limits.threads):
-                self._trees.pop(owner).close()
-            tree = self._trees[owner] = self._trees.get(owner) or ProcessTree(self.setup, limits.threads)
+            tree = self._tree_of(owner, limits.threads)
             try:
                 if not tree.running():
-                    with turn_to_start():
-                        tree.start()
+                    with turn_to_start() if len(self._trees) == 1 else contextlib.nullcontext():
+                        tree.start(is_shared=owner is None)
                         tree.digest = self._reply(tree, limits)
             except Lost as lost:
-                self._end(owner, lost)
+                self.stop()
                 if not _deserves_another_try(lost, tries):
                     raise Stopped(f"on starting, {lost.fault.cause}") from None
                 continue
             if (digest := tree.digest) != CODE_DIGEST and self.setup.library is None:
-                tree.kill()
+                self.stop()
                 raise CodeChanged(digest)
             tree.log.clear()
             self._latest = tree
             return tree
 
-    def _end(self, owner: tuple[str, str] | None, lost: Lost) -> None:
+    def _tree_of(self, owner: Owner, threads: int) -> ProcessTree:
+        """A signal to the job may have woken the solvers that were stopped, so after one, all begin anew."""
+        known, server = self._trees.get(owner), self._server
+        is_sound = known.reusable() if known else server and server.alive and not was_signalled(server.pid)
+        if not is_sound or threads != self._threads:
+            self.stop()
+        if self._server is None:
+            env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **solver_variables(threads), **self.setup.env}
+            self._server, self._threads = ForkServer(self.setup.preloaded, env, self.setup.terminal), threads
+        tree = self._trees[owner] = (
+            self._trees.pop(owner) if owner in self._trees else ProcessTree(self.setup, self._server)
+        )
+        of_solver = [other for other in self._trees if owner and other and other[0] == owner[0]]
+        for oldest in of_solver[:-PROCESSES_PER_SOLVER]:
+            self._trees.pop(oldest).close()
+        return tree
+
+    def _pause(self, owner: Owner) -> None:
+        if owner and PROFILED_BY not in self.setup.env:  # a profiler has stops of its own
+            self._trees[owner].pause()
+
+    def _end(self, owner: Owner, lost: Lost) -> None:
         if lost.how == "job":
-            self._trees.pop(owner).close()
+            self.stop()
         else:
             self._trees[owner].kill()
 
@@ -204,16 +302,24 @@ class Executor:
         return message[0]
 
     def _run_in(
-        self, owner: tuple[str, str] | None, batch: Batch, waiting: deque[tuple[Job, RunKey]], count: int
+        self, owner: Owner, group: _Group, batch: Batch
     ) -> Generator[Result | Sample, None, tuple[Outcome | None, Lost | None]]:
-        """Send the next runs to one process, and take each off ``waiting`` as it ends.
+        """Send a process its runs, and take each off the group's as it ends.
 
         If the process is lost, also give what is known of the run that it was at.
         """
-        tree = self._started(owner, batch.limits)
+        tree, waiting = self._started(owner, batch.limits), group.waiting[owner]
         tree.pin(self.cores)
-        tree.send(self._request(tree, batch, waiting, count))
-        outcomes = [_begun(batch, *waiting[0])]  # of the run in progress, while there is one
+        if self.setup.library is None:
+            tree.send(
+                Run(replace(batch, own_solvers={}) if tree.has_solver else batch, list(waiting), self._unwarmable)
+            )
+            tree.has_solver = True
+        else:
+            given = batch.jobs[0].given
+            assert given and given.tree
+            tree.send(RunRevision(given.tree, given.limit, plain_solver(waiting[0][1])))
+        outcomes = [group.begun(*waiting[0])]  # of the run in progress, while there is one
         try:
             for message in self._watch(tree, batch.limits, outcomes):
                 if not outcomes:
@@ -227,56 +333,36 @@ class Executor:
                 if isinstance(message, Phase) and message.doing == "waiting":
                     if outcome.fault:
                         self.repeat(0)
-                    else:
-                        yield outcome.samples[-1]
+                        continue
+                    # Stopping and waking would disturb the shortest turns, and a process with one thread is asleep.
+                    if owner and tree.has_threads():
+                        self._pause(owner)
+                    yield outcome.samples[-1]
+                elif isinstance(message, Made) and outcome.instance:
+                    group.records[waiting[0][0]] = outcome.instance
                 elif isinstance(message, Unverified):
                     tree.send(self._verdict(batch, outcome, message))
+                elif isinstance(message, Seen):
+                    tree.kill()
+                    return None, None
                 elif isinstance(message, Done):
-                    result, own = outcome.result(), batch.own_solvers.get(outcome.key.solver)
-                    if result.record.status == "crashed":
-                        scratch.check_exec(f"{result.record.message} {result.record.output}")
-                    if scratch.may_have_lacked_room(result.record, not outcome.solves_in_process):
-                        lost = Lost(outcome.fault or Fault("crashed", "its files filled the disk"), "no room")
-                        lost.doing = "solving"
-                        raise lost
+                    result = _checked_for_room(outcome)
+                    if outcome.fault and self._blames_warm_up(owner, batch, outcome.key, outcome.fault):
+                        raise Lost(outcome.fault)
+                    self._note_tried(outcome.key, outcome.fault)
                     waiting.popleft()
-                    count -= 1
-                    same_instance = count and waiting[0][0] is outcome.job
-                    instance = outcome.instance if same_instance else None
-                    outcomes[:] = [_begun(batch, *waiting[0], instance)] if count else []
-                    if own and message.keeps_processes and owner is None:
-                        owner = outcome.key.solver, own.digest
-                        self._trees[owner] = self._trees.pop(None)
+                    outcomes[:] = [group.begun(*waiting[0])] if waiting else []
                     yield result
-                    if outcome.fault:
-                        tree.given = None
-                        # Linux keeps one peak for all the children that have ended, which would hide the next.
-                        if own and outcome.fault.status == "out_of_memory":
-                            tree.kill()
-                            break
+                    if owner and result.record.status == "out_of_memory":  # what it still holds would fail the next
+                        tree.kill()
+                        return None, None
         except Lost as lost:
             if lost.how == "failed" and lost.fault.status == "crashed" and scratch.lacked_room(lost.fault.cause):
                 lost.how = "no room"
             self._end(owner, lost)
             return (outcomes[0] if outcomes else None), lost
+        self._pause(owner)
         return None, None
-
-    def _request(self, tree: ProcessTree, batch: Batch, waiting: deque[tuple[Job, RunKey]], count: int) -> Message:
-        """A tree that was given with the run before is not sent again."""
-        runs, jobs = iter(waiting), []
-        for _, group in groupby((next(runs) for _ in range(count)), key=lambda run: id(run[0])):
-            (job, *_), keys = zip(*group, strict=True)
-            if (given := job.given) and given.tree is not None:
-                job = replace(job, given=given._replace(tree=b"" if given.tree is tree.given else given.tree))
-                tree.given = given.tree
-            whole = len(keys) == len(job.runs)
-            jobs.append(job if whole else replace(job, runs=list(keys), has_more=keys[-1] != job.runs[-1]))
-        if self.setup.library is None:
-            needed = {key.solver for job in jobs for key in job.runs} & batch.own_solvers.keys()
-            return Run(replace(batch, jobs=jobs, own_solvers={name: batch.own_solvers[name] for name in needed}))
-        [job] = jobs
-        assert job.given is not None
-        return RunRevision(job.given.tree or b"", job.given.limit, plain_solver(*job.runs))
 
     def _verdict(self, batch: Batch, outcome: Outcome, unverified: Unverified) -> Answer:
         assert self._verifier is not None
@@ -337,7 +423,8 @@ class Executor:
                 if phase is looked_at and not self.debugging:
                     if outcomes and phase.doing == "solving":
                         outcomes[0].sampled_mb = max(outcomes[0].sampled_mb, rise_mb)
-                    if found := _breach(limits, seconds / phase.solves, rise_mb if solving else None):
+                    applied = _for_warm_up(limits) if phase.doing == "warming up" else limits
+                    if found := _breach(applied, seconds / phase.solves, rise_mb if solving else None):
                         raise Lost(found)
                 tree.log.free_before(printed)
         except Lost as lost:
@@ -347,9 +434,20 @@ class Executor:
             raise
 
 
-def _begun(batch: Batch, job: Job, key: RunKey, instance: InstanceRecord | None = None) -> Outcome:
-    own = batch.own_solvers.get(key.solver)
-    return Outcome(job, key, instance, own.kind if own else None, batch.limits.threads, batch.own_problems)
+def _checked_for_room(outcome: Outcome) -> Result:
+    """Give a run's result, unless the disk may be to blame for it."""
+    result = outcome.result()
+    if result.record.status == "crashed":
+        scratch.check_exec(f"{result.record.message} {result.record.output}")
+    if scratch.may_have_lacked_room(result.record, not outcome.solves_in_process):
+        lost = Lost(outcome.fault or Fault("crashed", "its files filled the disk"), "no room")
+        lost.doing = "solving"
+        raise lost
+    return result
+
+
+def _for_warm_up(limits: Limits) -> Limits:
+    return replace(limits, seconds=min(limits.seconds or math.inf, _LONGEST_WARM_UP_SECONDS))
 
 
 def _is_short_turn(messages: list[Message]) -> bool:
@@ -366,13 +464,11 @@ def plain_solver(key: RunKey) -> tuple[str, str, str, str]:
 
 def _breach(limits: Limits, seconds: float, memory_mb: float | None) -> Fault | None:
     """Say which limit has been passed. The work around a solve has no ``memory_mb``, and a time limit of its own."""
-    if memory_mb is None:
-        late = seconds > limits.setup_seconds
-        return Fault("timeout", f"ran past limits.setup_seconds={limits.setup_seconds:g}") if late else None
-    if limits.memory_mb and memory_mb > limits.memory_mb:
-        return Fault("out_of_memory", f"used more than limits.memory_mb={limits.memory_mb:g}")
-    if limits.seconds and seconds > limits.seconds:
-        return Fault("timeout", f"ran past limits.seconds={limits.seconds:g}")
+    used = {"setup_seconds": seconds} if memory_mb is None else {"memory_mb": memory_mb, "seconds": seconds}
+    for name, amount in used.items():
+        if (limit := getattr(limits, name)) and amount > limit:
+            status, verb = ("out_of_memory", "used more than") if name == "memory_mb" else ("timeout", "ran past")
+            return Fault(status, f"{verb} limits.{name}={limit:g}", passed=(name, limit))
     return None
 
 
@@ -403,17 +499,17 @@ def _deserves_another_try(lost: Lost, tries: list[Lost]) -> bool:
     return False
 
 
-def _blamed(outcome: Outcome, lost: Lost, waiting: deque[tuple[Job, RunKey]]) -> Iterator[Result]:
+def _blamed(outcome: Outcome, lost: Lost, group: _Group, owner: Owner) -> Iterator[Result]:
     """Fail the run in progress, or all runs of an instance that could not be made."""
-    at_work = lost.doing in ("solving", "looping")
-    fault = lost.fault if at_work else lost.fault._replace(cause=f"{lost.doing}: {lost.fault.cause}")
+    fault = lost.fault if lost.doing == "solving" else lost.fault._replace(cause=f"{lost.doing}: {lost.fault.cause}")
     if lost.doing == "evaluating" or outcome.is_fault_of_evaluate(fault):
         fault = Fault(UNJUDGED, f"in the problem's own code: {lost.fault.cause}", fault.traceback)
     outcome.take_output(lost.printed)
-    while True:
-        outcome.take(fault)
-        waiting.popleft()
-        yield outcome.result()
-        if lost.doing != "making the instance" or not waiting or waiting[0][0] is not outcome.job:
-            return
-        outcome = Outcome(*waiting[0], own_problems=outcome.own_problems)
+    outcome.take(fault)
+    place, _ = group.waiting[owner].popleft()
+    yield outcome.result()
+    for waiting in group.waiting.values() if lost.doing == "making the instance" else ():
+        for run in [run for run in waiting if run[0] == place]:
+            waiting.remove(run)
+            (outcome := group.begun(*run)).take(fault)
+            yield outcome.result()

@@ -2,9 +2,10 @@
 
 import json
 import math
+import re
 import statistics
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sdipt.numbers.scalars import Exact, plain, to_exact
@@ -13,16 +14,7 @@ from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.messages import Job
 from sdipt.runners.posed_problems import OwnProblem, problem_of
 from sdipt.runners.protocol import Answer, Done, Evaluating, Fault, Made, Message, Phase, Remark, Sample
-from sdipt.storage.records import (
-    OVER_SHARE,
-    OWN_LIMIT,
-    REMEMBERS,
-    TOOK_TURNS,
-    InstanceRecord,
-    RunKey,
-    RunRecord,
-    SolverKind,
-)
+from sdipt.storage.records import OVER_SHARE, OWN_LIMIT, TOOK_TURNS, InstanceRecord, RunKey, RunRecord, SolverKind
 
 #: Of what one run prints, this much of the end is stored.
 TAIL_BYTES = 8000
@@ -31,6 +23,10 @@ TAIL_BYTES = 8000
 _OVER_SHARE, _LEAST_EXCESS, _LEAST_EXCESS_IN_TICKS = 1.25, 0.001, 0.02
 # A solve has waited for its core if its wall time passes its own time by this factor.
 _WAITED = 1.01
+# The last words of Java, of C++ and of Python, when an allocation has failed and nothing has caught the error.
+_NO_MEMORY = re.compile(
+    r'" java\.lang\.OutOfMemoryError|terminat\w+ .*std::bad_alloc|^[\w.]*MemoryError\b', re.MULTILINE
+)
 
 
 class Printed(NamedTuple):
@@ -83,17 +79,18 @@ class Outcome:
         self._done = Done(0)
         self._output = Printed()
         self._last_printed, self._remark = b"", ""
-        self._probing = self._calibrating = self._evaluating = False
+        #: Nothing that the solver says or does in a warm-up belongs to the run.
+        self.is_warming_up = self._calibrating = self._evaluating = False
 
     def take(self, message: Message) -> None:
         if isinstance(message, Phase):
-            self._probing |= message.doing == "probing"
-            self._calibrating = message.doing in ("calibrating", "looping")
+            self.is_warming_up = message.doing == "warming up" or (self.is_warming_up and message.doing != "preparing")
+            self._calibrating = message.doing == "calibrating"
+        elif self.is_warming_up:
+            return
         elif isinstance(message, Sample):
             self.samples.append(message)
             self._calibrating, self._remark = False, ""
-            if message.warm_up and self._kind == "server":  # a JIT compiles in threads of its own
-                self.runnable.clear()
         elif isinstance(message, Answer):
             self._take_answer(message)
         elif isinstance(message, Evaluating):
@@ -103,10 +100,7 @@ class Outcome:
         elif isinstance(message, Done):
             self._done = message
         elif isinstance(message, Made):
-            record = replace(self.job.instance.record(), n=message.n, digest=message.digest)
-            self.instance = record if message.is_tree else replace(record, weights=None)
-        elif isinstance(message, Fault) and self._probing:
-            self._done = Done(0, remembers=True)  # the run itself was over, but the probe has settled nothing
+            self.instance = self.job.record(message)
         elif isinstance(message, Fault):
             self.fault, self._calibrating = self.fault or message, False
 
@@ -115,7 +109,7 @@ class Outcome:
         return self._evaluating and (fault.status == "crashed" or self._reported is None)
 
     def _take_answer(self, answer: Answer) -> None:
-        if self._probing or self.fault:
+        if self.fault:
             return
         if answer.solves:
             self._returned.append(answer)
@@ -130,7 +124,7 @@ class Outcome:
         """
         last, tail = self._last_printed, printed.tail
         repeats = last and not printed.skipped and tail == last * (len(tail) // len(last))
-        if self._probing or self._calibrating or not tail or repeats:
+        if self.is_warming_up or self._calibrating or not tail or repeats:
             return
         self._last_printed = b"" if printed.skipped else tail
         whole = self._output.tail + tail
@@ -159,15 +153,11 @@ class Outcome:
         return Result(job, instance, record, worst, mean, varied, counts, counts_varied)
 
     def _timed(self, answer: Answer) -> RunRecord:
-        kept = [sample for sample in self.samples if not sample.warm_up] or self.samples
-        wall, cpu, notice = [sample.wall for sample in kept], [sample.cpu for sample in kept], answer.notice
-        if self._done.remembers:
-            first, repeat = self.samples[0].wall * 1000, min(sample.wall for sample in self.samples) * 1000
-            times = f" Its first solve took {first:.3g} ms, and its quickest {repeat:.3g} ms." * (len(self.samples) > 1)
-            notice = " ".join(filter(None, [notice, REMEMBERS + times]))
-        called = _median([sample.solver for sample in kept])
-        if self._kind and (excess := self._excess_threads(kept)):
-            notice = " ".join(filter(None, [notice, excess]))
+        first, kept = self.samples[0], [sample for sample in self.samples if sample.is_repeat] or self.samples
+        wall, cpu = [sample.wall for sample in kept], [sample.cpu for sample in kept]
+        over_share = self._over_share(kept) if self._kind else None
+        took_turns = self._took_turns() if self._kind and not over_share else None
+        notice = " ".join(filter(None, [answer.notice, over_share, took_turns])) or None
         return _answered(
             self.key,
             answer.status,
@@ -180,30 +170,41 @@ class Outcome:
             cpu_times=repr(cpu),
             own_times=repr([s.own for s in kept]) if any(s.wall > _WAITED * s.own for s in kept) else None,
             peak_memory_mb=self._peak_mb(),
-            solver_seconds=called and min(called, self._done.looped_seconds or called),  # noise only adds
-            overhead_seconds=_median([sample.overhead for sample in kept]),
+            first_seconds=first.wall,
+            solver_seconds=first.solver,
+            overhead_seconds=first.overhead,
+            cold=self._done.cold,
+            over_share=bool(over_share),
+            took_turns=bool(took_turns),
         )
 
-    def _excess_threads(self, kept: list[Sample]) -> str | None:
-        """Give the notice for a solver that had too many threads at work, in most solves or a third of the looks."""
+    def _over_share(self, kept: list[Sample]) -> str | None:
+        """Give the notice for a solver that kept too many cores busy in most of its solves."""
         threads, least = self._threads, _LEAST_EXCESS_IN_TICKS if self._done.keeps_processes else _LEAST_EXCESS
         over = [s.cpu / s.elapsed for s in kept if s.cpu > _OVER_SHARE * threads * s.elapsed + least]
         if 2 * len(over) > len(kept):
             return f"{OVER_SHARE} It kept {statistics.median(over):.1f} busy, and may have {threads}."
-        crowded = [count for count in self.runnable if count > threads]
+        return None
+
+    def _took_turns(self) -> str | None:
+        """Give the notice for a solver that had too many threads at work at a third of the looks."""
+        crowded = [count for count in self.runnable if count > self._threads]
         if len(crowded) > max(1, len(self.runnable) / 3):
-            return f"{TOOK_TURNS} It ran {statistics.median_low(crowded)}, and may have {threads}."
+            return f"{TOOK_TURNS} It ran {statistics.median_low(crowded)}, and may have {self._threads}."
         return None
 
     def _failed(self, fault: Fault) -> RunRecord:
         if self._remark and fault.status == "timeout":
             fault = fault._replace(cause=f"{fault.cause}: {self._remark}")
+        elif fault.status == "crashed" and _NO_MEMORY.search(self._output.tail.decode(errors="replace")):
+            fault = fault._replace(status="out_of_memory")
         if self._reported and fault.status == "timeout":
-            message = f"cut off, with its best answer: {fault.cause}"
-            return _answered(self.key, "timeout", message, self._reported, peak_memory_mb=self._peak_mb())
-        sense = problem_of(self.key.problem, self.own_problems).sense
-        record = RunRecord(self.key, fault.status, fault.cause, sense=sense)
-        return record._replace(traceback=fault.traceback, peak_memory_mb=self._peak_mb())
+            record = _answered(self.key, "timeout", f"cut off, with its best answer: {fault.cause}", self._reported)
+        else:
+            sense = problem_of(self.key.problem, self.own_problems).sense
+            record = RunRecord(self.key, fault.status, fault.cause, sense=sense, traceback=fault.traceback)
+        limit, value = fault.passed or (None, None)
+        return record._replace(peak_memory_mb=self._peak_mb(), passed_limit=limit, passed_value=value)
 
     def _peak_mb(self) -> float | None:
         """The solver process's own reading is exact, so a sample from outside counts only if it is clearly higher."""
@@ -227,13 +228,6 @@ class Outcome:
 
 def _minimised(answer: Answer) -> float:
     return math.inf if answer.objective is None else minimised(answer.objective, answer.sense)
-
-
-def _median(values: list[float | None]) -> float | None:
-    if len(values) == 1:
-        return values[0]
-    known = [value for value in values if value is not None]
-    return statistics.median(known) if known else None
 
 
 def _answered(key: RunKey, status: str, message: str | None, answer: Answer, **measured: object) -> RunRecord:

@@ -6,39 +6,38 @@ import os
 import select
 import signal
 import socket
-import subprocess
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import psutil
 
-from sdipt.folders import LASTING_TMPDIR
-from sdipt.runners.child_subreaper import queued_ns, remove_folder
+from sdipt.runners.child_subreaper import proc_field, queued_ns, read_proc, remove_folder, send_signal
+from sdipt.runners.executor.fork_server import ForkServer
 from sdipt.runners.executor.outcome import TAIL_BYTES, Printed
 from sdipt.runners.processes import (
-    PYTHON,
-    Subreaper,
+    SeenDescendants,
     added_memory,
     cpu_ns_of,
     descendants,
     how_it_ended,
     runnable_threads,
     signal_name,
-    thread_variables,
+    was_signalled,
 )
 from sdipt.runners.protocol import Doing, Fault, Message, decode, encode
 
-SOLVER_PROCESS = "sdipt.runners.solver_process.main"
+#: What most solver processes need. Loading it takes a second.
+PRELOADED = ("sdipt.runners.solver_process.installed", "sdipt.total.family")
 # Signals that come of a process's own fault. Any other was sent by something else, such as a memory killer.
 _FAULTS = {signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE, signal.SIGILL, signal.SIGABRT, signal.SIGTRAP, signal.SIGSYS}
 _LOOK_MILLISECONDS = 50
 # A scheduler signals a job's processes one by one. This is long enough for its signal to reach the subreaper too.
 _SIGNAL_SECONDS = 0.1
-_FROZEN_SECONDS = 1.0
+_FROZEN_SECONDS = _STOPPING_SECONDS = 1.0
 _PIPE_BYTES = 16 * os.sysconf("SC_PAGE_SIZE")  # all that a pipe holds
 _HELD_LOG_BYTES = 1 << 20
 _PUNCH_HOLE = 3  # with FALLOC_FL_KEEP_SIZE, so that places in the file stay as they are
@@ -73,9 +72,8 @@ class Setup:
     env: Mapping[str, str] = field(default_factory=dict)
     #: Whether the solver reads from and prints to the caller's terminal, in place of a log.
     terminal: bool = False
-    #: Modules to import once. Each process is then a fork that starts in milliseconds, for searches that expect many
-    #: crashes. A fork takes more page faults than a new process, so its times are not fit to be stored.
-    preloaded: Sequence[str] = ()
+    #: The modules that the fork server imports.
+    preloaded: Sequence[str] = PRELOADED
 
 
 class Log:
@@ -112,24 +110,20 @@ class ProcessTree:
     Dask's workers are daemons, which ``multiprocessing`` forbids to have children, so this uses ``subprocess``.
     """
 
-    def __init__(self, setup: Setup, threads: int) -> None:
-        self._setup, self.threads, self._scratch = setup, threads, Path(tempfile.mkdtemp(prefix="sdipt-"))
+    def __init__(self, setup: Setup, server: ForkServer) -> None:
+        self._setup, self._server, self._scratch = setup, server, Path(tempfile.mkdtemp(prefix="sdipt-"))
         self._folder = self._scratch / "tmp"
         #: The folder into which the solver process unpacks a user's files.
         self.code = self._scratch / "code"
         self.log = Log(self._scratch / "log")
-        env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **thread_variables(threads), **setup.env}
-        env |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self._folder))
-        # In a group of its own, the subreaper outlives a SIGKILL to its worker's group, and cleans up.
-        options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "process_group": 0}
-        options = {} if setup.terminal else options | dict.fromkeys(("stdout", "stderr"), self.log.file)
-        modules = [SOLVER_PROCESS, *setup.preloaded] if setup.preloaded else []
-        self._subreaper = Subreaper(self._scratch, modules, env=env, **options)
+        self._subreaper = server.fork(self._scratch, self.log.file.fileno())
+        self._seen, self._paused = SeenDescendants(), False
         self._open = contextlib.ExitStack()
         self._cores: Sequence[int] | Literal["unset"] | None = "unset"
-        #: The pickled tree that the process was last given, and the digest of the code that it has loaded.
-        self.given: bytes | None = None
+        #: The digest of the code that the process has loaded.
         self.digest = ""
+        #: Whether it has been sent its solver's files, which need not be sent again.
+        self.has_solver = False
 
     @property
     def pid(self) -> int:
@@ -138,14 +132,18 @@ class ProcessTree:
     def running(self) -> bool:
         """Tell whether there is a solver process that can take a request."""
         self._subreaper.update()
-        return bool(self.digest) and self._subreaper.exit is None and not self._subreaper.stopped_by
+        return bool(self.digest) and self._subreaper.exit is None and (self._paused or not self._subreaper.stopped_by)
 
     def reusable(self) -> bool:
         """Tell whether the subreaper can go on. It cannot tell a second signal to the job from the first."""
         self._subreaper.update()
-        return self._subreaper.alive and not self._subreaper.job_was_signalled()
+        return self._subreaper.alive and not self._job_was_signalled()
 
-    def start(self) -> None:
+    def _job_was_signalled(self) -> bool:
+        """A solver has no cause to signal or suspend its subreaper."""
+        return was_signalled(self._subreaper.pid or self._server.pid)
+
+    def start(self, is_shared: bool) -> None:
         self.kill()
         for folder in (self._folder, code := self.code):
             folder.mkdir()
@@ -156,7 +154,7 @@ class ProcessTree:
         self._open.callback(os.close, self._messages)
         os.set_blocking(self._messages, False)
         setup = self._setup
-        words = [*PYTHON, SOLVER_PROCESS, str(code), str(setup.library or ""), "terminal" if setup.terminal else "log"]
+        words = [str(code), str(setup.library or ""), "terminal" * setup.terminal, "shared" * is_shared]
         with their_requests:
             self._subreaper.start(words, None, not setup.terminal, [their_requests.fileno(), their_messages])
         os.close(their_messages)
@@ -166,7 +164,29 @@ class ProcessTree:
         self._unread, self._frozen, self._cores = bytearray(), False, "unset"
         self._looked, self._cpu_ns = time.monotonic(), 0
 
+    def pause(self) -> None:
+        """Stop the process until the next message, with any threads that its solver has left running."""
+        subreaper, end = self._subreaper, time.monotonic() + _STOPPING_SECONDS
+        while not (subreaper.program or subreaper.exit):
+            subreaper.update(wait=True)
+        if subreaper.exit or proc_field(read_proc(f"{self.pid}/status"), b"TracerPid:"):  # only a tracer could wake it
+            return
+        self._paused = True
+        send_signal(self.pid, signal.SIGSTOP)
+        hears = select.poll()
+        hears.register(subreaper, select.POLLIN)
+        while not (subreaper.stopped_by or subreaper.exit) and hears.poll(max(0, 1000 * (end - time.monotonic()))):
+            subreaper.update()
+
+    def has_threads(self) -> bool:
+        with contextlib.suppress(psutil.Error):
+            return bool(psutil.Process(self.pid).num_threads() > 1)
+        return False
+
     def send(self, message: Message) -> None:
+        if self._paused:
+            self._paused, self._subreaper.stopped_by = False, 0
+            send_signal(self.pid, signal.SIGCONT)
         with contextlib.suppress(OSError):  # the wait for the reply finds out why
             self._requests.sendall(encode(message))
         self._looked = time.monotonic()
@@ -181,6 +201,7 @@ class ProcessTree:
                 if self._requests.recv(4096):
                     continue
             self._wakers.unregister(source)
+        self._seen.look(self.pid)
         # A cgroup's freezer sends no signal. It shows as a long sleep in which the solver did not run either.
         now, cpu_ns = time.monotonic(), cpu_ns_of(self._subreaper.program) if self._subreaper.program else 0
         gap = now - self._looked
@@ -205,7 +226,7 @@ class ProcessTree:
         stopped_by, ended = self._subreaper.stopped_by, self._subreaper.exit
         if stopped_by or (ended and _from_outside(ended.status)):
             time.sleep(_SIGNAL_SECONDS)
-        if self._frozen or self._subreaper.job_was_signalled():
+        if self._frozen or self._job_was_signalled():
             return Lost(Fault("crashed", "the job was signalled or suspended"), "job")
         if stopped_by:
             return Lost(Fault("crashed", f"the solver process was stopped by {signal_name(stopped_by)}"), "suspended")
@@ -262,11 +283,17 @@ class ProcessTree:
 
     def kill(self) -> None:
         """End the solver process and all that it started, and remove their temporary files."""
+        self._kill_seen()
         self._subreaper.kill()
         self._open.close()
-        self.given, self.digest = None, ""
+        self.digest, self._paused, self.has_solver = "", False, False
+
+    def _kill_seen(self) -> None:
+        self._seen.look(0 if self.has_ended() else self.pid)
+        self._seen.kill()
 
     def close(self) -> None:
+        self._kill_seen()
         self._subreaper.close()
         self._open.close()
         self.log.file.close()

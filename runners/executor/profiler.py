@@ -21,6 +21,7 @@ from sdipt.runners.executor.executor import Executor
 from sdipt.runners.executor.outcome import Result
 from sdipt.runners.executor.process_tree import Setup
 from sdipt.runners.executor.stacks import StackReader
+from sdipt.runners.executor.turns import owner_of
 from sdipt.runners.messages import Batch, OwnSolver
 from sdipt.runners.protocol import PROFILED_BY, Sample
 from sdipt.storage.profiles import Profile
@@ -39,8 +40,8 @@ class _NoProfile(Exception):
 
 
 def profiled(setup: Setup) -> Setup:
-    """Give the setup of an executor whose processes this one may profile."""
-    return replace(setup, env={**setup.env, PROFILED_BY: str(os.getpid())})
+    """Give the setup of an executor whose processes this one may profile. They must load each kernel themselves."""
+    return replace(setup, env={**setup.env, PROFILED_BY: str(os.getpid())}, preloaded=())
 
 
 def _cannot_profile(own: OwnSolver | None) -> str | None:
@@ -52,7 +53,8 @@ def _cannot_profile(own: OwnSolver | None) -> str | None:
 def profile(executor: Executor, batches: Sequence[Batch], seconds: float, from_start: bool = False) -> Profile:
     """Solve the one run of each paced batch again and again, all with one solver, for about these seconds in all.
 
-    The first solve may compile, so it is sampled only if ``from_start``. A solve that fails ends the profile.
+    With no ``warm_up``, they are all done in one process. The first solve may compile, so it is sampled only if
+    ``from_start``. A solve that fails ends the profile.
     """
     own = batches[0].own_solvers.get(batches[0].jobs[0].runs[0].solver)
     if reason := _cannot_profile(own):
@@ -80,8 +82,7 @@ def _solve_sampled(
     limits, samples = batches[0].limits, list[Sample]()
     with ExitStack() as stack:
         if sampling := from_start:  # the run may never end, so its limit stays
-            own = batches[0].own_solvers.get(name := batches[0].jobs[0].runs[0].solver)
-            executor.start(limits, (name, own.digest) if own and own.is_isolated else None)
+            executor.start(limits, owner_of(batches[0].jobs[0].runs[0], batches[0]))
             stack.enter_context(_sampling(executor.latest.pid, output))
         else:
             limits = replace(limits, seconds=limits.seconds and limits.seconds * _SLOWED)

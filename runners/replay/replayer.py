@@ -14,7 +14,7 @@ from sdipt.problems.registry import PROBLEMS, find_solver
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.executor.executor import Executor
 from sdipt.runners.executor.outcome import Outcome, Result
-from sdipt.runners.executor.process_tree import Setup
+from sdipt.runners.executor.process_tree import PRELOADED, Setup
 from sdipt.runners.executor.profiler import profile, profiled
 from sdipt.runners.messages import Batch, Given, Instance, Job, OwnSolver
 from sdipt.runners.plugins import Plugin
@@ -83,7 +83,8 @@ class Replayer:
 
     def solve_each(self, questions: Sequence["Replayer"], executor: Executor, limits: Limits) -> Iterator[Result]:
         """Solve several questions that ``asking`` gave, with no round trip between them."""
-        for result in executor.run(replace(self._batch(limits), jobs=[question.job() for question in questions])):
+        jobs = [question.job() for question in questions]
+        for result in executor.run(replace(self._batch(limits), jobs=jobs, turn=len(jobs))):
             assert isinstance(result, Result)
             yield result
 
@@ -97,11 +98,11 @@ class Replayer:
             executor.stop()
 
     def executor_for_search(self) -> Executor:
-        """Give an executor that starts again within milliseconds after a crash."""
+        """Give an executor that has nothing to load when it starts again after a crash."""
         if self.own_question:
-            return Executor(Setup(preloaded=[installed.__name__]))
+            return Executor()
         problem = PROBLEMS[self.key.problem]
-        modules = [installed.__name__, f"sdipt.{problem.family}.family"]
+        modules = [*PRELOADED, f"sdipt.{problem.family}.family"]
         if self.own is None:
             modules.append(f"sdipt.{find_solver(self.key.solver, problem).module}")
         elif self.own.kind == "library":
@@ -134,6 +135,7 @@ class Replayer:
 
         meter = Meter(send, tuple, Usage(os.getpid()), None)
         meter.on_error = on_error
+        meter.usage.memory.mark_clean()
         with tempfile.TemporaryDirectory(prefix="sdipt-") as scratch, chdir(Path.cwd()):  # a library changes it
-            installed.RequestHandler(meter, Path(scratch)).serve(Run(batch))
+            installed.RequestHandler(meter, Path(scratch)).serve(Run(batch, [(0, self.key)]))
         return outcome.result()

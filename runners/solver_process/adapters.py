@@ -17,23 +17,23 @@ from typing import Any
 import numpy as np
 
 from sdipt.errors import TooLarge, WrongAnswer
-from sdipt.knapsack.index_lists import useful_items
+from sdipt.knapsack.index_lists import on_useful_items
+from sdipt.knapsack.items import Knapsack
 from sdipt.problems.registry import PROBLEMS, find_solver
 from sdipt.runners.config import Limits, Timing
 from sdipt.runners.messages import Batch, OwnSolver
 from sdipt.runners.solver_process.answers import Reporter, take_line
-from sdipt.runners.solver_process.built_in_problems import BuiltInJudge, Scorer, familys_form, whole_solve
+from sdipt.runners.solver_process.built_in_problems import BuiltInJudge, Scorer, whole_solve
 from sdipt.runners.solver_process.evaluation import Progress
 from sdipt.runners.solver_process.executables import Executable
-from sdipt.runners.solver_process.meter import Adapter, Meter, Question, Solve
-from sdipt.runners.solver_process.problem_adapter import Posed, ProblemAdapter
+from sdipt.runners.solver_process.meter import Adapter, Meter, Question, SeenBefore, Solve
+from sdipt.runners.solver_process.problem_adapter import Call, Posed, ProblemAdapter
 from sdipt.runners.solver_process.servers import ServerProcess
+from sdipt.trees.tree import Tree
 
-# Passing over an item that gains nothing takes a nanosecond or two, which shows only in a call shorter than this for
-# each item, and only if less than this share of the items is useful.
-_SECONDS_PER_ITEM, _USEFUL_SHARE = 1e-7, 0.95
-_LATER_WARM_UP = 0.1  # of a server's first, for each further problem and size
-_ROUND_TRIPS = 4  # a server's overhead, with a margin: the reply to a solve finds colder caches
+_LATER_WARM_UP = 0.1  # of a server's first, for each further problem
+_OVERHEAD_MARGIN = 2  # since the machine's speed changes, and a solve leaves the caches colder
+_MOST_SEEN = 20_000  # inputs, after which the process is renewed, lest their memory count as the solver's
 
 
 @dataclass
@@ -50,47 +50,69 @@ class Context:
 
 class BuiltIn:
     own = randomised = False
+    warm_up_seconds = 0.0
 
     def __init__(self, name: str, problem: str, context: Context) -> None:
         solver = find_solver(name, PROBLEMS[problem])
-        self._name, self._context, self._timed = name, context, context.meter.usage.timed
+        self._name, self._context, self._usage, self.warm = name, context, context.meter.usage, set[str]()
         self._choose, self._reports = solver.load_whole(), solver.reports
 
     def prepare(self, question: Question) -> Solve:
-        params, batch, progress = json.loads(question.params), self._context.batch, None
-        choose = partial(self._choose, **params)
+        params, progress = json.loads(question.params), None
         if self._reports:
-            judge = BuiltInJudge(question.tree, PROBLEMS[question.problem])
-            progress, score = Progress(self._context.meter, judge, batch.solutions, True), Scorer(question)
-            choose = partial(choose, report=lambda choice: progress.answer(partial(score, choice)))
-        solve = whole_solve(self._name, question, partial(self._timed, choose), {}, progress)
-        if (batch.beside_own_knapsack or batch.loops) and PROBLEMS[question.problem].is_knapsack:
-            bare_call, is_larger = partial(self._bare_call, question, params), partial(_has_useless_items, question)
-            return solve._replace(bare_call=bare_call, has_larger_input=is_larger)
-        return solve
+            judge, score = BuiltInJudge(question.tree, PROBLEMS[question.problem]), Scorer(question)
+            progress = Progress(self._context.meter, judge, self._context.batch.solutions, True)
+            params["report"] = lambda choice: progress.answer(partial(score, choice))
+        return whole_solve(self._name, question, partial(self._call, question.role == "warm-up"), params, progress)
 
-    def _bare_call(self, question: Question, params: dict[str, Any]) -> Callable[[], object]:
-        posed = familys_form(question)
-        items, nodes = useful_items(posed)
-        return partial(self._timed, self._choose, items if len(nodes) else posed, **params)
+    def _call(self, is_warm_up: bool, posed: Any, /, **params: Any) -> Any:
+        """It gets the items that a user's solver gets. ``sdipt.solve`` does not pick them out, so that is not timed."""
+        usage, started = self._usage, self._usage.clocks()
+        given, on_all = on_useful_items(posed) if isinstance(posed, Knapsack) else (posed, _unchanged)
+        report = params.pop("report", None)
+        if is_warm_up:
+            self._context.meter.bare_call = partial(self._choose, given, **params)
+        if report:
+            params["report"] = lambda choice: report(on_all(choice))
+        usage.exclude_since(started)
+        choice = usage.timed(self._choose, given, **params)
+        started = usage.clocks()
+        choice = on_all(choice)
+        usage.exclude_since(started)
+        return choice
 
 
-def _has_useless_items(question: Question, seconds: float) -> bool:
-    """A built-in solver gets an item for every node. Tell whether those that gain nothing could show in its time."""
-    size = len(question.tree.parent)
-    return seconds < _SECONDS_PER_ITEM * size and bool(
-        np.count_nonzero(familys_form(question).profit) < _USEFUL_SHARE * size
-    )
+def _unchanged(choice: Any) -> Any:
+    return choice
 
 
 class _Own:
-    """What a user's solver gets is for the problem to say."""
+    """What a user's solver gets is for the problem to say. It has a solver process to itself."""
 
     own = randomised = True
 
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
         self._name, self._solver, self._context = name, solver, context
         self._usage, self._rng = context.meter.usage, np.random.RandomState()
+        self.warm, self._seen, self._first_solves = set[str](), set[int](), 0
+
+    @property
+    def warm_up_seconds(self) -> float:
+        return self._solver.warm_up_seconds * (_LATER_WARM_UP if self.warm else 1)
+
+    def _solve(self, posed: Posed, question: Question, call: Call) -> Solve:
+        """Different questions may come to one knapsack, so an input is known only as the solver is about to get it."""
+
+        def if_unseen(report: Reporter, params: dict[str, Any]) -> object:
+            started, identity = self._usage.clocks(), report.identity()
+            self._first_solves += question.role == "first"
+            if question.role == "first" and (identity in self._seen or self._first_solves > _MOST_SEEN):
+                raise SeenBefore
+            self._seen.add(identity)
+            self._usage.exclude_since(started)
+            return call(report, params)
+
+        return posed.solve(self._name, call if question.role == "repeat" or question.digest is None else if_unseen)
 
     def _seed(self, question: Question) -> int:
         return self._rng.randint(2**31) if question.seed is None else question.seed
@@ -107,6 +129,7 @@ class Function(_Own):
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
         super().__init__(name, solver, context)
         load = solver.plugin.load_in_place if context.batch.in_place else solver.plugin.load
+        self._usage.memory.mark_solver(solver.plugin.files.values())
         self._function = load(context.scratch)
         self._reports, self.randomised = (solver.takes(word, self._function) for word in ("report", "rng"))
         self._solvers_rng = np.random.RandomState()
@@ -114,12 +137,7 @@ class Function(_Own):
     def prepare(self, question: Question) -> Solve:
         reports = self._reports and "report" not in json.loads(question.params)
         posed = self._pose(question, self._progress(question) if reports else None)
-        solve, bare = posed.solve(self._name, partial(self._call, question)), posed.bare_reporter()
-        return solve._replace(bare_call=partial(self._bare_call, question, bare)) if bare else solve
-
-    def _bare_call(self, question: Question, reporter: Callable[[], Reporter]) -> Callable[[], object]:
-        report = reporter()
-        return lambda: self._call(question, report, json.loads(question.params))
+        return self._solve(posed, question, partial(self._call, question))
 
     def _call(self, question: Question, report: Reporter, params: dict[str, Any]) -> object:
         if self._reports:
@@ -128,18 +146,23 @@ class Function(_Own):
             self._solvers_rng.seed(self._seed(question))
             params["rng"] = self._solvers_rng
         answer = self._usage.timed(self._function, report.given, *report.arguments, **params)
-        if isinstance(answer, Sized) or not isinstance(answer, Iterable):
-            return answer
-        return self._usage.timed(list, answer)  # a generator does its work only now
+        if isinstance(answer, Iterable) and not isinstance(answer, Sized):
+            return self._usage.timed(list, answer)  # a generator does its work only now
+        if question.role == "warm-up" and isinstance(report.given, Knapsack | Tree):  # which it cannot have changed
+            report.close()
+            params |= {"rng": self._rng} if params.get("rng") is self._solvers_rng else {}
+            self._context.meter.bare_call = partial(self._function, report.given, *report.arguments, **params)
+        return answer
 
 
 class Library(_Own):
-    """It has a solver process to itself, whose working folder is therefore that of its files."""
+    """Its working folder is that of its files."""
 
     def __init__(self, name: str, solver: OwnSolver, context: Context) -> None:
-        from sdipt.runners.solver_process import shared_libraries  # whose kernel no other solver need wait for
-
         super().__init__(name, solver, context)
+        with self._usage.memory.for_harness():
+            from sdipt.runners.solver_process import shared_libraries  # whose kernel no other solver need wait for
+        self._usage.memory.mark_solver(solver.plugin.files.values())
         faulthandler.disable()  # Python's stack says nothing about a crash in the library
         file, _, symbol = str(solver.plugin.function).rpartition(":")
         os.chdir(folder := solver.plugin.unpack(context.scratch))
@@ -148,9 +171,13 @@ class Library(_Own):
     def prepare(self, question: Question) -> Solve:
         threads = self._context.batch.limits.threads
         call = self._make_call(json.loads(question.params), self._seed(question), threads, self._usage)
-        posed = self._pose(question, self._progress(question))
-        solve, bare = posed.solve(self._name, lambda report, _: call(report.given, report)), posed.bare_reporter()
-        return solve._replace(bare_call=lambda: call.bare(bare().given)) if bare else solve
+
+        def solve(report: Reporter, _: dict[str, Any]) -> object:
+            if question.role == "warm-up":
+                self._context.meter.bare_call = call.bare(report.given)
+            return call(report.given, report)
+
+        return self._solve(self._pose(question, self._progress(question)), question, solve)
 
 
 class Server(_Own):
@@ -158,12 +185,10 @@ class Server(_Own):
         super().__init__(name, solver, context)
         self._folder = solver.plugin.unpack(context.scratch)
         self._process: ServerProcess | None = None
-        #: The problems and sizes to which the running server has warmed.
-        self._warm: set[tuple[str, int]] = set()
 
     def prepare(self, question: Question) -> Solve:
         posed, batch = self._pose(question, self._progress(question)), self._context.batch
-        solve = posed.solve(self._name, self._call)
+        solve = self._solve(posed, question, self._call)
         if (given := posed.reporter()) is None:
             return solve
         params = {name: value for name, value in json.loads(question.params).items() if value is not None}
@@ -171,14 +196,11 @@ class Server(_Own):
         with self._running() as process:
             settings = {"threads": batch.limits.threads, "seed": self._seed(question), **params}
             process.load(given.as_text(), settings, batch.limits.seconds)
-        kind, least = (question.problem, given.size().bit_length() // 2), self._solver.warm_up_seconds
-        warm_up = None if kind in self._warm or not batch.warm_up else least * (_LATER_WARM_UP if self._warm else 1)
-        self._warm.add(kind)
 
         def calibrate(seconds: float) -> tuple[float, float]:
-            return seconds, _ROUND_TRIPS * process.round_trip_ns / 1e9
+            return seconds, _OVERHEAD_MARGIN * process.round_trip_ns / 1e9
 
-        return solve._replace(calibrate=calibrate, warm_up_seconds=warm_up, alone=True)
+        return solve._replace(calibrate=calibrate, alone=True)
 
     def _call(self, report: Reporter, _: dict[str, Any]) -> object:
         with self._running() as process:
@@ -195,7 +217,7 @@ class Server(_Own):
         except Exception as error:
             if not isinstance(error, TooLarge):  # a refusal is a reply like any other
                 process.stop()
-                self._process, self._warm = None, set()
+                self._process, self.warm, self._seen = None, set(), set()
             raise
 
 
@@ -204,11 +226,14 @@ class Command(_Own):
         super().__init__(name, solver, context)
         self._executable = Executable(solver.plugin.command, solver.plugin.unpack(context.scratch), self._usage)
         self.randomised = solver.takes("rng", None)
+        #: By problem and setting, and by the length of the input to a power of two.
+        self._overheads: dict[tuple[str, str, int], float] = {}
 
     def prepare(self, question: Question) -> Solve:
         progress, batch = self._progress(question, False), self._context.batch
         solve = self._pose(question, progress).solve(self._name, partial(self._call, question, progress))
-        return solve._replace(calibrate=self._calibrate) if batch.warm_up and not batch.paced else solve
+        is_raced = batch.warm_up and not batch.paced
+        return solve._replace(calibrate=partial(self._calibrate, question)) if is_raced else solve
 
     def _call(self, question: Question, progress: Progress, report: Reporter, params: dict[str, Any]) -> object:
         def take(line: str) -> None:
@@ -221,13 +246,14 @@ class Command(_Own):
         supplied |= {"rng": self._seed(question)} if self.randomised else {}
         return self._executable(report, supplied | params, take)
 
-    def _calibrate(self, seconds: float) -> tuple[float, float | None]:
+    def _calibrate(self, question: Question, seconds: float) -> tuple[float, float | None]:
         if not seconds:  # there was nothing to decide
             return seconds, None
-        if self._executable.start is None:
+        kind = question.problem, question.params, self._executable.input_bytes.bit_length()
+        if kind not in self._overheads:
             self._context.meter.enter("calibrating")
-            self._executable.measure_start(seconds)
-        return seconds, self._executable.overhead()
+            self._overheads[kind] = _OVERHEAD_MARGIN * self._executable.idle_seconds(seconds)
+        return seconds, self._overheads[kind]
 
 
 _ADAPTERS: dict[str, Callable[[str, OwnSolver, Context], Adapter]] = {

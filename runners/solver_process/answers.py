@@ -35,6 +35,10 @@ class Reporter(ABC):
         if answer is not None:
             self._progress.answer(partial(self._solution, answer))
 
+    def close(self) -> None:
+        """Drop whatever is reported from now on."""
+        self._progress = None
+
     def bound(self, value: Any) -> None:
         if self._progress is not None:
             self._progress.bound(partial(self._bound, value))
@@ -50,11 +54,12 @@ class Reporter(ABC):
         """Give the input of a command or a server."""
 
     @abstractmethod
-    def smallest_text(self) -> str:
-        """Give an input on which a command does little more than start."""
+    def idle_text(self, whole: bool) -> str:
+        """Give an input with nothing to spend: on the whole instance, or on next to none."""
 
     @abstractmethod
-    def size(self) -> int: ...
+    def identity(self) -> int:
+        """Hash the items or the instance that the solver is given."""
 
     @abstractmethod
     def read_answer(self, text: str) -> Any:

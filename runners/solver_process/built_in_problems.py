@@ -2,14 +2,16 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from sdipt.errors import WrongAnswer
+from sdipt.generators.catalogue import GENERATORS, build
 from sdipt.knapsack.index_lists import decode_choice, to_indices, useful_items
 from sdipt.knapsack.items import Choice, Knapsack
 from sdipt.numbers.arrays import LARGEST, Ints
@@ -20,19 +22,18 @@ from sdipt.problems.plans import pack, plan_of
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import Solution, objective
 from sdipt.problems.solve import posed_question, run_solver, verify
-from sdipt.runners.messages import Instance, OwnSolver
-from sdipt.runners.plugins import Plugin
+from sdipt.runners.messages import OwnSolver
 from sdipt.runners.protocol import Answer
 from sdipt.runners.solver_process.answers import Reporter
 from sdipt.runners.solver_process.evaluation import Progress
-from sdipt.runners.solver_process.inputs import IntegerTree, as_text, integer_tree, smallest_like
+from sdipt.runners.solver_process.inputs import IntegerTree, as_text, identity, idle, integer_tree
 from sdipt.runners.solver_process.meter import Question, Solve
+from sdipt.runners.solver_process.problem_adapter import Asked
 from sdipt.runners.solver_process.tree_copies import TreeCopies
-from sdipt.storage.records import RunKey
-from sdipt.trees.tree import Tree, exact_arguments
+from sdipt.trees.tree import Tree, mirrored
 
-_PROBES = 3
-_NUDGED = ("weight", "upper", "cost", "node_cost")
+# A warm-up goes round more trees of a size than a processor can learn, each time with another limit.
+_SMALL_TREES, _SHARES, _FIRST_SEED, _LARGEST_KEPT = 32, 997, 2**62, 128
 
 
 class BuiltInJudge:
@@ -137,11 +138,11 @@ class IndexReporter(Reporter):
     def as_text(self) -> str:
         return as_text(self.given)
 
-    def smallest_text(self) -> str:
-        return as_text(smallest_like(self.given))
+    def idle_text(self, whole: bool) -> str:
+        return as_text(idle(self.given, None if whole else 3))
 
-    def size(self) -> int:
-        return len(self.given.cost)
+    def identity(self) -> int:
+        return hash(self._question.digest) if isinstance(self.given, Tree) else identity(self.given)
 
     def read_answer(self, text: str) -> list[int]:
         try:
@@ -172,7 +173,7 @@ class BuiltInPosed:
     def _copied_tree(self) -> Tree | IntegerTree | None:
         tree = self._question.tree
         if self._solver.takes_tree and self._solver.kind == "function":
-            return self._adapter.copies_for(self._solver).copy_of(tree)
+            return self._adapter.copies.copy_of(tree)
         return integer_tree(tree, self._adapter.problem, self._question.limit) if self._solver.takes_tree else None
 
     def _is_called(self, report: Reporter) -> bool:
@@ -184,9 +185,6 @@ class BuiltInPosed:
             return None
         return report if self._is_called(report := IndexReporter(self._question, posed, self._tree, None)) else None
 
-    def bare_reporter(self) -> Callable[[], Reporter]:
-        return lambda: IndexReporter(self._question, familys_form(self._question), self._copied_tree(), None)
-
     def solve(self, name: str, call: Callable[[Reporter, dict[str, Any]], object]) -> Solve:
         def choose(posed: Any, /, **params: Any) -> Any:
             report = IndexReporter(self._question, posed, self._tree, self._progress)
@@ -196,13 +194,9 @@ class BuiltInPosed:
 
 
 class BuiltInProblemAdapter:
-    def __init__(self, problem: Problem, calls_without_items: Callable[[], bool]) -> None:
-        self.problem, self.calls_without_items = problem, calls_without_items
-        self._copies: dict[str, TreeCopies] = {}
-        family_named(problem.family)
-
-    def copies_for(self, solver: OwnSolver) -> TreeCopies:
-        return self._copies.setdefault(solver.digest, TreeCopies())
+    def __init__(self, problem: Problem, copies: TreeCopies, calls_without_items: Callable[[], bool]) -> None:
+        self.problem, self.copies, self.calls_without_items = problem, copies, calls_without_items
+        self._family = family_named(problem.family)
 
     def judge(self, question: Question) -> BuiltInJudge:
         return BuiltInJudge(question.tree, self.problem)
@@ -210,24 +204,17 @@ class BuiltInProblemAdapter:
     def pose(self, question: Question, solver: OwnSolver, progress: Progress | None) -> BuiltInPosed:
         return BuiltInPosed(self, question, solver, progress)
 
-    def was_called(self, solution: Solution, question: Question, is_own: bool) -> bool:
-        """A solver stays cold where there is nothing to decide: a target already met or out of reach, or no upgrade."""
-        if solution.reduction or self.problem.covering:
-            return bool(solution.reduction)
-        # A built-in solver may have returned before its kernels.
-        return is_own and (not self.problem.is_knapsack or bool((question.tree.lower < question.tree.weight).any()))
+    def other(self, asked: Asked, size: int, number: int) -> Question:
+        make = _kept_tree if size <= _LARGEST_KEPT else _random_tree
+        tree = make(size, number % _SMALL_TREES, self.problem.raises)
+        share = Fraction(_SHARES // 8 + number * 379 % _SHARES * 3 // 4, _SHARES)
+        limit = self._family.limit_at(tree, self.problem, share)
+        return asked.question._replace(tree=tree, limit=limit, digest=None, role="warm-up")
 
-    def unseen(self, question: Question, key: RunKey, instance: Instance, maker: Plugin | None) -> Iterator[Question]:
-        """Give the question with the numbers of one edge, and any budget, raised by 1, by 2 and so on.
 
-        A greater change would make the first solve slower even without a cache, through page faults and branch misses.
-        """
-        tree, arguments = question.tree, exact_arguments(question.tree)
-        edge = int(np.argmax(tree.weight - tree.lower))
-        for step in range(1, _PROBES + 1):
-            columns: dict[str, Any] = {name: np.array(arguments[name]) for name in _NUDGED if name in arguments}
-            for name, column in columns.items():
-                node = tree.parent[edge] if name == "node_cost" else edge
-                column[node] = to_exact(column[node], name) + step
-            limit = question.limit + (0 if self.problem.covering else step)
-            yield question._replace(tree=Tree.from_parents(**arguments | columns), limit=limit, seed=question.seed or 0)
+def _random_tree(size: int, number: int, with_upper: bool) -> Tree:
+    tree: Tree = build(GENERATORS["random"], size, _FIRST_SEED + number, {}, "uncorrelated", {})
+    return mirrored(tree) if with_upper else tree
+
+
+_kept_tree = cache(_random_tree)

@@ -4,6 +4,7 @@ import contextlib
 import os
 import select
 import signal
+import statistics
 import subprocess
 import tempfile
 import threading
@@ -21,13 +22,10 @@ from sdipt.runners.solver_process.usage import Usage
 
 _END = b"\0end\n"
 _QUOTED_BYTES = 500
-# A program that holds this much for a question of two items has a runtime to load, as Java, R and NumPy do. Any other
-# spends its start on loading pages, and is taken to be solving once it has had these seconds, and these for each fault.
-_RUNTIME_BYTES, _PLAIN_START, _START_PER_FAULT = 20 * 2**20, 0.01, 5e-5
-_START_TRIALS, _LONGEST_START, _LONG_TRIAL = 3, 60.0, 0.5
-# Against the time in which Python writes the input, how long a program may take to read it. A cold runtime is slow.
-_READING, _READING_IN_RUNTIME = 2, 20
-_MARGIN = 2
+_IDLE_TRIALS, _LONG_TRIAL = 3, 0.5
+# An idle run of the whole input is cut off once it has taken this many times as long to read it as Python took to write
+# it, which is enough for a cold JVM. The program is then solving.
+_LONGEST_READING = 20
 
 _Take = Callable[[str], None]
 
@@ -91,20 +89,20 @@ class Executable:
         self._temporary = Path(tempfile.mkdtemp())
         env = {**os.environ, **dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self._temporary))}
         with self._errors.writing_end() as stderr:
-            self._subreaper = Subreaper(self._temporary, minimal=True, env=env, stdin=subprocess.DEVNULL, stderr=stderr)
+            self._subreaper = Subreaper.spawn(self._temporary, env=env, stdin=subprocess.DEVNULL, stderr=stderr)
         usage.descendants.helpers.append(self._subreaper.pid)
         self._events = select.poll()
         for source in (self._errors, self._subreaper):
             self._events.register(source, select.POLLIN)
         self._run(["sh", "-c", ":"])  # so that the subreaper has started before any solve is timed
         self._latest: tuple[Reporter, Mapping[str, Any], float] | None = None
-        #: Once measured: the most seconds that the program takes to start, and whether it loads a runtime.
-        self.start: tuple[float, bool] | None = None
+        self.input_bytes = 0
 
     def __call__(self, given: Reporter, params: Mapping[str, Any], take: _Take) -> object:
         """``take`` gets each line that the program reports, in its output or on a named pipe."""
         name, usage, started = self._command[0], self._usage, time.perf_counter()
-        self._write(given.as_text())
+        self._write(text := given.as_text())
+        self.input_bytes = len(text)
         self._latest = given, params, time.perf_counter() - started
         with contextlib.ExitStack() as stack:
             if "report" not in params and any("{report}" in word for word in self._command):
@@ -135,26 +133,21 @@ class Executable:
             raise WrongAnswer(f"{name} left no readable answer: {error}") from None
         return answer if stated is None else given.read_answer(stated)
 
-    def measure_start(self, solve_seconds: float) -> None:
-        """Time the program on the smallest question that is like the latest, which took ``solve_seconds``."""
+    def idle_seconds(self, solve_seconds: float) -> float:
+        """Time the program on its latest instance with nothing to spend. That solve took ``solve_seconds``."""
         assert self._latest is not None
-        given, params, _ = self._latest
-        trials: list[tuple[float, Exit]] = []
-        while len(trials) < _START_TRIALS and sum(seconds for seconds, _ in trials) < _LONG_TRIAL:
-            self._write(given.smallest_text())
-            started = time.perf_counter()
-            ended, _ = self._run(self._words({"report": os.devnull, **params}), min(2 * solve_seconds, _LONGEST_START))
-            trials.append((time.perf_counter() - started - ended.cleanup_ns / 1e9, ended))
-        seconds, ended = sorted(trials)[len(trials) // 2]
-        has_runtime, most = ended.peak_bytes > _RUNTIME_BYTES, _PLAIN_START + _START_PER_FAULT * ended.page_faults
-        only_starts = has_runtime or seconds - ended.queued_ns / 1e9 < most
-        self.start = _MARGIN * seconds if only_starts else most, has_runtime
+        given, params, writing = self._latest
+        start = self._median_seconds(given.idle_text(False), params, solve_seconds)
+        return self._median_seconds(given.idle_text(True), params, start + _LONGEST_READING * writing)
 
-    def overhead(self) -> float:
-        """Give the most that the latest solve can have spent on starting and on reading its input."""
-        assert self._latest is not None and self.start is not None
-        (seconds, has_runtime), writing = self.start, self._latest[2]
-        return seconds + writing * (_READING_IN_RUNTIME if has_runtime else _READING)
+    def _median_seconds(self, text: str, params: Mapping[str, Any], most_seconds: float) -> float:
+        trials: list[float] = []
+        while len(trials) < _IDLE_TRIALS and sum(trials) < _LONG_TRIAL:
+            self._write(text)
+            started = time.perf_counter()
+            ended, _ = self._run(self._words({"report": os.devnull, **params}), most_seconds)
+            trials.append(time.perf_counter() - started - ended.cleanup_ns / 1e9)
+        return statistics.median(trials)
 
     def _write(self, text: str) -> None:
         self._input.write_text(text)

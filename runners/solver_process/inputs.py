@@ -5,7 +5,8 @@ docs/languages.md gives the formats.
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from zlib import crc32
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from sdipt.numbers.arrays import LARGEST, Ints
 from sdipt.numbers.scalars import Exact
 from sdipt.problems.definitions import Problem
 from sdipt.trees.tree import Tree, parents_first_order, scaled
+
+_COLUMNS = ("parent", "weight", "new_weight", "cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +63,18 @@ def as_text(given: Knapsack | IntegerTree) -> str:
     return f"{given.problem.name} {len(given.parent)} {given.limit}\n{nodes}"
 
 
-def smallest_like(given: Knapsack | IntegerTree) -> Knapsack | IntegerTree:
-    """Give a question of the same form that has two upgrades, of which one must be taken."""
+def idle(given: Knapsack | IntegerTree, n: int | None) -> Knapsack | IntegerTree:
+    """Give the first n items or nodes, or all, with a limit that leaves next to nothing to decide."""
     if isinstance(given, Knapsack):
-        return Knapsack(np.array([2, 1]), np.array([1, 1]), 1, given.covering, given.costs)
-    problem = given.problem
-    tree = Tree.from_parents([-1, 0, 1], weight=[0, 2, 1], upper=[0, 4, 2])
-    return integer_tree(tree, problem, 1 if not problem.covering else 4 if problem.raises else 2)
+        return replace(given, profit=given.profit[:n], cost=given.cost[:n], limit=int(given.covering))
+    is_met = LARGEST if given.problem.covering and not given.problem.raises else 0
+    return replace(given, limit=is_met, **{name: getattr(given, name)[:n] for name in _COLUMNS})
+
+
+def identity(given: Knapsack | IntegerTree) -> int:
+    if isinstance(given, Knapsack):
+        return hash((crc32(given.profit.data), crc32(given.cost.data)))
+    return hash(tuple(crc32(getattr(given, name)) for name in _COLUMNS))
 
 
 def parameter_text(value: object) -> str:

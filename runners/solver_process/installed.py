@@ -1,35 +1,47 @@
 """The requests that a solver process serves with the installed library."""
 
 import gc
-import math
 import os
 import pickle
 import sys
 import time
+from collections.abc import Collection
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from sdipt.errors import WrongAnswer
 from sdipt.problems.registry import PROBLEMS
 from sdipt.problems.solution import PartWay, Solution
-from sdipt.runners.config import WARM_ENOUGH_SECONDS
-from sdipt.runners.instances import InstanceCache
-from sdipt.runners.messages import Batch, Job, OwnSolver
-from sdipt.runners.plugins import imported_from
+from sdipt.runners.instances import HeldInstance, InstanceCache, MadeInstance, identity_of, portable
+from sdipt.runners.messages import SLICES_PER_MAKING, Batch, Job, OwnSolver
+from sdipt.runners.plugins import Plugin, imported_from
 from sdipt.runners.posed_problems import OwnProblem
-from sdipt.runners.protocol import WORKING_COPY, Answer, Evaluate, Export, Imported, Load, Made, Message, Run
+from sdipt.runners.protocol import (
+    WORKING_COPY,
+    Answer,
+    Evaluate,
+    Export,
+    Imported,
+    Load,
+    Made,
+    Make,
+    Message,
+    Run,
+    Seen,
+)
 from sdipt.runners.solver_process.adapters import Context, load_adapter
 from sdipt.runners.solver_process.built_in_problems import BuiltInJudge, BuiltInProblemAdapter
 from sdipt.runners.solver_process.evaluation import Evaluator
-from sdipt.runners.solver_process.meter import Adapter, Measurement, Meter, Question, import_error
+from sdipt.runners.solver_process.meter import Adapter, Crashed, Measurement, Meter, Question, SeenBefore, import_error
 from sdipt.runners.solver_process.own_problems import OwnProblemAdapter
-from sdipt.runners.solver_process.problem_adapter import ProblemAdapter
+from sdipt.runners.solver_process.problem_adapter import Asked, ProblemAdapter
+from sdipt.runners.solver_process.tree_copies import TreeCopies
+from sdipt.runners.solver_process.warm_up import WarmUp
 from sdipt.storage.records import RunKey, split_problem
 from sdipt.trees.tree import Tree, exact_arguments
-
-_SLICES_PER_MAKING = 10  # a slice is long enough that making the instance again would cost at most a tenth
 
 
 class RequestHandler:
@@ -37,14 +49,17 @@ class RequestHandler:
         self._meter, self._context, self._instances = meter, Context(meter, scratch), InstanceCache(scratch)
         self._adapters: dict[tuple[object, ...], Adapter] = {}
         self._problems: dict[tuple[object, ...], ProblemAdapter] = {}
-        self._warm: set[tuple[Adapter, str]] = set()
-        self._given: Tree | None = None
+        self._warm_ups: dict[tuple[Adapter, str, str], WarmUp] = {}
+        #: The instances of the request in hand. Those of a ``Make`` are kept for the built-in solvers' runs on them.
+        self._held: dict[tuple[object, ...], MadeInstance] = {}
         self._working_copy, self._modules = os.environ.get(WORKING_COPY), set(sys.modules)
 
     def serve(self, request: Message) -> object:
         match request:
-            case Run(batch):
-                self._run_batch(batch)
+            case Make(batch):
+                return self._make(batch)
+            case Run(batch, runs, unwarmable):
+                self._run_batch(batch, runs, unwarmable)
                 self._tell_origins()
             case Load():
                 return self._load(request)
@@ -60,89 +75,116 @@ class RequestHandler:
             if files := imported_from(Path(self._working_copy), new, self._context.scratch):
                 self._meter.send(Imported(files))
 
-    def _run_batch(self, batch: Batch) -> None:
-        """Do the runs in order, until the slice is over or a solver leaves processes that no other may meet."""
-        started, meter = time.monotonic(), self._meter
-        self._context.batch = replace(batch, jobs=[])
-        for job in batch.jobs:
-            try:
-                making_seconds = self._take_instance(batch, job)
-            except (Exception, SystemExit) as error:
-                for _ in job.runs:
-                    meter.fail(error, "making the instance: ")
-                continue
-            for key in job.runs:
-                self._run(batch, job, key)
-                if key.solver in batch.own_solvers and meter.usage.descendants.pids:
-                    return
-                if time.monotonic() - started > max(batch.slice_seconds, _SLICES_PER_MAKING * making_seconds):
-                    return
-            if not job.has_more:
-                self._instances.current = None
+    def _make(self, batch: Batch) -> list[Made | None]:
+        self._held = {}
+        made: list[Made | None] = [None] * len(batch.jobs)
+        for place, job in enumerate(batch.jobs):
+            with suppress(Exception, SystemExit):
+                current = self._instance(batch, job)
+                made[place] = _described(current)._replace(pickled=portable(current.tree), limits=current.limits)
+                for key in job.runs:
+                    current.limit(key, batch.own_problems)
+        return made
 
-    def _take_instance(self, batch: Batch, job: Job) -> float:
-        """Give the seconds that making it took."""
-        is_given = job.given is not None and job.given.tree is not None
-        if is_given or not self._instances.holds(job.instance):
+    def _instance(self, batch: Batch, job: Job) -> MadeInstance:
+        if (identity := identity_of(job.instance)) not in self._held:
             self._meter.enter("making the instance")
-        if job.given and is_given:
-            if job.given.tree:
-                self._given = None
-                self._given = pickle.loads(job.given.tree)
-            return 0.0
-        current = self._instances.get(job.instance, batch.own_generators.get(job.instance.source.config_key))
-        self._meter.send(Made(current.record.n, str(current.record.digest), isinstance(current.tree, Tree)))
-        return current.seconds
+            self._held[identity] = self._instances.made(job.instance, _generator(batch, job))
+        return self._held[identity]
 
-    def _run(self, batch: Batch, job: Job, key: RunKey) -> None:
-        own = batch.own_solvers.get(key.solver)
+    def _run_batch(self, batch: Batch, runs: list[tuple[int, RunKey]], unwarmable: Collection[tuple[str, str]]) -> None:
+        """Do the runs in order, until the slice is over or one needs a new process."""
+        started, meter = time.monotonic(), self._meter
+        batch = replace(batch, own_solvers=batch.own_solvers or self._context.batch.own_solvers)
+        self._context.batch = replace(batch, jobs=[])
+        self._held = self._held if any(job.made for job in batch.jobs) else {}
+        taken, turn = self._received(batch), None
+        for place, key in runs:
+            job = batch.jobs[place]
+            try:
+                current = taken[place] = taken.get(place) or self._made_here(batch, job)
+            except (Exception, SystemExit) as error:
+                meter.fail(error, "making the instance: ")
+                continue
+            if len(batch.jobs) == 1:
+                meter.speed.expire()
+            try:
+                self._run(batch, job, key, current, warms_up=key != turn and key[2:4] not in unwarmable)
+            except SeenBefore:
+                return meter.send(Seen())
+            turn = key
+            if time.monotonic() - started > max(batch.slice_seconds, SLICES_PER_MAKING * current.seconds):
+                break
+        self._held = {}
+
+    def _received(self, batch: Batch) -> dict[int, HeldInstance]:
+        """Give the instances that came ready made, by the place of their job."""
+        received = {}
+        if any(job.given or job.made for job in batch.jobs):
+            self._meter.enter("making the instance")
+            with self._meter.usage.memory.for_harness():
+                for place, job in enumerate(batch.jobs):
+                    if pickled := job.given.tree if job.given else job.made and job.made.pickled:
+                        digest = job.made.digest if job.made else (job.given and job.given.digest) or hash(pickled)
+                        limits, loader = (job.made and job.made.limits) or {}, self._instances.loader
+                        received[place] = HeldInstance(pickle.loads(pickled), digest, loader, limits=limits)
+        return received
+
+    def _made_here(self, batch: Batch, job: Job) -> MadeInstance:
+        if batch.own_solvers:
+            self._load_generators(batch)
+        with self._meter.usage.memory.for_harness() if batch.own_solvers else nullcontext():
+            current = self._instance(batch, job)
+        if job.made and job.made.digest != current.digest:
+            raise Crashed("it came out otherwise in another process. Let it depend on nothing but its arguments")
+        self._meter.send(_described(current))
+        return current
+
+    def _load_generators(self, batch: Batch) -> None:
+        """A user's solver is loaded after them, since loading one hides the modules of the code that came before."""
+        for generator in (each for each in batch.own_generators.values() if not self._instances.loader.has(each)):
+            self._meter.enter("making the instance")
+            with self._meter.usage.memory.for_harness(), suppress(Exception, SystemExit):
+                self._instances.loader.function(generator)
+
+    def _run(self, batch: Batch, job: Job, key: RunKey, current: HeldInstance, warms_up: bool) -> None:
+        own, given = batch.own_solvers.get(key.solver), job.given
         try:
+            if warms_up and batch.own_problems:
+                self._load_generators(batch)
             self._context.problem_adapter = problem_adapter = self._problem(key.problem, batch.own_problems)
             adapter = self._adapter(key.solver, own, key.problem)
-            question, digest, size = self._question(batch, job, key, adapter.randomised)
+            limit = given.limit if given and given.tree else current.limit(key, batch.own_problems)
         except (Exception, SystemExit) as error:
             return self._meter.fail(error)
-        cold = (adapter, key.problem) not in self._warm
-        warm_up_under = math.inf if own or batch.paced else WARM_ENOUGH_SECONDS
-        maker = batch.own_generators.get(job.instance.source.config_key)
-        run = Measurement(
-            adapter,
-            question,
-            evaluator := Evaluator(problem_adapter.judge(question), batch.solutions),
-            repeats=None if batch.paced else batch.timing.repeats,
-            cold=cold,
-            warm_up_under=warm_up_under if batch.paced or (cold and batch.warm_up) else 0.0,
-            reference=batch.timing.reference,
-            unseen=partial(problem_adapter.unseen, question, key, job.instance, maker) if batch.warm_up else None,
-            identity=(digest, key.problem, question.limit),
-            size=size,
-            loops=batch.loops,
-        )
-        if self._meter.measure(run) and cold and problem_adapter.was_called(evaluator.verified, question, bool(own)):
-            self._warm.add((adapter, key.problem))
-
-    def _question(self, batch: Batch, job: Job, key: RunKey, randomised: bool) -> tuple[Question, str | None, int]:
-        """Also give what tells its instance from others, and that instance's size."""
-        if (given := job.given) and given.tree is not None:
-            question = Question(self._given, key.problem, given.limit, key.solver_params, given.seed)
-            return question, job.instance.name, len(question.tree.parent)
-        current = self._instances.current
-        assert current is not None
-        seed = given.seed if given else key.seed(current.record.name) if randomised else None
-        question = Question(current.tree, key.problem, current.limit(key, batch.own_problems), key.solver_params, seed)
-        return question, current.record.digest, current.record.n + 1
+        seed = given.seed if given else key.seed(job.instance.name) if adapter.randomised else None
+        role: Literal["first", "repeat"] = "first" if own and batch.warm_up else "repeat"
+        question = Question(current.tree, key.problem, limit, key.solver_params, seed, current.digest, role)
+        if (warm_up := self._warm_ups.get(known := (adapter, key.problem, key.solver_params))) is None:
+            warm_up = self._warm_ups[known] = WarmUp(self._meter, adapter, key.problem)
+        if warms_up and batch.warm_up:
+            spare_files = () if key.problem in adapter.warm else batch.spare_files
+            asked = Asked(question, key, job.instance, _generator(batch, job), spare_files)
+            warm_up.before_turn(partial(problem_adapter.other, asked), job.instance.n, len(batch.jobs))
+        evaluator = Evaluator(problem_adapter.judge(question), batch.solutions)
+        repeats, cold = None if batch.paced else batch.timing.repeats, batch.warm_up and key.problem not in adapter.warm
+        run = Measurement(adapter, question, evaluator, repeats, cold, batch.timing.reference, warm_up.run_up)
+        if self._meter.measure(run):
+            adapter.warm.add(key.problem)
+            warm_up.least_seconds = min(warm_up.least_seconds, run.latest_seconds or 0)
 
     def _problem(self, key: str, own_problems: dict[str, OwnProblem]) -> ProblemAdapter:
         """Leave nothing of the problem to be loaded during a timed solve."""
         own = own_problems.get(name := split_problem(key)[0])
         if (known := (name, own and own.digest)) not in self._problems:
             self._meter.enter("evaluating" if own else "loading the solver")
-            if own:
-                self._problems[known] = OwnProblemAdapter(own, self._meter, self._instances)
-            else:
-                self._problems[known] = BuiltInProblemAdapter(
-                    PROBLEMS[name], lambda: self._context.batch.calls_without_items
-                )
+            with (memory := self._meter.usage.memory).for_harness():
+                if own:
+                    self._problems[known] = OwnProblemAdapter(own, self._meter, self._instances)
+                else:
+                    self._problems[known] = BuiltInProblemAdapter(
+                        PROBLEMS[name], TreeCopies(memory), lambda: self._context.batch.calls_without_items
+                    )
             self._freeze()
         return self._problems[known]
 
@@ -174,10 +216,10 @@ class RequestHandler:
     def _export(self, request: Export) -> tuple[Any, ...]:
         current = self._instances.get(request.instance, request.generator)
         limit = current.limit(request.key, request.own_problems)
-        if request.form == "none" or not isinstance(current.tree, Tree):
-            return current.record, limit, b"" if isinstance(current.tree, Tree) else None
-        tree = exact_arguments(current.tree) if request.form == "arguments" else current.tree
-        return current.record, limit, pickle.dumps(tree, 5)
+        if request.form == "none":
+            return current.record, limit, b""
+        is_plain = request.form == "arguments" and isinstance(current.tree, Tree)
+        return current.record, limit, portable(exact_arguments(current.tree) if is_plain else current.tree)
 
     def _evaluate(self, request: Evaluate) -> Answer:
         """A later revision's solution may have more fields."""
@@ -189,3 +231,11 @@ class RequestHandler:
         if (solution.problem, solution.limit) != (request.key.problem, current.limit(request.key, {})):
             raise WrongAnswer(f"it answers {solution.problem} at {solution.limit}, which was not the question")
         return Evaluator(BuiltInJudge(current.tree, PROBLEMS[solution.problem]), False)((solution, None))
+
+
+def _generator(batch: Batch, job: Job) -> Plugin | None:
+    return batch.own_generators.get(job.instance.source.config_key)
+
+
+def _described(made: MadeInstance) -> Made:
+    return Made(made.record.n, str(made.record.digest), isinstance(made.tree, Tree))

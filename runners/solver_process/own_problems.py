@@ -3,7 +3,8 @@
 import copy
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from numbers import Real
@@ -13,18 +14,18 @@ from typing import Any
 from sdipt.errors import WrongAnswer
 from sdipt.runners.instances import InstanceCache
 from sdipt.runners.json_forms import answer_text, question_text
-from sdipt.runners.messages import Instance, OwnSolver
-from sdipt.runners.plugins import Plugin
+from sdipt.runners.messages import OwnSolver
 from sdipt.runners.posed_problems import Loader, OwnProblem, ProblemFault
 from sdipt.runners.protocol import Answer, Evaluating
 from sdipt.runners.solver_process.answers import Reporter
 from sdipt.runners.solver_process.evaluation import Progress
 from sdipt.runners.solver_process.meter import Meter, Question, Solve
+from sdipt.runners.solver_process.problem_adapter import Asked
 from sdipt.runners.solver_process.tree_copies import TreeCopies
-from sdipt.storage.records import RunKey, ties
+from sdipt.storage.records import ties
 from sdipt.trees.tree import Tree
 
-_PROBES = 3
+_FIRST_SEED = 2**62 + 1  # beyond those of any sweep
 _SHOWN = 2000  # characters of an answer that evaluate refuses
 
 
@@ -110,12 +111,14 @@ class AnswerReporter(Reporter):
     def as_text(self) -> str:
         return self._posed.text
 
-    def smallest_text(self) -> str:
-        """No instance is known to be valid, so the program is timed until it fails on none."""
-        return json.dumps({"problem": self._posed.problem.name, "instance": None, "question": self._posed.asked()})
+    def idle_text(self, whole: bool) -> str:
+        """No small instance is known to be valid, so the program is timed until it fails on none."""
+        posed = json.loads(self._posed.text)
+        posed["question"] |= {"budget": 0} if "budget" in posed["question"] else {}
+        return json.dumps(posed if whole else posed | {"instance": None}) + "\n"
 
-    def size(self) -> int:
-        return len(self._posed.text)
+    def identity(self) -> int:
+        return self._posed.identity
 
     def read_answer(self, text: str) -> Any:
         try:
@@ -130,6 +133,7 @@ class OwnPosed:
     ) -> None:
         self._adapter, self._question, self._solver = problem_adapter, question, solver
         self.problem, self.progress, self.judge = problem_adapter.problem, progress, problem_adapter.judge(question)
+        self.identity = hash(question.digest)
 
     def asked(self) -> dict[str, Any]:
         return self.problem.question(self._question.problem, self._question.limit)
@@ -143,11 +147,8 @@ class OwnPosed:
         instance = self._question.tree
         if self._solver.kind != "function":
             return AnswerReporter(self, self.text)
-        copies = self._adapter.copies.setdefault(self._solver.digest, TreeCopies())
+        copies = self._adapter.copies
         return AnswerReporter(self, copies.copy_of(instance) if isinstance(instance, Tree) else copy.deepcopy(instance))
-
-    def bare_reporter(self) -> None:
-        """A solver may change its instance, so no call is repeated on the same one."""
 
     def solve(self, name: str, call: Callable[[Reporter, dict[str, Any]], object]) -> Solve:
         return Solve(partial(call, self.reporter(), json.loads(self._question.params)), self._read)
@@ -162,14 +163,18 @@ class OwnPosed:
     def _read(self, returned: object) -> tuple[Judged, Progress | None]:
         answer = answer_text(returned)
         self._adapter.meter.enter("evaluating")
-        judged = self.judge.judged(answer, self._solver.exact)
+        # Its first call may import packages, whose memory is not the solver's.
+        with nullcontext() if self._adapter.has_judged else self._adapter.meter.usage.memory.for_harness():
+            self._adapter.has_judged = True
+            judged = self.judge.judged(answer, self._solver.exact)
         return self.progress.read(judged) if self.progress else (judged, None)
 
 
 class OwnProblemAdapter:
     def __init__(self, problem: OwnProblem, meter: Meter, instances: InstanceCache) -> None:
         self.problem, self.meter, self._instances = problem, meter, instances
-        self.loader, self.copies = instances.loader, dict[str, TreeCopies]()
+        self.loader, self.copies = instances.loader, TreeCopies(meter.usage.memory)
+        self.has_judged = False
         problem.load(self.loader)
 
     def judge(self, question: Question) -> OwnJudge:
@@ -178,11 +183,17 @@ class OwnProblemAdapter:
     def pose(self, question: Question, solver: OwnSolver, progress: Progress | None) -> OwnPosed:
         return OwnPosed(self, question, solver, progress)
 
-    def was_called(self, solution: Any, question: Question, is_own: bool) -> bool:
-        return True
-
-    def unseen(self, question: Question, key: RunKey, instance: Instance, maker: Plugin | None) -> Iterator[Question]:
-        """Only a generator is known to give valid instances, so those of other seeds are taken. A file has none."""
-        for step in range(1, _PROBES + 1) if instance.seed is not None else ():
-            other = self._instances.make(replace(instance, seed=2**62 + (instance.seed or 0) * _PROBES + step), maker)
-            yield question._replace(tree=other, limit=self.problem.limit(other, key, self.loader))
+    def other(self, asked: Asked, size: int, number: int) -> Question | None:
+        """Only its generator and the sweep's files are known to give valid instances."""
+        question, instance = asked.question._replace(role="warm-up"), asked.instance
+        sizes = dict.fromkeys([min(size, instance.n), instance.n]) if instance.seed is not None else ()
+        files = (
+            file for file in asked.spare_files if self.problem.name in (file.source.only_for or [self.problem.name])
+        )
+        for other in [*(replace(instance, n=n, seed=_FIRST_SEED + number) for n in sizes), *files]:
+            with suppress(Exception, SystemExit):
+                made = self._instances.made(other, asked.generator)
+                if made.record.digest != question.digest:
+                    limit = self.problem.limit(made.tree, asked.key, self.loader)
+                    return question._replace(tree=made.tree, limit=limit, digest=made.record.digest)
+        return None

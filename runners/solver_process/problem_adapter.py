@@ -1,7 +1,7 @@
 """All that the solver process and its adapters know of a problem, whether it is built in or a user's own."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from sdipt.runners.messages import Instance, OwnSolver
 from sdipt.runners.plugins import Plugin
@@ -14,6 +14,17 @@ from sdipt.storage.records import RunKey
 Call = Callable[[Reporter, dict[str, Any]], object]
 
 
+class Asked(NamedTuple):
+    """A run's question, and where it came from."""
+
+    question: Question
+    key: RunKey
+    instance: Instance
+    generator: Plugin | None
+    #: Other files of the sweep, if the solver is cold.
+    spare_files: Sequence[Instance]
+
+
 class Posed(Protocol):
     """One solve of a question by a user's solver."""
 
@@ -21,9 +32,6 @@ class Posed(Protocol):
 
     def reporter(self) -> Reporter | None:
         """Give what the solver will be given, or ``None`` if it will not be called, as there is nothing to decide."""
-
-    def bare_reporter(self) -> Callable[[], Reporter] | None:
-        """Give a way to the input of a call that is repeated in a loop, if there is one. Its reports are dropped."""
 
 
 class ProblemAdapter(Protocol):
@@ -34,8 +42,5 @@ class ProblemAdapter(Protocol):
     def pose(self, question: Question, solver: OwnSolver, progress: Progress | None) -> Posed:
         """Not timed: copy whatever the solver could change."""
 
-    def was_called(self, solution: Any, question: Question, is_own: bool) -> bool:
-        """Tell whether the solve that gave a solution has warmed its solver."""
-
-    def unseen(self, question: Question, key: RunKey, instance: Instance, maker: Plugin | None) -> Iterator[Question]:
-        """Give questions that are much the same, but that the solver cannot have seen."""
+    def other(self, asked: Asked, size: int, number: int) -> Question | None:
+        """Give a question for a warm-up: of about that size, and another for each number."""

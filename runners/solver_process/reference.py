@@ -12,9 +12,9 @@ import numpy as np
 _KEYS = np.random.RandomState(0).randint(1, 1000, 1000, dtype=np.int64)
 _ROW = np.arange(8192, dtype=np.int32)
 _NEXT_ROW = _ROW.copy()
-# A shared core changes speed within milliseconds. So every run gets a reading of its own until the readings have taken
-# these seconds and this share of the process's life.
-_FREE_SECONDS, _SHARE = 0.1, 0.01
+# A shared core changes speed within milliseconds. So every run of a small sweep gets a reading of its own, and in a
+# large one as many as take at most this share of the runs' time.
+_SHARE = 0.01
 _TRIES = 3
 
 
@@ -22,12 +22,16 @@ class Speedometer:
     """Gives the workload's time, or the last reading again where a new one would cost too much."""
 
     def __init__(self) -> None:
-        self._seconds, self._spent, self._started = 0.0, 0.0, time.monotonic()
+        self._seconds = self._allowed = 0.0
 
-    def reading(self) -> float:
-        if self._spent < _FREE_SECONDS + _SHARE * (time.monotonic() - self._started):
+    def expire(self) -> None:
+        self._allowed = max(self._allowed, 0.0)
+
+    def reading(self, run_seconds: float) -> float:
+        self._allowed += _SHARE * run_seconds
+        if self._allowed > 0:
             times = [time_reference() for _ in range(_TRIES)]
-            self._seconds, self._spent = min(times), self._spent + sum(times)
+            self._seconds, self._allowed = min(times), self._allowed - sum(times)
         return self._seconds
 
 

@@ -9,7 +9,6 @@ import dataclasses
 import gc
 import importlib
 import json
-import math
 import pickle
 import sys
 import traceback
@@ -33,9 +32,11 @@ class RevisionSolver:
     """The adapter for a revision's built-in solver. ``sdipt.solve`` tells no progress, and no time of its own."""
 
     own = randomised = False
+    warm_up_seconds = 0.0
 
     def __init__(self, library: Any, name: str, limit_name: str) -> None:
         self._solve, self._name, self._limit_name = library.solve, name, limit_name
+        self.warm: set[str] = set()
 
     def prepare(self, question: Question) -> Solve:
         keywords = {"solver": self._name, self._limit_name: question.limit, **json.loads(question.params)}
@@ -48,7 +49,6 @@ class RequestHandler:
         self._meter, self._folder = meter, str(library)
         self._library: Any = None
         self._adapters: dict[tuple[str, ...], RevisionSolver] = {}
-        self._tree: Any = None
         self._evaluated: tuple[bytes, Answer] | None = None
 
     def serve(self, request: Message) -> object:
@@ -70,22 +70,19 @@ class RequestHandler:
     def _run(self, request: RunRevision) -> None:
         _, params, problem, _ = request.solver
         try:
-            if request.tree:
-                self._meter.enter("making the instance")
-                self._tree = None
-                self._tree = self._make_tree(pickle.loads(request.tree))
+            self._meter.enter("making the instance")
+            tree = self._make_tree(pickle.loads(request.tree))
             adapter = self._adapter(request.solver)
         except (Exception, SystemExit) as error:
             return self._meter.fail(error)
-        question, self._evaluated = Question(self._tree, problem, request.limit, params, None), None
-        self._meter.measure(Measurement(adapter, question, self._evaluate, None, warm_up_under=math.inf))
+        question, self._evaluated = Question(tree, problem, request.limit, params, None), None
+        self._meter.measure(Measurement(adapter, question, self._evaluate, None))
 
     def _evaluate(self, solution: Any) -> Answer:
         """Ask for the verdict on a solution, unless it equals the last."""
         pickled = pickle.dumps(solution, 5)
         if self._evaluated is None or self._evaluated[0] != pickled:
-            self._meter.send(Unverified(_plain(solution)))
-            self._evaluated = pickled, self._meter.await_executor()
+            self._evaluated = pickled, self._meter.await_executor(Unverified(_plain(solution)))
         return self._evaluated[1]
 
     def _import_library(self) -> Any:

@@ -98,7 +98,7 @@ class Call:
         """The arrays of ``given`` must be copies, since nothing keeps C from writing to them."""
         n, usage = len(given.cost), self._usage
         errors: list[Exception] = []
-        reports, excluded = 0, usage.excluded_ns
+        reports = 0
 
         def take_report(what: int, data: int, value: int) -> int:
             nonlocal reports
@@ -118,7 +118,8 @@ class Call:
 
         self._run.report = _REPORT(take_report)
         words, flags = self._arguments(given)
-        status = self._call(words)
+        usage.do_run_up()
+        excluded, status = usage.excluded_ns, self._call(words)
         self._run.report = _REPORT()  # which frees the callback now, and not in a collection during a later solve
         seen = usage.excluded_ns - excluded
         usage.solver_ns -= min(max(self._paused.value, seen), seen + reports * _LONGEST_CALLBACK_NS)
@@ -127,21 +128,24 @@ class Call:
             raise errors[0]
         if flags[n:].any():
             raise Crashed(f"it wrote past the end of chosen, which has {n} entries")
-        _check(status)
+        if status == _TOO_LARGE:
+            raise TooLarge("it returned SDIPT_TOO_LARGE")
+        if status:
+            raise Crashed(f"it returned {status}, and not 0")
         chosen: Mask = flags[:n] != 0
         return chosen
 
     def bare(self, given: Knapsack | IntegerTree) -> Callable[[], None]:
-        """Give a function that repeats the call with no way to report, each time on the arrays as they are now."""
+        """Give a function that makes the call again with no way to report, on the arrays as they are now."""
         words, flags = self._arguments(given)
         arrays = [flags, *(_columns(given) if isinstance(given, IntegerTree) else (given.profit, given.cost))]
         originals = [(array.ctypes.data, array.tobytes(), array.nbytes) for array in arrays]
-        self._arrays = arrays  # which must outlive their addresses
+        self._held = arrays, vars(self).get("_tree")  # which must outlive their addresses
 
         def call() -> None:
             for original in originals:
                 ctypes.memmove(*original)
-            _check(self._call(words))
+            _timed_call(self._function, words, _READ_CLOCK, _CLOCK_ID, self._times)
 
         return call
 
@@ -153,7 +157,10 @@ class Call:
         if isinstance(given, Knapsack):
             words = [n, given.profit.ctypes.data, given.cost.ctypes.data, given.limit, given.covering, *last]
         else:
-            problem, columns = given.problem, (column.ctypes.data for column in _columns(given))
+            problem, columns = (
+                given.problem,
+                (column.ctypes.data for column in _columns(given)),
+            )
             form = problem.covering, problem.on_nodes, problem.raises, problem.name.encode()
             self._tree = _Tree(n, *columns, given.limit, *form)
             words = [ctypes.addressof(self._tree), *last, 0, 0, 0, 0]
@@ -164,13 +171,6 @@ class Call:
         start, start_ns, end, end_ns = self._times.tolist()
         self._usage.solver_ns += (end - start) * 10**9 + end_ns - start_ns
         return status
-
-
-def _check(status: int) -> None:
-    if status == _TOO_LARGE:
-        raise TooLarge("it returned SDIPT_TOO_LARGE")
-    if status:
-        raise Crashed(f"it returned {status}, and not 0")
 
 
 def load_function(file: Path, symbol: str) -> int:

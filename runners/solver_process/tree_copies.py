@@ -6,13 +6,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from sdipt.runners.solver_process.usage import MemoryMonitor
 from sdipt.trees.tree import Tree
 
 
 class TreeCopies:
     """Read-only copies of trees for one solver. A copy is used again until the solver is seen to change one."""
 
-    def __init__(self) -> None:
+    def __init__(self, memory: MemoryMonitor) -> None:
+        self._memory = memory
         self._copies: WeakKeyDictionary[Tree, tuple[Tree, list[tuple[np.ndarray, np.ndarray]]]] = WeakKeyDictionary()
         self._changes_them = False
 
@@ -24,7 +26,8 @@ class TreeCopies:
                 return copied
             self._changes_them = True
         memo: dict[int, Any] = {}
-        copied = copy.deepcopy(tree, memo)
+        with self._memory.for_harness():
+            copied = copy.deepcopy(tree, memo)
         arrays = [(part, memo[id(part)]) for part in memo[id(memo)] if isinstance(part, np.ndarray)]
         for _, theirs in arrays:
             theirs.flags.writeable = False

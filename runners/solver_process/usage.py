@@ -5,8 +5,9 @@ import ctypes
 import os
 import resource
 import signal
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,20 +18,8 @@ from sdipt.runners.processes import Exit, added_memory, cpu_ns_of, descendants, 
 
 T = TypeVar("T")
 
-_TRIM_AFTER = 4 << 20
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_TRIM_AFTER, _PAGE_BYTES = 4 << 20, resource.getpagesize()
 _STATUS_BYTES = 1 << 20  # a status file lists the user's groups, which may be thousands
-
-
-def settle_allocator() -> None:
-    """Fix glibc's thresholds at the values to which they grow in a long-running process.
-
-    Left alone they follow the largest block freed so far. A solve's page faults, which can be most of its time,
-    would then depend on what ran before it.
-    """
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
-        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
 
 
 def _open(path: str, flags: int = os.O_RDONLY) -> int | None:
@@ -39,6 +28,11 @@ def _open(path: str, flags: int = os.O_RDONLY) -> int | None:
         return os.open(path, flags)
     except OSError:
         return None
+
+
+def _page_faults() -> int:
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    return usage.ru_minflt + usage.ru_majflt
 
 
 class Descendants:
@@ -108,8 +102,9 @@ class Descendants:
 
 
 class MemoryMonitor:
-    """Measures how far memory rises above where it stood at ``reset``.
+    """Measures a solve's memory: what its solver holds as it begins, and how far memory rises above that.
 
+    A solver holds all that a clean process would not, less what the harness has taken for the request in hand.
     Linux gives each process's exact peak. What several hold at once, and any peak elsewhere, the executor samples.
     """
 
@@ -117,65 +112,116 @@ class MemoryMonitor:
         self._started = started
         self._trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
         self._status, self._peak_reset = _open("/proc/self/status"), _open("/proc/self/clear_refs", os.O_WRONLY)
-        self._baseline = self._trimmed_to = self._largest_child = 0
+        self._pages = _open("/proc/self/statm")
+        self._baseline = self._trimmed_to = self._largest_child = self._faults = 0
         self._baselines: dict[int, int] = {}
         self._helper_bytes: list[int] = []
         self._has_forked = False
         os.register_at_fork(after_in_parent=lambda: setattr(self, "_has_forked", True))
         #: The greatest peak of the executables that have run since ``reset``.
         self.program_peak = 0
+        self._has_solver = False
+        self._clean = self._for_request = self._kept = self._kept_beside = 0
+
+    def mark_clean(self) -> None:
+        self._clean = self._trimmed()[1]
+
+    def mark_solver(self, files: Iterable[bytes]) -> None:
+        """A user's code is about to be loaded into this process, which holds its files too."""
+        self._has_solver, self._clean = True, self._clean + sum(map(len, files))
+
+    @contextlib.contextmanager
+    def for_harness(self, anew: bool = False) -> Iterator[None]:
+        """What is taken meanwhile is not the solver's: until the next request, or for good if modules were imported."""
+        self._faults = 0
+        if anew:  # the last request's memory has been freed, and is to be given back too
+            self._trimmed_to, self._for_request = self._trimmed_to - self._for_request, 0
+        before, modules = self._trimmed()[1], len(sys.modules)
+        try:
+            yield
+        finally:
+            grown = max(0, self._trimmed()[1] - before)
+            if len(sys.modules) > modules and not anew:
+                self._clean += grown
+            else:
+                self._for_request += grown
+
+    def note_kept(self) -> None:
+        """Read what the solver holds, before anything is prepared for its next solve."""
+        if self._has_solver and self._may_have_grown():
+            self._kept = max(0, self._trimmed()[1] - self._clean - self._for_request)
+
+    def _may_have_grown(self) -> bool:
+        """Memory grows only by page faults, which are far quicker to count than it is to read."""
+        return self._faults != _page_faults()
+
+    def _trimmed(self) -> tuple[int, int]:
+        """Give back what was freed, which the next solver would find unseen and unpaid for. Then read the memory."""
+        held = self._in_use()
+        if self._trim and held[0] > self._trimmed_to + _TRIM_AFTER:
+            self._trim(0)
+            self._trimmed_to = (held := self._in_use())[0]
+        self._trimmed_to = min(self._trimmed_to, held[0])
+        return held
 
     def reset(self, whole_tree: bool) -> int:
-        """Start a new measurement, and give what is held now."""
-        self._baseline, self.program_peak = self._rss(), 0
-        if self._trim and self._baseline > self._trimmed_to + _TRIM_AFTER:
-            # Memory that the last solver freed would otherwise be there for this one, unseen and unpaid for.
-            self._trim(0)
-            self._baseline = self._trimmed_to = self._rss()
-        self._trimmed_to = min(self._trimmed_to, self._baseline)
-        if self._peak_reset is not None:
-            os.write(self._peak_reset, b"5")
+        """Start a new measurement, and give the memory that is not the solver's."""
+        self.program_peak = 0
+        if self._may_have_grown():
+            self._baseline, self._faults = self._trimmed()[0], _page_faults()
+            if self._peak_reset is not None:
+                os.write(self._peak_reset, b"5")
         if not whole_tree:
             return self._baseline
-        self._largest_child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-        self._baselines = {pid: proc_field(read_proc(f"{pid}/status"), b"VmRSS:") for pid in self._started.pids}
-        for pid in self._baselines:
+        pids = self._started.pids
+        self._kept_beside = added_memory(pids, os.getpid()) if pids else 0
+        self._baselines = {pid: proc_field(read_proc(f"{pid}/status"), b"VmRSS:") for pid in pids}
+        for pid in pids:
             with contextlib.suppress(OSError):
                 Path(f"/proc/{pid}/clear_refs").write_bytes(b"5")
-        return self._baseline + self._beside()
+        return self._baseline - self._kept + self._of_helpers()
 
-    def held(self, whole_tree: bool) -> int:
-        return self._rss() + (self._beside() if whole_tree else 0)
+    def not_the_solvers(self) -> int:
+        return self._in_use()[0] - self._kept + self._of_helpers()
 
-    def _beside(self) -> int:
+    def _of_helpers(self) -> int:
         """A helper's memory does not change, so it is read only once."""
         for helper in self._started.helpers[len(self._helper_bytes) :]:
             self._helper_bytes.append(added_memory([helper], os.getpid()))
-        return sum(self._helper_bytes) + (added_memory(self._started.pids, os.getpid()) if self._started.pids else 0)
+        return sum(self._helper_bytes)
 
-    def rise_mb(self, whole_tree: bool) -> float:
-        """Give the greatest rise of any one process. Their peaks need not fall together, so they are not added."""
-        peak = self._rss() if self._peak_reset is None else self._field(b"VmHWM:")
+    def peak_mb(self, whole_tree: bool) -> float:
+        """Add the greatest rise of any one process. Their peaks need not fall together, so they are not all added."""
+        peak = self._peak() if self._may_have_grown() else self._baseline
         rises = [0, peak - self._baseline]
         if whole_tree:
             rises += [self.program_peak, self._ended_child(peak)]
             rises += [proc_field(read_proc(f"{pid}/status"), b"VmHWM:") - held for pid, held in self._baselines.items()]
-        return max(rises) / 2**20
+        return (self._kept + self._kept_beside + max(rises)) / 2**20
 
     def _ended_child(self, own_peak: int) -> int:
-        """Give the peak of a child that has ended. Linux keeps only the greatest so far, which starts at our own."""
+        """Give the peak of a child that has ended since the last reading, which includes any warm-up.
+
+        Linux keeps only the greatest so far, which starts at our own.
+        """
         largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-        if self._peak_reset is None or largest == self._largest_child or largest * 1024 < own_peak + _TRIM_AFTER:
+        known, self._largest_child = self._largest_child, largest
+        if self._peak_reset is None or largest == known or largest * 1024 < own_peak + _TRIM_AFTER:
             return 0
         return largest * 1024 - (own_peak if self._has_forked else 0)
 
-    def _rss(self) -> int:
-        return psutil.Process().memory_info().rss if self._peak_reset is None else self._field(b"VmRSS:")
+    def _in_use(self) -> tuple[int, int]:
+        """Give all the bytes, and those that no file backs. A fork maps the pages of its libraries anew."""
+        if self._pages is None:
+            return (psutil.Process().memory_info().rss,) * 2
+        _, every, of_files, _ = os.pread(self._pages, 200, 0).split(None, 3)
+        return int(every) * _PAGE_BYTES, (int(every) - int(of_files)) * _PAGE_BYTES
 
-    def _field(self, name: bytes) -> int:
-        assert self._status is not None
+    def _peak(self) -> int:
+        if self._peak_reset is None or self._status is None:
+            return self._in_use()[0]
         text = os.pread(self._status, 8192, 0)
-        return proc_field(text if len(text) < 8192 else os.pread(self._status, _STATUS_BYTES, 0), name)
+        return proc_field(text if len(text) < 8192 else os.pread(self._status, _STATUS_BYTES, 0), b"VmHWM:")
 
 
 class Times(NamedTuple):
@@ -201,6 +247,8 @@ class Usage:
         #: The wall time since then that was spent within the solver's own calls.
         self.solver_ns = 0
         self._cpu_ns = self._queued_ns = self._others_cpu_ns = self._others_queued_ns = 0
+        #: Calls on other questions, to be made right before the next that is timed.
+        self.run_up: Sequence[Callable[[], object]] = ()
 
     def start(self, whole_tree: bool, with_queue: bool) -> None:
         """Read all clocks but the wall clock, which the meter reads last."""
@@ -216,21 +264,39 @@ class Usage:
 
         A solver may queue behind its own threads and programs, so its own time is never less than its CPU time.
         """
-        cpu = self._cpu_ns + self.cpu_ns() - self.excluded_cpu_ns
+        cpu = max(0, self._cpu_ns + self.cpu_ns() - self.excluded_cpu_ns)
         queued = self._queued_ns + self._queued() if with_queue else 0
         if whole_tree:
             self.descendants.scan()
             cpu = max(0, cpu + self._others_cpu_ns + self.descendants.cpu_ns)
             queued += max(0, self._others_queued_ns + self.descendants.queued_ns) if with_queue else 0
         wall, scale = elapsed_ns - self.excluded_ns, 1e9 * solves
-        return Times(wall / scale, cpu / scale, max(wall - queued, min(cpu, wall)) / scale, elapsed_ns / scale)
+        return Times(wall / scale, cpu / scale, max(wall - queued, min(cpu, wall), 1) / scale, elapsed_ns / scale)
 
     def timed(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> T:
         """Make a call whose time is the solver's own."""
+        if self.run_up:
+            self.do_run_up()
         started = time.perf_counter_ns() - self.excluded_ns
         returned = function(*arguments, **keywords)
         self.solver_ns += time.perf_counter_ns() - self.excluded_ns - started
         return returned
+
+    def do_run_up(self) -> None:
+        started, calls, self.run_up = self.clocks(), self.run_up, ()
+        with contextlib.suppress(Exception):
+            for call in calls:
+                call()
+        self.exclude_since(started)
+
+    @staticmethod
+    def clocks() -> tuple[int, int]:
+        return time.perf_counter_ns(), time.thread_time_ns()
+
+    def exclude_since(self, clocks: tuple[int, int]) -> None:
+        """Leave out some work of the harness in this thread."""
+        self.excluded_cpu_ns += time.thread_time_ns() - clocks[1]
+        self.excluded_ns += time.perf_counter_ns() - clocks[0]
 
     def add_program(self, ended: Exit) -> None:
         """Count an executable, which is no child of this process."""

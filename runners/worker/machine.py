@@ -17,7 +17,7 @@ from sdipt.runners.provenance import package_versions
 from sdipt.storage.records import WorkerRecord
 
 # Raise it with any change to how peak memory is measured, so that no comparison mixes the two ways.
-_MEMORY_VERSION = 1
+_MEMORY_VERSION = 2
 
 
 def usable_cores() -> int:

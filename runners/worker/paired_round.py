@@ -7,13 +7,14 @@ they are the top level of repetition at which times vary (Kalibera and Jones, IS
 import math
 import random
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
-from sdipt.runners.config import WARM_ENOUGH_SECONDS, Timing
+from sdipt.runners.config import Timing
 from sdipt.runners.executor.cores import any_cores, claimed_cores, running_on
 from sdipt.runners.executor.executor import Executor, plain_solver
 from sdipt.runners.executor.outcome import Outcome, Result
@@ -25,7 +26,7 @@ from sdipt.runners.protocol import WORKING_COPY, Export, Fault, Load, Sample
 from sdipt.runners.rounds import ArmResult, BrokenRevision, PairedResult, PairedRun, Round, RoundReport, Version
 from sdipt.runners.worker.libraries import library_folder
 from sdipt.storage.profiles import Profile
-from sdipt.storage.records import InstanceRecord, RunKey, WorkerRecord
+from sdipt.storage.records import WARM_ENOUGH_SECONDS, InstanceRecord, RunKey, WorkerRecord
 
 # Shorter solves are timed in batches of about this length. A shared core changes speed within milliseconds, so
 # longer batches would part the two samples of a pair, and add more noise than they average away.
@@ -39,7 +40,7 @@ def measure_round(round: Round, verifier: Executor, worker: WorkerRecord) -> Rou
     """``verifier`` makes the instances, and verifies the answers of another revision's library."""
     if round.profiles:
         return RoundReport(worker, [], profiles=_profiles(round, verifier))
-    results: list[PairedResult] = []
+    results: list[PairedResult | None] = []
     with ExitStack() as stack:
         arms = _Arms(round, verifier, stack)
         try:
@@ -48,9 +49,8 @@ def measure_round(round: Round, verifier: Executor, worker: WorkerRecord) -> Rou
             return RoundReport(worker, [], str(broken), arms.imported())
         started = time.monotonic()
         for paired_run in round.paired_runs:
-            results.append(arms.measure(paired_run))
-            if time.monotonic() - started > round.seconds:
-                break
+            is_due = paired_run.is_needed or time.monotonic() - started < round.seconds
+            results.append(arms.measure(paired_run) if is_due else None)
         return RoundReport(worker, results, imported=arms.imported())
 
 
@@ -82,6 +82,7 @@ class _Turns:
         self._events, self._executor = events, executor
         self.sample: Sample | None = None
         self.result: Result | None = None
+        self.first_seconds = math.nan
 
     def take(self, solves: int) -> None:
         """Time some solves, or with 0 end the run. The first turn is always one solve."""
@@ -92,7 +93,7 @@ class _Turns:
         self.sample = None
         for event in self._events:
             if isinstance(event, Sample):
-                self.sample = event
+                self.sample, self.first_seconds = event, self.first_seconds if event.is_repeat else event.own
                 return
             self.result = event
 
@@ -123,7 +124,7 @@ class _Arms:
             if ours := [key for key in keys if key not in theirs]:
                 processes.append(_Process(Executor(setup), version, ours, "tree"))
             if theirs and version.library:
-                executor = Executor(replace(setup, library=library_folder(version.library)), verifier)
+                executor = Executor(replace(setup, library=library_folder(version.library), preloaded=()), verifier)
                 processes.append(_Process(executor, version, theirs, "arguments"))
             self._processes |= {(arm, key.solver): process for process in processes for key in process.keys}
             self._started += processes
@@ -150,16 +151,15 @@ class _Arms:
     def _load(self, process: _Process) -> None:
         """Import and compile all that the round needs, so that a version which cannot be imported is found now."""
         limits, own = self._round.limits, process.version.own_solvers if process.form == "tree" else {}
-        solvers = [plain_solver(key) for key in process.keys]
-        shared = [solver for solver in solvers if not (solver[0] in own and own[solver[0]].is_isolated)]
-        for name in {solver[0] for solver in solvers if solver not in shared}:
-            process.executor.start(limits, (name, own[name].digest))
+        solvers, error = defaultdict(list), None
+        for key in process.keys:
+            solvers[(key.solver, own[key.solver].digest, ()) if key.solver in own else None].append(plain_solver(key))
         try:
-            error = (
-                process.executor.call(Load(shared, own, self._round.own_problems if own else {}), limits)
-                if shared
-                else None
-            )
+            for owner, some in solvers.items():
+                request = Load(
+                    some, {owner[0]: own[owner[0]]} if owner else {}, self._round.own_problems if own else {}
+                )
+                error = error or process.executor.call(request, limits, owner)
         except Lost as lost:
             error = lost.fault.cause
             if not own:  # it may have died in a solve, which is for the runs to find. Import the library alone
@@ -172,6 +172,12 @@ class _Arms:
             raise BrokenRevision(f"{process.version.title} cannot be imported:\n{error.rstrip()}")
 
     def measure(self, paired_run: PairedRun) -> PairedResult:
+        """One stall is no regression, so a run in which only one version timed out is tried again."""
+        result = self._measure(paired_run)
+        timeouts = sum(arm.record.status == "timeout" for arm in (result.base, result.new))
+        return self._measure(paired_run) if timeouts == 1 else result
+
+    def _measure(self, paired_run: PairedRun) -> PairedResult:
         try:
             (instance, base), (_, new) = (self._turns(arm, paired_run) for arm in range(2))
         except Lost as lost:
@@ -181,7 +187,8 @@ class _Arms:
         turns = self._alternate([base, new] if base_first else [new, base], paired_run)
         solves, first, second = zip(*turns, strict=True) if turns else ((), (), ())
         arms = base.finish(first if base_first else second), new.finish(second if base_first else first)
-        return PairedResult(instance or paired_run.instance.record(), *arms, solves, base_first)
+        first_log_ratio = math.log(new.first_seconds / base.first_seconds) if turns else None
+        return PairedResult(instance or paired_run.instance.record(), *arms, solves, base_first, first_log_ratio)
 
     def profiles(self) -> tuple[Profile, ...]:
         paired_runs = self._round.paired_runs
@@ -211,7 +218,7 @@ class _Arms:
         if tree:
             self._trees = {name: kept for name, kept in self._trees.items() if name[0] == instance.name} | {held: tree}
         # The comparison is of means over many solves, so a randomised solver gets a new seed for each.
-        given = Given(None if tree is None else self._trees[held], limit)
+        given = Given(None if tree is None else self._trees[held], limit, digest=record.digest)
         job = Job(
             instance if process.form == "arguments" or tree is None else instance.described(), [paired_run.key], given
         )
@@ -224,13 +231,14 @@ class _Arms:
             round.own_generators,
             own_problems=round.own_problems,
             paced=True,
+            warm_up=not round.profiles,
         )
 
     def _alternate(self, arms: list[_Turns], paired_run: PairedRun) -> list[tuple[int, float, float]]:
         """Let the two take strict turns, and give for each pair the number of solves and the own seconds of one.
 
         So each always follows the other. One that followed itself would find warm caches, and be a fifth quicker.
-        A pair with a warm-up in it is left out. That is the first, and the next after a process was started again.
+        A pair with a first solve in it is left out. That is the first pair, and any after a new start.
         """
         pairs: list[tuple[int, float, float]] = []
         solves, timed, quickest, end = 1, 0, math.inf, None
@@ -243,7 +251,7 @@ class _Arms:
             first, second = (sample.own for sample in samples)
             if end is None and built_in and min(first, second) > WARM_ENOUGH_SECONDS:
                 return [(solves, first, second)]
-            if not any(sample.warm_up for sample in samples):
+            if all(sample.is_repeat for sample in samples):
                 pairs.append((solves, first, second))
                 timed, quickest = timed + solves, min(quickest, solves * (first + second))
             end = end or time.monotonic() + paired_run.seconds

@@ -56,17 +56,15 @@ def run_task(code_digest: str, payload: bytes) -> bytes | str:
 
 
 def _measure_batch(batch: Batch, executor: Executor, worker: WorkerRecord) -> Report:
-    report, job = Report([], []), None
+    report, places = Report({}, {}), {id(job): place for place, job in enumerate(batch.jobs)}
     executor.start(batch.limits)  # which is no part of the first job's time
     with executor.on_free_cores(batch.limits) if batch.pin else contextlib.nullcontext():
         last = time.monotonic()
         for result in executor.run(batch):
             assert isinstance(result, Result)
-            if result.job is not job:
-                job = result.job
-                report.measured.append(Measured(worker, result.instance, []))
-                report.seconds.append(0.0)
-            report.measured[-1].runs.append(result.record)
+            if (place := places[id(result.job)]) not in report.measured:
+                report.measured[place], report.seconds[place] = Measured(worker, result.instance, []), 0.0
+            report.measured[place].runs.append(result.record)
             now = time.monotonic()
-            report.seconds[-1], last = report.seconds[-1] + now - last, now
+            report.seconds[place], last = report.seconds[place] + now - last, now
     return report

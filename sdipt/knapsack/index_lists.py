@@ -1,7 +1,6 @@
 """Turning a list of items from outside code into a choice. Whether it meets the limit is for the verifier."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -13,10 +12,24 @@ from sdipt.numbers.arrays import Ints
 
 def useful_items(knapsack: Knapsack) -> tuple[Knapsack, Ints]:
     """Give the knapsack of the items with a profit, read-only, and each one's node."""
-    nodes = np.flatnonzero(knapsack.profit)
+    [nodes] = knapsack.profit.nonzero()
     profit, cost = knapsack.profit[nodes], knapsack.cost[nodes]
     profit.flags.writeable = cost.flags.writeable = False
-    return replace(knapsack, profit=profit, cost=cost), nodes
+    return Knapsack(profit, cost, knapsack.limit, knapsack.covering, knapsack.costs, knapsack.least_distance), nodes
+
+
+def on_useful_items(knapsack: Knapsack) -> tuple[Knapsack, Callable[[Choice], Choice]]:
+    """Give the items with a profit, if there are any, and a function from a choice of them to one of all."""
+    items, nodes = useful_items(knapsack)
+    n = len(knapsack.profit)
+
+    def on_all(choice: Choice) -> Choice:
+        chosen = np.zeros(n, np.bool_)
+        chosen[nodes] = choice.chosen
+        part = choice.part and (int(nodes[choice.part[0]]), choice.part[1])
+        return Choice(chosen, choice.optimal, part, choice.bound, choice.work)
+
+    return (items, on_all) if len(nodes) else (knapsack, lambda choice: choice)
 
 
 def to_indices(answer: object, n: int) -> Ints:

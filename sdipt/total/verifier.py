@@ -43,7 +43,7 @@ def verify(tree: Tree, solution: Solution) -> None:
         cost -= rise * Fraction(int(numbers.cost.units[node]), scale * 10**numbers.cost.places)
     if solution.excluded:
         low = np.where(check_exclusions(tree, solution), high, low)
-    before, least = walk(high), walk(low) if low.any() else 0
+    before, least = walk(high), walk(low) if np.count_nonzero(low) else 0
     if scale > 1:
         before, least, after = Fraction(before, scale), Fraction(least, scale), Fraction(after, scale)  # type: ignore[assignment]
     check_figures(
@@ -74,7 +74,7 @@ def _lowered_edges(tree: Tree, problem: Problem, solution: Solution) -> Mask:
     n, upgraded, new = len(tree.parent), np.asarray(solution.upgraded), np.asarray(solution.new_weight)
     if new.shape != (n,):
         raise WrongAnswer(f"there are {new.size} new weights for {n} nodes")
-    if len(upgraded) and (upgraded[0] < 0 or upgraded[-1] >= n or (upgraded[1:] <= upgraded[:-1]).any()):
+    if len(upgraded) and (upgraded[0] < 0 or upgraded[-1] >= n or np.count_nonzero(upgraded[1:] <= upgraded[:-1])):
         raise WrongAnswer("the upgrades are not distinct node indices in rising order")
     _refuse(tree, ~((tree.lower <= new) & (new <= tree.weight)), "its new weight is outside its bounds")
     is_upgraded = np.zeros(n, np.bool_)
@@ -145,7 +145,7 @@ def _cost(tree: Tree, problem: Problem, upgraded: Ints, drop: Ints) -> int | Fra
 
 
 def _refuse(tree: Tree, faulty: Mask, cause: str) -> None:
-    if faulty.any():
+    if np.count_nonzero(faulty):
         raise WrongAnswer(f"node {tree.label(int(faulty.argmax()))}: {cause}")
 
 

@@ -84,7 +84,7 @@ def endless(knapsack, report):
 
 
 def chatty(knapsack):
-    for _ in range(512):  # twice with the warm-up, so a gigabyte
+    for _ in range(1024 * (len(knapsack.cost) > 8)):  # and nothing in its warm-up
         os.write(1, b"x" * 2**20)
     time.sleep(0.3)
     print(f"\n{os.fstat(1).st_blocks * 512 // 2**20} MB on disk\n<script>alert(1)</script>\0")

@@ -80,7 +80,7 @@ class Processes:
         found = []
         for process in self.living():
             with contextlib.suppress(psutil.Error):
-                found += [process] * ("sdipt.runners.solver_process.main" in process.cmdline())
+                found += [process] * (process.name() == "sdipt-solver")
         return found
 
     def wait_for_none(self):

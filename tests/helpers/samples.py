@@ -73,11 +73,11 @@ def _answer(distance):
     return {"distance_before": 1000, "distance": distance, "reduction": 1000 - distance}
 
 
-def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng: (9, 9)):
-    """Store a comparison of two commits in 20 rounds, in which dp's time changes by a ratio and core's does not."""
+def paired_night(url, seed, base, new, ratio, hardware="cpu", values=lambda rng: (9, 9), rounds=20, noise=0.005):
+    """Store a comparison of two commits, in which dp's time changes by a ratio and core's does not."""
     rng, paired_runs, first = random.Random(seed), [], {}
-    for number, solver in product(range(20), ("core", "dp")):
-        log = rng.gauss(math.log(ratio) if solver == "dp" else 0, 0.005)
+    for number, solver in product(range(rounds), ("core", "dp")):
+        log = rng.gauss(math.log(ratio) if solver == "dp" else 0, noise)
         answers = first.setdefault(solver, values(rng)) if number == 0 else values(rng)
         paired_run = PairedRunRecord(number, "i", *record(solver).key[:4], 100, hardware, log)
         paired_runs.append(paired_run._replace(base_value=answers[0], new_value=answers[1]))

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-_POOL, _KNOWN = [], {}
+_POOL = []
 
 
 def _note(folder, name, text=""):
@@ -144,48 +144,4 @@ def paused(knapsack, folder):
 
 def signals_itself(knapsack, number):
     os.kill(os.getpid(), number)
-    return []
-
-
-def remembers(knapsack, **_):
-    if (question := (knapsack.profit.tobytes(), knapsack.limit)) not in _KNOWN:
-        _spin(0.03)
-    return _KNOWN.setdefault(question, [])
-
-
-def remembers_a_part(knapsack):
-    """The cache saves two thirds of the time."""
-    _spin(0.005)
-    if (question := ("part", knapsack.cost.tobytes())) not in _KNOWN:
-        _spin(0.01)
-    return _KNOWN.setdefault(question, [])
-
-
-def remembers_by_a_rough_key(knapsack):
-    """The key is blind to the small changes of a probe."""
-    if (question := ("rough", int(np.argmin(knapsack.cost)), int(np.argmin(knapsack.profit)))) not in _KNOWN:
-        _spin(0.08)
-    return _KNOWN.setdefault(question, [])
-
-
-def is_slow_now_and_then(knapsack, every, seconds, start):
-    key = ("calls", every, seconds, start)
-    _KNOWN[key] = _KNOWN.get(key, start) + 1
-    _spin(0.001 if _KNOWN[key] % every else seconds)
-    return []
-
-
-def compiles(knapsack):
-    if "compiled" not in _KNOWN:
-        _KNOWN["compiled"] = _spin(0.1)
-    _spin(0.005)
-    return []
-
-
-def compiles_and_knows_one_question(knapsack):
-    if "only" not in _KNOWN:
-        _KNOWN["only"] = knapsack.limit
-        _spin(0.1)
-    if knapsack.limit != _KNOWN["only"]:
-        os.kill(os.getpid(), signal.SIGSEGV)
     return []

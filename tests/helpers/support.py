@@ -14,6 +14,8 @@ from pathlib import Path
 
 import pytest
 
+from sdipt.runners.environment import HASH_SEED
+
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent
 
@@ -26,7 +28,9 @@ def warm_folder():
     (folder / "sdipt").write_text(f"#!{Path(sys.executable).resolve()} -IS\n{source.read_text()}")
     (folder / "sdipt").chmod(0o700)
     with socket.create_server(str(folder / "sdipt.socket"), family=socket.AF_UNIX) as listener:
-        atexit.register(subprocess.Popen([sys.executable, "-P", source], stdin=listener).kill)
+        atexit.register(
+            subprocess.Popen([sys.executable, "-P", source], stdin=listener, env=os.environ | HASH_SEED).kill
+        )
     return folder
 
 

@@ -18,6 +18,11 @@ def first_that_fit(knapsack):
     return np.flatnonzero(knapsack.cost.cumsum() <= knapsack.limit)
 
 
+def is_warm_up(knapsack):
+    """The tests' instances have 20 items."""
+    return len(knapsack.cost) < 20
+
+
 def paced(knapsack, gate):
     """Take a little time, and ten times more while the gate file exists."""
     time.sleep(0.2 if os.path.exists(gate) else 0.02)
@@ -26,6 +31,8 @@ def paced(knapsack, gate):
 
 def gated(knapsack, gate):
     """While the gate file exists, answer only the first question that any process was asked."""
+    if is_warm_up(knapsack):
+        return []
     question = str(zlib.crc32(knapsack.cost))
     with contextlib.suppress(FileExistsError):
         os.symlink(question, f"{gate}.first")
@@ -80,6 +87,8 @@ def threads(knapsack):
 
 def killed(knapsack, log, times):
     """Die as under a node's memory killer, the first few times."""
+    if is_warm_up(knapsack):
+        return []
     with Path(log).open("a") as file:
         print("called", file=file)
     if len(Path(log).read_text().split()) <= int(times):
@@ -106,6 +115,8 @@ def logged_star(n, rng, log):
 
 def counted(knapsack, log):
     """Note each call's question."""
+    if is_warm_up(knapsack):
+        return []
     with open(log, "a") as file:
         print(zlib.crc32(knapsack.cost), file=file)
     time.sleep(0.05)

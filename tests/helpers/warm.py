@@ -42,8 +42,9 @@ def run(streams, words, folder, environment):
         os.dup2(stream, number)
         os.close(stream)
     os.chdir(folder)
+    seed = os.environ["PYTHONHASHSEED"]  # which it has had from its start, so that no command need begin again
     os.environ.clear()
-    os.environ.update(environment)
+    os.environ.update(environment, PYTHONHASHSEED=seed)
     sys.argv, sys.stdin = words, open(0, closefd=False)  # noqa: SIM115
     sys.stdout, sys.stderr = (open(number, "w", 1, closefd=False) for number in (1, 2))  # noqa: SIM115
     signal.alarm(400)

@@ -53,7 +53,7 @@ def test_the_nightly_command_blames_a_commit_until_it_is_accepted(cluster, tmp_p
         command = ["versus", "accepted", "HEAD", "--bisect", *repo.flags("mine", "other"), *cluster, *flags]
         return json.loads(sdipt_command(*command, *ANSWERS_ONLY, "--out", "n.md", cwd=tmp_path, expect=expect).stdout)
 
-    assert night("--seconds", "0.001", expect=0)["commit"] is None
+    assert night("--seconds", "0.001", expect=4)["commit"] is None  # there was no baseline
     commits = []
     for source in (solver("0"), solver("1"), "def solve(:", solver("2"), solver(answer="[]"), solver("3", answer="[]")):
         repo.functions(exact=["mine"], mine=source)

@@ -57,11 +57,11 @@ def test_rng_is_supplied_whatever_its_default(settings, is_seeded, read, tmp_pat
     assert is_randomised(entry, entry.gathered(Places([tmp_path], []))) == is_seeded
 
 
-def test_a_warm_solver_process_follows_a_change_of_keep_defaults(spawning, tmp_path):
+def test_a_warm_solver_process_follows_a_change_of_keep_defaults(forking, tmp_path):
     files = {"f.py": "def f(k, rng=0):\n    return [] if rng == 0 else [int(k.profit.argmax())]"}
     star = sdipt.Tree.from_parents([-1, 0, 0], weight=[0, 4, 9], cost=[0, 1, 1])
     solvers = [plugged(tmp_path, FUNCTION | {"keep_defaults": keeps}, files) for keeps in (False, True)]
-    assert [solved(spawning, own, star, "sdipt-ue-h", 1).record.reduction for own in solvers] == [9, 0]
+    assert [solved(forking, own, star, "sdipt-ue-h", 1).record.reduction for own in solvers] == [9, 0]
 
 
 def test_a_problem_takes_params_too(tmp_path):

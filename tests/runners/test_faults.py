@@ -75,7 +75,7 @@ def test_a_local_cluster_listens_on_loopback_and_outlives_a_killed_worker(proces
     assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
     with urlopen(re.search("dashboard: (.*)", driver.log.read_text())[1]) as dashboard:
         assert b"Bokeh" in dashboard.read()
-    processes.solver_processes()[0].parent().parent().kill()  # the worker, above the subreaper
+    processes.solver_processes()[0].parents()[2].kill()  # the worker, above the subreaper and the fork server
     gate.unlink()
     finish(driver)
     assert answers(processes.folder / "results.db") == undisturbed

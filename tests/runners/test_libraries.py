@@ -73,24 +73,10 @@ def test_a_failure_is_one_crashed_run(body, cause, forking, tmp_path):
     assert (record.status, cause in record.message) == ("crashed", True)
 
 
-def test_it_shares_its_process_with_no_rival(forking, tmp_path):
-    function = plugged(
-        tmp_path, {"function": "f.py:f"}, {"f.py": "import os\ndef f(k): return print(os.getpid()) or []"}
-    )
-    solvers = [function, library(tmp_path, r'printf("%d\n", getpid())'), function]
-    first, between, last = (solved(forking, own, STAR, "sdipt-ue-h", 10).record.output for own in solvers)
-    assert first == last != between
-
-
-def test_a_short_call_is_looped_on_fresh_arrays_and_the_loop_gives_its_time(forking, tmp_path):
-    """Only a call that can report takes a millisecond."""
-    body = """
-        if (cost[0] != 5 || chosen[1]) abort();
-        ((int64_t *)cost)[0] = 0, chosen[1] = 1;
-        if (run->report) usleep(1000)"""
-    own = library(tmp_path, body)
-    plain, looped = (solved(forking, own, STAR, "sdipt-ue-h", 10, repeats=9, loops=on).record for on in (False, True))
-    assert looped.solver_seconds < 0.001 <= min(looped.seconds, plain.solver_seconds)
+def test_every_call_gets_fresh_arrays_also_in_a_run_up(forking, tmp_path):
+    body = "if (!cost[0] || chosen[1]) abort(); ((int64_t *)cost)[0] = 0, chosen[1] = 1"
+    record = solved(forking, library(tmp_path, body), STAR, "sdipt-ue-h", 10, repeats=9).record
+    assert (record.status, record.cold) == ("feasible", False)
 
 
 def test_a_library_that_it_needs_travels_with_it(forking, tmp_path):

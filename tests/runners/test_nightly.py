@@ -78,7 +78,7 @@ def test_a_slowdown_after_a_gain_is_reported_against_the_best_revision(repo, pai
         return paired("versus", "accepted", ["mine"], "--min-effect", "0.5", *flags, expect=expect)
 
     commit(repo, mine=solver("sum(range(1_600_000))"))
-    night(0, "--seconds", "0.001")
+    night(4, "--seconds", "0.001")
     repo.git("checkout", "--quiet", "-b", "never-merged")
     commit(repo, mine=solver("sum(range(1000))"))
     night(0)

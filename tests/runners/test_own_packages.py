@@ -17,7 +17,7 @@ from sdipt.runners.rounds import BrokenRevision
 
 GOOD, BAD = (f"def pick(knapsack):\n    return {answer}\n" for answer in (FITS, "[]"))
 ENTRY = {"conf/solver/mine.yaml": "mine:\n  function: bench/entry.py:solve\n"}
-ONE_ROUND = ["--seconds", "0.001", "--json"]
+BRIEF = ["--seconds", "0.001", "--min-effect", "100", "--json"]
 FINDER = """import importlib.util, sys
 class Finder:
     def find_spec(name, path=None, target=None):
@@ -56,7 +56,7 @@ def test_a_package_elsewhere_in_the_repository_comes_from_each_revision(repo, tm
     repo.commit()
     (tmp_path / "sitecustomize.py").write_text(FINDER.format(str(repo.folder / "src/algo/__init__.py")))
     path = f"{repo.folder / 'src' if found_by == 'path' else tmp_path}:{repo.folder / 'lib'}"
-    command = [BIN / "sdipt", "versus", "HEAD~", "HEAD", *repo.flags("mine"), "cluster.workers=1", *ONE_ROUND]
+    command = [BIN / "sdipt", "versus", "HEAD~", "HEAD", *repo.flags("mine"), "cluster.workers=1", *BRIEF]
     done = subprocess.run(["env", f"PYTHONPATH={path}", *command], cwd=tmp_path, capture_output=True, check=False)
     assert (done.returncode, worse(done.stdout)) == (1, "worse answers"), done.stderr
 
@@ -68,7 +68,7 @@ def test_a_package_that_only_running_the_solver_shows_comes_from_each_revision(r
     for version in (GOOD, BAD):
         repo.write({**ENTRY, "bench/entry.py": source, "far/algo/__init__.py": version})
         repo.commit()
-    done = sdipt_command("versus", "HEAD~", "HEAD", *repo.flags("mine"), *cluster, *ONE_ROUND, cwd=tmp_path, expect=1)
+    done = sdipt_command("versus", "HEAD~", "HEAD", *repo.flags("mine"), *cluster, *BRIEF, cwd=tmp_path, expect=1)
     assert worse(done.stdout) == "worse answers"
     assert "also imports algo from the repository" in done.stderr
 

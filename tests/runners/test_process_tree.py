@@ -16,7 +16,7 @@ from support import wait_until
 
 from sdipt.runners.executor import executor as executor_module
 from sdipt.runners.executor import process_tree
-from sdipt.storage.records import OVER_SHARE, TOOK_TURNS, remembers
+from sdipt.storage.records import OVER_SHARE, TOOK_TURNS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows a whole process tree")
 
@@ -31,7 +31,7 @@ def lines(file):
 
 def job_of(executor):
     """Give the subreaper and all below it, parents first."""
-    subreaper = psutil.Process(executor._trees[None]._subreaper.pid)
+    subreaper = psutil.Process(executor.latest._subreaper.pid)
     return [subreaper, *subreaper.children(recursive=True)]
 
 
@@ -48,10 +48,9 @@ def each_time_ready(folder, times, act):
     thread.join()
 
 
-@pytest.mark.parametrize("kind", ["forking", "spawning"])
-def test_a_solver_can_end_its_helpers_with_the_usual_signals(kind, request):
+def test_a_solver_can_end_its_helpers_with_the_usual_signals(forking):
     race = script('sleep 600 & slow=$!; : >"$2"; kill $slow; wait $slow; [ $? = 143 ]')
-    found = records(request.getfixturevalue(kind), batch("ends_its_helpers", race, seconds=60))
+    found = records(forking, batch("ends_its_helpers", race, seconds=60))
     assert [record.status for record in found] == ["feasible"] * 2, found
     # A solver and its helpers may be seen to want a core at once. No other notice is right.
     assert [r.message for r in found if r.message and not r.message.startswith((TOOK_TURNS, OVER_SHARE))] == []
@@ -60,7 +59,7 @@ def test_a_solver_can_end_its_helpers_with_the_usual_signals(kind, request):
 @pytest.mark.parametrize(("ending", "status"), [("hang", "timeout"), ("segfault", "crashed")])
 def test_no_descendant_and_no_temporary_file_outlives_a_failed_solver(ending, status, forking, tmp_path, monkeypatch):
     time_is_up_when((tmp_path / "ready").exists, monkeypatch)
-    [record] = records(forking, batch(("escapes", {"folder": tmp_path, "ending": ending}), seconds=600))
+    [record] = records(forking, batch(("escapes", {"folder": tmp_path, "ending": ending}), seconds=600, warm_up=False))
     assert record.status == status
     assert [psutil.pid_exists(pid) for pid in numbers(tmp_path / "pids")] == [False] * 3
     assert not Path((tmp_path / "temporary").read_text().strip()).exists()
@@ -137,16 +136,16 @@ def test_a_fork_that_exits_does_not_speak_for_the_solver(forking):
 @pytest.mark.long
 @pytest.mark.parametrize("order", [1, -1], ids=["parents first", "children first"])
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])
-def test_a_signal_to_the_whole_job_is_never_blamed_on_the_solver(number, order, spawning, forking, tmp_path):
-    executor, times = (forking, 4) if (number, order) == (signal.SIGTERM, -1) else (spawning, 1)
+def test_a_signal_to_the_whole_job_is_never_blamed_on_the_solver(number, order, forking, tmp_path):
+    times = 4 if (number, order) == (signal.SIGTERM, -1) else 1
 
     def signal_job():
-        for process in job_of(executor)[::order]:
+        for process in job_of(forking)[::order]:
             with suppress(psutil.NoSuchProcess):
                 process.send_signal(number)
 
     with each_time_ready(tmp_path, times, signal_job):
-        [record] = records(executor, batch(("disturbed", {"folder": tmp_path, "times": times}), warm_up=False))
+        [record] = records(forking, batch(("disturbed", {"folder": tmp_path, "times": times}), warm_up=False))
     assert (record.status, lines(tmp_path / "calls")) == ("feasible", times + 1)
 
 
@@ -205,48 +204,11 @@ def test_a_killed_subreaper_takes_its_solver_with_it_and_the_run_is_done_again(f
     wait_until(lambda: all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in seen), 30)
 
 
-def test_remembered_answers_get_a_notice_from_the_first_run_on(forking):
-    found = records(forking, batch("remembers", seeds=(0, 1, 2), repeats=3))
-    assert [remembers(record.message) for record in found] == [True] * 3
-    # With one solve to a question, the time is fair unless the question has come before.
-    found = records(forking, batch("remembers", ("remembers", {"other": 1}), seeds=(3,)))
-    assert [remembers(record.message) for record in found] == [False, True]
-    assert found[0].cpu_seconds >= 0.03
-
-
-def test_a_cache_that_saves_most_of_a_solve_is_noticed_too(forking):
-    found = records(forking, batch("remembers_a_part", seeds=(0, 1), repeats=3))
-    assert [remembers(record.message) for record in found] == [True] * 2
-
-
-def test_a_cache_that_answers_the_probe_too_is_noticed_if_it_saves_much(forking):
-    found = records(forking, batch("remembers_by_a_rough_key", seeds=(0, 1), repeats=3))
-    assert remembers(found[1].message)
-
-
-@pytest.mark.parametrize(("every", "seconds"), [(3, 0.01), (3, 0.07), (10, 0.07)])
-def test_a_cost_on_some_calls_is_no_cache_when_it_falls_on_a_first_solve(forking, every, seconds):
-    for start in range(4):
-        solver = ("is_slow_now_and_then", {"every": every, "seconds": seconds, "start": start})
-        found = records(forking, batch(solver, seeds=range(4), repeats=3))
-        assert [(record.status, remembers(record.message)) for record in found] == [("feasible", False)] * 4
-
-
-def test_a_slow_first_call_is_a_warm_up_and_gets_no_notice(forking):
-    found = records(forking, batch("compiles", seeds=(0, 1), repeats=3))
-    assert [(record.message, record.cpu_seconds < 0.05) for record in found] == [(None, True)] * 2
-
-
-def test_a_crash_on_a_probe_is_not_the_runs_own(forking):
-    [record] = records(forking, batch("compiles_and_knows_one_question", repeats=3))
-    assert (record.status, remembers(record.message), record.output) == ("feasible", True, None)
-
-
 def test_stopping_leaves_no_process_and_no_file(forking, tmp_path):
     records(forking, batch(("kept_pool", {"folder": tmp_path}), script(': >"$2"')))
     trees = list(forking._trees.values())
     roots = [psutil.Process(tree._subreaper.pid) for tree in trees]
-    processes = roots + [child for root in roots for child in root.children(recursive=True)]
+    processes = roots + [child for root in roots for child in root.children(recursive=True)] + [roots[0].parent()]
     forking.stop()
-    assert (len(processes), [process for process in processes if process.is_running()]) == (6, [])
+    assert (len(processes), [process for process in processes if process.is_running()]) == (9, [])
     assert [tree for tree in trees if os.path.exists(tree._scratch)] == []

@@ -3,10 +3,7 @@
 import json
 import sys
 from fractions import Fraction
-from itertools import count
-from types import SimpleNamespace
 
-import numpy as np
 import psutil
 import pytest
 from executing import batch, records
@@ -16,7 +13,6 @@ from support import wait_until
 import sdipt
 from sdipt.runners.config import Limits
 from sdipt.runners.executor.executor import Executor
-from sdipt.runners.solver_process import meter
 from sdipt.timeouts import SCALE_VARIABLE
 
 # Profits 10, 40, 30 and 50, of 130. At a budget of 10 the optimum gains 90, and 80 can be had for a cost of 7.
@@ -60,36 +56,28 @@ def test_starting_and_reading_are_neither_timed_nor_limited(forking, tmp_path):
     assert 0.02 <= record.solver_seconds <= record.seconds < 1
 
 
-@pytest.mark.parametrize(("last_gain", "over_after"), [(1, 20), (15, 30), (1000, 100)])
-def test_a_warm_up_goes_on_for_twice_as_long_as_the_time_fell_within_bounds(last_gain, over_after, monkeypatch):
-    """Each solve takes one tick of the clock, and is a tenth quicker than the last until its last gain."""
-    monkeypatch.setattr(meter, "time", SimpleNamespace(monotonic=count().__next__))
-    warm_up = meter._WarmUp(20)
-    assert next(solve for solve in count(1) if warm_up.is_over(0.9 ** min(solve, last_gain))) == over_after
-
-
 def test_a_server_is_warmed_up_once(forking, tmp_path):
     own = server(tmp_path, "request == 'answer' and print('count solves', solves)", warm_up_seconds=1)
-    results = [solved(forking, own, STAR, "sdipt-ue-h", 10, repeats=2).record for _ in range(2)]
+    results = [solved(forking, own, STAR, "sdipt-ue-h", limit, repeats=2).record for limit in (10, 11)]
     first, second = (json.loads(record.work_counts)["solves"] for record in results)
     assert (first > 3, len(json.loads(results[0].wall_times))) == (True, 2)
-    assert second - first in (2, 5, 8, 11)  # its repeats, and perhaps some probes for a cache
+    assert first + 2 <= second < 2 * first
 
 
 def test_a_server_stays_up_is_stopped_for_a_rival_and_starts_again_after_a_crash(forking, tmp_path):
-    own = server(tmp_path, "print(os.getpid()) if request == 'solve' else line == 'set crash 1\\n' and os._exit(4)")
+    own = server(tmp_path, "request == 'load' and ' 0\\n' in open(words[0]).read() and os._exit(4); print(os.getpid())")
 
-    def process(**params):
-        return solved(forking, own, STAR, "sdipt-ue-h", 10, params).record
+    def process(limit=10):
+        return solved(forking, own, STAR, "sdipt-ue-h", limit).record
 
-    first = int(process().output)
+    first = int(process().output.split()[0])
     wait_until(lambda: psutil.Process(first).status() == psutil.STATUS_STOPPED)
-    assert int(process().output) == first
-    assert "exited with status 4 before it replied to 'set crash 1'" in process(crash=1).message
-    assert int(process().output) != first
+    assert int(process().output.split()[0]) == first
+    assert "exited with status 4 before it replied to 'load" in process(0).message
+    assert int(process().output.split()[0]) != first
 
 
-def test_a_busy_server_takes_nothing_from_a_rival(spawning, tmp_path):
+def test_a_busy_server_takes_nothing_from_a_rival(forking, tmp_path):
     spin = "import threading\nthreading.Thread(target=exec, args=['while 1: 0'], daemon=True).start()"
     own = server(tmp_path, start=f"{spin}\nopen({str(tmp_path / 'pid')!r}, 'w').write(str(os.getpid()))")
     watch = f"""import psutil, time
@@ -101,7 +89,7 @@ def f(knapsack):
     return []"""
     both = batch(own, "rival", module="unruly", seeds=(0, 1))
     both.own_solvers["rival"] = plugged(tmp_path, {"function": "f.py:f"}, {"f.py": watch})
-    assert [record.output for record in records(spawning, both)][1::2] == ["stopped True\n"] * 2
+    assert [record.output for record in records(forking, both)][1::2] == ["stopped True\n"] * 2
 
 
 @pytest.mark.long
@@ -137,11 +125,12 @@ def test_a_server_whose_reply_never_comes_is_told_which(step, status, wanted, tm
     assert (record.status, f"is idle without having replied '{wanted}'" in record.message) == (status, True)
 
 
-def test_what_a_server_used_to_start_is_not_the_solves(forking, tmp_path):
+def test_a_server_is_charged_for_the_memory_that_it_keeps_but_not_for_the_time_of_its_start(forking, tmp_path):
     start = "held = b'x' * 100 * 2**20\nwhile time.process_time() < 0.5: pass"
     own = server(tmp_path, "request == 'solve' and time.sleep(0.2)", start)
-    record = solved(forking, own, STAR, "sdipt-ue-h", 10, limits=Limits(memory_mb=50)).record
-    assert (record.status, record.message, record.cpu_seconds < 0.25) == ("feasible", None, True)
+    fits, over = (solved(forking, own, STAR, "sdipt-ue-h", 10, limits=Limits(memory_mb=mb)).record for mb in (150, 50))
+    assert (fits.status, fits.message, fits.cpu_seconds < 0.25) == ("feasible", None, True)
+    assert (100 < fits.peak_memory_mb < 120, over.status) == (True, "out_of_memory")
 
 
 def test_a_mistyped_key_gets_a_notice(cli, tmp_path):
@@ -210,13 +199,21 @@ def test_a_command_takes_the_tree(problem, limit, given, bound, expected, forkin
 
 
 def test_a_commands_start_is_its_overhead_and_its_work_is_not(forking, tmp_path):
-    quick, slow = (
-        solved(forking, command(tmp_path, f"head -n 1 $1; {work}: >$2"), STAR, "sdipt-ue-h", 10, repeats=1).record
-        for work in ("", "sleep 0.3; ")
+    """Each takes 0.2 s more: as it starts, as it reads each line, or only where there is something to decide."""
+    reading = "while read line; do sleep 0.04; done <$1"
+    starts, reads, works = (
+        solved(forking, command(tmp_path, f"head -n 1 $1; {slow}; : >$2"), STAR, "sdipt-ue-h", 10, repeats=1).record
+        for slow in ("sleep 0.2", reading, "read _ _ limit <$1; [ $limit = 0 ] || sleep 0.2")
     )
-    assert quick.output == slow.output == "pack 4 10\n"  # and nothing of the question that measures its start
-    assert quick.overhead_seconds > 0
-    assert slow.solver_seconds - slow.overhead_seconds > 0.15
+    assert starts.output == works.output == "pack 4 10\n"  # and nothing of its warm-up or its idle runs
+    assert [run.overhead_seconds > run.solver_seconds for run in (starts, reads, works)] == [True, True, False]
+
+
+def test_each_setting_of_a_command_has_its_own_overhead(forking, tmp_path):
+    own = command(tmp_path, "sleep $3; : >$2", "{start}")
+    for start in (0, 0.2):
+        record = solved(forking, own, STAR, "sdipt-ue-h", 10, {"start": start}, repeats=1).record
+    assert record.overhead_seconds > record.solver_seconds > 0.2
 
 
 def test_a_generators_work_is_its_own_and_a_solver_with_nothing_to_decide_takes_no_time(forking, tmp_path):
@@ -227,12 +224,3 @@ def test_a_generators_work_is_its_own_and_a_solver_with_nothing_to_decide_takes_
     assert 0.05 <= record.solver_seconds < record.seconds
     for solver in (own, None):
         assert solved(forking, solver, STAR, "mcsdipt-ue-h", 130).record.solver_seconds == 0
-
-
-def test_a_built_in_solver_beside_a_users_is_timed_on_the_same_items(forking):
-    """Only the root of a star is worth upgrading, so the user's solver gets one item, and not a million."""
-    star = sdipt.Tree.from_parents(np.minimum(np.arange(10**6) - 1, 0), np.ones(10**6, int))
-    alone, beside = (
-        solved(forking, None, star, "sdipt-un-u", 1, repeats=3, beside_own_knapsack=on).record for on in (False, True)
-    )
-    assert (beside.status, beside.solver_seconds < alone.solver_seconds / 2) == ("optimal", True)

@@ -21,9 +21,9 @@ from sdipt.storage.sweeps import find_sweep, start_sweep, update_sweep
 
 ONE = ["problem=sdipt-ue-h", "generator=star", "sizes=10", "seeds=1", "budgets=0.5", "solver=dp", "limits.seconds=10"]
 FINISHED = {"status": "optimal", "wall_times": "[1.0, 3.0, 2.0]", "peak_memory_mb": 50.0, "objective": 5}
-LATE = {"status": "timeout", "message": "ran past limits.seconds=10", "peak_memory_mb": 50.0}
+LATE = {"status": "timeout", "passed_limit": "seconds", "passed_value": 10, "peak_memory_mb": 50.0}
 CUT_OFF = {**LATE, "message": "cut off, with its best answer: ran past limits.seconds=10", "objective": 5}
-LARGE = {"status": "out_of_memory", "message": "used more than limits.memory_mb=4096"}
+LARGE = {"status": "out_of_memory", "passed_limit": "memory_mb", "passed_value": 4096}
 SOLVERS = """
 import numpy as np
 import helper
@@ -84,7 +84,7 @@ def earlier(*overrides, url="results.db", hardware=None, state="finished", **fig
         (CUT_OFF, "limits.seconds=4", "cut off at a higher limits.seconds"),
         (LARGE, "limits.memory_mb=100", "1 reused"),
         (LARGE, "limits.memory_mb=8000", "passed limits.memory_mb, which is now higher"),
-        ({**LARGE, "message": "killed"}, "seeds=1", "for a cause other than the limits"),
+        ({**LARGE, "passed_limit": None}, "seeds=1", "for a cause other than the limits"),
         ({"status": "crashed"}, "seeds=1", "the earlier run crashed"),
         ({"status": "wrong"}, "seeds=1", "the earlier run was wrong"),
     ],

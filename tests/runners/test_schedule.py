@@ -82,9 +82,11 @@ def test_a_resumed_schedule_counts_the_stored_rounds_and_does_the_unseen_runs_fi
     assert len({paired_run.instance for paired_run in first + rest if paired_run.solver == "dp"}) == 30
 
 
-def test_only_the_named_cases_run_and_spent_time_ends_the_rounds():
+def test_only_the_named_cases_run_and_spent_time_leaves_five_short_rounds():
     assert set(rounds(play(schedule(only={Case("sdipt-un", "core", 10): ["time"]})))) == {"core"}
-    assert set(rounds(play(schedule(seconds=0))).values()) == {1}
+    assert set(rounds(play(schedule(seconds=0))).values()) == {5}
+    late = next(schedule(seconds=0, seeds=1000).tasks(1, 1))
+    assert Counter(run.key.solver for run in late.paired_runs if run.is_needed) == dict.fromkeys(TRUTH, 4)
 
 
 def test_a_grid_too_large_to_list_is_sampled_without_repeats():

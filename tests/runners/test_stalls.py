@@ -84,7 +84,7 @@ def assert_whole(processes):
 def test_a_frozen_worker_is_named_and_the_others_do_its_runs(processes, paced):
     driver = paced("cluster.workers=2")
     wait_until(lambda: len(processes.solver_processes()) == 2)
-    processes.solver_processes()[0].parent().parent().suspend()
+    processes.solver_processes()[0].parents()[2].suspend()
     (processes.folder / "gate").unlink()
     assert re.search(r"worker tls://127.0.0.1:\d+ has not answered", finish(driver))
     assert_whole(processes)
@@ -167,14 +167,14 @@ def test_a_full_tmpdir_is_not_the_solvers_failure(solver, small_disk):
     with contextlib.suppress(OSError):
         (folder / "others").write_bytes(bytes(2 << 20))
     with pytest.raises((DiskFull, OSError), match=r"is full|No space"):
-        records(executor, batch(solver, module="unruly", seeds=range(9)))
+        records(executor, batch(solver, module="unruly", seeds=range(9), turn=9))
     (folder / "others").unlink()
     assert records(executor, batch(solver, module="unruly"))[0].status == "feasible"
 
 
 @pytest.mark.long
-def test_a_solver_is_blamed_for_lacking_room_only_on_a_disk_that_has_plenty(spawning):
-    [run] = records(spawning, batch("writes_to_a_full_device", module="unruly"))
+def test_a_solver_is_blamed_for_lacking_room_only_on_a_disk_that_has_plenty(forking):
+    [run] = records(forking, batch("writes_to_a_full_device", module="unruly"))
     assert (run.status, "No space left" in run.message) == ("crashed", True)
 
 
@@ -198,7 +198,7 @@ def with_trials(tmp_path):
 def test_trials_are_planned_as_they_are_needed_and_years_of_them_are_warned_of(with_trials, caplog):
     grid = with_trials("trials=2000000000", "seeds=1000", "cluster.workers=2")
     assert grid.count_runs() == 2_000_000_001_000
-    assert [len(job.runs) for job in islice(missing_jobs(grid, None), 199, 201)] == [101, 100]
+    assert [len(job.runs) for job in islice(missing_jobs(grid, None), 199, 201)] == [17, 16]
     assert ["32 years on 2 workers" in notice for notice in caplog.messages] == [True]
 
 

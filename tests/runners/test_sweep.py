@@ -83,10 +83,10 @@ def test_the_solver_process_loads_no_library_that_it_does_not_need():
     assert {"dask", "distributed", "sqlalchemy", "hydra", "pyarrow"}.isdisjoint(loaded)
 
 
-def test_a_solver_whose_plan_is_empty_is_warmed_up_only_once_in_a_process(forking, tmp_path):
-    logged = batch(("logged_idle", {"log": tmp_path / "log"}), seeds=range(20), module="unruly")
-    limits = [int(record.limit_value) for record in records(forking, logged)]
+def test_a_solver_whose_plan_is_empty_is_warm(forking, tmp_path):
+    found = records(
+        forking, batch(("logged_idle", {"log": tmp_path / "log"}), seeds=range(20), module="unruly", turn=20)
+    )
     asked = [int(limit) for limit in (tmp_path / "log").read_text().split()]
-    if asked[2] == limits[0] + 1:  # the warm-up happened to be slow, so it was probed
-        del asked[2:5]
-    assert asked == [limits[0], *limits]
+    assert int(found[-1].limit_value) == asked[-1]
+    assert [record.cold for record in found] == [False] * 20

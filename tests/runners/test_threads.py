@@ -58,7 +58,9 @@ def test_a_solver_of_two_threads_gets_two_cores_or_is_flagged(forking, tmp_path,
     parallel = batch(plugged(tmp_path, ENTRY, {"s.c": PARALLEL}), pin=True)
     seen = []
     for threads in (1, 2):
-        [measured] = task._measure_batch(replace(parallel, limits=Limits(threads=threads)), forking, None).measured
+        [measured] = task._measure_batch(
+            replace(parallel, limits=Limits(threads=threads)), forking, None
+        ).measured.values()
         seen += [(run.status, run.output, run.message) for run in measured.runs]
     flag = f"{TOOK_TURNS} It ran 2, and may have 1."
     assert seen == [("feasible", "1 cores, 1 1\n", flag), ("feasible", "2 cores, 2 2\n", None)]
@@ -71,9 +73,10 @@ def test_cpu_time_beyond_the_share_in_most_solves_is_flagged(threads, cpu, flagg
     [job] = batch("greedy").jobs
     outcome = Outcome(job, *job.runs, kind="function", threads=threads)
     for used in cpu:
-        outcome.take(Sample(1.0, used, 1.0, 1.0, 0.0, False, 0.0, 0, 1.0, None))
+        outcome.take(Sample(1.0, used, 1.0, 1.0, 0.0, True, 0.0, 0, 1.0, None))
     outcome.take(Answer("feasible", None, 1, 9, 9, 0, 0, None, 0, "max", {}, None, None))
     assert outcome.result().record.message == (f"{OVER_SHARE} It kept 1.9 busy, and may have 1." if flagged else None)
+    assert outcome.result().record.over_share == flagged
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ import sdipt
 from sdipt.storage import load
 
 COARSE = ["--min-effect", "1", "--json"]
-ONE_ROUND = ["--seconds", "0.001", "--json"]
+BRIEF = ["--seconds", "0.001", "--min-effect", "100", "--json"]
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, proc
 
 
 def unjudged(moves, reported, cache):
-    """Solvers whose counters, cut-off answers and remembered times are stored, but get no verdict."""
+    """Solvers whose counters and cut-off answers get no verdict, and one that gains a cache."""
     return {
         "counts": f"def solve(knapsack, report):\n    report(moves={moves})\n    return []\n",
         "stuck": f"import time\ndef solve(knapsack, report):\n    report({reported})\n    time.sleep(600)\n",
@@ -119,8 +119,36 @@ def test_every_kind_of_worse_answer_is_a_regression_and_nothing_else_is(repo, cl
     rows = load(url).set_index(["solver", "sweep"]).sort_index()
     assert list(rows.work["counts"]) == [10, 1000]
     assert (list(rows.cut_off["stuck"]), rows.distance["stuck"].diff()[2] > 0) == ([True, True], True)
-    assert (by_solver(found, "verdict")["memo"], by_solver(found, "instances")["memo"]) == ("inconclusive", 0)
-    assert "memo may remember its answers, so the times of such runs are not compared." in found["notes"]
+    assert 0.2 < by_solver(found, "first_ratio")["memo"] < 5
+
+
+@pytest.mark.long
+def test_neither_a_cache_nor_a_kept_table_nor_a_lack_of_time_hides_a_regression_and_one_stall_is_none(
+    repo, cluster, tmp_path
+):
+    def sources(steps, megabytes, stall):
+        cached = f"import functools\nslow = functools.cache(lambda limit: sum(range({steps})))\n"
+        return {
+            "cached": cached + solver("slow(knapsack.limit)", "sum(range(20_000))"),
+            "keeps": f"KEPT = b'x' * {megabytes} * 2**20\n" + solver(),
+            "stalls": "import os\n" + solver(stall),
+        }
+
+    once = f"len(knapsack.cost) == 20 and not os.path.exists({str(tmp_path / 'once')!r})"
+    repo.functions(**sources(10**5, 8, "pass"))
+    repo.commit()
+    repo.functions(**sources(10**7, 40, f"{once} and (os.mkdir({str(tmp_path / 'once')!r}) or time.sleep(600))"))
+    flags = [*repo.flags("cached", "keeps", "stalls"), *cluster, "limits.seconds=2", "--no-profile", *COARSE]
+    found = json.loads(
+        sdipt_command("versus", "HEAD", ".", *flags, "--seconds", "0.001", cwd=tmp_path, expect=1).stdout
+    )
+    assert by_solver(found, "regression") == {"cached": True, "keeps": True, "stalls": False}
+    assert (by_solver(found, "first_verdict")["cached"], by_solver(found, "memory_verdict")["keeps"]) == (
+        "slower",
+        "more",
+    )
+    assert (by_solver(found, "memory_mb")["keeps"], (tmp_path / "once").exists()) == (pytest.approx(40, abs=3), True)
+    assert any("A verdict needs 5 rounds" in note for note in found["notes"])
 
 
 @pytest.mark.long
@@ -134,9 +162,7 @@ def test_an_executable_is_built_once_for_each_revision_by_its_own_config(repo, c
     repo.write(entry(""))
     before = repo.state()
     for _ in range(2):
-        done = sdipt_command(
-            "versus", "main", ".", *repo.flags("outside"), *cluster, *ONE_ROUND, cwd=tmp_path, expect=1
-        )
+        done = sdipt_command("versus", "main", ".", *repo.flags("outside"), *cluster, *BRIEF, cwd=tmp_path, expect=1)
         assert "worse answers" in by_solver(json.loads(done.stdout), "worse")["outside"]
     assert ((tmp_path / "builds").read_text().count("built"), repo.state()) == (2, before)
     sdipt_command("run", "--config-dir", "conf", "solver=outside", *GRID, *cluster, cwd=repo.folder)
@@ -192,7 +218,7 @@ def test_a_released_sdipt_is_measured_against_this_one(release, problem, solver,
     rows = "a,b,0.1234567890123456,2,1\nb,c,2.5,9,2\nb,d,1,9,3\n"
     (tmp_path / "tree.csv").write_text(f"parent,child,weight,upper,cost\n{rows}")
     grid = ["generator=file", "generator.file.path=tree.csv", f"solver={solver}", f"problem={problem}", "budgets=0.3"]
-    done = sdipt_command("versus", release, ".", "--repo", ROOT, *grid, *cluster, *ONE_ROUND, cwd=tmp_path)
+    done = sdipt_command("versus", release, ".", "--repo", ROOT, *grid, *cluster, *BRIEF, cwd=tmp_path)
     rows = load(str(tmp_path / "results.db"))
     here = sdipt.solve(sdipt.read(tmp_path / "tree.csv"), problem, budget=rows.limit_value[0])
     assert here.partial or here.part_way  # so an edge that is upgraded part way has crossed between the revisions

@@ -7,7 +7,7 @@ from typing import Literal
 from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.sequential import Measure
 from sdipt.analysis.regressions.summaries import Blame
-from sdipt.analysis.regressions.verdicts import MORE_MEMORY, SLOWER_ON_AVERAGE
+from sdipt.analysis.regressions.verdicts import FAULTS
 from sdipt.errors import InputError
 from sdipt.logs import log
 from sdipt.runners.driver.paired.schedule import Case, solvers_of
@@ -18,10 +18,11 @@ from sdipt.runners.rounds import BrokenRevision, Version
 from sdipt.storage.sweeps import UNCOMMITTED
 
 State = Literal["good", "bad", "broken"]
-_SLOWER = "slower"
+_SLOWER, _MORE_MEMORY = "slower", "more_memory"
+_TIMES = ("", "first_", "mean_")
 #: What to sample for each fault. A random solver's answers and counters, like a slowdown, take rounds to judge.
-_MEASURES: dict[str, list[Measure]] = {_SLOWER: ["time", "mean"], MORE_MEMORY: ["memory"]}
-_MEASURES |= {"worse answers": ["time"], "more work": ["time"]}
+_MEASURES: dict[str, list[Measure]] = {_SLOWER: ["time", "first", "mean"], _MORE_MEMORY: ["memory"]}
+_MEASURES |= {"worse_answers": ["time"], "more_work": ["time"]}
 
 
 class History:
@@ -89,7 +90,7 @@ class Bisection:
         self._ratios = _ratios(self.ends)
         for faults in self._faults.values():
             # A false optimum fails only beside a solver that beats it. Alone, it is an answer that has changed.
-            faults |= {"changed optima"} if "new failures" in faults else set()
+            faults |= {"changed_optima"} if "new_failures" in faults else set()
         self._only = {
             case: sorted({measure for fault in faults for measure in _MEASURES.get(fault, ())})
             for case, faults in self._faults.items()
@@ -98,8 +99,8 @@ class Bisection:
 
     def blame(self) -> Blame:
         if not self._faults:
-            decided = bool((self.ends.cases["verdict"] != "inconclusive").any())
-            found = "No regression was found" if decided else "No case was decided"
+            decided = not self.ends.cannot_tell
+            found = "No regression was found" if decided else "Not every case was decided"
             return Blame(None, decided, f"{found} from {self.good.title} to {self.bad.title}, so no commit is blamed.")
         if not (parents := commits_between(self.repository, self.good, self.bad)):
             return Blame(None, False, f"{self.good.title} and {self.bad.title} are one commit, so none is blamed.")
@@ -130,7 +131,7 @@ class Bisection:
         """A commit that fails in some other way than the bad end does hides what is sought."""
         if self._shows(found):
             return "bad"
-        if any("new failures" in faults for faults in _faults(found).values()):
+        if any("new_failures" in faults for faults in _faults(found).values()):
             return "broken"
         # Where time ran out, take the nearer end. The confirmation catches a wrong turn.
         undecided = _ratios(found, undecided=True)
@@ -142,7 +143,7 @@ class Bisection:
         shown, ratios = [], _ratios(found)
         for case, faults in _faults(found).items():
             for fault in sorted(faults & self._faults.get(case, set())):
-                what = f"{ratios[case] - 1:.1%} slower" if fault == _SLOWER else fault
+                what = f"{ratios[case] - 1:.1%} slower" if fault == _SLOWER else fault.replace("_", " ")
                 shown.append(f"{what} for {case.solver} on {case.problem} at {case.n:,} edges")
         return shown
 
@@ -175,18 +176,18 @@ def _faults(comparison: Comparison) -> dict[Case, set[str]]:
     """Give the kinds of regression in each case that has one."""
     faults = {}
     for row in comparison.cases[comparison.cases["regression"]].to_dict("records"):
-        kinds = {complaint.partition(":")[0] for complaint in row["worse"].split(", ") if complaint}
-        slower = {row["verdict"], row["mean_verdict"]} & {_SLOWER}
-        faults[Case(row["problem"], row["solver"], row["n"])] = kinds - {SLOWER_ON_AVERAGE} | slower
+        kinds = {fault: row[fault] for fault in FAULTS} | {_MORE_MEMORY: row["memory_verdict"] == "more"}
+        kinds[_SLOWER] = any(row[f"{of}verdict"] == _SLOWER for of in _TIMES)
+        faults[Case(row["problem"], row["solver"], row["n"])] = {kind for kind, holds in kinds.items() if holds}
     return faults
 
 
 def _ratios(comparison: Comparison, undecided: bool = False) -> dict[Case, float]:
-    """Give the ratio of each case's typical solve, or of its mean where only that is slower, or is ``undecided``."""
+    """Give the ratio of each case's typical solve, or of another time if only that is slower or ``undecided``."""
     ratios = {}
     for row in comparison.cases.to_dict("records"):
         wanted = "inconclusive" if undecided else _SLOWER
-        found = [row[f"{of}ratio"] for of in ("", "mean_") if row[f"{of}verdict"] == wanted]
+        found = [row[f"{of}ratio"] for of in _TIMES if row[f"{of}verdict"] == wanted]
         if found or not undecided:
             ratios[Case(row["problem"], row["solver"], row["n"])] = next(iter(found), row["ratio"])
     return ratios

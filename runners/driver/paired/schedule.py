@@ -26,7 +26,7 @@ from sdipt.runners.messages import Instance, Source, canonical
 from sdipt.runners.planning.grid import Grid
 from sdipt.runners.rounds import BrokenRevision, PairedResult, PairedRun, Round, RoundReport
 from sdipt.storage.pairings import Finished, PairedRunRecord
-from sdipt.storage.records import Measured, RunKey, remembers, solver_title, split_problem
+from sdipt.storage.records import Measured, RunKey, solver_title, split_problem
 
 # A first round samples for about as long as its processes take to start. A case's share of that, within these
 # bounds, then stays the same in every round, so that its observations are alike.
@@ -81,6 +81,9 @@ class _CaseProgress:
     def _awaits(self, measure: Measure) -> bool:
         if self.rounds.verdict(measure) != "inconclusive":
             return False
+        if measure == "first" and measure in self.rounds.decisions:
+            could_be_slower = self.rounds.decisions[measure].interval.high > math.log1p(self.rounds.effects[measure])
+            return could_be_slower and not self.regressed
         if measure == "mean":
             return self.rounds.verdict("time") != "slower" and self._fits(_LATE_MEAN_SECONDS)
         return measure == "time" or measure in self.rounds.decisions or not self.rounds.decisions
@@ -141,6 +144,8 @@ class Schedule:
         self._case_seconds = min(max(share, _LEAST_CASE_SECONDS), _MOST_CASE_SECONDS)
         self.finished: deque[Finished] = deque()
         self._rounds = 0
+        #: Whether the time was up before the rounds that a verdict needs.
+        self.is_late = False
         self._began, self._allowed = time.monotonic(), 0.0
 
     def loading_round(self) -> Round:
@@ -180,7 +185,7 @@ class Schedule:
 
     def empty(self) -> bool:
         slower = self._stop_if_slower and any(progress.regressed for progress in self.cases.values())
-        return slower or not self.open or (self.seconds_left <= 0 and self._rounds > 0)
+        return slower or not self.open or (self.seconds_left <= 0 and self._rounds >= LEAST_ROUNDS)
 
     def tasks(self, idle: int, threads: int) -> Iterator[Round]:
         while not self.empty():
@@ -188,9 +193,10 @@ class Schedule:
             for progress in self.open:
                 runs = progress.next_runs()
                 seconds = self._case_seconds / len(runs) if progress.sampling else 0.0
-                for name, key in runs:
-                    solves = progress.least_solves(len(runs), self._rng)
-                    by_instance[name].append(PairedRun(progress.instances[name], key, seconds, solves))
+                for place, (name, key) in enumerate(runs):
+                    solves = progress.least_solves(len(runs), self._rng) if self.seconds_left > 0 else 1
+                    is_needed = self._rounds < LEAST_ROUNDS and place < _RUNS_PER_ROUND
+                    by_instance[name].append(PairedRun(progress.instances[name], key, seconds, solves, is_needed))
             paired_runs = []
             for group in self._rng.sample(list(by_instance.values()), len(by_instance)):
                 instance = with_content(group[0].instance)
@@ -209,13 +215,16 @@ class Schedule:
         if report.broken:
             raise BrokenRevision(report.broken)
         self._rounds += 1
+        self.is_late |= self._rounds <= LEAST_ROUNDS and self.seconds_left < 0
         finished = Finished([], [], [])
         for paired_run, result in zip(task.paired_runs, report.results, strict=False):
+            if result is None:
+                continue
             instance, key = paired_run.instance, paired_run.key
             progress, run = self.cases[_case(key, instance.n)], (instance.name, key)
-            # A run's row is that of its first paired run, until one with no fair time takes its place.
+            # A run's row is that of its first paired run, until one with no answer takes its place.
             for rows, arm in ((finished.base, result.base), (finished.new, result.new)):
-                if run not in progress.seen or arm.value is None or remembers(arm.record.message):
+                if run not in progress.seen or arm.value is None:
                     rows.append(Measured(report.worker, result.instance, [arm.record]))
             finished.paired_runs.append(_record(self._rounds, paired_run, result, report.worker.hardware))
         self._learn(finished.paired_runs)
@@ -262,7 +271,7 @@ def _record(number: int, paired_run: PairedRun, result: PairedResult, hardware: 
     """
     record = PairedRunRecord(number, paired_run.instance.name, *paired_run.key[:4], paired_run.instance.n, hardware)
     base, new = result.base, result.new
-    if base.value is None or new.value is None or remembers(base.record.message) or remembers(new.record.message):
+    if base.value is None or new.value is None:
         return record
     across = (
         zip(base.times[1:], new.times, strict=False)
@@ -275,6 +284,7 @@ def _record(number: int, paired_run: PairedRun, result: PairedResult, hardware: 
     base_counts, new_counts = (canonical(arm.counts) if arm.counts else None for arm in (base, new))
     return record._replace(
         log_ratio=statistics.median(logs),
+        first_log_ratio=result.first_log_ratio,
         base_times=base_times,
         new_times=new_times,
         base_value=base.value,

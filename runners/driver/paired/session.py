@@ -9,6 +9,7 @@ from sdipt.analysis.formatting import counted
 from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.criteria import Criteria
 from sdipt.analysis.regressions.paired import compare_paired
+from sdipt.analysis.statistics import LEAST_ROUNDS
 from sdipt.errors import Stopped
 from sdipt.logs import log
 from sdipt.runners.begun_here import note_begun_here
@@ -84,6 +85,9 @@ class PairedSession:
                 self._close(pairing, "stopped")
             raise
         self._close(pairing, "finished")
+        if schedule.is_late:
+            note = f"A verdict needs {LEAST_ROUNDS} rounds, so they were done though that took over --seconds."
+            add_note(self.database, pairing.sweep_id, note)
         for name in sorted(self.packages.shared):
             add_note(self.database, pairing.sweep_id, f"Git ignores {name}, so both revisions use today's copy of it.")
         found = compare_paired(self.database, sweep := find_sweep(self.database, pairing.sweep_id))

@@ -1,12 +1,13 @@
 """``sdipt versus`` and ``sdipt bisect``, from the names of two revisions to a comparison and a culprit."""
 
+import math
 import signal
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.comparison import Comparison, Undecided
 from sdipt.analysis.regressions.criteria import Criteria
 from sdipt.analysis.regressions.paired import compare_paired
 from sdipt.analysis.regressions.sequential import MEASURES
@@ -108,6 +109,9 @@ class Versus:
                     log.warning(f"Nothing was accepted yet, so {base.title} is now the accepted revision.")
                 ends = [(base, found), *(self._with_best(session, found) if request.base == ACCEPTED else ())]
                 found = compare_paired(database, find_sweep(database, found.new))
+                if first:  # a database that was lost must not pass
+                    unknown = Undecided("the time before this revision, since none was accepted", math.inf, True)
+                    found = replace(found, undecided=(unknown, *found.undecided))
                 if not request.bisect:
                     return found, None
                 good, compared = next((end for end in ends if end[1].regression), ends[0])

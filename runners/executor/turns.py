@@ -1,0 +1,56 @@
+"""The order of a batch's runs, and the process in which each is done."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+
+from sdipt.problems.registry import PROBLEMS
+from sdipt.runners.messages import Batch, Job
+from sdipt.storage.records import RunKey
+
+#: Whose process it is: a user's solver, its digest, and what else it keeps to. Built-in solvers share ``None``.
+Owner = tuple[str, str, tuple[object, ...]] | None
+_MOST_EDGES_HELD = 100_000
+
+
+def owner_of(key: RunKey, batch: Batch) -> Owner:
+    """A solver may keep what it works out for an instance. So another setting, seed or limit needs another process.
+
+    So does another problem, unless that gives the solver other items. A command has a new process for each solve.
+    """
+    if (own := batch.own_solvers.get(key.solver)) is None:
+        return None
+    if own.kind == "command" or not batch.warm_up:
+        return key.solver, own.digest, ()
+    problem = None if own.takes_tree else PROBLEMS.get(key.problem)
+    return (
+        key.solver,
+        own.digest,
+        (key.solver_params, key.trial, key.budget, problem.covering if problem else key.problem),
+    )
+
+
+def groups(batch: Batch) -> Iterator[list[Job]]:
+    """Give the jobs whose instances are held together, while the solvers take their turns on them."""
+    group: list[Job] = []
+    held = 0
+    for job in batch.jobs:
+        size = max(job.instance.n, len(job.instance.content or b"") // 10)
+        if group and (len(group) == batch.turn or held + size > _MOST_EDGES_HELD):
+            yield group
+            group, held = [], 0
+        group.append(job)
+        held += size
+    if group:
+        yield group
+
+
+def turns(batch: Batch) -> dict[Owner, deque[tuple[int, RunKey]]]:
+    """Give each process's runs, as a job's place and a key. One key's runs follow each other, and are a turn."""
+    places = defaultdict(list)
+    for place, job in enumerate(batch.jobs):
+        for key in job.runs:
+            places[key].append((place, key))
+    by_owner = defaultdict[Owner, deque[tuple[int, RunKey]]](deque)
+    for key, runs in places.items():
+        by_owner[owner_of(key, batch)] += runs
+    return by_owner
