@@ -152,7 +152,7 @@ def compare(
     memory_floor: float | None = None,
     work: str | Sequence[str] | None = None,
 ) -> "Comparison":
-    """Tell whether a sweep is slower than a base, or worse in another way. docs/nightly.md describes the method.
+    """Tell whether a sweep is slower than a base, or worse in another way. docs/regressions.md describes the method.
 
     Parameters
     ----------
@@ -179,14 +179,19 @@ def compare(
         An object with these attributes:
 
         - ``regression``: whether any case is slower, or worse in another way.
+        - ``cannot_tell``: for a sweep of ``sdipt versus``, whether a case is too far from a verdict to pass.
+        - ``undecided``: for such a sweep, a tuple with an entry for each open case. It has a ``title``, the
+          ``slowdown`` that cannot be ruled out, as a share, and whether it ``fails`` to pass.
         - ``cases``: a DataFrame with a row for each ``problem``, ``solver`` and size ``n``. Its ``verdict`` on the time
           is slower, faster, unchanged or inconclusive. ``ratio`` is the new time over the base's, ``low`` and ``high``
           are the ends of its confidence interval, and ``instances`` counts the instances behind it. ``work_ratio`` is
           the same ratio for the counts of work. ``worse`` says what else got worse, and ``regression`` is true if
           anything did or the case is slower. ``mean_verdict``, ``mean_ratio``, ``mean_low`` and ``mean_high`` are of
-          the mean time, which only ``sdipt versus`` measures. ``memory_verdict`` is more, less, unchanged or
+          the mean time, which only ``sdipt versus`` measures. ``first_verdict``, ``first_ratio``, ``first_low`` and
+          ``first_high`` are of first solves. ``changed_optima``, ``new_failures``, ``worse_answers`` and ``more_work``
+          are true where ``worse`` names them. ``memory_verdict`` is more, less, unchanged or
           inconclusive, and ``memory_ratio`` is ``memory_mb`` over ``base_memory_mb``. ``against`` is empty, unless the
-          row's base is the best revision since the accepted one.
+          row's base is the best revision since the accepted one, or the sweep at which its baseline began.
         - ``base``: a tuple of the base sweeps' numbers, which is empty if there is no history yet.
         - ``new``: the new sweep's number.
         - ``notes``: a tuple of sentences, such as on what could not be compared.

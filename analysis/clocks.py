@@ -1,7 +1,7 @@
 """Which of a run's two times is compared, and how much of it may not be the solver's.
 
-A *clock* is the name of a column of the results: ``solver_seconds`` for the solver's own call, or ``seconds`` for the
-whole solve from the tree.
+Both are those of its first solve. The *clock* ``solver_seconds`` is the solver's own call, and ``seconds`` is the whole
+solve from the tree.
 """
 
 from collections.abc import Sequence
@@ -12,19 +12,19 @@ import pandas as pd
 OWN_CALL, WHOLE_SOLVE = "solver_seconds", "seconds"
 # An overhead is stored with a margin, so one below this share of a time cannot move it by more than a tie does.
 _NEGLIGIBLE = 0.1
-# Where none was measured, as in release 2 and in paired runs: a command's seconds to start, and for each edge.
-_USUAL_START, _USUAL_READING = 0.04, 1e-6
 
 
 def with_clocks(runs: pd.DataFrame) -> pd.DataFrame:
-    """Add ``call_seconds``, which is ``solver_seconds`` as it is compared, and ``floor_seconds``.
+    """Add ``call_seconds``, which is ``solver_seconds`` as it is compared, and ``floor_seconds``. ``seconds`` becomes
+    that of the first solve, where the run's method has one.
 
     A case on which some solver had nothing to decide, and so was not called, is a tie at the quickest whole solve.
     The floor is the least that a command or a server can have spent on solving, and is blank for other solvers.
+    Where a command's overhead was not measured, it is 0.
     """
+    runs = runs.assign(seconds=runs["first_seconds"].fillna(runs["seconds"]))
     call, overhead = runs["solver_seconds"], runs["overhead_seconds"]
-    unmeasured = (runs["solver_kind"] == "command") & overhead.isna()
-    overhead = overhead.mask(unmeasured, _USUAL_START + _USUAL_READING * runs["n"])
+    overhead = overhead.mask((runs["solver_kind"] == "command") & overhead.isna(), np.inf)
     floor = (call.fillna(runs["seconds"]) - overhead).clip(lower=0)
     if (idle := runs["case"].isin(runs["case"][call == 0]) & call.notna()).any():
         cases = [runs["hardware"][idle], runs["case"][idle]]

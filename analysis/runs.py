@@ -12,8 +12,9 @@ from sdipt.problems.definitions import Sense, Solver
 from sdipt.problems.guarantees import guarantee_of
 from sdipt.problems.registry import PROBLEMS, SOLVERS, solver_for
 from sdipt.storage.database import Database
-from sdipt.storage.frames import instances_frame, joined_amounts, results_frame
-from sdipt.storage.records import ANSWERED, FAILED, OVER_SHARE, REMEMBERS, UNJUDGED, bound_sign, solver_title
+from sdipt.storage.frames import instances_frame, joined_amounts, json_columns, results_frame
+from sdipt.storage.records import ANSWERED, FAILED, UNJUDGED, WARM_ENOUGH_SECONDS, bound_sign, solver_title
+from sdipt.storage.schema import FLAGS
 from sdipt.storage.sweeps import Sweep
 
 #: What several solvers are asked alike.
@@ -21,8 +22,9 @@ QUESTION = ["instance", "problem", "problem_params", "budget"]
 
 _SOURCE = ["generator", "generator_params", "weights"]
 _NAMES = ["instance", "problem", "problem_params", "solver", "solver_params", "status", "hardware", "sense"]
+_NAMES += ["timing_method"]
 _FIGURES = ["budget_fraction", "limit_value", "distance", "objective", "bound", "seconds", "cpu_seconds"]
-_FIGURES += ["solver_seconds", "overhead_seconds", "tolerance"]
+_FIGURES += ["first_seconds", "solver_seconds", "overhead_seconds", "tolerance", *FLAGS]
 _PROMISES = {"allowed_gap": float, "epsilon": float, "is_scheme": bool, "bounds_distance": bool}
 #: How a run can end. The first three have an answer.
 OUTCOMES = ["solved", "unproved", "cut off", *FAILED, "skipped"]
@@ -44,8 +46,8 @@ def load_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     - ``case``, a number for its question; ``best``, the best objective on that case;
     - ``shortfall`` and ``gap``, which are NaN for a run that has no answer, or a wrong one;
     - ``greedy_sufficed``: it answered without filling a cell of a table;
-    - ``remembered``: its time may be that of a remembered answer; ``over_share``: it took more cores than it may have.
-      What holds for most of a solver's timed runs is taken to hold for all its runs. ``unfair`` is either;
+    - ``unfair``: it was ``cold`` and short, may have ``remembered`` its answer, or took more than its share of cores.
+      If one of the last two holds for most of a solver's timed runs, it is taken to hold for all its runs;
     - ``solver_kind``, which is empty for a built-in solver, and ``takes_tree``.
     """
     return with_outcomes(with_cases(judged_only(read_runs(database, sweep, more))))
@@ -100,7 +102,8 @@ def read_runs(database: Database, sweep: Sweep, more: Sequence[str] = ()) -> pd.
     runs["bound_sign"] = derive(runs, ["problem", "sense"], bound_sign).astype("int8")
     runs["problem_version"] = derive(runs, ["problem"], sweep.problem_version)
     runs["tolerance"] = runs["tolerance"].fillna(0.0)
-    runs["greedy_sufficed"] = runs["work_counts"].str.contains('"cells": 0,', regex=False, na=False)
+    cells = json_columns(runs["work_counts"].where(runs["is_scheme"] | (runs["method"] == "fptas"))).get("cells")
+    runs["greedy_sufficed"] = cells is not None and cells.eq(0).fillna(False).astype(bool)
     runs["solver_kind"] = derive(runs, ["method"], lambda name: (sweep.own_solver(name) or [""])[0])
     runs["takes_tree"] = runs["method"].isin([n for n in runs["method"].unique() if (sweep.own_solver(n) or [0])[-1]])
     return runs.drop(columns="budget_fraction")
@@ -117,8 +120,9 @@ def with_outcomes(runs: pd.DataFrame) -> pd.DataFrame:
     runs["solved"] = runs["status"].isin(ANSWERED) & ~unproved
     outcome = runs["status"].cat.set_categories(OUTCOMES).mask(runs["solved"], "solved")
     runs["outcome"] = outcome.mask(unproved, "unproved").mask(runs["cut_off"], "cut off")
-    runs["remembered"], runs["over_share"] = _noticed(runs, REMEMBERS), _noticed(runs, OVER_SHARE)
-    runs["unfair"] = runs["remembered"] | runs["over_share"]
+    runs["remembered"], runs["over_share"] = _for_most(runs, "remembered"), _for_most(runs, "over_share")
+    runs["cold"] &= runs["seconds"] < WARM_ENOUGH_SECONDS
+    runs["unfair"] = runs["cold"] | runs["remembered"] | runs["over_share"]
     answers = runs[["sense", "case", "tolerance"]].assign(objective=runs["objective"].where(runs["status"] != "wrong"))
     if "known_objective" in runs and (known := runs.pop("known_objective").dropna()).size:
         objectives = joined_amounts([answers.pop("objective"), known])
@@ -144,8 +148,8 @@ def _calls(runs: pd.DataFrame) -> "pd.Series[str]":
     return derive(runs, ["problem", "method", "solver_params"], called)
 
 
-def _noticed(runs: pd.DataFrame, notice: str) -> "pd.Series[bool]":
-    has = runs["message"].str.contains(notice, regex=False, na=False)
+def _for_most(runs: pd.DataFrame, flag: str) -> "pd.Series[bool]":
+    has = runs[flag]
     timed = has.astype(float).where(runs["seconds"].notna())
     return has | (timed.groupby(runs["solver"], observed=True).transform("mean") > 0.5) if has.any() else has
 

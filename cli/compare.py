@@ -31,7 +31,9 @@ Overrides = Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...",
 Repo = Annotated[Path, typer.Option(metavar="DIR", help="A folder in the git repository.")]
 ConfigDir = Annotated[Path | None, typer.Option(metavar="DIR", help="Your own config folder.")]
 MinEffect = Annotated[float, typer.Option(metavar="SHARE", help="The least change in time that counts.")]
-Seconds = Annotated[float, typer.Option(metavar="S", help="The most time for one comparison, once compiled.")]
+Seconds = Annotated[
+    float, typer.Option(metavar="S", help="The time for one comparison, once compiled. Five rounds are always done.")
+]
 MemoryEffect = Annotated[
     float | None, typer.Option(metavar="SHARE", help="The least change in peak memory that counts. Default: 0.1.")
 ]
@@ -60,14 +62,14 @@ def versus(
     work: Work = None,
     no_profile: NoProfile = False,
 ) -> None:
-    """Measure two git revisions together, and say what changed. Exits 1 on a regression."""
+    """Measure two git revisions together, and say what changed. Exits 1 on a regression, and 4 if it cannot tell."""
     from sdipt.analysis.regressions.criteria import Criteria
     from sdipt.runners.driver.paired.versus import Request
 
     criteria = Criteria(min_effect).with_given(memory_effect=memory_effect, memory_floor=memory_floor, work=work)
     request = Request(base, new, overrides or [], repo, config_dir, criteria, seconds, bisect, not no_profile)
     found, _, only_crashes = _measure(request, as_json, out)
-    raise typer.Exit(int(found.regression or only_crashes))
+    raise typer.Exit(1 if only_crashes else _exit_status(found))
 
 
 def bisect(
@@ -93,6 +95,10 @@ def bisect(
     request = Request(good, bad, overrides or [], repo, config_dir, criteria, seconds, True, not no_profile)
     _, blame, _ = _measure(request, as_json, out)
     raise typer.Exit(0 if blame and blame.answered else 1)
+
+
+def _exit_status(found: "Comparison") -> int:
+    return 1 if found.regression else 4 if found.cannot_tell else 0
 
 
 def _measure(request: "Request", as_json: bool, out: list[Path] | None) -> tuple["Comparison", "Blame | None", bool]:
@@ -152,7 +158,7 @@ def compare(
         base, new, url=db, min_effect=min_effect, memory_effect=memory_effect, memory_floor=memory_floor, work=work
     )
     show(found, None)
-    raise typer.Exit(int(found.regression))
+    raise typer.Exit(_exit_status(found))
 
 
 def verdict_printer(as_json: bool, out: list[Path] | None) -> Callable[["Comparison", "Blame | None"], None]:

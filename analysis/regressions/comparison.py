@@ -1,9 +1,10 @@
 """One sweep against another, or against the recent history of its experiment."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,12 +13,20 @@ from sdipt.analysis.regressions import counters, unpaired
 from sdipt.analysis.regressions.causes import Cause
 from sdipt.analysis.regressions.criteria import Criteria
 from sdipt.analysis.regressions.sides import GROUP, Side, beside, load_side, remembering_notes, unjudged_notes
-from sdipt.analysis.regressions.verdicts import answer_changes, case_table
+from sdipt.analysis.regressions.verdicts import answer_changes, case_table, with_further
 from sdipt.errors import InputError
 from sdipt.storage.database import Database
-from sdipt.storage.sweeps import Sweep, earlier_sweeps
+from sdipt.storage.sweeps import Sweep, case_totals, earlier_sweeps
 
 _BASELINE_SWEEPS = 5
+
+
+class Undecided(NamedTuple):
+    """A case of a paired comparison, the slowdown that it cannot rule out, and whether that is too much to pass."""
+
+    title: str
+    slowdown: float
+    fails: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +41,11 @@ class Comparison:
     revisions: tuple[str, str] | None = None
     #: For the slower cases that were profiled, the worst first.
     causes: tuple[Cause, ...] = ()
+    undecided: tuple[Undecided, ...] = ()
+
+    @property
+    def cannot_tell(self) -> bool:
+        return any(case.fails for case in self.undecided)
 
     @property
     def regression(self) -> bool:
@@ -62,18 +76,39 @@ def compare_with_history(database: Database, new: Sweep, criteria: Criteria) -> 
     sweeps = [] if new.accepted else earlier_sweeps(database, new)
     start = max((at for at, sweep in enumerate(sweeps) if sweep.accepted), default=0)
     baseline = _Baseline(criteria)
-    for sweep in sweeps[start:]:
+    for sweep in _worth_reading(database, sweeps[start:], criteria):
         if _overlap(ours, side := load_side(database, sweep, with_reused=sweep.accepted)):
             baseline.add(side)
     if not (bases := baseline.sides()):
         why = "was accepted" if new.accepted else f"is the first of experiment {new.name} on this hardware and grid"
-        return Comparison((), new.id, case_table({}, [], [], []), (f"Sweep {new.id} {why}, so it is the baseline.",))
-    return _compare(ours, bases, criteria, list(baseline.notes()))
+        return Comparison((), new.id, case_table({}), (f"Sweep {new.id} {why}, so it is the baseline.",))
+    found = _compare(ours, bases, criteria, list(baseline.notes()))
+    for anchor in baseline.anchors():  # small slowdowns join the baseline, and add up only against where it began
+        crept = _judge(ours, [anchor], criteria)[0].assign(against=f"sweep {anchor.sweep.id}")
+        found = replace(found, cases=with_further(found.cases, crept)[0])
+    return found
+
+
+def _worth_reading(database: Database, sweeps: list[Sweep], criteria: Criteria) -> list[Sweep]:
+    """Give the first and the latest, and any in which a case was new, gained, or changed in what is free of noise."""
+    if len(sweeps) <= _BASELINE_SWEEPS + 1:
+        return sweeps
+    wanted = {sweep.id for sweep in (sweeps[0], *sweeps[-_BASELINE_SWEEPS:])}
+    bests: dict[object, tuple[float, float]] = {}
+    totals: dict[object, object] = {}
+    for sweep, problem, solver, params, n, seconds, mb, *exact in case_totals(database, [s.id for s in sweeps]):
+        case, now = (problem, solver, params, n), (seconds or math.inf, mb or 0.0)
+        least_seconds, least_mb = bests.setdefault(case, now)
+        is_less = criteria.memory_change(least_mb, now[1]) < -math.log1p(criteria.memory_effect)
+        if is_less or now[0] * (1 + criteria.min_effect) < least_seconds or exact != totals.get(case):
+            wanted.add(sweep)
+            bests[case], totals[case] = (min(now[0], least_seconds), min(now[1], least_mb)), exact
+    return [sweep for sweep in sweeps if sweep.id in wanted]
 
 
 def _all_reused(new: Sweep, which: str = "") -> Comparison:
     note = f"Sweep {new.id} reused all its runs{which}, so there is no new measurement to compare."
-    return Comparison((), new.id, case_table({}, [], [], []), (note,))
+    return Comparison((), new.id, case_table({}), (note,))
 
 
 class _Baseline:
@@ -82,12 +117,14 @@ class _Baseline:
     def __init__(self, criteria: Criteria) -> None:
         self._criteria = criteria
         self._members: dict[tuple[Any, ...], list[Side]] = defaultdict(list)
+        #: The sweep at which each case's baseline began.
+        self._anchors: dict[tuple[Any, ...], Side] = {}
         self._gains: dict[tuple[Any, ...], int] = {}
         self._passed_over: list[int] = []
 
     def add(self, side: Side) -> None:
         bases = self.sides()
-        table = _judge(side, bases, self._criteria)[0] if bases else case_table({}, [], [], [])
+        table = _judge(side, bases, self._criteria)[0] if bases else case_table({})
         if regressed := bool(table["regression"].any()):
             self._passed_over.append(side.sweep.id)
         judged = dict(zip(table.set_index(GROUP).index, table.to_dict("records"), strict=True))
@@ -95,10 +132,11 @@ class _Baseline:
             members, row = self._members[case], judged.get(case)
             if row is None:  # the grid has gained it
                 members.append(side)
+                self._anchors.setdefault(case, side)
             elif self._may_be_worse(row):
                 continue
             elif row["verdict"] == "faster" or row["memory_verdict"] == "less":
-                members[:], self._gains[case] = [side], side.sweep.id
+                members[:], self._anchors[case], self._gains[case] = [side], side, side.sweep.id
             elif not regressed:
                 members.append(side)
             del members[:-_BASELINE_SWEEPS]
@@ -111,14 +149,10 @@ class _Baseline:
         return bool(row["regression"] or row["ratio"] > 1 + criteria.min_effect or memory)
 
     def sides(self) -> list[Side]:
-        cases = defaultdict(list)
-        for case, members in self._members.items():
-            for side in members:
-                cases[side].append(case)
-        return [
-            replace(side, runs=side.runs.assign(in_baseline=_cases(side).isin(cases[side])))
-            for side in sorted(cases, key=lambda side: side.sweep.id)
-        ]
+        return _for_their_cases(self._members)
+
+    def anchors(self) -> list[Side]:
+        return _for_their_cases({case: [side] for case, side in self._anchors.items() if self._members[case] != [side]})
 
     def notes(self) -> Iterator[str]:
         if sweeps := ", ".join(map(str, self._passed_over)):
@@ -126,6 +160,17 @@ class _Baseline:
         for sweep in sorted(set(self._gains.values())):
             cases = counted(sum(gain == sweep for gain in self._gains.values()), "case")
             yield f"Sweep {sweep} gained in {cases}, so the baseline of each starts there."
+
+
+def _for_their_cases(members: dict[tuple[Any, ...], list[Side]]) -> list[Side]:
+    cases = defaultdict(list)
+    for case, sides in members.items():
+        for side in sides:
+            cases[side].append(case)
+    return [
+        replace(side, runs=side.runs.assign(in_baseline=_cases(side).isin(cases[side])))
+        for side in sorted(cases, key=lambda side: side.sweep.id)
+    ]
 
 
 def _cases(side: Side) -> pd.MultiIndex:
@@ -142,7 +187,11 @@ def _judge(new: Side, bases: Sequence[Side], criteria: Criteria) -> tuple[pd.Dat
     shared = new.runs[new.runs.index.isin(latest.index)]
     old = latest[~latest.index.duplicated(keep="last")].reindex(shared.index)
     answers = answer_changes(shared, old)
-    timings = list(unpaired.timings(new, bases, len(answers), criteria.min_effect))
+    timings = list(
+        unpaired.timings(new, bases, clock := unpaired.clock_for([new, *bases]), len(answers), criteria.min_effect)
+    )
+    # A first solve has no CPU time of its own, so it is judged only where no solver had to wait.
+    firsts = unpaired.timings(new, bases, "first", len(answers), criteria.first_effect) if clock == "wall" else ()
     counts = list(counters.of_runs(shared, old, len(answers)))
     work = [counter for counter in counts if counter.name in criteria.work]
     notes = list(counters.counter_notes(counts, criteria.work, new.runs))
@@ -153,7 +202,7 @@ def _judge(new: Side, bases: Sequence[Side], criteria: Criteria) -> tuple[pd.Dat
             f"The time changed in {counted(doubtful, 'case')}, but {why}. That cannot be told from the machine's "
             "drift, so the verdict is inconclusive. Run the sweep again, or use 'sdipt versus'."
         )
-    return case_table(answers, timings, unpaired.peaks(new, bases, len(answers), criteria), work), notes
+    return case_table(answers, timings, firsts, unpaired.peaks(new, bases, len(answers), criteria), work), notes
 
 
 def _compare(new: Side, bases: Sequence[Side], criteria: Criteria, notes: list[str]) -> Comparison:

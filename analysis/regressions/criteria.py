@@ -10,6 +10,8 @@ from sdipt.errors import InputError
 
 #: A mean takes in every interruption of a solve, so small changes in it cannot be told in any useful time.
 LEAST_MEAN_EFFECT = 0.05
+#: A run has only one first solve, so the same holds for those.
+LEAST_FIRST_EFFECT = 0.1
 #: A verdict on memory has the same rule as one on time, in other words.
 MEMORY_VERDICTS = {"slower": "more", "faster": "less", "unchanged": "unchanged", "inconclusive": "inconclusive"}
 
@@ -42,6 +44,10 @@ class Criteria:
     @property
     def mean_effect(self) -> float:
         return max(self.min_effect, LEAST_MEAN_EFFECT)
+
+    @property
+    def first_effect(self) -> float:
+        return max(self.min_effect, LEAST_FIRST_EFFECT)
 
     def memory_change(self, base_mb: Any, new_mb: Any) -> Any:
         """Give a log ratio that passes the memory effect only if the change also passes the floor.

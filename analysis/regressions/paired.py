@@ -1,5 +1,6 @@
 """Verdicts on two revisions that were measured together, from their stored paired runs."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.formatting import counted
+from sdipt.analysis.formatting import counted, size
 from sdipt.analysis.regressions import counters
 from sdipt.analysis.regressions.causes import cause_of
-from sdipt.analysis.regressions.comparison import Comparison
+from sdipt.analysis.regressions.comparison import Comparison, Undecided
 from sdipt.analysis.regressions.criteria import MEMORY_VERDICTS, Criteria
 from sdipt.analysis.regressions.sequential import CaseRounds, Measure
 from sdipt.analysis.regressions.sides import GROUP, RUN, Side, beside, load_side, remembering_notes, unjudged_notes
-from sdipt.analysis.regressions.verdicts import Memory, Timing, answer_changes, case_table
+from sdipt.analysis.regressions.verdicts import Memory, Timing, answer_changes, case_table, with_further
 from sdipt.analysis.runs import OWN_BUDGET, are_close, floats, gap
 from sdipt.analysis.statistics import ALPHA, LEAST_ROUNDS, running_mean
 from sdipt.errors import InputError
@@ -25,6 +26,7 @@ from sdipt.storage.records import FAILED, OWN_LIMIT, solver_title, split_problem
 from sdipt.storage.sweeps import Sweep, find_sweep
 
 _OF_QUESTION = ["distance_before", "sense", "bound_sign", "tolerance"]
+_TOLERATED_EFFECTS = 3
 _FIGURES = ["log_ratio", "base_value", "new_value", "base_memory_mb", "new_memory_mb"]
 
 
@@ -58,25 +60,45 @@ def _compare(database: Database, sweep: Sweep, pairing: Pairing, criteria: Crite
     answers = answer_changes(runs[shared], old[shared])
     unsteady = paired_runs[paired_runs.set_index(RUN).index.isin(runs.index[~runs["steady"]])]
     for case, complaint in _worse_on_average(unsteady.join(runs[_OF_QUESTION], on=RUN), pairing.cases):
-        answers[case].complaints.append(complaint)
+        answers[case].complaints["worse_answers"] = complaint
     remembered = runs.index[runs["remembered"] | old["remembered"].eq(True)]
     timed = paired_runs[~paired_runs.set_index(RUN).index.isin(remembered)].dropna(subset="log_ratio")
-    timings, means, peaks = [], [], []
+    timings, firsts, means, peaks = [], [], [], []
     for case, group in timed.groupby(GROUP):
         rounds = CaseRounds(criteria, pairing.cases)
         for _, round in group.groupby("round"):
             rounds.add([records[at] for at in round.index])
         timings.append(_timing(case, rounds, "time")._replace(instances=group["instance"].nunique()))
         means.append(_timing(case, rounds, "mean"))
+        firsts += [_timing(case, rounds, "first")] * ("first" in rounds.decisions)
         verdict = MEMORY_VERDICTS[rounds.verdict("memory")]
         peaks.append(Memory(case, verdict, *group[["base_memory_mb", "new_memory_mb"]].mean()))
-    cases = case_table(answers, timings, peaks, [count for count in counts if count.name in criteria.work], means)
+    work = [count for count in counts if count.name in criteria.work]
+    cases = case_table(answers, timings, firsts, peaks, work, means)
+    refused = old["status"][shared].eq("skipped").groupby([runs["n"][shared], "problem", "solver"]).all()
+    undecided = _undecided(cases, {(*names, n) for n, *names in refused.index[refused]}, criteria)
+    undecided += [Undecided("a case that never ran", math.inf, True)] * (pairing.cases > len(cases))
     notes = [*pairing.notes, *remembering_notes([new, base]), *counters.counter_notes(counts, criteria.work, runs)]
     notes += unjudged_notes([base, new])
     notes += _notes(new, base, replace(pairing, min_effect=criteria.min_effect), paired_runs, cases)
     causes = tuple(cause_of(read_case_profile(stored)) for stored in pairing.profiles or ())
     revisions = base.sweep.code_version, sweep.code_version
-    return Comparison((base.sweep.id,), sweep.id, cases, tuple(notes), revisions, causes)
+    return Comparison((base.sweep.id,), sweep.id, cases, tuple(notes), revisions, causes, tuple(undecided))
+
+
+def _undecided(cases: pd.DataFrame, refused: set[tuple[Any, ...]], criteria: Criteria) -> list[Undecided]:
+    """A case that the base refuses or lacks has nothing to decide. First solves are noisy, and need only be near."""
+    found = []
+    for row in cases.to_dict("records"):
+        if row["regression"] or tuple(row[key] for key in GROUP) in refused:
+            continue
+        title = f"{row['solver']} on {row['problem']} at {size(format(row['n'], ','), row['problem'])}"
+        high, first_high = (math.inf if math.isnan(row[end]) else row[end] - 1 for end in ("high", "first_high"))
+        if row["verdict"] == "inconclusive":
+            found.append(Undecided(title, high, high > _TOLERATED_EFFECTS * criteria.min_effect))
+        if row["first_verdict"] == "inconclusive" and first_high > _TOLERATED_EFFECTS * criteria.first_effect:
+            found.append(Undecided(f"the first solves of {title}", first_high, True))
+    return found
 
 
 def paired_frame(records: Sequence[PairedRunRecord]) -> pd.DataFrame:
@@ -98,17 +120,14 @@ def _timing(case: tuple[Any, ...], rounds: CaseRounds, measure: Measure) -> Timi
 
 def _with_best(main: Comparison, added: Comparison) -> Comparison:
     assert added.revisions is not None
-    best, cases = added.revisions[0], main.cases.set_index(GROUP)
-    worse = added.cases[added.cases["regression"]].assign(against=best).set_index(GROUP)
-    worse = worse[worse.index.isin(cases.index[~cases["regression"]])]
-    cases.loc[worse.index] = worse
+    best = added.revisions[0]
+    cases, worse = with_further(main.cases, added.cases.assign(against=best))
     note = (
         f"{best} was the best revision since the accepted one in {counted(len(added.cases), 'case')}, so it was "
-        f"measured too, as sweeps {added.base[0]} and {added.new}. Against it, {len(worse) or 'none'} regressed."
+        f"measured too, as sweeps {added.base[0]} and {added.new}. Against it, {worse or 'none'} regressed."
     )
-    if undecided := int((added.cases["verdict"] == "inconclusive").sum()):
-        note += f" The time is inconclusive in {undecided}."
-    return replace(main, cases=cases.reset_index(), notes=(*main.notes, note), causes=main.causes + added.causes)
+    undecided = (*main.undecided, *(each._replace(title=f"{each.title} against {best}") for each in added.undecided))
+    return replace(main, cases=cases, notes=(*main.notes, note), causes=main.causes + added.causes, undecided=undecided)
 
 
 def _sizes(side: Side, paired_runs: pd.DataFrame) -> "pd.Series[int]":

@@ -53,6 +53,8 @@ def load_side(database: Database, sweep: Sweep, with_reused: bool = False) -> Si
     runs["wall_times"] = runs.pop("own_times").fillna(runs["wall_times"])
     for clock in ("wall", "cpu"):
         runs[clock] = [json.loads(times) if isinstance(times, str) else [] for times in runs.pop(f"{clock}_times")]
+    is_first = runs["first_seconds"].notna() & ~runs["cold"]
+    runs["first"] = [[seconds] * counts for seconds, counts in zip(runs["first_seconds"], is_first, strict=True)]
     details = [json.loads(worker.details) for worker in sweep_workers(database, sweep.id)]
     totals = runs[["wall", "cpu"]].map(sum).astype(float).groupby(runs["method"], observed=True).sum()
     stretch = (totals["wall"] / totals["cpu"])[totals["cpu"] > 0]

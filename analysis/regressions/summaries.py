@@ -1,6 +1,7 @@
 """A comparison as sentences, Markdown and JSON."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -45,14 +46,24 @@ def headline(comparison: Comparison) -> str:
         sides = f"Sweep {comparison.new} against {noun} {', '.join(map(str, comparison.base))}"
     counts = ", ".join(f"{(cases['verdict'] == verdict).sum()} {verdict}" for verdict in _VERDICTS)
     named = ", ".join(sorted(cases["solver"][cases["regression"]].unique()))
-    return f"{sides}: {counts}. " + (f"Regression in {named}." if named else "No regression.")
+    return f"{sides}: {counts}. " + (f"Regression in {named}." if named else _not_ruled_out(comparison))
+
+
+def _not_ruled_out(comparison: Comparison) -> str:
+    if not comparison.undecided:
+        is_open = comparison.revisions is None and (comparison.cases["verdict"] == "inconclusive").any()
+        return "No regression is shown, but not every case is decided." if is_open else "No regression."
+    title, slowdown, _ = max(comparison.undecided, key=lambda case: (case.fails, case.slowdown))
+    if math.isinf(slowdown):
+        return f"No slowdown of any size can be ruled out for {title}."
+    return f"A slowdown of up to {max(slowdown, 0):.1%} cannot be ruled out for {title}."
 
 
 def worst_first(comparison: Comparison) -> pd.DataFrame:
     """Give the cases with regressions first, the greatest change at the top, and the others by verdict."""
     cases = comparison.cases
     ratios = [cases["ratio"].where(cases["verdict"] == "slower")]
-    ratios += [cases["mean_ratio"].where(cases["mean_verdict"] == "slower")]
+    ratios += [cases[f"{of}_ratio"].where(cases[f"{of}_verdict"] == "slower") for of in ("first", "mean")]
     ratios += [cases["memory_ratio"].where(cases["memory_verdict"] == "more")]
     # A failure or a changed answer is worse than any slowdown.
     change = pd.concat(ratios, axis=1).max(axis=1).fillna(np.inf).where(cases["regression"], 0)
@@ -61,11 +72,14 @@ def worst_first(comparison: Comparison) -> pd.DataFrame:
 
 
 def for_reading(comparison: Comparison) -> pd.DataFrame:
-    """Give the cases with one column for the mean and one for memory. One that is empty throughout is left out."""
+    """Give the cases with a column each for first solves, the mean and memory. An empty one is left out."""
     cases = worst_first(comparison)
     rows = cases.to_dict("records")
     further = {
-        "mean": [f"{row['mean_verdict']} {row['mean_ratio']:.2f}" * (row["mean_ratio"] > 0) for row in rows],
+        **{
+            of: [f"{row[f'{of}_verdict']} {row[f'{of}_ratio']:.2f}" * (row[f"{of}_ratio"] > 0) for row in rows]
+            for of in ("first", "mean")
+        },
         "memory": [row["memory_verdict"] * (row["memory_mb"] >= 0) for row in rows],
         "against": cases["against"].tolist(),
     }
@@ -113,7 +127,7 @@ def _complaint(row: dict[Any, Any]) -> str:
 def as_json(comparison: Comparison, blame: Blame | None = None) -> str:
     """An unbounded end of an interval is null."""
     cases = json.loads(comparison.cases.replace([np.inf, -np.inf], np.nan).to_json(orient="records"))
-    facts = {name: getattr(comparison, name) for name in ("base", "new", "regression", "notes")}
+    facts = {name: getattr(comparison, name) for name in ("base", "new", "regression", "cannot_tell", "notes")}
     facts["causes"] = [_cause_facts(cause) for cause in comparison.causes]
     if blame:
         facts |= {"commit": blame.commit, "suspects": blame.suspects, "steps": dict(blame.steps)}

@@ -90,9 +90,9 @@ def estimate(instances: pd.DataFrame, alpha: float) -> Interval:
     return Interval(mean, low + min(shifts), high + max(shifts))
 
 
-def timings(new: Side, bases: Sequence[Side], cases: int, min_effect: float) -> Iterator[Timing]:
+def timings(new: Side, bases: Sequence[Side], clock: str, cases: int, min_effect: float) -> Iterator[Timing]:
     effect, alpha = math.log1p(min_effect), ALPHA / max(1, cases)  # Bonferroni: all intervals hold at once
-    for case, group in log_ratios(new, bases, clock_for([new, *bases])).groupby(GROUP):
+    for case, group in log_ratios(new, bases, clock).groupby(GROUP):
         verdict = _verdict(found := estimate(group, alpha), effect)
         moved = _verdict(trimmed_mean(group["log"], alpha), effect) in ("slower", "faster")
         yield Timing(case, verdict, found, len(group), may_be_drift=moved and verdict == "inconclusive")

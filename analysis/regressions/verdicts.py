@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +17,14 @@ from sdipt.storage.records import FAILED
 COLUMNS = [*GROUP, "verdict", "ratio", "low", "high", "instances", "work_ratio", "worse", "regression"]
 COLUMNS += ["mean_verdict", "mean_ratio", "mean_low", "mean_high"]
 COLUMNS += ["memory_verdict", "memory_ratio", "base_memory_mb", "memory_mb", "against"]
-#: How the column ``worse`` begins its complaints of the mean time and of memory.
-SLOWER_ON_AVERAGE, MORE_MEMORY = "slower on average", "more memory"
+COLUMNS += ["first_verdict", "first_ratio", "first_low", "first_high"]
+#: The kinds of regression that are free of noise, or are judged on counts.
+FAULTS = ("changed_optima", "new_failures", "worse_answers", "more_work")
+COLUMNS += FAULTS
 
-_TEXT = ("problem", "solver", "verdict", "worse", "mean_verdict", "memory_verdict", "against")
+_TEXT = ("problem", "solver", "verdict", "worse", "mean_verdict", "memory_verdict", "against", "first_verdict")
 _TYPES = dict.fromkeys(COLUMNS, "float64") | dict.fromkeys(_TEXT, "str")
-_TYPES |= {"n": "int64", "instances": "int64", "regression": "bool"}
+_TYPES |= {"n": "int64", "instances": "int64", **dict.fromkeys(("regression", *FAULTS), "bool")}
 _NOTHING = Interval(math.nan, math.nan, math.nan)
 
 
@@ -45,21 +47,22 @@ class Memory(NamedTuple):
 
 
 class Answers(NamedTuple):
-    """What is free of noise in a case: its complaints, and the work of a built-in solver."""
+    """What is free of noise in a case: its complaints, by ``FAULTS``, and the work of a built-in solver."""
 
-    complaints: list[str]
+    complaints: dict[str, str]
     work_ratio: float
 
 
 def case_table(
     answers: Mapping[tuple[Any, ...], Answers],
-    timings: Iterable[Timing],
-    peaks: Iterable[Memory],
-    work: Iterable[Counter],
+    timings: Iterable[Timing] = (),
+    firsts: Iterable[Timing] = (),
+    peaks: Iterable[Memory] = (),
+    work: Iterable[Counter] = (),
     means: Iterable[Timing] | None = None,
 ) -> pd.DataFrame:
     """``work`` has the counters that are judged. Without ``means``, the mean gets no verdict at all."""
-    timing_of, mean_of = ({timing.case: timing for timing in given} for given in (timings, means or ()))
+    timing_of, first_of, mean_of = ({t.case: t for t in given} for given in (timings, firsts, means or ()))
     memory_of, work_of = {memory.case: memory for memory in peaks}, defaultdict(list)
     for counter in work:
         work_of[counter.case].append(counter)
@@ -67,23 +70,36 @@ def case_table(
     for case, (complaints, work_ratio) in answers.items():
         timing, memory = timing_of.get(case, Timing(case)), memory_of.get(case, Memory(case))
         mean = mean_of.get(case, Timing(case, "" if means is None else "inconclusive"))
+        first = first_of.get(case, Timing(case, ""))
+        if timing.verdict == "faster" and first.verdict != "faster" and first.log.low > timing.log.estimate / 2:
+            timing = first._replace(instances=timing.instances)  # only the repeats have gained, as with a cache
+        grown = [f"more work: {counter.growth} in {counter.name}" for counter in work_of[case] if counter.grew]
+        complaints = complaints | {"more_work": ", ".join(grown)} if grown else complaints
         if base_work := sum(counter.base for counter in work_of[case]):
             work_ratio = sum(counter.new for counter in work_of[case]) / base_work
-        worse = ", ".join([*complaints, *_complaints(timing, mean, memory, work_of[case])])
+        worse = ", ".join([*complaints.values(), *_complaints(timing, first, mean, memory)])
         memory_ratio = memory.new_mb / memory.base_mb if memory.base_mb else math.nan
         with np.errstate(over="ignore"):
             row = [*case, timing.verdict, *np.exp(timing.log), timing.instances, work_ratio, worse]
             row += [timing.verdict == "slower" or bool(worse), mean.verdict, *np.exp(mean.log)]
-        rows.append([*row, memory.verdict, memory_ratio, memory.base_mb, memory.new_mb, ""])
+            row += [memory.verdict, memory_ratio, memory.base_mb, memory.new_mb, "", first.verdict, *np.exp(first.log)]
+        rows.append([*row, *(fault in complaints for fault in FAULTS)])
     return pd.DataFrame(rows, columns=COLUMNS).astype(_TYPES)
 
 
-def _complaints(timing: Timing, mean: Timing, memory: Memory, work: Sequence[Counter]) -> list[str]:
-    found = [f"more work: {counter.growth} in {counter.name}" for counter in work if counter.grew]
-    if mean.verdict == "slower" and timing.verdict != "slower":
-        found.append(f"{SLOWER_ON_AVERAGE}: {math.exp(mean.log.estimate):.2f}x")
+def with_further(cases: pd.DataFrame, further: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """Take the rows of the cases that have regressed only in a further comparison, and count them."""
+    cases, worse = cases.set_index(GROUP), further[further["regression"]].set_index(GROUP)
+    worse = worse[worse.index.isin(cases.index[~cases["regression"]])]
+    cases.loc[worse.index] = worse
+    return cases.reset_index(), len(worse)
+
+
+def _complaints(timing: Timing, first: Timing, mean: Timing, memory: Memory) -> list[str]:
+    others = {"slower on first solves": first, "slower on average": mean} if timing.verdict != "slower" else {}
+    found = [f"{what}: {math.exp(t.log.estimate):.2f}x" for what, t in others.items() if t.verdict == "slower"]
     if memory.verdict == "more":
-        found.append(f"{MORE_MEMORY}: {memory.base_mb:.1f} to {memory.new_mb:.1f} MB")
+        found.append(f"more memory: {memory.base_mb:.1f} to {memory.new_mb:.1f} MB")
     return found
 
 
@@ -124,11 +140,11 @@ def answer_changes(new: pd.DataFrame, old: pd.DataFrame) -> dict[tuple[Any, ...]
     return {case: Answers(_answer_complaints(row, len(table)), row["work_ratio"]) for case, row in rows}
 
 
-def _answer_complaints(row: Mapping[Any, Any], cases: int) -> list[str]:
+def _answer_complaints(row: Mapping[Any, Any], cases: int) -> dict[str, str]:
     found = {
         f"changed optima: {row['optima']}": row["optima"] > 0,
         f"new failures: {row['failures']}": row["failures"] > 0,
         f"worse answers: {row['answers']}": mostly_rose(row["answers"], row["better"], ALPHA / cases),
         f"more work: {row['work_ratio']:.2f}x": row["work_ratio"] > WORK_GROWTH,
     }
-    return [text for text, holds in found.items() if holds]
+    return {fault: text for fault, (text, holds) in zip(FAULTS, found.items(), strict=True) if holds}

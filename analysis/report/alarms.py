@@ -10,7 +10,7 @@ from sdipt.analysis.report.phrases import Sentence
 from sdipt.analysis.runs import of_own_problem
 from sdipt.analysis.studies.head_to_head import UNDECIDED
 from sdipt.analysis.tables import Study
-from sdipt.storage.records import TOOK_TURNS, UNJUDGED
+from sdipt.storage.records import UNJUDGED
 from sdipt.storage.sweeps import status_counts
 from sdipt.storage.trivial import trivial_warning
 
@@ -63,9 +63,10 @@ def warnings(study: Study) -> Iterator[str]:
     over_share = f"used more cores than {share} allows, so no winner is named from the times of {{}}."
     took_turns = f"ran more threads than {share} allows in {{}}, and they had to take turns."
     noticed = {
+        "had nothing to warm up on, so no winner is named from the times of {}.": runs["cold"],
         remembers: runs["remembered"],
         over_share: runs["over_share"],
-        f"{took_turns} Raise that limit to run them together.": runs["message"].str.contains(TOOK_TURNS, na=False),
+        f"{took_turns} Raise that limit to run them together.": runs["took_turns"],
     }
     for sentence, flags in noticed.items():
         if len(titles := runs["solver"][flags]):

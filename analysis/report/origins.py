@@ -53,14 +53,12 @@ def unlike_conditions(study: Study) -> Iterator[str]:
             f"({in_words(runs['hardware'][away].unique())}), so their times are not compared with those."
         )
     elif len(study.sweeps) > 1 and runs["hardware"].nunique() > 1:
-        yield "The sweeps ran on different hardware or threads. Times are compared only where those are the same."
+        yield (
+            "The sweeps ran on different hardware or threads, or were timed by different methods. Times are compared "
+            "only where those are the same."
+        )
     for section, key in (("limits", "seconds"), ("limits", "memory_mb"), ("timing", "repeats")):
         values = {sweep.id: sweep.config.get(section, {}).get(key) for sweep in study.sweeps}
         if len(set(values.values())) > 1:
             listed = in_words(f"{'none' if v is None else f'{v:g}'} in sweep {sweep}" for sweep, v in values.items())
             yield f"{section}.{key} is {listed}, so the solvers did not all run under the same conditions."
-    if study.selection.has_unlike_calls:
-        yield (
-            "Some runs were timed without the library or the knapsack solver of your own that is now beside them, so "
-            "whole solves are compared. To compare the solvers' own calls, run them all in one sweep, without reuse."
-        )

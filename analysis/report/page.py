@@ -24,7 +24,7 @@ from sdipt.analysis.studies.paper import PUBLISHED_ON
 from sdipt.analysis.tables import Study
 from sdipt.formats.saving import save
 from sdipt.storage.lookup import find_run
-from sdipt.storage.records import FAILED, UNJUDGED
+from sdipt.storage.records import FAILED, FIRST_SOLVE, UNJUDGED
 from sdipt.storage.sweeps import sweep_workers
 
 _MOST_ROWS = 300
@@ -146,6 +146,7 @@ def write_report(study: Study, path: str | os.PathLike[str]) -> list[Figure]:
             tables.paired("head-to-head-quality", study.verdicts.quality),
             tables.paired("head-to-head-where", where[where.duplicated([*PAIR, "by"], keep=False)], 2),
         ],
+        has_old_runs=(study.runs["timing_method"] != FIRST_SOLVE).any(),
         has_ranges=len(study.ranged) > 0,
         penalty=duration(study.penalty),
         examples=[find_run(study.database, int(run)) for run in failed["run"].head(_MOST_EXAMPLES)],

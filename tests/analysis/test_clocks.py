@@ -8,7 +8,6 @@ from samples import measured, record, store
 from studies import opening
 
 from sdipt.analysis import table
-from sdipt.storage.records import OVER_SHARE, TOOK_TURNS
 
 ENTRIES = {
     "lib": {"library": "l.so:f"},
@@ -23,14 +22,14 @@ def url(tmp_path):
     return str(tmp_path / "results.db")
 
 
-def sweep(url, sizes=(100,), message=None, **solvers):
+def sweep(url, sizes=(100,), flag=None, **solvers):
     """Each solver has its microseconds at 100 edges: of the whole solve, of its own call, and of its overhead."""
 
     def run(name, scale):
         names = ("seconds", "solver_seconds", "overhead_seconds")
         times = {key: time and time * scale / 1e6 for key, time in zip(names, solvers[name], strict=False)}
-        notice = message if name == "lib" else None
-        return record(name, status="feasible", message=notice, distance=5, reduction=5, cost=1, **times)
+        times |= {flag: True} if flag and name == "lib" else {}
+        return record(name, status="feasible", distance=5, reduction=5, cost=1, **times)
 
     scales = [(n, i, n / 100 * (1 + i / 50)) for n in sizes for i in range(21)]
     entries = [measured(f"{n}/{i}", [run(name, scale) for name in solvers], n) for n, i, scale in scales]
@@ -129,11 +128,32 @@ def test_a_case_on_which_a_solver_was_not_called_is_a_tie(url):
 
 
 @pytest.mark.parametrize(
-    ("notice", "winner", "said"),
-    [(OVER_SHARE, "greedy", "used more cores than"), (TOOK_TURNS, "lib", "ran more threads")],
+    ("flag", "winner", "said"),
+    [
+        ("over_share", "greedy", "used more cores than"),
+        ("took_turns", "lib", "ran more threads"),
+        ("cold", "greedy", "had nothing to warm up on"),
+    ],
 )
-def test_only_a_solver_that_had_more_than_its_share_is_left_out(notice, winner, said, url, cli):
-    sweep(url, message=notice, lib=(50, 2), greedy=(20, 10), fptas=(90, 80))
+def test_only_a_solver_that_was_cold_or_had_more_than_its_share_is_left_out(flag, winner, said, url, cli):
+    sweep(url, flag=flag, lib=(50, 2), greedy=(20, 10), fptas=(90, 80))
     assert list(table("winners", url=url).fastest_approximate) == [winner]
     assert f"lib {said}" in opening(url)
     assert f"lib {said}" in cli("status", "--db", url).out
+
+
+def test_a_long_cold_run_is_compared(url):
+    sweep(url, flag="cold", lib=(6e5, 6e5), greedy=(9e5, 9e5))
+    assert verdict(url, "lib", "greedy")["faster"] == "lib"
+
+
+def test_whole_solves_are_raced_by_the_first_and_not_by_the_repeats(url):
+    def runs(i):
+        times = {
+            "whole": {"seconds": 1e-6, "first_seconds": 3 + i},
+            "greedy": {"seconds": 1, "first_seconds": 1 + i / 9},
+        }
+        return [record(name, status="feasible", distance=5, reduction=5, **own) for name, own in times.items()]
+
+    store(url, [measured(str(i), runs(i)) for i in range(12)], config={"solver": ENTRIES})
+    assert verdict(url, "whole", "greedy")["faster"] == "greedy"

@@ -6,6 +6,7 @@ import pytest
 from samples import measured, night, record, store
 
 from sdipt.analysis import compare, table
+from sdipt.analysis.regressions import comparison
 
 
 @pytest.fixture
@@ -13,14 +14,14 @@ def db(tmp_path):
     return str(tmp_path / "results.db")
 
 
-def accused(comparison):
-    return set(comparison.cases.solver[comparison.cases.regression])
+def accused(found):
+    return set(found.cases.solver[found.cases.regression])
 
 
 def test_unchanged_code_raises_no_alarm_on_a_machine_whose_speed_drifts(db):
     night(db, 0)
     found = [compare(1, night(db, seed, machine=(1, 1.5)[seed % 2]), url=db) for seed in range(1, 11)]
-    assert not any(comparison.regression for comparison in found)
+    assert not any(each.regression for each in found)
     assert set(found[1].cases.verdict) == {"unchanged"}
 
 
@@ -232,3 +233,32 @@ def test_what_cannot_be_compared_is_refused(db, cli):
         ((1, 1, "--out", "results.db"), "unknown file type"),
     ]:
         assert message in cli("compare", *arguments, expect=2).err
+
+
+def test_a_slowdown_that_creeps_in_is_found_against_the_first_sweep_until_it_is_accepted(db, cli):
+    for seed in range(16):
+        night(db, seed, {"dp": 1.025 ** min(seed, 8)})
+    assert [accused(compare(new=new, url=db)) for new in (3, 16)] == [set(), {"dp"}]
+    cli("accept", "--db", db)
+    assert not compare(new=night(db, 20, {"dp": 1.025**8}), url=db).regression
+
+
+def test_a_long_history_is_read_only_where_it_matters(db, monkeypatch):
+    """Only the gain of night 5 shows that the later ones are slower."""
+    for seed in range(30):
+        night(db, seed, {"dp": 0.5} if seed == 4 else None, instances=48)
+    read, load_side = [], comparison.load_side
+    monkeypatch.setattr(comparison, "load_side", lambda *a, **k: read.append(a[1].id) or load_side(*a, **k))
+    assert accused(compare(url=db)) == {"dp"}
+    assert (5 in read, len(read) < 12) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("repeats", "first", "verdict", "worse"), [(1, 2, "unchanged", True), (0.01, 1, "unchanged", False)]
+)
+def test_a_cache_neither_hides_a_slowdown_nor_passes_for_a_gain(db, repeats, first, verdict, worse):
+    night(db, 0, edit=lambda run, *_: run._replace(first_seconds=run.seconds))
+    slow = dict.fromkeys(["dp", "core", "greedy"], repeats)
+    night(db, 1, slow, edit=lambda run, *_: run._replace(first_seconds=run.seconds * first / repeats))
+    cases = compare(1, 2, url=db).cases
+    assert (set(cases.verdict), set(cases.regression)) == ({verdict}, {worse})

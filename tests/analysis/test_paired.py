@@ -42,3 +42,19 @@ def test_paired_and_plain_sweeps_of_one_experiment_keep_their_own_histories(tmp_
     assert compare(new=last, url=url).base == (first,)
     assert compare(new=paired, url=url).regression
     assert not compare(paired - 1, paired, url=url, min_effect=2).regression
+
+
+@pytest.mark.parametrize(
+    ("ratio", "rounds", "noise", "status", "said"),
+    [
+        (1, 20, 0.005, 0, "No regression."),
+        (1, 8, 0.025, 0, "cannot be ruled out"),
+        (1, 8, 0.3, 4, "cannot be ruled out"),
+        (3, 2, 0.005, 4, "No slowdown of any size can be ruled out"),
+        (3, 5, 0.005, 1, "Regression in dp."),
+    ],
+)
+def test_nothing_passes_that_is_not_decided(ratio, rounds, noise, status, said, cli):
+    paired_night("results.db", 1, "a", "b", ratio, rounds=rounds, noise=noise)
+    printed = cli("compare", 1, 2, expect=status).out
+    assert (said in printed, "No regression" in printed) == (True, said == "No regression.")

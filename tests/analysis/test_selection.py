@@ -149,7 +149,7 @@ def test_sweeps_on_other_hardware_or_threads_are_not_raced_and_lose_no_run(db, u
     put(db, run("dp", 9.0), run("mine", 1.0), **unlike)
     pairs = table("head-to-head", [1, 2], url=db).query("cases > 0")[["first", "second"]]
     assert sorted(map(sorted, pairs.to_numpy().tolist())) == [["core", "dp@sweep1"], ["dp@sweep2", "mine"]]
-    assert "The sweeps ran on different hardware or threads." in " ".join(about(db, [1, 2], unlike_conditions))
+    assert "The sweeps ran on different hardware or threads," in " ".join(about(db, [1, 2], unlike_conditions))
 
 
 def test_reused_times_of_another_machine_are_named_and_not_raced(db):
@@ -159,14 +159,12 @@ def test_reused_times_of_another_machine_are_named_and_not_raced(db):
     assert not table("head-to-head", url=db)["cases"].any()
 
 
-@pytest.mark.parametrize(("kind", "clock"), [("library", "seconds"), (None, "solver_seconds")])
-def test_own_calls_that_were_timed_in_another_way_are_not_compared(db, kind, clock):
-    put(db, run("dp", 1.0, solver_seconds=0.5))
-    identity = {"own_solvers": {"mine": {"kind": kind, "takes_tree": False}} if kind else {}}
-    new = [measured("i", [run("mine" if kind else "core", 9.0, solver_seconds=0.1)], digest="a")]
-    reusing(db, 1, {"dp"}, new, identity=identity)
-    assert table("head-to-head", url=db)["clock"].tolist() == [clock]
-    assert ("so whole solves are compared" in opening(db)) == bool(kind)
+@pytest.mark.parametrize(("method", "cases"), [("first solve", 1), ("tight loop", 0), ("repeats", 0)])
+def test_times_of_two_methods_are_never_set_against_each_other(db, method, cases):
+    put(db, run("dp", 1.0, solver_seconds=0.5, timing_method=method))
+    put(db, run("core", 9.0, solver_seconds=0.1))
+    assert table("head-to-head", [1, 2], url=db)["cases"].sum() == cases
+    assert ("timed by different methods" in " ".join(about(db, [1, 2], unlike_conditions))) == (not cases)
 
 
 def test_a_reused_run_is_no_new_night(db):

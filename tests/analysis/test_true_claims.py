@@ -11,7 +11,6 @@ from sdipt.analysis import table
 from sdipt.analysis.report.alarms import alarms
 from sdipt.analysis.report.figures import draw_figures
 from sdipt.analysis.tables import TABLES
-from sdipt.storage.records import REMEMBERS
 
 
 @pytest.fixture
@@ -339,7 +338,7 @@ def test_a_solver_that_mostly_fails_does_not_lead_in_quality_by_tying_on_the_res
 
 def test_one_unfair_time_takes_no_case_from_the_rivals_or_the_virtual_best(url):
     def runs(i, n):
-        noticed = run("memo", 1e-3 if i == 0 else 3, message=REMEMBERS if i == 0 else None)
+        noticed = run("memo", 1e-3 if i == 0 else 3, remembered=i == 0)
         return [noticed, run("greedy", 1), run("picky", "skipped" if i < 9 else 2)]
 
     sweep(url, runs)

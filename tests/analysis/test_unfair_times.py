@@ -1,10 +1,9 @@
-"""No winner is named from the times of remembered answers."""
+"""No winner is named from times that version 0.1.0 found to be those of remembered answers."""
 
 import pytest
 from samples import measured, night, record, store
 
 from sdipt.analysis import compare, table
-from sdipt.storage.records import REMEMBERS
 
 
 @pytest.fixture
@@ -18,15 +17,15 @@ def sweep(url, notice):
     figures = {"memo": (1e-5, 10), "plain": (0.02, 20), "slow": (0.1, 20)}
 
     def run(solver, i):
-        (seconds, reduction), message = figures[solver], notice if solver == "memo" and i else None
+        (seconds, reduction), flag = figures[solver], notice and solver == "memo" and i > 0
         answer = {"distance": 99 - reduction, "reduction": reduction, "cost": 1}
-        return record(solver, status="feasible", message=message, seconds=seconds * (1 + i / 50), **answer)
+        return record(solver, status="feasible", remembered=flag, seconds=seconds * (1 + i / 50), **answer)
 
     return store(url, [measured(f"i{i}", [run(name, i) for name in figures]) for i in range(12)], config=config)
 
 
 def test_a_solver_that_remembers_neither_wins_nor_loses_on_time(url, cli):
-    fair, noticed = sweep(url, None), sweep(url, REMEMBERS)
+    fair, noticed = sweep(url, False), sweep(url, True)
     assert list(table("winners", fair, url=url).fastest_approximate) == ["memo"]
     assert list(table("winners", noticed, url=url).fastest_approximate) == ["plain"]
     assert list(table("ranking", noticed, url=url).solver) == ["plain", "slow"]
@@ -45,7 +44,7 @@ def test_a_solver_that_remembers_neither_wins_nor_loses_on_time(url, cli):
 
 def test_a_night_on_which_a_solver_begins_to_remember_is_not_called_faster(url):
     night(url, 1)
-    night(url, 2, {"dp": 0.01}, edit=lambda run, *_: run._replace(message=REMEMBERS) if run.key.solver == "dp" else run)
+    night(url, 2, {"dp": 0.01}, edit=lambda run, *_: run._replace(remembered=True) if run.key.solver == "dp" else run)
     found = compare(1, 2, url=url)
     assert set(found.cases.query("solver == 'dp'").verdict) == {"inconclusive"}
     assert "dp may remember its answers, so the times of such runs are not compared." in found.notes
