@@ -4,6 +4,7 @@ Run: python benchmarks/false_alarms.py [PART]...     (several hours for all)
 
 - versus, separate, bisect: 5% or 8% more work, with a minimum effect of 3%. Every second trial has a busy core.
 - small, small-busy: 2% more work, with a minimum effect of 1%, on a quiet machine or with both cores busy.
+- own: functions of a user's: unchanged with the default flags, and with 2% more work at a minimum effect of 1%.
 - drift: plain sweeps, while a neighbour's load comes and goes.
 """
 
@@ -15,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import cycle, islice
@@ -22,7 +24,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from planting import GRID, SOLVE, SOLVERS, TWICE, Scratch, coming_and_going, extra_work, other_core, paired
+from planting import GRID, SOLVE, SOLVERS, TWICE, Repository, Scratch, coming_and_going, extra_work, other_core, paired
 from scipy.stats import mannwhitneyu
 
 from sdipt.analysis import compare
@@ -92,6 +94,34 @@ def small(scratch: Scratch, busy: bool = False) -> None:
         ratios = " ".join(f"{case['ratio']:.3f} {case['verdict']}" for case in planted)
         print(f"  {solver or 'unchanged'} {ratios}, {taken:.0f} s: {tally}", flush=True)
     print(f"2%, busy={busy}: {tally}\nseconds: median {statistics.median(seconds):.0f}, most {max(seconds):.0f}")
+
+
+def own(scratch: Scratch) -> None:
+    """Two trials run at once, each on one worker."""
+    source = (
+        "def solve(k):\n    state = 1\n    for _ in range({}):\n        state = state * 75 % 65537\n    return []\n"
+    )
+    steps, tally = {"planted": 20_000, "quick": 500, "slow": 50_000}, Tally()
+    repository = Repository(scratch.folder.with_name("own"))
+    for more in (0, 400):
+        for name, count in steps.items():
+            text = source.format(count + more * (name == "planted")) + f"# {more}\n"
+            (repository.folder / f"{name}.py").write_text(text)
+        repository.commit_all(f"{more} steps more")
+
+    def trial(number: int) -> tuple[list[dict[str, Any]], str | None]:
+        planted = "planted" if number % 5 == 4 else None
+        words = [sys.executable, "-m", "sdipt", "versus", "HEAD~", "HEAD", "--no-profile", "--json", "solver=[]"]
+        words += [f"+solver.{name}.function={name}.py:solve" for name in ([planted] if planted else ["quick", "slow"])]
+        words += ["generator=random", "sizes=30", "seeds=4", "problem=sdipt-ue-h", "budgets=0.5", "cluster.workers=1"]
+        words += [f"storage.url={scratch.folder.with_name(f'{number}.db')}", *["--min-effect", "0.01"] * bool(planted)]
+        done = subprocess.run(words, cwd=repository.folder, capture_output=True, text=True, check=False)
+        return json.loads(done.stdout)["cases"], planted
+
+    with ThreadPoolExecutor(2) as threads:
+        for cases, planted in threads.map(trial, range(UNCHANGED * 5 // 4)):
+            tally.add(cases, planted)
+            print(f"  {[(c['verdict'], round(c['ratio'], 3), c['first_verdict']) for c in cases]}: {tally}", flush=True)
 
 
 def plain_sweep(scratch: Scratch, url: str, *overrides: str) -> None:
@@ -174,7 +204,7 @@ def bisect(scratch: Scratch) -> None:
 
 if __name__ == "__main__":
     studies: dict[str, Callable[[Scratch], None]] = {"versus": versus, "separate": separate, "bisect": bisect}
-    studies |= {"small": small, "small-busy": partial(small, busy=True), "drift": drift}
+    studies |= {"small": small, "small-busy": partial(small, busy=True), "own": own, "drift": drift}
     for part in sys.argv[1:] or studies:
         with tempfile.TemporaryDirectory() as folder:
             os.environ["SDIPT_CACHE_DIR"] = f"{folder}/cache"

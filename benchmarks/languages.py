@@ -34,8 +34,8 @@ SOLVERS: dict[str, dict[str, Any]] = {
 def meets_goal(solver: str, true: float, stored: float, called_slower: bool) -> bool:
     if not true:
         return not called_slower
-    if "command" in solver:
-        return called_slower
+    if "command" in solver:  # it spins as long with nothing to decide, so that cannot be told from its start
+        return stored >= true
     return abs(stored - true) <= (max(0.05 * true, 3) if "library" in solver else 0.1 * true)
 
 

@@ -140,6 +140,6 @@ def paired(command: str, scratch: Scratch, base: str, new: str, *flags: str) -> 
     words = [sys.executable, "-m", "sdipt", command, base, new, *GRID, "--repo", str(scratch.folder), "--json"]
     start = time.perf_counter()
     done = subprocess.run([*words, *flags], cwd=scratch.folder.parent, capture_output=True, text=True, check=False)
-    if done.returncode > 1:
+    if done.returncode not in (0, 1, 4):
         raise SystemExit(done.stderr)
     return json.loads(done.stdout), time.perf_counter() - start

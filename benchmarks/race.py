@@ -41,7 +41,7 @@ def race(library: str, numbers: list[int], sizes: list[int]) -> pd.DataFrame:
             Path(folder, f"conf/solver/{name}.yaml").write_text(json.dumps({name: entry}))
         command = [sys.executable, "-m", "sdipt", "run", "--config-dir", "conf", "experiment=pisinger"]
         command += ["solver=[auto,rival,whole]", f"seeds={numbers}", f"sizes={sizes}", "cluster.workers=1"]
-        command += [f"limits.seconds={LIMIT_SECONDS}", "timing.repeats=5"]
+        command += [f"limits.seconds={LIMIT_SECONDS}", "timing.repeats=1"]
         for top, types in TYPES_BY_RANGE.items():
             grid = [f"generator.pisinger.type={types}", f"generator.pisinger.max_size={top}"]
             subprocess.run([*command, *grid], cwd=folder, check=False, capture_output=True)

@@ -131,7 +131,7 @@ class Site:
             workers = self._processes["workers"].children()
             if target == "solver":
                 below = [process for worker in workers for process in worker.children(recursive=True)]
-                found = [self._rng.choice([p for p in below if "sdipt.runners.solver_process.main" in p.cmdline()])]
+                found = [self._rng.choice([p for p in below if p.name() in ("sdipt-solver", "sdipt-shared")])]
             elif target in ("worker", "node"):
                 worker = self._rng.choice(workers)
                 found = [worker, *worker.children(recursive=True) * (target == "node")]

@@ -22,11 +22,11 @@ import os, time, zlib
 
 def sleep(knapsack, seconds, log, slow_from):
     start = time.monotonic()
-    if start > slow_from and zlib.crc32(knapsack.cost.tobytes()) % 1000 == 0:
+    if len(knapsack.cost) == 20 and start > slow_from and zlib.crc32(knapsack.cost.tobytes()) % 1000 == 0:
         seconds *= 100
     time.sleep(seconds)
     with open(log, "a") as file:
-        print(os.getpid(), start, time.monotonic(), file=file)
+        print(os.getpid(), start, time.monotonic(), len(knapsack.cost), file=file)
     return []
 """
 GRID = ["generator=star", "sizes=20", "problem=sdipt-ue-h", "budgets=0.5", "timing.repeats=1", "solver=[]"]
@@ -64,7 +64,7 @@ def sweep(workers: int, runs: int, seconds: float, slow: bool) -> Watched:
             raise SystemExit(f"{command} failed")
         log = np.loadtxt(Path(folder, "log"))
     warm_ups = np.unique(log[:, 0], return_index=True)[1]
-    watched.calls, watched.joined = np.delete(log, warm_ups, axis=0)[:, 1:], log[warm_ups, 2].max()
+    watched.calls, watched.joined = log[log[:, 3] == 20, 1:3], log[warm_ups, 2].max()  # a warm-up has fewer items
     if len(warm_ups) != workers or len(watched.calls) != runs:
         raise SystemExit(f"{len(warm_ups)} workers made {len(watched.calls)} runs")
     return watched
@@ -72,7 +72,8 @@ def sweep(workers: int, runs: int, seconds: float, slow: bool) -> Watched:
 
 def _look(driver: psutil.Process, workers: int, watched: Watched) -> None:
     family = driver.children(recursive=True)
-    parents = [child.parents()[1] for child in family if "sdipt.runners.solver_process.main" in child.cmdline()]
+    forks = [child for child in family if "sdipt.runners.executor.fork_server" in child.cmdline()]
+    parents = [parent for fork in forks if (parent := fork.parent()) and parent not in forks]
     if len(parents) == workers:
         theirs = sum(sum(parent.cpu_times()[:2]) for parent in parents)
         watched.cpu.append((time.monotonic(), theirs, sum(driver.cpu_times()[:2])))
