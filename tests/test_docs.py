@@ -17,7 +17,7 @@ import sdipt
 from sdipt.runners.planning.overrides import compose
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
-LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "languages.md", "nightly.md")
+LONG = ("analysis.md", "clusters.md", "explaining.md", "extending.md", "languages.md", "regressions.md")
 LONG += ("api.md", "approximation.md", "problems.md", "reuse.md", "sharing.md", "shortest.md", "tutorial.md")
 ELSEWHERE = ("cluster=", "cluster.", "storage.url=")
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
