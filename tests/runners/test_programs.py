@@ -58,7 +58,8 @@ def test_starting_and_reading_are_neither_timed_nor_limited(forking, tmp_path):
 
 def test_a_server_is_warmed_up_once(forking, tmp_path):
     own = server(tmp_path, "request == 'answer' and print('count solves', solves)", warm_up_seconds=1)
-    results = [solved(forking, own, STAR, "sdipt-ue-h", limit, repeats=2).record for limit in (10, 11)]
+    trees = STAR, sdipt.Tree.from_parents([-1, 0, 0], weight=[0, 3, 4])
+    results = [solved(forking, own, tree, "sdipt-ue-h", 10, repeats=2).record for tree in trees]
     first, second = (json.loads(record.work_counts)["solves"] for record in results)
     assert (first > 3, len(json.loads(results[0].wall_times))) == (True, 2)
     assert first + 2 <= second < 2 * first
