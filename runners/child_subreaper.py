@@ -128,7 +128,7 @@ class _RequestHandler:
         try:
             if folder:
                 os.chdir(folder)
-            pid = self._start(words, own_group, descriptors)
+            pid = self._start(words, own_group)
         except OSError as error:
             return self._tell("failed", error.errno or 0)
         finally:
@@ -146,16 +146,12 @@ class _RequestHandler:
         cpu = children_cpu_ns() - cpu_before
         self._tell("exited", status, cpu, queued, peak, time.monotonic_ns() - ended)
 
-    def _start(self, words: list[str], own_group: bool, descriptors: list[int]) -> int:
+    def _start(self, words: list[str], own_group: bool) -> int:
         if self._program:
             return os.fork() or self._be_forked(self._program, words, own_group)
-        for descriptor in descriptors:
-            os.set_inheritable(descriptor, True)
-        if own_group:
-            return os.posix_spawnp(
-                words[0], words, self._environment, setsigmask=(), setsigdef=_DEFAULT_SIGNALS, setpgroup=0
-            )
-        return os.posix_spawnp(words[0], words, self._environment, setsigmask=(), setsigdef=_DEFAULT_SIGNALS)
+        return os.posix_spawnp(
+            words[0], words, self._environment, setsigmask=(), setsigdef=_DEFAULT_SIGNALS, setpgroup=0
+        )
 
     def _be_forked(self, program: _Program, words: list[str], own_group: bool) -> int:
         try:

@@ -87,7 +87,7 @@ class Subreaper:
     def start(
         self, words: list[str], folder: Path | None = None, own_group: bool = True, descriptors: Sequence[int] = ()
     ) -> None:
-        """Start a program. It inherits the ``descriptors``, and gets their numbers as its last arguments."""
+        """Start a program. Only a fork can stay in this group, or take ``descriptors``, whose numbers end its words."""
         if any("\0" in word for word in words):
             raise ValueError("embedded null byte")
         request = marshal.dumps((words, str(folder or ""), own_group))
