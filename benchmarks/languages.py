@@ -18,7 +18,11 @@ from sdipt.analysis import table
 
 SPINNERS = Path(__file__).resolve().with_name("spinners")
 JAR = "javac Spin.java && jar cfe spin.jar Spin Spin.class"
-PYTHON = "import sys, time\nend = time.perf_counter() + int(sys.argv[1]) / 1e6\nwhile time.perf_counter() < end: pass\n"
+PYTHON = """import sys, time
+has_budget = int(open(sys.argv[2]).readline().split()[2]) > 0
+end = time.perf_counter() + has_budget * int(sys.argv[1]) / 1e6
+while time.perf_counter() < end: pass
+"""
 FILES = ["{microseconds}", "{input}", "{output}"]
 LIBRARY = {"library": "libspin.so:solve", "build": "cc -O2 -shared -fPIC spin.c -o libspin.so"}
 SOLVERS: dict[str, dict[str, Any]] = {
@@ -34,8 +38,8 @@ SOLVERS: dict[str, dict[str, Any]] = {
 def meets_goal(solver: str, true: float, stored: float, called_slower: bool) -> bool:
     if not true:
         return not called_slower
-    if "command" in solver:  # it spins as long with nothing to decide, so that cannot be told from its start
-        return stored >= true
+    if "command" in solver:
+        return called_slower
     return abs(stored - true) <= (max(0.05 * true, 3) if "library" in solver else 0.1 * true)
 
 

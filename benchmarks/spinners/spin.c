@@ -22,7 +22,10 @@ int solve(int64_t n, const int64_t *profit, const int64_t *cost, int64_t limit, 
     return 0;
 }
 
+/* A command that also spun with nothing to spend could not be told from one that is slow to start. */
 int main(int count, char **words) {
-    spin(atof(words[1]));
+    long long limit;
+    if (fscanf(fopen(words[2], "r"), "%*s %*s %lld", &limit) != 1) return 1;
+    spin(limit ? atof(words[1]) : 0);
     return !fopen(words[3], "w");
 }
