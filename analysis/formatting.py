@@ -49,6 +49,10 @@ def size(n: str, *problems: str) -> str:
     return f"{n} edges" if PROBLEMS.keys() >= set(problems) else f"n = {n}"
 
 
+def case_title(problem: str, solver: str, n: int) -> str:
+    return f"{solver} on {problem} at {size(f'{n:,}', problem)}"
+
+
 def size_title(problems: Iterable[str]) -> str:
     return "edges" if PROBLEMS.keys() >= set(problems) else "n"
 

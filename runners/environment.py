@@ -18,6 +18,10 @@ def solver_variables(threads: int) -> dict[str, str]:
     return HASH_SEED | _ALLOCATOR | dict.fromkeys(_THREAD_VARIABLES, str(threads))
 
 
+def temporary_variables(folder: str) -> dict[str, str]:
+    return dict.fromkeys(("TMPDIR", "TMP", "TEMP"), folder)
+
+
 def restart_with_hash_seed() -> None:
     """Begin this command again in the solvers' environment, since Python takes its hash seed only as it starts."""
     if not HASH_SEED.items() <= os.environ.items():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sdipt.analysis.formatting import size
+from sdipt.analysis.formatting import case_title
 from sdipt.storage.profiles import CaseProfile, Frame, Profile
 
 # A change is named once it passes this many standard errors of the sampling. Sampling also slows short calls more than
@@ -41,8 +41,7 @@ class Cause:
 
     @property
     def title(self) -> str:
-        problem, solver, n = self.profile.case
-        return f"{solver} on {problem} at {size(f'{n:,}', problem)}"
+        return case_title(*self.profile.case)
 
 
 def function_samples(profile: Profile) -> Counter[Frame]:

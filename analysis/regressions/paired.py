@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.formatting import counted, size
+from sdipt.analysis.formatting import case_title, counted
 from sdipt.analysis.regressions import counters
 from sdipt.analysis.regressions.causes import cause_of
 from sdipt.analysis.regressions.comparison import Comparison, Undecided
@@ -92,7 +92,7 @@ def _undecided(cases: pd.DataFrame, refused: set[tuple[Any, ...]], criteria: Cri
     for row in cases.to_dict("records"):
         if row["regression"] or tuple(row[key] for key in GROUP) in refused:
             continue
-        title = f"{row['solver']} on {row['problem']} at {size(format(row['n'], ','), row['problem'])}"
+        title = case_title(row["problem"], row["solver"], row["n"])
         high, first_high = (math.inf if math.isnan(row[end]) else row[end] - 1 for end in ("high", "first_high"))
         if row["verdict"] == "inconclusive":
             found.append(Undecided(title, high, high > _TOLERATED_EFFECTS * criteria.min_effect))

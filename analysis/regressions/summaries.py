@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdipt.analysis.formatting import as_text, numeric, size
+from sdipt.analysis.formatting import as_text, case_title, numeric
 from sdipt.analysis.regressions.causes import Cause
 from sdipt.analysis.regressions.comparison import Comparison
 from sdipt.analysis.regressions.sides import GROUP
@@ -120,8 +120,7 @@ def _complaint(row: dict[Any, Any]) -> str:
     slower = f"{row['ratio'] - 1:.1%} slower" if row["verdict"] == "slower" else ""
     against = f", against {row['against']}" if row["against"] else ""
     what = ", ".join(filter(None, [slower, row["worse"]]))
-    n = size(f"{row['n']:,}", row["problem"])
-    return f"{row['solver']} on {row['problem']} at {n}: {what}{against}."
+    return f"{case_title(row['problem'], row['solver'], row['n'])}: {what}{against}."
 
 
 def as_json(comparison: Comparison, blame: Blame | None = None) -> str:

@@ -19,6 +19,7 @@ from typing import Any
 
 from sdipt.importing import uncollected
 from sdipt.runners import child_subreaper
+from sdipt.runners.environment import temporary_variables
 from sdipt.runners.processes import PYTHON, Subreaper
 
 _SOLVER_PROCESS = "sdipt.runners.solver_process.main"
@@ -89,7 +90,7 @@ def _be_subreaper(scratch: str, connection: int, log: int | None = None) -> None
         for stream in (1, 2):
             os.dup2(log, stream)
         os.close(log)
-    os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), os.path.join(scratch, "tmp")))
+    os.environ.update(temporary_variables(os.path.join(scratch, "tmp")))
     tempfile.tempdir = None
     child_subreaper.main(connection, scratch, lambda words: import_module(_SOLVER_PROCESS).main(words))
 

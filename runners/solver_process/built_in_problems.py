@@ -30,10 +30,11 @@ from sdipt.runners.solver_process.inputs import IntegerTree, as_text, identity, 
 from sdipt.runners.solver_process.meter import Question, Solve
 from sdipt.runners.solver_process.problem_adapter import Asked
 from sdipt.runners.solver_process.tree_copies import TreeCopies
+from sdipt.runners.solver_process.warm_up import FIRST_SEED, LARGEST_REPEATED
 from sdipt.trees.tree import Tree, mirrored
 
 # A warm-up goes round more trees of a size than a processor can learn, each time with another limit.
-_SMALL_TREES, _SHARES, _FIRST_SEED, _LARGEST_KEPT = 32, 997, 2**62, 128
+_SMALL_TREES, _SHARES = 32, 997
 
 
 class BuiltInJudge:
@@ -205,7 +206,7 @@ class BuiltInProblemAdapter:
         return BuiltInPosed(self, question, solver, progress)
 
     def other(self, asked: Asked, size: int, number: int) -> Question:
-        make = _kept_tree if size <= _LARGEST_KEPT else _random_tree
+        make = _kept_tree if size <= LARGEST_REPEATED else _random_tree
         tree = make(size, number % _SMALL_TREES, self.problem.raises)
         share = Fraction(_SHARES // 8 + number * 379 % _SHARES * 3 // 4, _SHARES)
         limit = self._family.limit_at(tree, self.problem, share)
@@ -213,7 +214,7 @@ class BuiltInProblemAdapter:
 
 
 def _random_tree(size: int, number: int, with_upper: bool) -> Tree:
-    tree: Tree = build(GENERATORS["random"], size, _FIRST_SEED + number, {}, "uncorrelated", {})
+    tree: Tree = build(GENERATORS["random"], size, FIRST_SEED + number, {}, "uncorrelated", {})
     return mirrored(tree) if with_upper else tree
 
 

@@ -15,6 +15,7 @@ from typing import Any
 
 from sdipt.errors import WrongAnswer
 from sdipt.runners.child_subreaper import remove_folder
+from sdipt.runners.environment import temporary_variables
 from sdipt.runners.processes import Exit, Subreaper, how_it_ended
 from sdipt.runners.solver_process.answers import REPORT_WORDS, Reporter, after_first_word
 from sdipt.runners.solver_process.meter import Crashed
@@ -87,7 +88,7 @@ class Executable:
         self._folder, self._usage, self._errors = folder, usage, ErrorRelay()
         self._input, self._output = folder / ".input.txt", folder / ".output.txt"
         self._temporary = Path(tempfile.mkdtemp())
-        env = {**os.environ, **dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(self._temporary))}
+        env = {**os.environ, **temporary_variables(str(self._temporary))}
         with self._errors.writing_end() as stderr:
             self._subreaper = Subreaper.spawn(self._temporary, env=env, stdin=subprocess.DEVNULL, stderr=stderr)
         usage.descendants.helpers.append(self._subreaper.pid)

@@ -36,6 +36,10 @@ class IntegerTree:
     #: How many units of the objective, a distance or a cost, make one of the user's.
     objective_scale: int
 
+    @property
+    def columns(self) -> tuple[Ints, ...]:
+        return tuple(getattr(self, name) for name in _COLUMNS)
+
 
 def integer_tree(tree: Tree, problem: Problem, limit: Exact) -> IntegerTree:
     numbers, order = scaled(tree), parents_first_order(tree)
@@ -58,7 +62,7 @@ def as_text(given: Knapsack | IntegerTree) -> str:
     if isinstance(given, Knapsack):
         items = "".join(f"{p} {c}\n" for p, c in zip(given.profit.tolist(), given.cost.tolist(), strict=True))
         return f"{'cover' if given.covering else 'pack'} {len(given.profit)} {given.limit}\n{items}"
-    rows = zip(*(column.tolist() for column in (given.parent, given.weight, given.new_weight, given.cost)), strict=True)
+    rows = zip(*(column.tolist() for column in given.columns), strict=True)
     nodes = "".join(f"{parent} {weight} {new} {cost}\n" for parent, weight, new, cost in rows)
     return f"{given.problem.name} {len(given.parent)} {given.limit}\n{nodes}"
 
@@ -74,7 +78,7 @@ def idle(given: Knapsack | IntegerTree, n: int | None) -> Knapsack | IntegerTree
 def identity(given: Knapsack | IntegerTree) -> int:
     if isinstance(given, Knapsack):
         return hash((crc32(given.profit.data), crc32(given.cost.data)))
-    return hash(tuple(crc32(getattr(given, name)) for name in _COLUMNS))
+    return hash(tuple(crc32(column.data) for column in given.columns))
 
 
 def parameter_text(value: object) -> str:

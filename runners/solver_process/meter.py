@@ -69,7 +69,7 @@ class Adapter(Protocol):
     solves may be prepared before the first is called. An error in any of the three fails the run.
     """
 
-    #: Whether the code is a user's. It may then start processes, change what it is given, or remember its answers.
+    #: Whether the code is a user's. It may then start processes, change what it is given, or keep what it works out.
     own: bool
     #: Whether the solver takes a seed.
     randomised: bool

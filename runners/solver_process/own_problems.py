@@ -22,10 +22,10 @@ from sdipt.runners.solver_process.evaluation import Progress
 from sdipt.runners.solver_process.meter import Meter, Question, Solve
 from sdipt.runners.solver_process.problem_adapter import Asked
 from sdipt.runners.solver_process.tree_copies import TreeCopies
+from sdipt.runners.solver_process.warm_up import FIRST_SEED
 from sdipt.storage.records import ties
 from sdipt.trees.tree import Tree
 
-_FIRST_SEED = 2**62 + 1  # beyond those of any sweep
 _SHOWN = 2000  # characters of an answer that evaluate refuses
 
 
@@ -190,7 +190,7 @@ class OwnProblemAdapter:
         files = (
             file for file in asked.spare_files if self.problem.name in (file.source.only_for or [self.problem.name])
         )
-        for other in [*(replace(instance, n=n, seed=_FIRST_SEED + number) for n in sizes), *files]:
+        for other in [*(replace(instance, n=n, seed=FIRST_SEED + number) for n in sizes), *files]:
             with suppress(Exception, SystemExit):
                 made = self._instances.made(other, asked.generator)
                 if made.record.digest != question.digest:

@@ -138,7 +138,7 @@ class Call:
     def bare(self, given: Knapsack | IntegerTree) -> Callable[[], None]:
         """Give a function that makes the call again with no way to report, on the arrays as they are now."""
         words, flags = self._arguments(given)
-        arrays = [flags, *(_columns(given) if isinstance(given, IntegerTree) else (given.profit, given.cost))]
+        arrays = [flags, *(given.columns if isinstance(given, IntegerTree) else (given.profit, given.cost))]
         originals = [(array.ctypes.data, array.tobytes(), array.nbytes) for array in arrays]
         self._held = arrays, vars(self).get("_tree")  # which must outlive their addresses
 
@@ -157,10 +157,7 @@ class Call:
         if isinstance(given, Knapsack):
             words = [n, given.profit.ctypes.data, given.cost.ctypes.data, given.limit, given.covering, *last]
         else:
-            problem, columns = (
-                given.problem,
-                (column.ctypes.data for column in _columns(given)),
-            )
+            problem, columns = given.problem, (column.ctypes.data for column in given.columns)
             form = problem.covering, problem.on_nodes, problem.raises, problem.name.encode()
             self._tree = _Tree(n, *columns, given.limit, *form)
             words = [ctypes.addressof(self._tree), *last, 0, 0, 0, 0]
@@ -184,7 +181,3 @@ def _parameter(name: str, value: object) -> _Parameter:
     return _Parameter(
         name.encode(), (value if isinstance(value, str) else parameter_text(value)).encode(), number, whole
     )
-
-
-def _columns(tree: IntegerTree) -> tuple[Ints, ...]:
-    return tree.parent, tree.weight, tree.new_weight, tree.cost

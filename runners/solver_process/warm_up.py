@@ -14,19 +14,22 @@ from collections.abc import Callable
 from itertools import count, islice, pairwise
 
 from sdipt.runners.solver_process.meter import Adapter, Meter, Question
+from sdipt.storage.records import WARM_ENOUGH_SECONDS
 
 #: From a size and a number that is new each time, gives a question that no run asks, if there is one.
 OtherQuestion = Callable[[int, int], Question | None]
 
+FIRST_SEED = 2**62 + 1  # beyond those of any sweep
 _TURN_SECONDS, _FIRST_SECONDS = 0.002, 0.02
 #: So many other instances in a turn make the processor forget as well.
 _INSTANCES_TO_FORGET = 8
 # The sizes rise gently, and only while the solves are quick, since a solver may take exponential time.
 _SIZES = (8, 12, 16, 24, 32, 48, 64, 96, 128)
+#: Instances up to this size are solved in every turn, and larger ones only once.
+LARGEST_REPEATED = _SIZES[-1]
 _QUICK_SECONDS = 0.00025
 # A user's solver that is quick up to this size is not exponential. Once, its sizes double on towards the run's.
 _LEAST_DOUBLED = 64
-_LONG_SECONDS = 0.5
 # A run-up has one call, or as many as fit in the first seconds. Beside a call of the second, cold code does not show.
 _RUN_UP_CALLS, _RUN_UP_SECONDS, _LONGEST_IN_RUN_UP = 6, 0.00003, 0.001
 
@@ -64,7 +67,7 @@ class WarmUp:
         """Tell whether the solver is quick. The first call may compile, and so may the first on a large instance."""
         seconds = max(_TURN_SECONDS if self._adapter.warm else _FIRST_SECONDS, self._adapter.warm_up_seconds)
         started = time.monotonic()
-        if not self._solve(other, _SIZES[0]) or time.monotonic() - started > max(_LONG_SECONDS, seconds):
+        if not self._solve(other, _SIZES[0]) or time.monotonic() - started > max(WARM_ENOUGH_SECONDS, seconds):
             return False
         self._solve_for(seconds, other, n)
         while (size := self._size(n)) not in self._quickest and self._solve(other, size):
@@ -95,7 +98,7 @@ class WarmUp:
         self.least_seconds = min(self.least_seconds, time.monotonic() - started)
         if seconds:
             self._adapter.warm.add(self._problem)
-        if self._meter.bare_call and size <= _SIZES[-1]:
+        if self._meter.bare_call and size <= LARGEST_REPEATED:
             self._bare_calls.appendleft((max(seconds, 1e-9), self._meter.bare_call))
         return True
 
