@@ -132,7 +132,8 @@ def test_old_rows_get_their_facts_from_their_messages_when_migrated_and_when_mer
     cli("upgrade", "--db", url)
     for runs in (load("merged.db"), load(url)):
         by_message = runs.set_index("message").loc[list(said.values())]
-        assert by_message[list(said)].fillna(False).astype(bool).to_numpy().tolist() == np.eye(4, dtype=bool).tolist()
+        facts = by_message[list(said)].astype(object).fillna(False).astype(bool)
+        assert facts.to_numpy().tolist() == np.eye(4, dtype=bool).tolist()
         assert by_message.iloc[3][["passed_limit", "passed_value"]].tolist() == ["seconds", 1e-5]
         methods = runs[runs["reused_from"].isna()].groupby("sweep")["timing_method"].first()
         assert methods[[1, 2, 3]].tolist() == ["tight loop", "repeats on useful items", "repeats"]

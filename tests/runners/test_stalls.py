@@ -163,11 +163,12 @@ def small_disk(tmp_path, monkeypatch):
 @pytest.mark.parametrize("solver", ["talkative", script("echo 0 >$2; exit 0")], ids=["function", "command"])
 def test_a_full_tmpdir_is_not_the_solvers_failure(solver, small_disk):
     folder, executor = small_disk
-    assert records(executor, batch(solver, module="unruly"))[0].status == "feasible"
+    # What a warm-up printed would be cleared before the next batch, and so make room for it.
+    assert records(executor, batch(solver, module="unruly", warm_up=False))[0].status == "feasible"
     with contextlib.suppress(OSError):
         (folder / "others").write_bytes(bytes(2 << 20))
     with pytest.raises((DiskFull, OSError), match=r"is full|No space"):
-        records(executor, batch(solver, module="unruly", seeds=range(9), turn=9))
+        records(executor, batch(solver, module="unruly", seeds=range(9), turn=9, warm_up=False))
     (folder / "others").unlink()
     assert records(executor, batch(solver, module="unruly"))[0].status == "feasible"
 
