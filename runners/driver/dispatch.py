@@ -18,7 +18,7 @@ from sdipt.logs import log
 from sdipt.runners.cache import NoLocks
 from sdipt.runners.driver.availability import LOOK_SECONDS, Availability
 from sdipt.runners.driver.clusters import Pool
-from sdipt.runners.executor.executor import NeverUndisturbed
+from sdipt.runners.executor.blame import NeverUndisturbed
 from sdipt.runners.executor.scratch import DiskFull, NoExec
 from sdipt.runners.provenance import CODE_DIGEST
 from sdipt.runners.worker.task import TooFewCores, run_task

@@ -6,9 +6,8 @@ import os
 import tempfile
 import threading
 import time
-from collections import deque
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from sdipt.errors import Stopped
@@ -17,11 +16,12 @@ from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.config import Limits
 from sdipt.runners.environment import solver_variables
 from sdipt.runners.executor import scratch
+from sdipt.runners.executor.blame import WarmUpFaults, blamed, check_room, checked_for_room, deserves_another_try
 from sdipt.runners.executor.cores import claimed_cores, turn_to_start
 from sdipt.runners.executor.fork_server import ForkServer
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, ProcessTree, Setup
-from sdipt.runners.executor.turns import Owner, groups, turns
+from sdipt.runners.executor.turns import Group, Owner, groups
 from sdipt.runners.messages import PROCESSES_PER_SOLVER, SLICES_PER_MAKING, Batch
 from sdipt.runners.processes import was_signalled
 from sdipt.runners.protocol import (
@@ -46,17 +46,12 @@ from sdipt.runners.protocol import (
     Unverified,
 )
 from sdipt.runners.provenance import CODE_DIGEST
-from sdipt.storage.records import UNJUDGED, InstanceRecord, RunKey
+from sdipt.storage.records import RunKey
 
-# A run is blamed once its process was killed this often while it solved or verified, or was lost this often in all.
-_KILLS_AT_WORK, _TRIES_IN_ALL = 3, 10
-_MOST_JOB_SIGNALS = 20
-_TRIES_WITHOUT_ROOM = 3
 _CROWDED_SHARE = 0.25
 _SHORT_TURN_SECONDS = 0.005
 _LONGEST_WARM_UP_SECONDS = 30.0
 _SOLVING = ("solving", "warming up")
-_AT_WORK = ("solving", "verifying", "evaluating")
 _COVERING = {name for name, problem in PROBLEMS.items() if problem.covering}
 
 
@@ -66,25 +61,6 @@ class CodeChanged(Stopped):
     def __init__(self, digest: str) -> None:
         super().__init__("sdipt's code has changed since the command began")
         self.digest = digest
-
-
-class NeverUndisturbed(Stopped):
-    """A run cannot be finished, because its job is suspended again and again."""
-
-
-@dataclass
-class _Group:
-    """Jobs whose instances are held together, and the runs on them that each process has yet to do."""
-
-    batch: Batch
-    waiting: dict[Owner, deque[tuple[int, RunKey]]]
-    #: By the job's place, once its instance has been made.
-    records: dict[int, InstanceRecord] = field(default_factory=dict)
-
-    def begun(self, place: int, key: RunKey) -> Outcome:
-        batch, own = self.batch, self.batch.own_solvers.get(key.solver)
-        kind, threads = own.kind if own else None, batch.limits.threads
-        return Outcome(batch.jobs[place], key, self.records.get(place), kind, threads, batch.own_problems)
 
 
 class Executor:
@@ -104,12 +80,7 @@ class Executor:
         self._threads = 0
         #: The one that was used last comes last.
         self._trees: dict[Owner, ProcessTree] = {}
-        #: The solvers and settings that crashed or passed a limit in a warm-up. It is not tried again while the
-        #: limits and the code stay the same.
-        self._unwarmable: set[tuple[str, str]] = set()
-        #: Those that have ended a run. The first crash of any other may come of its warm-up, and is tried without.
-        self._tried: set[tuple[str, str]] = set()
-        self._conditions: object = None
+        self._warm_ups = WarmUpFaults(None)
         self._latest: ProcessTree | None = None
         #: Two executors that are profiled at once share their verifier.
         self.verifying = threading.Lock()
@@ -141,11 +112,11 @@ class Executor:
         current = {(name, solver.digest) for name, solver in batch.own_solvers.items()}
         for stale in [owner for owner in self._trees if owner and owner[:2] not in current]:
             self._trees.pop(stale).close()
-        if self._conditions != (batch.limits, current):
-            self._conditions, self._unwarmable, self._tried = (batch.limits, current), set(), set()
+        if self._warm_ups.conditions != (batch.limits, current):
+            self._warm_ups = WarmUpFaults((batch.limits, current))
         end = time.monotonic() + batch.slice_seconds
         for jobs in groups(batch):
-            group, began = _Group(part := replace(batch, jobs=jobs), turns(part)), time.monotonic()
+            group, began = Group(replace(batch, jobs=jobs)), time.monotonic()
             made = self._made(group)
             end = max(end, began + SLICES_PER_MAKING * (time.monotonic() - began))
             for owner in group.waiting:
@@ -153,7 +124,7 @@ class Executor:
                 if time.monotonic() > end:
                     return
 
-    def _made(self, group: _Group) -> list[Made | None]:
+    def _made(self, group: Group) -> list[Made | None]:
         """Make each instance once for all users' solvers. Where that fails, the run that needs it finds out why."""
         batch = group.batch
         if any(group.waiting) and not batch.jobs[0].given:
@@ -163,9 +134,7 @@ class Executor:
                 return made
         return [None] * len(batch.jobs)
 
-    def _take_turns(
-        self, owner: Owner, group: _Group, made: list[Made | None], end: float
-    ) -> Iterator[Result | Sample]:
+    def _take_turns(self, owner: Owner, group: Group, made: list[Made | None], end: float) -> Iterator[Result | Sample]:
         batch, waiting, tries = group.batch, group.waiting[owner], list[Lost]()
         jobs = [job.ready_made(each, owner is None) for job, each in zip(batch.jobs, made, strict=True)]
         own_solvers = {owner[0]: batch.own_solvers[owner[0]]} if owner else {}
@@ -176,27 +145,17 @@ class Executor:
             tries = tries if len(waiting) == left else []
             if lost and outcome and lost.how == "no room":
                 self.stop()  # which removes the solvers' own files
-                _check_room(lost, tries)
-            if lost and outcome and not _deserves_another_try(lost, tries):
-                may_be_spoilt = lost.how == "failed" and self._blames_warm_up(owner, batch, outcome.key, lost.fault)
+                check_room(lost, tries)
+            if lost and outcome and not deserves_another_try(lost, tries):
+                may_be_spoilt = lost.how == "failed" and self._warm_ups.may_explain(batch, outcome.key, lost.fault)
                 if outcome.is_warming_up or may_be_spoilt:
-                    self._unwarmable.add(outcome.key[2:4])
+                    self._warm_ups.unwarmable.add(outcome.key[2:4])
                 else:
-                    self._note_tried(outcome.key, lost.fault)
-                    yield from _blamed(outcome, lost, group, owner)
+                    self._warm_ups.note_ended(outcome.key, lost.fault)
+                    yield from blamed(outcome, lost, group, owner)
                 tries = []
             if not tries and len(waiting) < left and time.monotonic() > end:
                 return
-
-    def _blames_warm_up(self, owner: Owner, batch: Batch, key: RunKey, fault: Fault | None) -> bool:
-        """A solver may have fitted itself to the first instance that it met."""
-        has_crashed = owner is not None and batch.warm_up and fault is not None and fault.status == "crashed"
-        return has_crashed and key[2:4] not in self._tried and key[2:4] not in self._unwarmable
-
-    def _note_tried(self, key: RunKey, fault: Fault | None) -> None:
-        if key[2:4] not in self._tried and fault and fault.status == "crashed":  # so no warm-up was to blame
-            self._unwarmable.discard(key[2:4])
-        self._tried.add(key[2:4])
 
     def repeat(self, solves: int) -> None:
         """Let the paced run that is waiting time this many more solves together, or with 0 end it."""
@@ -213,7 +172,7 @@ class Executor:
                 reply = self._reply(tree, limits)
             except Lost as lost:
                 self._end(owner, lost)
-                if not _deserves_another_try(lost, tries):
+                if not deserves_another_try(lost, tries):
                     raise
             else:
                 self._pause(owner)
@@ -258,7 +217,7 @@ class Executor:
                         tree.digest = self._reply(tree, limits)
             except Lost as lost:
                 self.stop()
-                if not _deserves_another_try(lost, tries):
+                if not deserves_another_try(lost, tries):
                     raise Stopped(f"on starting, {lost.fault.cause}") from None
                 continue
             if (digest := tree.digest) != CODE_DIGEST and self.setup.library is None:
@@ -302,7 +261,7 @@ class Executor:
         return message[0]
 
     def _run_in(
-        self, owner: Owner, group: _Group, batch: Batch
+        self, owner: Owner, group: Group, batch: Batch
     ) -> Generator[Result | Sample, None, tuple[Outcome | None, Lost | None]]:
         """Send a process its runs, and take each off the group's as it ends.
 
@@ -311,9 +270,8 @@ class Executor:
         tree, waiting = self._started(owner, batch.limits), group.waiting[owner]
         tree.pin(self.cores)
         if self.setup.library is None:
-            tree.send(
-                Run(replace(batch, own_solvers={}) if tree.has_solver else batch, list(waiting), self._unwarmable)
-            )
+            sent = replace(batch, own_solvers={}) if tree.has_solver else batch
+            tree.send(Run(sent, list(waiting), self._warm_ups.unwarmable))
             tree.has_solver = True
         else:
             given = batch.jobs[0].given
@@ -346,10 +304,10 @@ class Executor:
                     tree.kill()
                     return None, None
                 elif isinstance(message, Done):
-                    result = _checked_for_room(outcome)
-                    if outcome.fault and self._blames_warm_up(owner, batch, outcome.key, outcome.fault):
+                    result = checked_for_room(outcome)
+                    if outcome.fault and self._warm_ups.may_explain(batch, outcome.key, outcome.fault):
                         raise Lost(outcome.fault)
-                    self._note_tried(outcome.key, outcome.fault)
+                    self._warm_ups.note_ended(outcome.key, outcome.fault)
                     waiting.popleft()
                     outcomes[:] = [group.begun(*waiting[0])] if waiting else []
                     yield result
@@ -434,18 +392,6 @@ class Executor:
             raise
 
 
-def _checked_for_room(outcome: Outcome) -> Result:
-    """Give a run's result, unless the disk may be to blame for it."""
-    result = outcome.result()
-    if result.record.status == "crashed":
-        scratch.check_exec(f"{result.record.message} {result.record.output}")
-    if scratch.may_have_lacked_room(result.record, not outcome.solves_in_process):
-        lost = Lost(outcome.fault or Fault("crashed", "its files filled the disk"), "no room")
-        lost.doing = "solving"
-        raise lost
-    return result
-
-
 def _for_warm_up(limits: Limits) -> Limits:
     return replace(limits, seconds=min(limits.seconds or math.inf, _LONGEST_WARM_UP_SECONDS))
 
@@ -470,46 +416,3 @@ def _breach(limits: Limits, seconds: float, memory_mb: float | None) -> Fault | 
             status, verb = ("out_of_memory", "used more than") if name == "memory_mb" else ("timeout", "ran past")
             return Fault(status, f"{verb} limits.{name}={limit:g}", passed=(name, limit))
     return None
-
-
-def _check_room(lost: Lost, tries: list[Lost]) -> None:
-    """A run that lacks room is tried again. It is blamed only if it always does, on a disk that has plenty."""
-    last = sum(each.how == "no room" for each in tries) + 1 >= _TRIES_WITHOUT_ROOM
-    if scratch.is_full() or (last and scratch.free_bytes() < scratch.AMPLE_BYTES):
-        raise scratch.DiskFull.here()
-    if last:
-        lost.how = "failed"
-
-
-def _deserves_another_try(lost: Lost, tries: list[Lost]) -> bool:
-    """Add a lost try to those of one run. What was done to the whole job is never held against the solver."""
-    if lost.how == "failed":
-        return False
-    tries.append(lost)
-    counted = [each for each in tries if each.how != "job"]
-    if len(tries) - len(counted) == _MOST_JOB_SIGNALS:
-        raise NeverUndisturbed(
-            f"a run was begun {_MOST_JOB_SIGNALS} times, and each time its job was suspended or signalled. "
-            "Use a queue that lets a solve finish"
-        )
-    at_work = sum(each.how == "killed" and each.doing in _AT_WORK for each in counted)
-    if at_work < _KILLS_AT_WORK and len(counted) < _TRIES_IN_ALL:
-        return True
-    lost.fault = lost.fault._replace(cause=f"{lost.fault.cause}, in each of {len(counted)} tries")
-    return False
-
-
-def _blamed(outcome: Outcome, lost: Lost, group: _Group, owner: Owner) -> Iterator[Result]:
-    """Fail the run in progress, or all runs of an instance that could not be made."""
-    fault = lost.fault if lost.doing == "solving" else lost.fault._replace(cause=f"{lost.doing}: {lost.fault.cause}")
-    if lost.doing == "evaluating" or outcome.is_fault_of_evaluate(fault):
-        fault = Fault(UNJUDGED, f"in the problem's own code: {lost.fault.cause}", fault.traceback)
-    outcome.take_output(lost.printed)
-    outcome.take(fault)
-    place, _ = group.waiting[owner].popleft()
-    yield outcome.result()
-    for waiting in group.waiting.values() if lost.doing == "making the instance" else ():
-        for run in [run for run in waiting if run[0] == place]:
-            waiting.remove(run)
-            (outcome := group.begun(*run)).take(fault)
-            yield outcome.result()

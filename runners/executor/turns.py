@@ -4,8 +4,9 @@ from collections import defaultdict, deque
 from collections.abc import Iterator
 
 from sdipt.problems.registry import PROBLEMS
+from sdipt.runners.executor.outcome import Outcome
 from sdipt.runners.messages import Batch, Job
-from sdipt.storage.records import RunKey
+from sdipt.storage.records import InstanceRecord, RunKey
 
 #: Whose process it is: a user's solver, its digest, and what else it keeps to. Built-in solvers share ``None``.
 Owner = tuple[str, str, tuple[object, ...]] | None
@@ -44,13 +45,23 @@ def groups(batch: Batch) -> Iterator[list[Job]]:
         yield group
 
 
-def turns(batch: Batch) -> dict[Owner, deque[tuple[int, RunKey]]]:
-    """Give each process's runs, as a job's place and a key. One key's runs follow each other, and are a turn."""
-    places = defaultdict(list)
-    for place, job in enumerate(batch.jobs):
-        for key in job.runs:
-            places[key].append((place, key))
-    by_owner = defaultdict[Owner, deque[tuple[int, RunKey]]](deque)
-    for key, runs in places.items():
-        by_owner[owner_of(key, batch)] += runs
-    return by_owner
+class Group:
+    """Jobs whose instances are held together, and the runs on them that each process has yet to do."""
+
+    def __init__(self, batch: Batch) -> None:
+        places = defaultdict(list)
+        for place, job in enumerate(batch.jobs):
+            for key in job.runs:
+                places[key].append((place, key))
+        self.batch = batch
+        #: Each run is a job's place and a key. One key's runs follow each other, and are a turn.
+        self.waiting: dict[Owner, deque[tuple[int, RunKey]]] = {}
+        for key, runs in places.items():
+            self.waiting.setdefault(owner_of(key, batch), deque()).extend(runs)
+        #: By the job's place, once its instance has been made.
+        self.records: dict[int, InstanceRecord] = {}
+
+    def begun(self, place: int, key: RunKey) -> Outcome:
+        batch, own = self.batch, self.batch.own_solvers.get(key.solver)
+        kind, threads = own.kind if own else None, batch.limits.threads
+        return Outcome(batch.jobs[place], key, self.records.get(place), kind, threads, batch.own_problems)

@@ -14,8 +14,7 @@ import pytest
 from executing import batch, records, script, time_is_up_when
 from support import wait_until
 
-from sdipt.runners.executor import executor as executor_module
-from sdipt.runners.executor import process_tree
+from sdipt.runners.executor import blame, process_tree
 from sdipt.storage.records import OVER_SHARE, TOOK_TURNS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows a whole process tree")
@@ -179,10 +178,10 @@ def test_a_freeze_without_a_signal_is_no_timeout(forking, tmp_path, monkeypatch)
 
 
 def test_a_job_that_is_suspended_in_every_try_stops_the_sweep(forking, tmp_path, monkeypatch):
-    monkeypatch.setattr(executor_module, "_MOST_JOB_SIGNALS", 2)
+    monkeypatch.setattr(blame, "_MOST_JOB_SIGNALS", 2)
     with (
         each_time_ready(tmp_path, 2, lambda: job_of(forking)[0].resume()),
-        pytest.raises(executor_module.NeverUndisturbed, match="suspended or signalled"),
+        pytest.raises(blame.NeverUndisturbed, match="suspended or signalled"),
     ):
         records(forking, batch(("disturbed", {"folder": tmp_path, "times": 9})))
 
