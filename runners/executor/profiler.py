@@ -82,7 +82,7 @@ def _solve_sampled(
     limits, samples = batches[0].limits, list[Sample]()
     with ExitStack() as stack:
         if sampling := from_start:  # the run may never end, so its limit stays
-            executor.start(limits, owner_of(batches[0].jobs[0].runs[0], batches[0]))
+            executor.start(limits, owner_of(batches[0].jobs[0].runs[0], batches[0].own_solvers, False))
             stack.enter_context(_sampling(executor.latest.pid, output))
         else:
             limits = replace(limits, seconds=limits.seconds and limits.seconds * _SLOWED)

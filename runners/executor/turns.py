@@ -1,11 +1,11 @@
 """The order of a batch's runs, and the process in which each is done."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.executor.outcome import Outcome
-from sdipt.runners.messages import Batch, Job
+from sdipt.runners.messages import Batch, Job, OwnSolver
 from sdipt.storage.records import InstanceRecord, RunKey
 
 #: Whose process it is: a user's solver, its digest, and what else it keeps to. Built-in solvers share ``None``.
@@ -13,14 +13,14 @@ Owner = tuple[str, str, tuple[object, ...]] | None
 _MOST_EDGES_HELD = 100_000
 
 
-def owner_of(key: RunKey, batch: Batch) -> Owner:
+def owner_of(key: RunKey, own_solvers: Mapping[str, OwnSolver], first_solves: bool) -> Owner:
     """A solver may keep what it works out for an instance. So another setting, seed or limit needs another process.
 
     So does another problem, unless that gives the solver other items. A command has a new process for each solve.
     """
-    if (own := batch.own_solvers.get(key.solver)) is None:
+    if (own := own_solvers.get(key.solver)) is None:
         return None
-    if own.kind == "command" or not batch.warm_up:
+    if own.kind == "command" or not first_solves:
         return key.solver, own.digest, ()
     problem = None if own.takes_tree else PROBLEMS.get(key.problem)
     return (
@@ -57,7 +57,7 @@ class Group:
         #: Each run is a job's place and a key. One key's runs follow each other, and are a turn.
         self.waiting: dict[Owner, deque[tuple[int, RunKey]]] = {}
         for key, runs in places.items():
-            self.waiting.setdefault(owner_of(key, batch), deque()).extend(runs)
+            self.waiting.setdefault(owner_of(key, batch.own_solvers, batch.warm_up), deque()).extend(runs)
         #: By the job's place, once its instance has been made.
         self.records: dict[int, InstanceRecord] = {}
 

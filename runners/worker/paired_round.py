@@ -21,6 +21,7 @@ from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, Setup
 from sdipt.runners.executor.profiler import profile, profiled
 from sdipt.runners.executor.scratch import check_exec
+from sdipt.runners.executor.turns import owner_of
 from sdipt.runners.messages import Batch, Given, Job
 from sdipt.runners.protocol import WORKING_COPY, Export, Fault, Load, Sample
 from sdipt.runners.rounds import ArmResult, BrokenRevision, PairedResult, PairedRun, Round, RoundReport, Version
@@ -151,9 +152,10 @@ class _Arms:
     def _load(self, process: _Process) -> None:
         """Import and compile all that the round needs, so that a version which cannot be imported is found now."""
         limits, own = self._round.limits, process.version.own_solvers if process.form == "tree" else {}
+        owners = {key.solver: owner_of(key, own, not self._round.profiles) for key in process.keys}
         solvers, error = defaultdict(list), None
         for key in process.keys:
-            solvers[(key.solver, own[key.solver].digest, ()) if key.solver in own else None].append(plain_solver(key))
+            solvers[owners[key.solver]].append(plain_solver(key))
         try:
             for owner, some in solvers.items():
                 request = Load(

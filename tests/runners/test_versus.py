@@ -126,12 +126,15 @@ def test_every_kind_of_worse_answer_is_a_regression_and_nothing_else_is(repo, cl
 def test_neither_a_cache_nor_a_kept_table_nor_a_lack_of_time_hides_a_regression_and_one_stall_is_none(
     repo, cluster, tmp_path
 ):
+    def noting(event):
+        return f"open(f'{tmp_path}/{event}-{{os.getpid()}}', 'a').close()"
+
     def sources(steps, megabytes, stall):
         cached = f"import functools\nslow = functools.cache(lambda limit: sum(range({steps})))\n"
         return {
             "cached": cached + solver("slow(knapsack.limit)", "sum(range(20_000))"),
             "keeps": f"KEPT = b'x' * {megabytes} * 2**20\n" + solver(),
-            "stalls": "import os\n" + solver(stall),
+            "stalls": f"import os\n{noting('imported')}\n" + solver(noting("solved"), stall),
         }
 
     once = f"len(knapsack.cost) == 20 and not os.path.exists({str(tmp_path / 'once')!r})"
@@ -149,6 +152,8 @@ def test_neither_a_cache_nor_a_kept_table_nor_a_lack_of_time_hides_a_regression_
     )
     assert (by_solver(found, "memory_mb")["keeps"], (tmp_path / "once").exists()) == (pytest.approx(40, abs=3), True)
     assert any("A verdict needs 5 rounds" in note for note in found["notes"])
+    imported, solved = (len(list(tmp_path.glob(f"{event}-*"))) for event in ("imported", "solved"))
+    assert imported < 2 * solved  # a round solves in the processes that it has loaded
 
 
 @pytest.mark.long

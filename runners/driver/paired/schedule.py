@@ -261,7 +261,7 @@ def _case(key: RunKey, n: int) -> Case:
 
 
 def _to_load(keys: Sequence[RunKey]) -> list[RunKey]:
-    return sorted({key._replace(budget="") for key in keys})
+    return sorted({key._replace(budget=""): key for key in reversed(keys)}.values())
 
 
 def _record(number: int, paired_run: PairedRun, result: PairedResult, hardware: str) -> PairedRunRecord:
