@@ -83,10 +83,7 @@ def compare_with_history(database: Database, new: Sweep, criteria: Criteria) -> 
         why = "was accepted" if new.accepted else f"is the first of experiment {new.name} on this hardware and grid"
         return Comparison((), new.id, case_table({}), (f"Sweep {new.id} {why}, so it is the baseline.",))
     found = _compare(ours, bases, criteria, list(baseline.notes()))
-    for anchor in baseline.anchors():  # small slowdowns join the baseline, and add up only against where it began
-        crept = _judge(ours, [anchor], criteria)[0].assign(against=f"sweep {anchor.sweep.id}")
-        found = replace(found, cases=with_further(found.cases, crept)[0])
-    return found
+    return replace(found, cases=baseline.with_creep(ours, found.cases))
 
 
 def _worth_reading(database: Database, sweeps: list[Sweep], criteria: Criteria) -> list[Sweep]:
@@ -124,7 +121,7 @@ class _Baseline:
 
     def add(self, side: Side) -> None:
         bases = self.sides()
-        table = _judge(side, bases, self._criteria)[0] if bases else case_table({})
+        table = self.with_creep(side, _judge(side, bases, self._criteria)[0]) if bases else case_table({})
         if regressed := bool(table["regression"].any()):
             self._passed_over.append(side.sweep.id)
         judged = dict(zip(table.set_index(GROUP).index, table.to_dict("records"), strict=True))
@@ -151,8 +148,13 @@ class _Baseline:
     def sides(self) -> list[Side]:
         return _for_their_cases(self._members)
 
-    def anchors(self) -> list[Side]:
-        return _for_their_cases({case: [side] for case, side in self._anchors.items() if self._members[case] != [side]})
+    def with_creep(self, side: Side, cases: pd.DataFrame) -> pd.DataFrame:
+        """Small slowdowns join the baseline, and add up only against the sweep at which it began."""
+        anchors = {case: [first] for case, first in self._anchors.items() if self._members[case] != [first]}
+        for anchor in _for_their_cases(anchors):
+            crept = _judge(side, [anchor], self._criteria)[0].assign(against=f"sweep {anchor.sweep.id}")
+            cases = with_further(cases, crept)[0]
+        return cases
 
     def notes(self) -> Iterator[str]:
         if sweeps := ", ".join(map(str, self._passed_over)):

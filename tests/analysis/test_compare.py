@@ -239,6 +239,8 @@ def test_a_slowdown_that_creeps_in_is_found_against_the_first_sweep_until_it_is_
     for seed in range(16):
         night(db, seed, {"dp": 1.025 ** min(seed, 8)})
     assert [accused(compare(new=new, url=db)) for new in (3, 16)] == [set(), {"dp"}]
+    regressed = {new for new in range(2, 16) if compare(new=new, url=db).regression}
+    assert [regressed & set(compare(new=new, url=db).base) for new in (9, 12, 16)] == [set()] * 3
     cli("accept", "--db", db)
     assert not compare(new=night(db, 20, {"dp": 1.025**8}), url=db).regression
 
