@@ -215,7 +215,7 @@ class Schedule:
         if report.broken:
             raise BrokenRevision(report.broken)
         self._rounds += 1
-        self.is_late |= self._rounds <= LEAST_ROUNDS and self.seconds_left < 0
+        self.is_late |= self._rounds == LEAST_ROUNDS and self.seconds_left < 0
         finished = Finished([], [], [])
         for paired_run, result in zip(task.paired_runs, report.results, strict=False):
             if result is None:
