@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import os
 import resource
 import signal
@@ -110,7 +111,7 @@ class MemoryMonitor:
 
     def __init__(self, started: Descendants) -> None:
         self._started = started
-        self._trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+        self._trim = getattr(ctypes.CDLL(None), "malloc_trim", lambda _: None)
         self._status, self._peak_reset = _open("/proc/self/status"), _open("/proc/self/clear_refs", os.O_WRONLY)
         self._pages = _open("/proc/self/statm")
         self._baseline = self._trimmed_to = self._largest_child = self._faults = 0
@@ -156,13 +157,18 @@ class MemoryMonitor:
         return self._faults != _page_faults()
 
     def _trimmed(self) -> tuple[int, int]:
-        """Give back what was freed, which the next solver would find unseen and unpaid for. Then read the memory."""
-        held = self._in_use()
-        if self._trim and held[0] > self._trimmed_to + _TRIM_AFTER:
+        """Give back what was freed, which the next solve would find unseen and unpaid for. Then read the memory.
+
+        The second figure leaves out what files back, since a fork maps the pages of its libraries anew.
+        """
+        if self._in_use() > self._trimmed_to + _TRIM_AFTER:
+            gc.collect()  # also empties Python's lists of spare tuples and floats, each of which can pin a megabyte
             self._trim(0)
-            self._trimmed_to = (held := self._in_use())[0]
-        self._trimmed_to = min(self._trimmed_to, held[0])
-        return held
+            self._trimmed_to = self._in_use()
+        status = self._read_status()
+        held = proc_field(status, b"VmRSS:") or self._in_use()
+        self._trimmed_to = min(self._trimmed_to, held)
+        return held, held - proc_field(status, b"RssFile:")
 
     def reset(self, whole_tree: bool) -> int:
         """Start a new measurement, and give the memory that is not the solver's."""
@@ -182,7 +188,7 @@ class MemoryMonitor:
         return self._baseline - self._kept + self._of_helpers()
 
     def not_the_solvers(self) -> int:
-        return self._in_use()[0] - self._kept + self._of_helpers()
+        return self._in_use() - self._kept + self._of_helpers()
 
     def _of_helpers(self) -> int:
         """A helper's memory does not change, so it is read only once."""
@@ -210,18 +216,19 @@ class MemoryMonitor:
             return 0
         return largest * 1024 - (own_peak if self._has_forked else 0)
 
-    def _in_use(self) -> tuple[int, int]:
-        """Give all the bytes, and those that no file backs. A fork maps the pages of its libraries anew."""
+    def _in_use(self) -> int:
         if self._pages is None:
-            return (psutil.Process().memory_info().rss,) * 2
-        _, every, of_files, _ = os.pread(self._pages, 200, 0).split(None, 3)
-        return int(every) * _PAGE_BYTES, (int(every) - int(of_files)) * _PAGE_BYTES
+            return int(psutil.Process().memory_info().rss)
+        return int(os.pread(self._pages, 200, 0).split(None, 2)[1]) * _PAGE_BYTES
 
     def _peak(self) -> int:
-        if self._peak_reset is None or self._status is None:
-            return self._in_use()[0]
+        return (self._peak_reset is not None and proc_field(self._read_status(), b"VmHWM:")) or self._in_use()
+
+    def _read_status(self) -> bytes:
+        if self._status is None:
+            return b""
         text = os.pread(self._status, 8192, 0)
-        return proc_field(text if len(text) < 8192 else os.pread(self._status, _STATUS_BYTES, 0), b"VmHWM:")
+        return text if len(text) < 8192 else os.pread(self._status, _STATUS_BYTES, 0)
 
 
 class Times(NamedTuple):

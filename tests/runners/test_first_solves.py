@@ -148,6 +148,21 @@ def test_a_table_built_on_import_counts_and_a_large_instance_does_not(takes, for
     assert first.peak_memory_mb == pytest.approx(second.peak_memory_mb, abs=12)  # the tree has 36 MB
 
 
+def test_the_objects_that_a_large_instance_needed_are_not_charged_to_a_small_one(forking, tmp_path):
+    source = "def f(k):\n    sorted((p / 3, at) for at, p in enumerate(k.profit.tolist()))\n    return []\n"
+    given = batch(plugged(tmp_path, {"function": "f.py:f"}, {"f.py": source}))
+    [small] = given.jobs
+    jobs = [Job(replace(small.instance, n=400_000), small.runs), small]
+    large, after = (record.peak_memory_mb for record in records(forking, replace(given, jobs=jobs)))
+    assert after < 10 < 40 < large
+
+
+def test_a_table_in_an_anonymous_mapping_counts(forking, tmp_path):
+    source = "import mmap\nTABLE = mmap.mmap(-1, 30 << 20)\nTABLE.write(b'x' * (30 << 20))\nf = lambda k: []\n"
+    [record] = records(forking, batch(plugged(tmp_path, {"function": "f.py:f"}, {"f.py": source})))
+    assert record.peak_memory_mb == pytest.approx(30, abs=5)
+
+
 def test_every_timed_answer_of_a_library_is_verified(forking, tmp_path):
     """From its second call on a question, it gives up at once."""
     need("cc")
