@@ -165,6 +165,8 @@ class RunRecord(NamedTuple):
     #: The key of ``limits`` that it passed, and that key's value.
     passed_limit: str | None = None
     passed_value: float | None = None
+    #: The ``PYTHONHASHSEED`` that its round of ``versus`` drew.
+    hash_seed: int | None = None
 
 
 @dataclass(frozen=True)

@@ -145,6 +145,7 @@ runs = sa.Table(
     *(sa.Column(name, sa.Boolean, nullable=False, server_default=sa.false()) for name in FLAGS),
     sa.Column("passed_limit", sa.Text),
     sa.Column("passed_value", sa.Double),
+    sa.Column("hash_seed", sa.BigInteger),
     sa.UniqueConstraint("instance_id", "problem", "budget", "solver", "solver_params", "trial"),
 )
 pairings = sa.Table(

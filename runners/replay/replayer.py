@@ -51,6 +51,8 @@ class Replayer:
     limit: Any
     calls_without_items: bool = False
     own_question: OwnQuestion | None = None
+    #: In place of the usual one.
+    hash_seed: int | None = None
 
     def asking(self, tree: Tree, limit: Any) -> "Replayer":
         """Give the same solver another question, to which no file's stated optimum applies."""
@@ -68,6 +70,10 @@ class Replayer:
         tree = pickle.dumps(self.tree, 5) if isinstance(self.tree, Tree) else None
         instance = self.instance if tree is None else self.instance.described()
         return Job(instance, [self.key], Given(tree, self.limit, self.key.seed(instance.name)))
+
+    @property
+    def _setup(self) -> Setup:
+        return Setup(env={} if self.hash_seed is None else {"PYTHONHASHSEED": str(self.hash_seed)})
 
     def _batch(self, limits: Limits) -> Batch:
         own = {self.key.solver: self.own} if self.own else {}
@@ -90,7 +96,7 @@ class Replayer:
 
     def profile(self, limits: Limits, from_start: bool) -> Profile:
         """The user's files are copied, as in a sweep, so that nothing compiled for the profile is kept beside them."""
-        executor = Executor(profiled(Setup()))
+        executor = Executor(profiled(self._setup))
         try:
             batch = replace(self._batch(limits), paced=True, in_place=False, solutions=False)
             return profile(executor, [batch], _PROFILE_SECONDS, from_start)
@@ -100,14 +106,14 @@ class Replayer:
     def executor_for_search(self) -> Executor:
         """Give an executor that has nothing to load when it starts again after a crash."""
         if self.own_question:
-            return Executor()
+            return Executor(self._setup)
         problem = PROBLEMS[self.key.problem]
         modules = [*PRELOADED, f"sdipt.{problem.family}.family"]
         if self.own is None:
             modules.append(f"sdipt.{find_solver(self.key.solver, problem).module}")
         elif self.own.kind == "library":
             modules.append("sdipt.runners.solver_process.shared_libraries")
-        return Executor(Setup(preloaded=modules))
+        return Executor(replace(self._setup, preloaded=modules))
 
     def solve_on_terminal(self, limits: Limits) -> Result:
         """Let the solver read from and print to this process's own streams."""
@@ -116,7 +122,7 @@ class Replayer:
             if not executor.debugging:  # else Ctrl-C is meant for the debugger
                 raise KeyboardInterrupt
 
-        executor = Executor(Setup(terminal=True))
+        executor = Executor(replace(self._setup, terminal=True))
         usual = signal.signal(signal.SIGINT, interrupt)
         try:
             return self.solve(executor, limits)

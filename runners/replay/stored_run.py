@@ -105,7 +105,8 @@ class RunLoader:
 
     def replayer(self, run: StoredRun, function: str | None) -> Replayer:
         """Take today's code of the solver, so that a fix can be tried. ``function`` says where that now is."""
-        return replace(self.question(run), own=self._solver(run.record.key.solver, function))
+        question = self.question(run)
+        return replace(question, own=self._solver(run.record.key.solver, function), hash_seed=run.record.hash_seed)
 
     def reference(self, replayer: Replayer) -> Reference:
         """For a user's problem, that is another exact solver of the sweep."""

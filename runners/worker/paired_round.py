@@ -98,11 +98,11 @@ class _Turns:
                 return
             self.result = event
 
-    def finish(self, times: tuple[float, ...]) -> ArmResult:
+    def finish(self, times: tuple[float, ...], hash_seed: int) -> ArmResult:
         while self.result is None:
             self.take(0)
-        ended = self.result
-        return ArmResult(ended.record, times, ended.mean_value, ended.varied, ended.mean_counts, ended.counts_varied)
+        ended, record = self.result, self.result.record._replace(hash_seed=hash_seed)
+        return ArmResult(record, times, ended.mean_value, ended.varied, ended.mean_counts, ended.counts_varied)
 
 
 class _Arms:
@@ -114,7 +114,8 @@ class _Arms:
         self._processes: dict[tuple[int, str], _Process] = {}
         self._started: list[_Process] = []
         # Both get one hash seed: it is a draw of luck that they can share, unlike the layout of their memory.
-        env = {"PYTHONHASHSEED": str(self._rng.randrange(1, 2**32))}
+        self._hash_seed = self._rng.randrange(1, 2**32)
+        env = {"PYTHONHASHSEED": str(self._hash_seed)}
         env[WORKING_COPY] = max(version.working_copy for version in round.versions)
         setup = profiled(Setup(env=env)) if round.profiles else Setup(env=env)
         for arm in self._rng.sample(range(2), 2):
@@ -188,7 +189,8 @@ class _Arms:
         base_first = self._rng.random() < 0.5
         turns = self._alternate([base, new] if base_first else [new, base], paired_run)
         solves, first, second = zip(*turns, strict=True) if turns else ((), (), ())
-        arms = base.finish(first if base_first else second), new.finish(second if base_first else first)
+        of_base, of_new = (first, second) if base_first else (second, first)
+        arms = base.finish(of_base, self._hash_seed), new.finish(of_new, self._hash_seed)
         first_log_ratio = math.log(new.first_seconds / base.first_seconds) if turns else None
         return PairedResult(instance or paired_run.instance.record(), *arms, solves, base_first, first_log_ratio)
 

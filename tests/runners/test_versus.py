@@ -72,6 +72,18 @@ def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, proc
     assert "uncommitted files" in sdipt_command("accept", cwd=tmp_path, expect=2).stderr
 
 
+@pytest.mark.long
+def test_a_run_is_replayed_with_the_hash_seed_of_its_round(repo, cluster, tmp_path):
+    repo.functions(mine=solver("print('hash', hash('text'))"))
+    repo.commit()
+    repo.functions(mine=solver("print('hash', hash('text'))", "raise ValueError"))
+    sdipt_command("versus", "HEAD", ".", *repo.flags("mine"), *cluster, *BRIEF, cwd=tmp_path, expect=1)
+    run = load(str(tmp_path / "results.db")).query("status == 'crashed'")["run"].iloc[0]
+    said = json.loads(sdipt_command("show", run, "--json", cwd=tmp_path).stdout)["output"].splitlines()[0]
+    assert said.startswith("hash")
+    assert said in sdipt_command("replay", run, cwd=tmp_path, expect=1).stdout
+
+
 def unjudged(moves, reported, cache):
     """Solvers whose counters and cut-off answers get no verdict, and one that gains a cache."""
     return {

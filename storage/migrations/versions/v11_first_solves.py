@@ -16,5 +16,6 @@ def upgrade() -> None:
         op.add_column("runs", sa.Column(flag, sa.Boolean, nullable=False, server_default=sa.false()))
     op.add_column("runs", sa.Column("passed_limit", sa.Text))
     op.add_column("runs", sa.Column("passed_value", sa.Double))
+    op.add_column("runs", sa.Column("hash_seed", sa.BigInteger))
     op.add_column("bouts", sa.Column("first_log_ratio", sa.Double))
     fill_old_runs(op.get_bind())
