@@ -13,7 +13,7 @@ import sys
 from sdipt.errors import InputError, OutOfTime, Stopped, WrongAnswer
 
 # These call a user's generators and problems in their own process, and not only in a solver process.
-_MAKING_INSTANCES = {"check", "generate", "replay", "verify", "worst-case"}
+_MAKING_INSTANCES = {"check", "replay", "verify", "worst-case"}
 
 
 def main() -> None:

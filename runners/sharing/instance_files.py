@@ -1,6 +1,7 @@
 """``sdipt generate``: a grid's instances as files, with a manifest of the questions on them."""
 
 import hashlib
+import pickle
 import re
 import tempfile
 from collections.abc import Iterator
@@ -17,13 +18,15 @@ from sdipt.logs import log
 from sdipt.numbers.scalars import plain
 from sdipt.problems.family import family_named
 from sdipt.problems.registry import PROBLEMS
-from sdipt.runners.config import Config, check
+from sdipt.runners.config import Config, Limits, check
+from sdipt.runners.executor.executor import Executor
+from sdipt.runners.executor.process_tree import Lost
 from sdipt.runners.instances import InstanceCache, MadeInstance, with_content
 from sdipt.runners.messages import Instance
 from sdipt.runners.planning.grid import Grid, bare_grid
 from sdipt.runners.planning.own_code import Places
 from sdipt.runners.planning.problem_entries import configured_problems
-from sdipt.runners.plugins import forget_modules
+from sdipt.runners.protocol import Export
 from sdipt.storage.records import OWN_LIMIT, RunKey, problem_order
 
 MANIFEST = "manifest.csv"
@@ -55,10 +58,11 @@ def write_instances(config: Config, places: Places, out: Path, kind: str) -> lis
         log.info(f"{grid.count_runs():,} questions on {grid.count_instances():,} instances")
         return []
     with new_folder(out), tempfile.TemporaryDirectory(prefix="sdipt-") as scratch:
+        writer = _Writer(grid, config.limits, out, kind, Path(scratch))
         try:
-            rows = list(_Writer(grid, out, kind, Path(scratch)).rows())
+            rows = list(writer.rows())
         finally:
-            forget_modules(Path(scratch))
+            writer.executor.stop()
         if not rows:
             raise InputError("there is nothing to write, since no target is within reach")
         save(out / MANIFEST, csv_text(list(rows[0]), (list(row.values()) for row in rows)))
@@ -66,8 +70,8 @@ def write_instances(config: Config, places: Places, out: Path, kind: str) -> lis
 
 
 class _Writer:
-    def __init__(self, grid: Grid, out: Path, kind: str, scratch: Path) -> None:
-        self._grid, self._out, self._kind = grid, out, kind
+    def __init__(self, grid: Grid, limits: Limits, out: Path, kind: str, scratch: Path) -> None:
+        self._grid, self._limits, self._out, self._kind, self.executor = grid, limits, out, kind, Executor()
         self._instances, self._stems = InstanceCache(scratch), {Path(MANIFEST).stem}
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -86,12 +90,18 @@ class _Writer:
                     yield {"file": file["file"]} | described | question | file
 
     def _made(self, instance: Instance) -> MadeInstance:
-        generator = self._grid.own_generators.get(instance.source.config_key)
+        """A user's generator runs in a solver process, as in a sweep, since its trees may depend on the hash seed."""
         try:
-            return self._instances.get(with_content(instance), generator)
+            if (generator := self._grid.own_generators.get(instance.source.config_key)) is None:
+                return self._instances.get(with_content(instance), None)
+            request = Export(instance, generator, next(iter(self._grid.runs(instance.source))), "tree", {})
+            record, _, tree = self.executor.call(request, self._limits)
+            return MadeInstance(pickle.loads(tree), record.digest, self._instances.loader, identity=(), record=record)
         except Stopped:
             raise
-        except Exception as error:  # a user's generator may raise anything
+        except Lost as lost:
+            raise InputError(f"cannot make {instance.name}: {lost.fault.cause}") from None
+        except Exception as error:
             raise InputError(f"cannot make {instance.name}: {type(error).__name__}: {error}") from error
 
     def _stem(self, name: str) -> str:

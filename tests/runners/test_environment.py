@@ -11,6 +11,7 @@ from executing import batch, records, script, time_is_up_when
 from plugging import LIBRARY, c_source, plugged
 from support import BIN, need, wait_until
 
+import sdipt
 from sdipt.runners import processes
 from sdipt.runners.environment import solver_variables
 from sdipt.runners.executor.executor import Executor
@@ -79,6 +80,8 @@ def test_verify_replay_and_generate_have_the_hash_seed_of_a_sweep(cluster, tmp_p
     assert [said in command("replay", str(run.run), *flag) for flag in ([], ["--pdb"])] == [True, True]
     command("generate", *grid, "--out", "files")
     assert run.digest in (tmp_path / "files/manifest.csv").read_text()
+    keys = {"generator": {"g": {"function": f"{tmp_path}/mine.py:make"}}, "problem": "sdipt-ue-h", "sizes": 30}
+    assert set(sdipt.generate(tmp_path / "from Python", seeds=1, **keys)["digest"]) == {run.digest}
 
 
 @pytest.mark.parametrize("kind", ["command", "server"])
