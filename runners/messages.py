@@ -79,7 +79,7 @@ class Instance:
 
     def described(self) -> "Instance":
         """Leave out the file's bytes, where the tree is given."""
-        return replace(self, content=None)
+        return self if self.content is None else replace(self, content=None)
 
     def record(self) -> InstanceRecord:
         source = self.source

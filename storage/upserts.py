@@ -1,6 +1,7 @@
 """Inserting many rows at once, each in place of any that has the same key."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import sqlalchemy as sa
@@ -32,8 +33,11 @@ def upsert(connection: sa.Connection, table: sa.Table, columns: Sequence[str], r
         columns, values = ["id", *columns], [list(take_ids(connection, runs, len(values[0]))), *values]
     into = f"INSERT INTO {table.name} ({_column_list(columns)})"
     if dialect.name == "sqlite":
-        statement = f"{into} VALUES ({', '.join('?' * len(columns))}) ON CONFLICT ({_column_list(key)})"
-        connection.exec_driver_sql(f"{statement} DO UPDATE SET {settings}", list(zip(*values, strict=True)))
+        # sqlite3 takes longer to bind None than any value, and most of a run's columns have nothing else.
+        is_filled = [column.count(None) < len(column) for column in values]
+        marks = ", ".join("?" if filled else "NULL" for filled in is_filled)
+        statement = f"{into} VALUES ({marks}) ON CONFLICT ({_column_list(key)}) DO UPDATE SET {settings}"
+        connection.exec_driver_sql(statement, list(zip(*compress(values, is_filled), strict=True)))
         return
     # One statement takes an array for each column. A statement for each row would be planned each time, since none
     # is prepared. It may not change a row twice, so of rows with one key only the last is sent.
