@@ -2,8 +2,6 @@
 
 import contextlib
 import math
-import os
-import tempfile
 import threading
 import time
 from collections.abc import Generator, Iterator
@@ -11,10 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from sdipt.errors import Stopped
-from sdipt.folders import LASTING_TMPDIR
 from sdipt.problems.registry import PROBLEMS
 from sdipt.runners.config import Limits
-from sdipt.runners.environment import solver_variables
 from sdipt.runners.executor import scratch
 from sdipt.runners.executor.blame import WarmUpFaults, blamed, check_room, checked_for_room, deserves_another_try
 from sdipt.runners.executor.cores import claimed_cores, turn_to_start
@@ -72,12 +68,14 @@ class Executor:
     again.
 
     An executor for another revision's library needs a ``verifier``, which is an executor of the installed one.
+    ``shared`` is a fork server of the caller's, which it uses until it is first stopped.
     """
 
-    def __init__(self, setup: Setup | None = None, verifier: "Executor | None" = None) -> None:
-        self.setup, self._verifier = setup or Setup(), verifier
-        self._server: ForkServer | None = None
-        self._threads = 0
+    def __init__(
+        self, setup: Setup | None = None, verifier: "Executor | None" = None, shared: ForkServer | None = None
+    ) -> None:
+        self.setup, self._verifier, self._shared = setup or Setup(), verifier, shared
+        self._server = shared
         #: The one that was used last comes last.
         self._trees: dict[Owner, ProcessTree] = {}
         self._warm_ups = WarmUpFaults(None)
@@ -201,8 +199,8 @@ class Executor:
         """End all its processes, and remove their files. It may be used again."""
         while self._trees:
             self._trees.popitem()[1].close()
-        if server := self._server:
-            self._server = None
+        server, self._server = self._server, None
+        if server and server is not self._shared:
             server.close()
 
     def _started(self, owner: Owner, limits: Limits) -> ProcessTree:
@@ -231,11 +229,10 @@ class Executor:
         """A signal to the job may have woken the solvers that were stopped, so after one, all begin anew."""
         known, server = self._trees.get(owner), self._server
         is_sound = known.reusable() if known else server and server.alive and not was_signalled(server.pid)
-        if not is_sound or threads != self._threads:
+        if not (is_sound and server and server.threads == threads):
             self.stop()
         if self._server is None:
-            env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **solver_variables(threads), **self.setup.env}
-            self._server, self._threads = ForkServer(self.setup.preloaded, env, self.setup.terminal), threads
+            self._server = self.setup.fork_server(threads)
         tree = self._trees[owner] = (
             self._trees.pop(owner) if owner in self._trees else ProcessTree(self.setup, self._server)
         )

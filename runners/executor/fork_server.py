@@ -17,9 +17,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from sdipt.folders import LASTING_TMPDIR
 from sdipt.importing import uncollected
 from sdipt.runners import child_subreaper
-from sdipt.runners.environment import temporary_variables
+from sdipt.runners.environment import solver_variables, temporary_variables
 from sdipt.runners.processes import PYTHON, Subreaper
 
 _SOLVER_PROCESS = "sdipt.runners.solver_process.main"
@@ -29,14 +30,15 @@ _REQUEST_BYTES, _CLOSING_SECONDS = 4096, 0.5
 class ForkServer:
     """The client. With ``terminal``, solvers get this process's streams, and otherwise their logs."""
 
-    def __init__(self, modules: Sequence[str], env: Mapping[str, str], terminal: bool) -> None:
+    def __init__(self, modules: Sequence[str], threads: int, env: Mapping[str, str], terminal: bool) -> None:
+        env = {LASTING_TMPDIR: tempfile.gettempdir(), **os.environ, **solver_variables(threads), **env}
         self._socket, theirs = socket.socketpair()
         detached = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         options: dict[str, Any] = {} if terminal else detached | {"process_group": 0}
         with theirs:
             words = [*PYTHON, __name__, str(theirs.fileno()), _SOLVER_PROCESS, *modules]
             self._process = subprocess.Popen(words, pass_fds=[theirs.fileno()], env=env, **options)
-        self.pid, self._terminal = self._process.pid, terminal
+        self.pid, self.threads, self._terminal = self._process.pid, threads, terminal
 
     @property
     def alive(self) -> bool:

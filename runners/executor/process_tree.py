@@ -75,6 +75,9 @@ class Setup:
     #: The modules that the fork server imports.
     preloaded: Sequence[str] = PRELOADED
 
+    def fork_server(self, threads: int) -> ForkServer:
+        return ForkServer(self.preloaded, threads, self.env, self.terminal)
+
 
 class Log:
     """What a process tree prints. It goes to a file, which never makes a solver wait or wakes the executor."""

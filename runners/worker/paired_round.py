@@ -10,13 +10,14 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from sdipt.runners.config import Timing
 from sdipt.runners.executor.cores import any_cores, claimed_cores, running_on
 from sdipt.runners.executor.executor import Executor, plain_solver
+from sdipt.runners.executor.fork_server import ForkServer
 from sdipt.runners.executor.outcome import Outcome, Result
 from sdipt.runners.executor.process_tree import Lost, Setup
 from sdipt.runners.executor.profiler import profile, profiled
@@ -113,20 +114,27 @@ class _Arms:
         self._trees: dict[tuple[str, str], bytes] = {}
         self._processes: dict[tuple[int, str], _Process] = {}
         self._started: list[_Process] = []
-        # Both get one hash seed: it is a draw of luck that they can share, unlike the layout of their memory.
+        # Both share the round's draws of luck: the hash seed, and through one fork server the layout of memory.
         self._hash_seed = self._rng.randrange(1, 2**32)
         env = {"PYTHONHASHSEED": str(self._hash_seed)}
         env[WORKING_COPY] = max(version.working_copy for version in round.versions)
         setup = profiled(Setup(env=env)) if round.profiles else Setup(env=env)
+        servers: dict[tuple[str, ...], ForkServer] = {}
+
+        def executor_of(setup: Setup) -> Executor:
+            if (modules := tuple(setup.preloaded)) not in servers:
+                servers[modules] = stack.enter_context(closing(setup.fork_server(round.limits.threads)))
+            return Executor(setup, verifier if setup.library else None, servers[modules])
+
         for arm in self._rng.sample(range(2), 2):
             version = round.versions[arm]
             keys = [key for key in round.load if key.solver not in version.lacking]
             theirs = [key for key in keys if version.library and key.solver not in version.own_solvers]
             processes = []
             if ours := [key for key in keys if key not in theirs]:
-                processes.append(_Process(Executor(setup), version, ours, "tree"))
+                processes.append(_Process(executor_of(setup), version, ours, "tree"))
             if theirs and version.library:
-                executor = Executor(replace(setup, library=library_folder(version.library), preloaded=()), verifier)
+                executor = executor_of(replace(setup, library=library_folder(version.library), preloaded=()))
                 processes.append(_Process(executor, version, theirs, "arguments"))
             self._processes |= {(arm, key.solver): process for process in processes for key in process.keys}
             self._started += processes

@@ -9,6 +9,7 @@ import os
 import signal
 import sqlite3
 import subprocess
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
@@ -35,7 +36,8 @@ def by_solver(found, column):
 
 @pytest.mark.long
 def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, processes, tmp_path):
-    log = f"import os; print(os.getpid(), *os.sched_getaffinity(0), file=open({str(tmp_path / 'log')!r}, 'a'))"
+    facts = "os.getpid(), id(None), *os.sched_getaffinity(0)"
+    log = f"import os; print({facts}, file=open({str(tmp_path / 'log')!r}, 'a'))"
     # The difference is one of work, which a busy machine cannot add to the other side as it can a late wake from sleep.
     little, much = solver("sum(range(10_000))"), solver("sum(range(1_000_000))")
     repo.functions(slow=little, fast=much, same=solver(log))
@@ -64,10 +66,12 @@ def test_a_slowdown_is_found_and_a_killed_comparison_resumes(repo, cluster, proc
     calls = [line.split() for line in (tmp_path / "log").read_text().splitlines()]
     with closing(sqlite3.connect(db)) as connection:
         [(rounds,)] = connection.execute("SELECT count(DISTINCT round) FROM bouts WHERE solver = 'same'")
-    assert {len(call) for call in calls} == {2}
-    assert len({pid for pid, _ in calls}) >= 2 * rounds >= 10
-    for core in {core for _, core in calls}:
-        turns = [pid for pid, on in calls if on == core]
+    assert {len(call) for call in calls} == {3}
+    assert len({pid for pid, *_ in calls}) >= 2 * rounds >= 10
+    processes_by_layout = Counter(address for _, address in {tuple(call[:2]) for call in calls})
+    assert sum(count for count in processes_by_layout.values() if count > 1) >= 2 * rounds
+    for core in {core for *_, core in calls}:
+        turns = [pid for pid, _, on in calls if on == core]
         assert sum(a != b for a, b in itertools.pairwise(turns)) > len(set(turns))
     assert "uncommitted files" in sdipt_command("accept", cwd=tmp_path, expect=2).stderr
 
